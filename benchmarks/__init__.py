@@ -1,0 +1,1 @@
+"""Speed, memory and quality figures. Run `python -m benchmarks --help`."""

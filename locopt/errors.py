@@ -1,0 +1,31 @@
+"""The errors that locopt raises. Every message is written for a planner."""
+
+from collections.abc import Sequence
+
+_MOST_FAULTS_SHOWN = 20
+
+
+class LocoptError(Exception):
+    """Base of every error that locopt raises on purpose."""
+
+
+class InputError(LocoptError, ValueError):
+    """A file, table or setting cannot be used as it is."""
+
+
+class NoPlanError(LocoptError):
+    """No plan exists, or none was found in time."""
+
+
+class CheckError(LocoptError):
+    """A solver's plan failed the independent recheck, which is a fault in locopt."""
+
+
+def listing(heading: str, faults: Sequence[str]) -> str:
+    """Join faults into one message, so that all can be mended in one go."""
+    if len(faults) == 1:
+        return f"{heading}: {faults[0]}"
+    lines = [f"- {fault}" for fault in faults[:_MOST_FAULTS_SHOWN]]
+    if len(faults) > _MOST_FAULTS_SHOWN:
+        lines.append(f"- and {len(faults) - _MOST_FAULTS_SHOWN:,} more.")
+    return "\n".join([f"{heading}:", *lines])

@@ -1,0 +1,45 @@
+"""What every solver is told about its run: the clock, the seed, the stop, and whom to report to."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+PROOF_GAP = 1e-6
+"""A plan is optimal when a valid bound is within this share of its objective."""
+
+
+@dataclass(frozen=True)
+class Progress:
+    """A solver's state: what it is doing, its best objective so far and its bound, where it has them."""
+
+    seconds: float
+    stage: str
+    objective: float | None = None
+    bound: float | None = None
+
+
+@dataclass(frozen=True)
+class Run:
+    """One solve. The clock starts when the run is made."""
+
+    time_limit: float = math.inf
+    seed: int = 0
+    stop: threading.Event = field(default_factory=threading.Event)
+    progress: Callable[[Progress], None] | None = None
+    started: float = field(default_factory=time.perf_counter)
+
+    def elapsed(self) -> float:
+        return time.perf_counter() - self.started
+
+    def remaining(self) -> float:
+        return 0.0 if self.stop.is_set() else max(0.0, self.time_limit - self.elapsed())
+
+    def expired(self) -> bool:
+        """Whether the solver must now return the best that it has."""
+        return self.remaining() == 0.0
+
+    def report(self, stage: str, objective: float | None = None, bound: float | None = None) -> None:
+        if self.progress is not None:
+            self.progress(Progress(self.elapsed(), stage, objective, bound))
