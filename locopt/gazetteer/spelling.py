@@ -1,0 +1,38 @@
+"""One spelling for names that people would call the same."""
+
+import re
+import unicodedata
+
+_MARKS = re.compile("[\u0300-\u036f'’‘ʼʻ`´]")
+_GAPS = re.compile(r"[^\w\n]+")
+# Unicode does not decompose these letters into a base and a mark.
+_PLAIN = {
+    "ł": "l",
+    "ø": "o",
+    "đ": "d",
+    "ð": "d",
+    "ı": "i",
+    "æ": "ae",
+    "œ": "oe",
+    "þ": "th",
+    "ґ": "г",
+    "_": " ",
+}
+
+
+def fold(name: str) -> str:
+    """The name in lower case, with no accents, and one space for any punctuation."""
+    return fold_lines(name.replace("\n", " "))
+
+
+def town_key(name: str) -> str:
+    """The folded name without its spaces, since "Kot Putli" is "Kotputli"."""
+    return fold(name).replace(" ", "")
+
+
+def fold_lines(names: str) -> str:
+    """Fold every line of a text at once, which is far quicker than one by one."""
+    text = _MARKS.sub("", unicodedata.normalize("NFKD", names.replace("´", "")).casefold())
+    for letter, plain in _PLAIN.items():
+        text = text.replace(letter, plain)
+    return _GAPS.sub(" ", text).replace(" \n", "\n").replace("\n ", "\n").strip(" ")
