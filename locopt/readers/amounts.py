@@ -1,0 +1,40 @@
+"""The columns that say how much: demand, costs, capacities, and yes or no."""
+
+import numpy as np
+
+from locopt.arrays import Bools, Floats
+from locopt.gazetteer.spelling import fold
+from locopt.readers.choices import Choices
+from locopt.readers.numbers import NumberReader
+from locopt.readers.report import Report, quoted
+from locopt.readers.sheet import Sheet
+from locopt.readers.vocabulary import NO, YES
+
+_BLANKS = ("", "-", "–", "—")
+
+
+def read_amounts(sheet: Sheet, column: str, choices: Choices, report: Report, *, required: bool) -> Floats:
+    """Amounts of zero or more, with "20%" as 0.2; NaN where an amount that is not required is blank."""
+    cells = sheet.cells[column]
+    amounts = NumberReader(sheet, choices, report).read(column)
+    is_faulty = np.isnan(amounts) if required else np.isnan(amounts) & ~cells.isin(_BLANKS).to_numpy()
+    report.reject(cells[is_faulty], "which is not a number")
+    report.reject(cells[amounts < 0], "which is negative")
+    is_share = cells.str.contains("%", regex=False).to_numpy() & ~np.isnan(amounts)
+    if not is_share.any():
+        return amounts
+    if (~is_share & (amounts > 0)).any():
+        report.reject(cells[is_share], "but other rows hold amounts, and shares cannot be mixed with them")
+    else:
+        report.note(f"{quoted(column)} holds shares, which add up to {np.nansum(amounts):g}%.")
+    return amounts / 100
+
+
+def read_flags(sheet: Sheet, column: str, report: Report) -> Bools:
+    """Yes or no in any of the languages; a blank is no."""
+    cells = sheet.cells[column]
+    words = {cell: "yes" if cell in ("✓", "✔", "+") else fold(cell) for cell in cells.unique()}
+    is_yes = cells.isin([cell for cell, word in words.items() if word in YES])
+    is_no = cells.isin([cell for cell, word in words.items() if word in NO and (word or cell in _BLANKS)])
+    report.reject(cells[~is_yes & ~is_no], "which is neither yes nor no")
+    return np.array(is_yes, dtype=bool)

@@ -1,0 +1,159 @@
+"""Read polygons: forbidden areas, an allowed region, or districts with their supply."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from locopt.arrays import Floats
+from locopt.errors import InputError
+from locopt.readers import crs, shapes
+from locopt.readers.amounts import read_amounts
+from locopt.readers.choices import DETECT, PLANAR, Choices, Source
+from locopt.readers.columns import Columns
+from locopt.readers.formats import may_hold_shapes, name_of, open_sheet
+from locopt.readers.places import read_names
+from locopt.readers.positions import system_of_shapes
+from locopt.readers.report import Report, reporting
+from locopt.readers.shapes import Shapes
+from locopt.readers.sheet import Sheet
+
+_MOST_TURNS = 10
+
+
+@dataclass(frozen=True, eq=False)
+class AreaReading:
+    shapes: tuple[shapely.Polygon | shapely.MultiPolygon, ...]
+    """One a feature, as drawn: rings may cross themselves, and longitudes may lie beyond 180°."""
+    names: tuple[str, ...]
+    amounts: Floats | None
+    """Each area's supply or demand, if a column gives one for all of them."""
+    geographic: bool
+    notes: tuple[str, ...]
+    report: Report = field(repr=False)
+
+
+def read_areas(source: Source, *, geographic: bool | None, choices: Choices = DETECT) -> AreaReading:
+    """Read polygons, in WGS84 if `geographic` and as they are if not, or raise `ReadError`.
+
+    With `geographic=None` the source decides, as it does for places.
+    """
+    with reporting(name_of(source)) as report:
+        sheet = open_sheet(source, choices, report, wanted="areas")
+        columns = Columns(sheet, choices, report)
+        found, declared = _shapes_of(sheet, columns)
+        polygons = _polygons(found, sheet.cells.index, report)
+        if choices.swap_coordinates:
+            polygons = shapely.transform(polygons, lambda points: points[:, ::-1])
+        system = _system(polygons, declared, geographic, choices, report)
+        if system != PLANAR:
+            polygons = _on_the_globe(polygons, system, sheet.cells.index, report)
+        rows = report.good_rows(sheet.cells.index[pd.notna(polygons)], skip=choices.skip_bad_rows)
+        polygons, sheet = polygons[sheet.cells.index.get_indexer(rows)], sheet.take(rows)
+        amounts = _amounts(sheet, columns, choices, report)
+        columns.take("name")
+        names = tuple(read_names(sheet, "Area", report))
+        return AreaReading(tuple(polygons), names, amounts, system != PLANAR, tuple(report.notes), report)
+
+
+def holds_polygons(source: Source, choices: Choices = DETECT) -> bool:
+    """Whether most of the source's shapes are polygons. A plain table is told without being parsed."""
+    with reporting(name_of(source)) as report:
+        if not may_hold_shapes(source):
+            return False
+        sheet = open_sheet(source, choices, report, wanted="markets")
+        dimensions = shapely.get_dimensions(_shapes_of(sheet, Columns(sheet, choices, report))[0])
+        return bool(2 * (dimensions == 2).sum() > (dimensions >= 0).sum())
+
+
+def _shapes_of(sheet: Sheet, columns: Columns) -> tuple[Shapes, str | None]:
+    if sheet.shapes is not None:
+        return shapes.usable(sheet.shapes.to_numpy()), sheet.crs
+    for column in columns.find("position"):
+        found, declared = shapes.shapes_in(sheet.cells[column])
+        if (shapely.get_dimensions(found) == 2).any():
+            return shapes.usable(found), declared
+    return np.full(len(sheet.cells), None), None
+
+
+def _polygons(found: Shapes, rows: pd.Index, report: Report) -> Shapes:
+    polygons = np.array([shapes.polygons_of(shape) for shape in found], dtype=object)
+    if pd.isna(polygons).all():
+        raise InputError(
+            "It holds no polygons. Areas are read from GeoJSON, KML, a GeoPackage, a shapefile, "
+            "or a table with a column of WKT."
+        )
+    for row in rows[pd.isna(found)]:
+        report.reject_row(row, "it has no shape that can be read")
+    if len(others := rows[pd.notna(found) & pd.isna(polygons)]):
+        report.note(f"Left out {report.rows(others)}: points and lines enclose no area.")
+    return polygons
+
+
+def _system(
+    polygons: Shapes, declared: str | None, geographic: bool | None, choices: Choices, report: Report
+) -> str:
+    points = shapely.get_coordinates(polygons)
+    if geographic is None:
+        system = system_of_shapes(points, declared, choices, report)
+    elif geographic:
+        system = crs.normal_form(choices.crs or declared or crs.WGS84)
+        if system == PLANAR:
+            raise report.ask(
+                "crs", f"It is planar, but the markets are on a map of the Earth. {crs.HOW_TO_NAME}."
+            )
+    else:
+        system = PLANAR
+        if declared and crs.normal_form(declared) != PLANAR:
+            report.note("The markets are planar, so the areas' coordinates were taken as they are.")
+    report.crs = PLANAR if system == PLANAR else None
+    return system
+
+
+def _on_the_globe(polygons: Shapes, system: str, rows: pd.Index, report: Report) -> Shapes:
+    if not crs.in_degrees(system, report):
+        # An edge that is straight in a projection is a curve in degrees.
+        polygons = _with_short_edges(polygons)
+    moved: Shapes = shapely.transform(polygons, lambda points: crs.to_wgs84(points, system, report))
+    points, owners = shapely.get_coordinates(moved, return_index=True)
+    # Web maps count longitude on past 180° when they are panned round the world.
+    astray = np.unique(owners[~((np.abs(points[:, 0]) <= 360 * _MOST_TURNS) & (np.abs(points[:, 1]) <= 90))])
+    if len(astray) == pd.notna(polygons).sum():
+        raise report.ask(
+            "crs",
+            f"Its coordinates are not longitude and latitude. {crs.HOW_TO_NAME}, "
+            "or swap them if latitude comes first (--swap-coordinates).",
+        )
+    for row in rows[astray]:
+        report.reject_row(row, "its coordinates are not longitude and latitude")
+    return moved
+
+
+def _with_short_edges(polygons: Shapes) -> Shapes:
+    """Edges cut to 2 km or a 500th of the outline, except in invalid rings, which GEOS would alter."""
+    dense = polygons.copy()
+    valid = shapely.is_valid(polygons)
+    dense[valid] = shapely.segmentize(
+        polygons[valid], np.maximum(2_000, shapely.length(polygons[valid]) / 500)
+    )
+    return dense
+
+
+def _amounts(sheet: Sheet, columns: Columns, choices: Choices, report: Report) -> Floats | None:
+    """Forbidden areas need no amounts, so a faulty column is refused only if it was asked for."""
+    column = columns.take("demand")
+    if column is None:
+        return None
+    trial = Report(report.file, row_word=report.row_word, separator=report.separator)
+    amounts = read_amounts(sheet, column, choices, trial, required=True)
+    if trial.bad_rows:
+        row = min(trial.bad_rows)
+        fault = f"{report.rows(trial.bad_rows)} cannot be used: in the first, {trial.bad_rows[row]}."
+        if "demand" in columns.chosen:
+            raise InputError(f"The amounts in {fault} Correct them in the file.")
+        report.note(f"No amounts were read, because {fault}")
+        return None
+    report.notes += trial.notes
+    report.doubts |= trial.doubts
+    return amounts

@@ -1,0 +1,147 @@
+"""Which column holds which field: as chosen, or else by its heading and its content."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+from locopt.errors import InputError
+from locopt.gazetteer.spelling import fold
+from locopt.readers.choices import FIELDS, Choices
+from locopt.readers.degrees import parse_angle, parse_pair
+from locopt.readers.numbers import looks_numeric
+from locopt.readers.report import Report, named, quoted
+from locopt.readers.shapes import looks_like_shape
+from locopt.readers.sheet import Sheet
+from locopt.readers.vocabulary import NO, OTHER_MEANINGS, YES, likeness, words_of
+
+_SHORT_FORMS = {"lon": "longitude", "lng": "longitude", "lat": "latitude", "city": "town"}
+_AMOUNTS = ("demand", "fixed_cost", "capacity", "min_load")
+
+
+def _is_position(text: str) -> bool:
+    return looks_like_shape(text) or (not looks_numeric(text) and parse_pair(text) is not None)
+
+
+def _is_coordinate(text: str) -> bool:
+    return looks_numeric(text) or parse_angle(text) is not None
+
+
+_CONTENT: dict[str, Callable[[str], bool]] = {
+    **dict.fromkeys(_AMOUNTS, looks_numeric),
+    **dict.fromkeys(("longitude", "latitude", "x", "y"), _is_coordinate),
+    **dict.fromkeys(("town", "country", "state"), lambda text: not looks_numeric(text)),
+    "position": _is_position,
+    "existing": lambda text: fold(text) in YES or fold(text) in NO,
+    "name": lambda text: not _is_position(text),
+}
+
+
+class Columns:
+    """Hands out a sheet's columns to fields, and records each in the report."""
+
+    def __init__(self, sheet: Sheet, choices: Choices, report: Report) -> None:
+        self._sheet, self._report = sheet, report
+        self.chosen = {_field(field): self._column(name) for field, name in choices.columns.items()}
+
+    def find(self, field: str) -> list[str]:
+        """The columns that could hold the field, the likeliest first."""
+        if field in self.chosen:
+            return [self.chosen[field]] if self.chosen[field] else []
+        ranks = {column: rank for column in self._free(field) if (rank := likeness(column, field))}
+        found = [
+            column
+            for column in sorted(ranks, key=ranks.__getitem__)
+            if self._suits(column, field, ranks[column])
+        ]
+        if field == "position" and not found:
+            return [column for column in self._free(field) if self._mostly(column, _is_surely_position)]
+        return found
+
+    def take(self, field: str) -> str | None:
+        """The field's column, with a note if another could have been meant."""
+        found = self.find(field)
+        if not found:
+            return None
+        self._report.columns[field] = best = found[0]
+        if len(found) > 1 and field not in ("name", "position", "country", "state"):
+            option = "--demand-column NAME" if field == "demand" else f"--column {field}=NAME"
+            self._report.note(
+                f"The {field.replace('_', ' ')} was read from {quoted(best)}. "
+                f"If it is in {named(found[1:])}, choose that column ({option}).",
+                doubt=field,
+            )
+        return best
+
+    def spare_numbers(self) -> list[str]:
+        """The numeric columns that no field took, and that are neither codes nor coordinates."""
+        return [
+            column
+            for column in self._free("demand")
+            if column != "Column A"
+            and not OTHER_MEANINGS.intersection(words_of(column))
+            and not any(likeness(column, axis) for axis in ("x", "y", "longitude", "latitude"))
+            and self._mostly(column, looks_numeric)
+        ]
+
+    def _free(self, field: str) -> list[str]:
+        # A town's name may be the place's name too.
+        shared = {"name": "town", "town": "name"}.get(field)
+        used = {
+            name
+            for other, name in (self.chosen | self._report.columns).items()
+            if other not in (field, shared)
+        }
+        return [column for column in self._sheet.cells if column not in used]
+
+    def _suits(self, column: str, field: str, rank: tuple[int, int]) -> bool:
+        """A plain heading is believed, so that its faulty cells are reported. Others need fitting content."""
+        if rank < (0, 2) and field not in ("position", "town"):
+            return True
+        if rank[1] == 2 and field in ("country", "state"):
+            return False
+        if rank[1] == 2 and field == "name":
+            return (
+                rank[0] == 0
+                or self._mostly(column, lambda text: not looks_numeric(text))
+                or "id" in words_of(column)
+            )
+        if field in _AMOUNTS and rank[1] == 2 and OTHER_MEANINGS.intersection(words_of(column)):
+            return rank[0] == 0 and field == "demand" and words_of(column)[-1] not in OTHER_MEANINGS - {"day"}
+        return self._mostly(column, _CONTENT[field])
+
+    def _mostly(self, column: str, holds: Callable[[str], bool]) -> bool:
+        sample = self._sheet.sample(column)
+        return bool(sample) and 2 * sum(map(holds, sample)) >= len(sample)
+
+    def _column(self, name: str) -> str:
+        columns = list(self._sheet.cells)
+        if not name or name in columns:
+            return name
+        alike = [column for column in columns if fold(column) == fold(name)]
+        if len(alike) != 1:
+            raise InputError(f"There is no column {quoted(name)}. {describe(columns)}")
+        return str(alike[0])
+
+
+def describe(columns: Sequence[str]) -> str:
+    return f"The columns are {named(columns, most=20)}." if columns else "It has no columns."
+
+
+def apart_from(taken: Iterable[str], columns: Iterable[str]) -> dict[str, str]:
+    """A name for each of the user's columns that none of the taken names collides with."""
+    reserved, names = set(taken), {column: column for column in columns}
+    for column in reserved.intersection(names):
+        while names[column] in reserved or (names[column] != column and names[column] in names):
+            names[column] += " (file)"
+    return names
+
+
+def _is_surely_position(text: str) -> bool:
+    """Under an unknown heading, "12/3" is more likely a house number than a position."""
+    return looks_like_shape(text) or (_is_position(text) and (text.count(".") == 2 or "°" in text))
+
+
+def _field(name: str) -> str:
+    field = fold(name).replace(" ", "_")
+    field = _SHORT_FORMS.get(field, field)
+    if field not in FIELDS:
+        raise InputError(f"No column can be chosen for {quoted(name)}. The fields are {', '.join(FIELDS)}.")
+    return field

@@ -1,0 +1,105 @@
+"""Coordinate reference systems: the one place where coordinates are turned into longitude and latitude."""
+
+import re
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from locopt.arrays import Floats
+from locopt.readers.choices import PLANAR
+from locopt.readers.report import Report, quoted
+
+if TYPE_CHECKING:
+    import pyproj
+
+WGS84 = "EPSG:4326"
+HOW_TO_NAME = "Give its coordinate system as a code such as EPSG:32634 (--crs CODE)"
+
+_CODE = re.compile(
+    r"(?i)(?:urn:(?:x-)?ogc:def:crs:|https?://www\.opengis\.net/def/crs/)?"
+    r"([a-z]+)(?:[:/][0-9.]*[:/]|:? ?)([0-9]+|CRS84)"
+)
+_NAMES_A_FILE = re.compile(r"(?i)parameterfile|geoidmodel|grids|(?:init|file|model)\s*=")
+_MARGIN_DEGREES = 5
+
+
+def normal_form(crs: str) -> str:
+    """`PLANAR`, `WGS84`, "AUTHORITY:CODE", or else the definition as it was given."""
+    crs = crs.strip()
+    if crs.lower() in (PLANAR, "none") or crs.startswith(("LOCAL_CS", "ENGCRS")):
+        return PLANAR
+    if crs.replace(" ", "").upper() in ("WGS84", "CRS84"):
+        return WGS84
+    if match := _CODE.fullmatch(f"EPSG:{crs}" if crs.isdigit() else crs):
+        return WGS84 if match[2].upper() == "CRS84" else f"{match[1].upper()}:{match[2]}"
+    return crs
+
+
+def in_degrees(crs: str, report: Report) -> bool:
+    return crs == WGS84 or (crs != PLANAR and _parse(crs, report).is_geographic)
+
+
+def could_be_degrees(points: Floats) -> bool:
+    """Whether most points are in range. The rest are then faulty rows, not a sign of another system."""
+    known = points[np.isfinite(points).all(axis=1)]
+    return bool(2 * ((np.abs(known[:, 0]) <= 360) & (np.abs(known[:, 1]) <= 90)).sum() >= len(known))
+
+
+def to_wgs84(points: Floats, crs: str, report: Report) -> Floats:
+    """Longitudes and latitudes for points given easting first; not finite where there are none."""
+    if crs == WGS84:
+        report.crs = WGS84
+        return points
+    import pyproj
+
+    system = _parse(crs, report)
+    report.crs = ":".join(system.to_authority(min_confidence=90) or ()) or system.name
+    try:
+        transformer = pyproj.Transformer.from_crs(system, WGS84, always_xy=True)
+    except pyproj.exceptions.ProjError as error:
+        raise report.ask(
+            "crs", f"{system.name} cannot be put on a map of the Earth. {HOW_TO_NAME}."
+        ) from error
+    moved = np.column_stack(transformer.transform(points[:, 0], points[:, 1]))
+    if system.is_projected and len(points) and (np.abs(np.nan_to_num(points)) <= 180).all():
+        report.note(
+            f"The coordinates look like degrees, but were read as {system.name}. Check that.", doubt="crs"
+        )
+    _note_if_astray(moved, system, report)
+    return moved
+
+
+def _parse(crs: str, report: Report) -> "pyproj.CRS":
+    import pyproj
+
+    if _NAMES_A_FILE.search(crs):
+        raise report.ask(
+            "crs", f"Its coordinate system refers to another file, which is not opened. {HOW_TO_NAME}."
+        )
+    unknown = f"The coordinate system {quoted(crs)} is not known. {HOW_TO_NAME}."
+    # PROJ would match any other text against the names in its database, loosely.
+    if not (_CODE.fullmatch(crs) or "[" in crs or "+proj=" in crs):
+        raise report.ask("crs", unknown)
+    try:
+        system = pyproj.CRS.from_user_input(crs)
+    except pyproj.exceptions.CRSError as error:
+        raise report.ask("crs", unknown) from error
+    if not (system.is_geographic or system.is_projected):
+        raise report.ask("crs", f"{system.name} does not give positions on a map. {HOW_TO_NAME}.")
+    return system
+
+
+def _note_if_astray(points: Floats, system: "pyproj.CRS", report: Report) -> None:
+    known = points[np.isfinite(points).all(axis=1)]
+    if system.area_of_use is None or not len(known):
+        return
+    west, south, east, north = system.area_of_use.bounds
+    width = (east - west) % 360 or 360
+    inside = (known[:, 0] - west + _MARGIN_DEGREES) % 360 <= width + 2 * _MARGIN_DEGREES
+    inside &= (known[:, 1] >= south - _MARGIN_DEGREES) & (known[:, 1] <= north + _MARGIN_DEGREES)
+    if inside.mean() < 0.5:
+        report.note(
+            f"The positions lie far outside the area that {system.name} is meant for. Check the coordinate "
+            "system (--crs CODE), and whether the two coordinates are swapped (--swap-coordinates).",
+            doubt="crs",
+        )

@@ -1,0 +1,93 @@
+"""Open a source as a `Sheet`. The format is told from the content, since names often lie."""
+
+import re
+from pathlib import Path
+
+import pandas as pd
+
+from locopt.errors import InputError
+from locopt.readers import limits
+from locopt.readers.choices import Choices, Source, Upload
+from locopt.readers.formats import archive, delimited, frame, geojson, gis, kml, workbook
+from locopt.readers.formats.encoding import decode
+from locopt.readers.header import table_in
+from locopt.readers.report import Report
+from locopt.readers.sheet import Sheet
+
+_FORMATS = "CSV, xlsx, xls, ods, GeoJSON, GeoPackage, KML or a zipped shapefile"
+_ROWS_SHOWN = 8
+
+
+def name_of(source: Source) -> str:
+    if isinstance(source, pd.DataFrame):
+        return "The table"
+    return source.name if isinstance(source, Upload) else Path(source).name or str(source)
+
+
+def open_sheet(source: Source, choices: Choices, report: Report, *, wanted: str) -> Sheet:
+    """The source's table. Of several sheets or layers, the one that best suits what is wanted."""
+    if isinstance(source, pd.DataFrame):
+        sheet = frame.read(source, report)
+    elif not isinstance(source, Upload) and (parts := gis.shapefile_beside(Path(source))):
+        sheet = gis.read_shapefile(
+            {suffix: _content(path) for suffix, path in parts.items()}, choices, report
+        )
+    else:
+        data = source.data if isinstance(source, Upload) else _content(Path(source))
+        limits.FILE_SIZE.check(len(data) / limits.MEGABYTE)
+        sheet = _open_content(data, choices, report, wanted)
+    report.first_rows, report.has_shapes = sheet.cells.head(_ROWS_SHOWN), sheet.shapes is not None
+    if not len(sheet.cells):
+        raise InputError("It has no rows of data." if report.row_word == "row" else "It has no features.")
+    return sheet
+
+
+def may_hold_shapes(source: Source) -> bool:
+    """False for text that mentions no polygon."""
+    if isinstance(source, pd.DataFrame) or (
+        not isinstance(source, Upload) and gis.shapefile_beside(Path(source))
+    ):
+        return True
+    data = source.data if isinstance(source, Upload) else _content(Path(source))
+    return b"\0" in data[:100] or b"polygon" in data.lower()
+
+
+def _content(path: Path) -> bytes:
+    try:
+        limits.FILE_SIZE.check(path.stat().st_size / limits.MEGABYTE)
+        with path.open("rb") as file:
+            # A pipe has no size to ask for.
+            return file.read(limits.FILE_SIZE.most * limits.MEGABYTE + 1)
+    except FileNotFoundError as error:
+        raise InputError(f"There is no such file: {path}") from error
+    except OSError as error:
+        raise InputError(f"It cannot be opened: {error.strerror}.") from error
+
+
+def _open_content(data: bytes, choices: Choices, report: Report, wanted: str) -> Sheet:
+    if not archive.is_zip(data) or workbook.is_workbook(data):
+        return _open_file(data, choices, report, wanted)
+    files = archive.unpack(data, choices, report, wanted)
+    if ".shp" in files:
+        return gis.read_shapefile(files, choices, report)
+    (content,) = files.values()
+    return _open_file(content, archive.inside(choices, report), report, wanted)
+
+
+def _open_file(data: bytes, choices: Choices, report: Report, wanted: str) -> Sheet:
+    if workbook.is_workbook(data):
+        return table_in(workbook.read(data, choices, report, wanted), choices, report)
+    if data.startswith(gis.GEOPACKAGE):
+        return gis.read_geopackage(data, choices, report, wanted)
+    if data.startswith(gis.SHAPEFILE):
+        raise InputError(
+            "A shapefile is several files. Zip the .shp with its .shx, .dbf and .prj, and use the zip."
+        )
+    text = decode(data, choices, report)
+    if re.search("[\0-\x08]", text[:10_000]) or text.startswith("%PDF"):
+        raise InputError(f"It is not in a format that can be read. Save it as {_FORMATS}.")
+    if re.match(r'\s*(?:\x1e?\{\s*["}]|\[\s*[{\]])', text):
+        return geojson.read(text, choices, report, wanted)
+    if re.match(r"(?i)\s*<(?:[?!]|(?:\w+:)?kml|html|table|\w+[^<>]*>\s*<)", text):
+        return kml.read(text, report)
+    return table_in(delimited.read(text, choices, report), choices, report)

@@ -1,0 +1,72 @@
+"""Zip files. Members are read into memory, never written out under the names that the zip gives them."""
+
+import io
+import lzma
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import PurePosixPath
+
+from locopt.errors import InputError
+from locopt.readers import limits
+from locopt.readers.choices import Choices
+from locopt.readers.formats.gis import SHAPEFILE_PARTS
+from locopt.readers.formats.layers import choose_layer
+from locopt.readers.report import Report
+
+_GIS = (".shp", ".gpkg", ".geojson", ".kml")
+_TABLES = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
+_PERHAPS = (".json", ".txt")
+_DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError)
+
+
+def is_zip(data: bytes) -> bool:
+    return data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+
+
+@contextmanager
+def opened(data: bytes) -> Iterator[zipfile.ZipFile]:
+    """The zip, once its unpacked size is known to be within the limit."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            limits.UNPACKED_SIZE.check(
+                sum(member.file_size for member in archive.infolist()) / limits.MEGABYTE
+            )
+            yield archive
+    except InputError:
+        raise
+    except _DAMAGE as error:
+        raise InputError("It is damaged, or protected by a password. Save it again without one.") from error
+
+
+def content(archive: zipfile.ZipFile, name: str) -> bytes:
+    """A member, of which no more is unpacked than the size that it declares."""
+    member = archive.getinfo(name)
+    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise InputError("It is packed by an unusual method. Zip it again with the standard one (Deflate).")
+    with archive.open(member) as file:
+        return file.read(member.file_size + 1)
+
+
+def unpack(data: bytes, choices: Choices, report: Report, wanted: str) -> dict[str, bytes]:
+    """The zip's one data file, or all the parts of its shapefile, by suffix."""
+    with opened(data) as archive:
+        paths = {name: PurePosixPath(name.lower()) for name in archive.namelist()}
+        paths = {name: path for name, path in paths.items() if not path.name.startswith(".")}
+        names = [name for name, path in paths.items() if path.suffix in _GIS + _TABLES]
+        names = names or [name for name, path in paths.items() if path.suffix in _PERHAPS]
+        if not names:
+            raise InputError("The zip holds no shapefile, table, GeoJSON, GeoPackage or KML.")
+        chosen = choices.sheet if len(names) > 1 else None
+        main = choose_layer(names, chosen, report, wanted, lambda name: paths[name].suffix in _GIS)
+        if paths[main].suffix != ".shp":
+            return {paths[main].suffix: content(archive, main)}
+        parts = {paths[main].with_suffix(suffix) for suffix in SHAPEFILE_PARTS}
+        return {path.suffix: content(archive, name) for name, path in paths.items() if path in parts}
+
+
+def inside(choices: Choices, report: Report) -> Choices:
+    """The choices for the unpacked file: a sheet that picked it among several is used up."""
+    return replace(choices, sheet=None) if len(report.sheets) > 1 else choices

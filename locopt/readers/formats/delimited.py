@@ -1,0 +1,114 @@
+"""CSV, TSV and pasted text."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice, zip_longest
+
+import pandas as pd
+import pyarrow as pa
+
+from locopt.errors import InputError
+from locopt.readers import limits
+from locopt.readers.choices import Choices
+from locopt.readers.report import Report
+from locopt.readers.sheet import Sheet, check_size
+from locopt.readers.vocabulary import fields_named
+
+SEPARATORS = ("\t", ";", ",", "|", " ")
+
+_CHARACTERS_EXAMINED = 200_000
+_ROWS_EXAMINED = 60
+_ROWS_AT_A_TIME = 2_000
+_INVISIBLE = " \t\r\n\u00a0\u202f\u2009\u3000\u200b\u200e\u200f"
+
+
+def read(text: str, choices: Choices, report: Report) -> Sheet:
+    """The text as a grid, with NaN beyond the end of a short line."""
+    # One cell of WKT can hold a whole country.
+    csv.field_size_limit(max(csv.field_size_limit(), limits.UNPACKED_SIZE.most * limits.MEGABYTE))
+    hint = re.match(r'"?sep=(.)"?[^\S\r\n]*(?:\r\n?|\n)', text)
+    text = text[hint.end() :] if hint else text
+    separator = choices.separator or (hint[1] if hint else _detect_separator(text))
+    if len(separator) != 1 or separator in '"\r\n':
+        raise InputError(
+            f"The separator must be one character, such as a comma or a semicolon, not {separator!r}."
+        )
+    report.format, report.separator = "Text", separator
+    try:
+        cells = _grid(_rows(text, separator, strict=True))
+    except csv.Error:
+        cells = _grid(_rows(text, separator, strict=False))
+        _refuse_open_quote(cells, separator)
+    return Sheet(cells.apply(_as_typed))
+
+
+def _rows(text: str, separator: str, *, strict: bool) -> Iterator[list[str]]:
+    # StringIO would hold four bytes a character.
+    lines = io.TextIOWrapper(io.BytesIO(text.encode(errors="replace")), encoding="utf-8")
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
+
+
+def _detect_separator(text: str) -> str:
+    """The separator under which a row names the most fields; then the one that cuts rows most evenly."""
+    top = text[:_CHARACTERS_EXAMINED].lstrip("\r\n")
+    scores = {separator: _score(top, separator) for separator in SEPARATORS if separator in top}
+    # Names have spaces in them, so a space separates only where nothing else does and the header says so.
+    if " " in scores and (
+        scores[" "][0] < 2 or scores[" "][1] < 0.8 or any(s[0] >= 2 for k, s in scores.items() if k != " ")
+    ):
+        del scores[" "]
+    best = max(scores, key=scores.__getitem__, default="\t")
+    return best if best in scores and scores[best] > (0, 0.5) else "\t"
+
+
+def _score(top: str, separator: str) -> tuple[int, float]:
+    filled = (row for row in _rows(top, separator, strict=False) if any(row))
+    rows = list(islice(filled, _ROWS_EXAMINED))
+    cut = [row for row in rows if len(row) > 1]
+    if not cut or (len(rows[0]) == 1 and fields_named(rows[0]) == {"position"} and len(rows[0][0]) < 20):
+        return 0, 0.0
+    named = max(sum(bool(fields_named([cell.strip()])) for cell in row[:30]) for row in cut[:15])
+    evenness = max(Counter(map(len, cut)).values()) / len(rows)
+    if len(rows[0]) == 1 and named == 0 and fields_named(rows[0]) & {"town"} and len(rows[0][0]) < 20:
+        return 0, 0.0
+    return (min(named, 2) if named > 1 else 0), evenness
+
+
+def _grid(rows: Iterator[list[str]]) -> pd.DataFrame:
+    """Rows are turned into columns a batch at a time, so the cells never all exist as Python strings."""
+    columns: list[list[pa.Array]] = []
+    count = 0
+    while batch := list(islice(rows, _ROWS_AT_A_TIME)):
+        width = max(len(columns), *map(len, batch))
+        check_size(count + len(batch), width)
+        columns += [[pa.nulls(count, pa.large_string())] for _ in range(width - len(columns))]
+        for chunks, cells in zip_longest(columns, zip_longest(*batch)):
+            chunks.append(pa.array(cells or [None] * len(batch), pa.large_string()))
+        count += len(batch)
+    arrays = {place: pd.array(pa.concat_arrays(chunks), dtype="str") for place, chunks in enumerate(columns)}
+    return pd.DataFrame(arrays, pd.RangeIndex(1, count + 1))
+
+
+def _refuse_open_quote(cells: pd.DataFrame, separator: str) -> None:
+    """A quotation mark that is never closed swallows the rows after it."""
+    for _, column in cells.items():
+        swallowed = column.index[
+            column.str.contains(f"\n.*{re.escape(separator)}" if cells.shape[1] > 1 else "\n.")
+        ]
+        if len(swallowed):
+            raise InputError(
+                f"A quotation mark in row {swallowed[0]} is never closed. Close it or remove it."
+            )
+
+
+def _as_typed(cells: pd.Series) -> pd.Series:
+    """Trim cells, and undo the two ways of keeping text from becoming a formula or a number in Excel."""
+    cells = cells.str.strip(_INVISIBLE)
+    if cells.str.startswith(("'", '="')).any():
+        cells = cells.str.replace("^'('*[-=+@])", r"\1", regex=True).str.replace(
+            '^="([^"]*)"$', r"\1", regex=True
+        )
+    return cells

@@ -1,0 +1,122 @@
+"""GeoJSON, and JSON lists of records. Parsed here because GDAL's driver would follow a link to a CRS."""
+
+import json
+import re
+from typing import Any
+
+import numpy as np
+import shapely
+
+from locopt.errors import InputError
+from locopt.readers import limits
+from locopt.readers.choices import Choices
+from locopt.readers.formats.layers import choose_layer
+from locopt.readers.report import Report
+from locopt.readers.shapes import Shapes, from_geojson
+from locopt.readers.sheet import Sheet, layer_of
+
+_GAP = re.compile(r"[\s\x1e]*")
+
+
+def read(text: str, choices: Choices, report: Report, wanted: str) -> Sheet:
+    report.format, report.row_word = "GeoJSON", "feature"
+    documents = _documents(text)
+    features = [feature for document in documents for feature in _features(document)]
+    limits.ROWS.check(len(features))
+    features = _one_layer(features, choices, report, wanted)
+    records = [_properties(feature) for feature in features]
+    sheet = layer_of(
+        records, list(_shapes([feature.get("geometry") for feature in features])), _crs(documents[0])
+    )
+    if any(feature.get("geometry") for feature in features):
+        return sheet
+    return Sheet(sheet.cells, sheet.numbers)
+
+
+def _documents(text: str) -> list[Any]:
+    """One document, or one a line."""
+    decoder, documents, position = json.JSONDecoder(), [], 0
+    try:
+        while (gap := _GAP.match(text, position)) and gap.end() < len(text):
+            document, position = decoder.raw_decode(text, gap.end())
+            documents.append(document)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"Its JSON is broken at line {error.lineno}, column {error.colno}. Export it again as GeoJSON."
+        ) from error
+    except (RecursionError, ValueError) as error:
+        raise InputError("Its JSON is not GeoJSON. Export it again as GeoJSON.") from error
+    return documents
+
+
+def _features(document: Any) -> list[dict[str, Any]]:
+    if isinstance(document, dict) and document.get("type") == "Topology":
+        raise InputError("It is TopoJSON. Export it as GeoJSON.")
+    items = document.get("features", [document]) if isinstance(document, dict) else document
+    if not isinstance(items, list):
+        raise InputError('Its "features" are not a list. Export it again as GeoJSON.')
+    return [_as_feature(item) for item in items]
+
+
+def _as_feature(item: Any) -> dict[str, Any]:
+    if not isinstance(item, dict):
+        return {}
+    if item.get("type") == "Feature" or "geometry" in item:
+        return item
+    is_geometry = "type" in item and ("coordinates" in item or "geometries" in item)
+    return {"geometry": item} if is_geometry else {"properties": item}
+
+
+def _properties(feature: dict[str, Any]) -> dict[str, Any]:
+    properties = feature.get("properties")
+    properties = properties if isinstance(properties, dict) else {}
+    return {**properties, "id": feature["id"]} if "id" in feature and "id" not in properties else properties
+
+
+def _one_layer(
+    features: list[dict[str, Any]], choices: Choices, report: Report, wanted: str
+) -> list[dict[str, Any]]:
+    """GeoJSON has no layers, so a plan's storages, flows and zones share a file and differ in a property."""
+    layers: dict[Any, list[dict[str, Any]]] = {}
+    for feature in features:
+        name = _properties(feature).get("layer")
+        if not isinstance(name, str):
+            return features
+        layers.setdefault(name, []).append(feature)
+    kinds = {name: _kind(layer[0]) for name, layer in layers.items()}
+    if len(set(kinds.values())) < 2:
+        return features
+    kind = "Polygon" if wanted == "areas" else "Point"
+    return layers[choose_layer(list(layers), choices.sheet, report, wanted, lambda name: kinds[name] == kind)]
+
+
+def _kind(feature: dict[str, Any]) -> str:
+    geometry = feature.get("geometry")
+    return str(geometry.get("type")).removeprefix("Multi") if isinstance(geometry, dict) else ""
+
+
+def _shapes(geometries: list[Any]) -> Shapes:
+    """Points are made all at once, which is many times quicker."""
+    shapes = np.full(len(geometries), None)
+    points = {}
+    for position, geometry in enumerate(geometries):
+        match geometry:
+            case {"type": "Point", "coordinates": [float(x), float(y), *_]}:
+                points[position] = (x, y)
+            case dict():
+                shapes[position] = from_geojson(geometry)
+    if points:
+        shapes[list(points)] = shapely.points(list(points.values()))
+    return shapes
+
+
+def _crs(document: Any) -> str | None:
+    """The system that the 2008 form of GeoJSON may name."""
+    match document:
+        case {"crs": {"properties": {"name": str(name)}}} | {"crs": str(name)}:
+            return name
+        case {"crs": {"properties": {"code": code}}}:
+            return f"EPSG:{code}"
+        case {"crs": {"properties": {"href": str(address)}}}:
+            return address
+    return None

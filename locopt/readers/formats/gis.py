@@ -1,0 +1,153 @@
+"""Shapefiles and GeoPackages, through GDAL.
+
+GDAL picks a driver by content, and some of its drivers open other files and addresses. So it is only ever
+given a private copy, under a fixed name, of bytes that begin with one of these two formats' signatures.
+"""
+
+import re
+import sqlite3
+import tempfile
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+import shapely
+
+from locopt.errors import InputError
+from locopt.readers import limits
+from locopt.readers.choices import Choices
+from locopt.readers.formats.encoding import detect
+from locopt.readers.formats.layers import choose_layer
+from locopt.readers.report import Report, quoted
+from locopt.readers.sheet import Sheet, check_size, distinct, sheet_of, with_shapes
+
+GEOPACKAGE = b"SQLite format 3\0"
+SHAPEFILE = b"\0\0\x27\x0a"
+SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+
+_DAMAGED = "It is damaged. Export it again."
+_DBF_LANGUAGE_BYTE = 29
+_DBF_DEFAULT_LANGUAGES = (b"\x00", b"\x57")
+
+
+def shapefile_beside(path: Path) -> dict[str, Path]:
+    """The parts of the shapefile that a path names, or of the only one in a folder, by suffix."""
+    try:
+        mains = (
+            [file for file in path.iterdir() if file.suffix.lower() == ".shp"] if path.is_dir() else [path]
+        )
+        if (
+            len(mains) != 1
+            or mains[0].suffix.lower() not in (".shp", ".shx", ".dbf")
+            or not mains[0].exists()
+        ):
+            return {}
+        beside = {
+            file.suffix.lower(): file for file in mains[0].parent.iterdir() if file.stem == mains[0].stem
+        }
+    except OSError:
+        return {}
+    return {suffix: beside[suffix] for suffix in SHAPEFILE_PARTS if suffix in beside and ".shp" in beside}
+
+
+def read_shapefile(parts: Mapping[str, bytes], choices: Choices, report: Report) -> Sheet:
+    report.format, report.row_word = "Shapefile", "feature"
+    if not parts[".shp"].startswith(SHAPEFILE):
+        raise InputError("Its .shp file is not a shapefile. Export it again.")
+    if ".shx" not in parts:
+        raise InputError("Its .shx file is missing. Keep the .shp together with its .shx, .dbf and .prj.")
+    if ".dbf" not in parts:
+        report.note("The shapefile has no .dbf file, so it gives shapes but no names or amounts.")
+    report.encoding = choices.encoding or _undeclared_encoding(parts, report)
+    with _private_folder() as folder:
+        for suffix in parts.keys() - {".prj"}:
+            (folder / f"layer{suffix}").write_bytes(parts[suffix])
+        sheet = _read_layer(folder / "layer.shp", None, report.encoding)
+    return Sheet(
+        sheet.cells,
+        sheet.numbers,
+        sheet.shapes,
+        parts.get(".prj", b"").decode("utf-8-sig", "replace").strip() or None,
+    )
+
+
+def read_geopackage(data: bytes, choices: Choices, report: Report, wanted: str) -> Sheet:
+    report.format, report.row_word = "GeoPackage", "feature"
+    with _private_folder() as folder:
+        import pyogrio
+
+        path = folder / "layers.gpkg"
+        path.write_bytes(data)
+        _keep_only_tables(path, report)
+        kinds = {name: kind or "" for name, kind in pyogrio.list_layers(path) if name != "layer_styles"}
+        kind = "Polygon" if wanted == "areas" else "Point"
+        names = sorted(kinds, key=lambda name: not kinds[name])
+        return _read_layer(
+            path, choose_layer(names, choices.sheet, report, wanted, lambda name: kind in kinds[name])
+        )
+
+
+def _undeclared_encoding(parts: Mapping[str, bytes], report: Report) -> str | None:
+    """None where the shapefile declares its encoding, which GDAL then uses."""
+    table = parts.get(".dbf", b"")
+    if ".cpg" in parts or table[_DBF_LANGUAGE_BYTE : _DBF_LANGUAGE_BYTE + 1] not in _DBF_DEFAULT_LANGUAGES:
+        return None
+    header_length = int.from_bytes(table[8:10], "little")
+    return detect(table[header_length:].replace(b"\0", b" "), report)
+
+
+@contextmanager
+def _private_folder() -> Iterator[Path]:
+    """A folder for GDAL to read in, where its failures become refusals."""
+    from pyogrio.errors import DataLayerError, DataSourceError
+
+    with tempfile.TemporaryDirectory(prefix="locopt-") as folder, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="pyogrio")
+        try:
+            yield Path(folder)
+        except (DataSourceError, DataLayerError, sqlite3.Error) as error:
+            raise InputError(_DAMAGED) from error
+        except (UnicodeError, LookupError) as error:
+            raise InputError("Its text cannot be read. Choose its encoding (--encoding NAME).") from error
+
+
+def _keep_only_tables(path: Path, report: Report) -> None:
+    """Views and virtual tables are programs, which could run for ever or reach outside the file."""
+    with closing(sqlite3.connect(path)) as database:
+        entries = database.execute(
+            "SELECT lower(type), name, coalesce(sql, '') FROM sqlite_master"
+        ).fetchall()
+        if ("table", "gpkg_contents") not in {entry[:2] for entry in entries}:
+            raise InputError("It is a database, but not a GeoPackage. Export it as one.")
+        for kind, name, sql in entries:
+            is_index = re.fullmatch(r'(?i)CREATE VIRTUAL TABLE "?[^"(]+"? USING rtree\s*\([\w, ]*\)', sql)
+            if re.match(r"(?i)\s*CREATE\W+VIRTUAL", sql) and not is_index:
+                raise InputError(
+                    f"Its table {quoted(name)} draws on data elsewhere. Export the layer by itself."
+                )
+            if kind == "view":
+                database.execute('DROP VIEW "{}"'.format(name.replace('"', '""')))
+                report.note(f"{quoted(name)} is a view, and only tables are read.")
+        database.commit()
+
+
+def _read_layer(path: Path, layer: str | None, encoding: str | None = None) -> Sheet:
+    import pyogrio.raw
+
+    about = pyogrio.read_info(path, layer=layer, encoding=encoding, force_feature_count=True)
+    check_size(about["features"], len(about["fields"]))
+    meta, _, wkb, fields = pyogrio.raw.read(
+        path,
+        layer=layer,
+        encoding=encoding,
+        force_2d=True,
+        datetime_as_string=True,
+        max_features=limits.ROWS.most + 1,
+    )
+    columns = {name: values.tolist() for name, values in zip(distinct(meta["fields"]), fields, strict=True)}
+    if wkb is None:
+        return sheet_of(columns, about["features"])
+    is_undefined = "Undefined" in (meta["crs"] or "Undefined")
+    shapes = shapely.from_wkb(wkb, on_invalid="fix")
+    return with_shapes(sheet_of(columns, len(wkb)), shapes, None if is_undefined else meta["crs"])

@@ -1,0 +1,73 @@
+"""KML placemarks. Parsed here so that no network link, schema address or entity is ever followed."""
+
+import re
+from typing import Any
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
+
+import shapely
+from shapely.errors import ShapelyError
+
+from locopt.errors import InputError
+from locopt.readers.report import Report
+from locopt.readers.sheet import Sheet, layer_of
+
+
+def read(text: str, report: Report) -> Sheet:
+    root = _parse(text)
+    report.format, report.row_word = "KML", "placemark"
+    if root.find(".//{*}NetworkLink") is not None:
+        remedy = "Export it with the data itself, not as a network link."
+        if root.find(".//{*}Placemark") is None:
+            raise InputError(f"It only links to data elsewhere, and links are never followed. {remedy}")
+        report.note(f"The file's links to data elsewhere were not followed. {remedy}")
+    placemarks = root.findall(".//{*}Placemark")
+    return layer_of([_properties(mark) for mark in placemarks], [_shape(mark) for mark in placemarks], None)
+
+
+def _parse(text: str) -> Element:
+    if not re.search(r"<(?:\w+:)?kml[\s>]", text[:10_000]):
+        raise InputError(
+            "It is a web page or XML, but not KML. Open it in your program and save it as xlsx or CSV."
+        )
+    if "<!ENTITY" in text:
+        raise InputError("It defines XML entities, which KML has no use for. Export it again.")
+    try:
+        return ElementTree.fromstring(text.lstrip())
+    except ElementTree.ParseError as error:
+        raise InputError(f"Its KML is broken at line {error.position[0]}. Export it again.") from error
+
+
+def _properties(placemark: Element) -> dict[str, Any]:
+    found = {tag: placemark.findtext(f"{{*}}{tag}") for tag in ("name", "description")}
+    properties = {tag: text for tag, text in found.items() if text}
+    for data in placemark.iterfind(".//{*}Data"):
+        properties[data.get("name", "")] = data.findtext("{*}value", "")
+    for data in placemark.iterfind(".//{*}SimpleData"):
+        properties[data.get("name", "")] = data.text or ""
+    return properties
+
+
+def _shape(placemark: Element) -> shapely.Geometry | None:
+    """The polygons if there are any: a point beside them only carries the label."""
+    try:
+        if polygons := [_polygon(polygon) for polygon in placemark.iterfind(".//{*}Polygon")]:
+            return polygons[0] if len(polygons) == 1 else shapely.MultiPolygon(polygons)
+        if points := [xy for point in placemark.iterfind(".//{*}Point") for xy in _coordinates(point)]:
+            return shapely.points(points[0]) if len(points) == 1 else shapely.multipoints(points)
+        line = placemark.find(".//{*}LineString")
+        return None if line is None else shapely.LineString(_coordinates(line))
+    except (ValueError, ShapelyError):
+        return None
+
+
+def _polygon(polygon: Element) -> shapely.Polygon:
+    (shell,) = map(_coordinates, polygon.iterfind("{*}outerBoundaryIs/{*}LinearRing"))
+    return shapely.Polygon(
+        shell, list(map(_coordinates, polygon.iterfind("{*}innerBoundaryIs/{*}LinearRing")))
+    )
+
+
+def _coordinates(element: Element) -> list[tuple[float, float]]:
+    text = " ".join(element.findtext("{*}coordinates", "").split()).replace(", ", ",").replace(" ,", ",")
+    return [(float(x), float(y)) for x, y, *_ in (position.split(",") for position in text.split())]

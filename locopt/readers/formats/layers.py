@@ -1,0 +1,48 @@
+"""Choosing among a workbook's sheets, a GeoPackage's layers or the files in a zip."""
+
+from collections.abc import Callable, Sequence
+
+from locopt.errors import InputError
+from locopt.gazetteer.spelling import fold
+from locopt.readers.report import Report, named, quoted
+
+_NAMED_FOR = {
+    "markets": ("market", "customer", "demand", "assignment"),
+    "candidates": ("candidate", "site"),
+    "plants": ("plant",),
+    "existing": ("existing", "storage"),
+    "areas": ("forbidden", "region", "area"),
+}
+
+
+def choose_layer(
+    names: Sequence[str], chosen: str | None, report: Report, wanted: str, suits: Callable[[str], bool]
+) -> str:
+    """The chosen one; otherwise the first that suits, with those named for what is wanted tried first."""
+    if not names:
+        raise InputError("It is empty.")
+    report.sheets = tuple(names)
+    if chosen is not None:
+        report.sheet = _named(names, chosen, report)
+        return report.sheet
+    in_order = sorted(names, key=lambda name: not any(word in fold(name) for word in _NAMED_FOR[wanted]))
+    report.sheet = best = names[0] if len(names) == 1 else next(filter(suits, in_order), in_order[0])
+    if others := [name for name in names if name != best]:
+        report.note(
+            f"Only {quoted(best)} was read. "
+            f"The file also holds {named(others)}, which can be chosen (--sheet NAME).",
+            doubt="sheet",
+        )
+    return best
+
+
+def _named(names: Sequence[str], chosen: str, report: Report) -> str:
+    alike = [name for name in names if name == chosen] or [
+        name for name in names if fold(name) == fold(chosen)
+    ]
+    if not alike:
+        question = (
+            f"It holds nothing called {quoted(chosen)}. Choose one of {named(names, most=20)} (--sheet NAME)."
+        )
+        raise report.ask("sheet", question)
+    return alike[0]

@@ -1,0 +1,95 @@
+"""Excel and OpenDocument workbooks. Formulas give the value that was saved with them."""
+
+import io
+import re
+from itertools import zip_longest
+from typing import TYPE_CHECKING, Any
+
+from locopt.errors import InputError
+from locopt.readers import limits
+from locopt.readers.choices import Choices
+from locopt.readers.formats import archive
+from locopt.readers.formats.layers import choose_layer
+from locopt.readers.report import Report
+from locopt.readers.sheet import Sheet, check_size, sheet_of
+from locopt.readers.vocabulary import fields_named
+
+if TYPE_CHECKING:
+    from python_calamine import CalamineWorkbook
+
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_PLACED_BY = ({"longitude", "latitude"}, {"x", "y"}, {"position", "name"}, {"town"})
+_ROWS_SEARCHED = 40
+_FAR_COLUMN = re.compile(rb' r="([A-Z]{2,})[0-9]+"[^<>/]*>')
+_ROW = re.compile(rb' r="[A-Z]+([0-9]+)"[^<>/]*>')
+
+
+def is_workbook(data: bytes) -> bool:
+    if not archive.is_zip(data):
+        return data.startswith(_OLD_EXCEL)
+    with archive.opened(data) as package:
+        return bool({"xl/workbook.xml", "xl/workbook.bin", "content.xml"}.intersection(package.namelist()))
+
+
+def read(data: bytes, choices: Choices, report: Report, wanted: str) -> Sheet:
+    """One sheet as a grid."""
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    report.format = "Workbook"
+    if archive.is_zip(data):
+        _check_extent(data)
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        name = choose_layer(
+            _sheet_names(book), choices.sheet, report, wanted, lambda name: _has_places(book, name)
+        )
+        rows = _rows(book, name)
+    except BaseException as error:
+        # A panic in the Rust parser arrives as an exception that cannot be imported.
+        if not isinstance(error, CalamineError) and type(error).__name__ != "PanicException":
+            raise
+        raise InputError(
+            "It cannot be opened as a workbook: it may be damaged or protected by a password. "
+            "Save it again as xlsx or CSV."
+        ) from error
+    return sheet_of(dict(enumerate(zip_longest(*rows))), len(rows))
+
+
+def _sheet_names(book: "CalamineWorkbook") -> list[str]:
+    """The worksheets, with hidden ones last."""
+    from python_calamine import SheetTypeEnum, SheetVisibleEnum
+
+    sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    return [
+        sheet.name for sheet in sorted(sheets, key=lambda sheet: sheet.visible != SheetVisibleEnum.Visible)
+    ]
+
+
+def _rows(book: "CalamineWorkbook", name: str, most: int | None = None) -> list[list[Any]]:
+    sheet = book.get_sheet_by_name(name)
+    if sheet.end is None:
+        return []
+    check_size(sheet.end[0] + 1, sheet.end[1] + 1)
+    return sheet.to_python(skip_empty_area=False, nrows=most)
+
+
+def _has_places(book: "CalamineWorkbook", name: str) -> bool:
+    top = _rows(book, name, _ROWS_SEARCHED)
+    headers = ([cell for cell in row[:100] if cell and isinstance(cell, str)] for row in top)
+    named = [fields_named(header) for header in headers if len(header) > 1]
+    return any(fields <= found for found in named for fields in _PLACED_BY)
+
+
+def _check_extent(data: bytes) -> None:
+    """The parser allocates a sheet's whole rectangle, so one stray far-off cell could exhaust the memory."""
+    with archive.opened(data) as package:
+        for name in package.namelist():
+            if name.startswith("xl/worksheets/") and name.endswith(".xml"):
+                xml = archive.content(package, name)
+                if letters := {match[1] for match in _FAR_COLUMN.finditer(xml)}:
+                    width = max(map(_column_number, letters))
+                    limits.CELLS.check(width * max(int(match[1][:12]) for match in _ROW.finditer(xml)))
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters[:8])))

@@ -1,0 +1,135 @@
+"""Numbers as people write them: 1234.5, 1,234.5, 1.234,5, 1 234,5, 1'234.5, € 1 200 or 12 t."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from locopt.arrays import Bools, Floats
+from locopt.errors import InputError
+from locopt.readers.choices import Choices
+from locopt.readers.report import Report, named, quoted
+from locopt.readers.sheet import Sheet
+
+_OTHER_MARK = {".": ",", ",": "."}
+_MARK_NAMES = {".": "point", ",": "comma"}
+_GAP = "[ \u00a0\u202f\u2009'’]"
+_UNIT = "[€$£₴¥%]|EUR|USD|GBP|CHF|CZK|PLN|UAH|Kč|zł|грн|kg|кг|pcs|ks|szt|шт|m3|m³|t|т"
+_WITH_UNIT = f"^(?:{_UNIT}){_GAP}*|{_GAP}*(?:{_UNIT})\\.?$"
+
+
+def _pattern(decimal: str) -> str:
+    mark, group = re.escape(decimal), re.escape(_OTHER_MARK[decimal])
+    grouped = f"[1-9][0-9]{{0,2}}(?:(?:{group}[0-9]{{3}})+|(?:{_GAP}[0-9]{{3}})+)"
+    lakhs = f"[1-9][0-9]?(?:{group}[0-9]{{2}})+{group}[0-9]{{3}}"
+    whole = f"(?:[0-9]+|{grouped}|{lakhs})"
+    return f"[-+−–]?(?:{whole}(?:{mark}[0-9]*)?|{mark}[0-9]+)(?:[eE][-+]?[0-9]+)?"
+
+
+_WRITTEN_WITH = {mark: _pattern(mark) for mark in _OTHER_MARK}
+_NUMBER = re.compile("|".join(_WRITTEN_WITH.values()))
+
+
+def looks_numeric(text: str) -> bool:
+    return len(text) < 50 and bool(_NUMBER.fullmatch(re.sub(_WITH_UNIT, "", text)))
+
+
+def plain_numbers(cells: pd.Series) -> Floats:
+    """The cells that are digits around one decimal mark of either kind; NaN for the rest."""
+    is_plain = cells.str.fullmatch(r"[-+]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][-+]?[0-9]+)?")
+    return _floats(cells.where(is_plain).str.replace(",", "."))
+
+
+@dataclass(frozen=True)
+class NumberReader:
+    """Reads a sheet's columns as numbers, and settles cells such as 1,234 that can be read in two ways."""
+
+    sheet: Sheet
+    choices: Choices
+    report: Report
+
+    def __post_init__(self) -> None:
+        if self.choices.decimal not in (None, *_OTHER_MARK):
+            raise InputError(f'The decimal mark (--decimal) is "." or ",", not "{self.choices.decimal}".')
+
+    def read(self, column: str, *, is_coordinate: bool = False) -> Floats:
+        """The column's values; NaN where a cell is blank or no finite number."""
+        values = self.sheet.stored_numbers(column)
+        is_text = np.isnan(values)
+        cells = self.sheet.cells[column][is_text]
+        fits = _fits(cells)
+        if (unread := ~(fits["."] | fits[","]) & (cells != "").to_numpy()).any():
+            cells = cells.mask(unread, self._without_unit(cells[unread]))
+            fits = _fits(cells)
+        mark = self.choices.decimal or self._mark_of(cells, fits, is_coordinate)
+        parsed = _parse(cells.where(fits[mark]), mark)
+        other = _OTHER_MARK[mark]
+        if not self.choices.decimal and (strays := fits[other] & ~fits[mark]).any():
+            parsed[strays] = _parse(cells[strays], other)
+            self.report.note(
+                f"{quoted(column)} mixes decimal points and commas; both were read.", doubt="decimal"
+            )
+        values[is_text] = parsed
+        return np.where(np.isfinite(values), values, np.nan)
+
+    def _without_unit(self, cells: pd.Series) -> pd.Series:
+        """Drop a currency or unit, if the column has only one: tonnes and kilograms cannot be added."""
+        bare = cells.str.replace(_WITH_UNIT, "", regex=True)
+        fits = _fits(bare)
+        numbers = cells[fits["."] | fits[","]]
+        units = list(numbers.str.replace(f"[-+−–0-9.,]|{_GAP}", "", regex=True).unique())
+        if len(units) > 1:
+            self.report.reject(numbers, f"but the column mixes the units {named(units)}")
+        return bare
+
+    def _mark_of(self, cells: pd.Series, fits: dict[str, Bools], is_coordinate: bool) -> str:
+        """The column's own decimal mark; failing that, the one that the rest of the sheet uses."""
+        proved = [mark for mark, other in _OTHER_MARK.items() if (fits[mark] & ~fits[other]).any()]
+        if len(proved) == 1:
+            self.report.decimal = self.report.decimal or proved[0]
+            return proved[0]
+        doubtful = cells[fits["."] & fits[","] & cells.str.contains("[.,]").to_numpy()]
+        if doubtful.empty:
+            return "."
+        samples = (
+            self.sheet.sample(column) for column in self.sheet.cells if column not in self.sheet.numbers
+        )
+        mark = _commoner_mark(samples) or ("," if self.report.separator == ";" else ".")
+        self.report.decimal = mark
+        if not (is_coordinate and mark == "." and not doubtful.str.contains(",").any()):
+            self._note_assumption(doubtful, mark)
+        return mark
+
+    def _note_assumption(self, doubtful: pd.Series, mark: str) -> None:
+        first, other = doubtful.iloc[:1], _OTHER_MARK[mark]
+        self.report.note(
+            f"{quoted(first.iloc[0])} in {quoted(str(first.name))} ({self.report.rows(first.index)}) "
+            f"was read as {_parse(first, mark)[0]:g}. If it means {_parse(first, other)[0]:g}, "
+            f"choose the {_MARK_NAMES[other]} as the decimal mark (--decimal {other}).",
+            doubt="decimal",
+        )
+
+
+def _fits(cells: pd.Series) -> dict[str, Bools]:
+    """For each decimal mark, the cells that are a number when written with it."""
+    return {
+        mark: cells.str.fullmatch(pattern).to_numpy(dtype=bool) for mark, pattern in _WRITTEN_WITH.items()
+    }
+
+
+def _commoner_mark(samples: Iterable[list[str]]) -> str | None:
+    fits = _fits(pd.Series([cell for sample in samples for cell in sample], dtype="str"))
+    lead = int(fits["."].sum()) - int(fits[","].sum())
+    return None if lead == 0 else "." if lead > 0 else ","
+
+
+def _parse(cells: pd.Series, mark: str) -> Floats:
+    digits = cells.str.replace(f"{_GAP}|{re.escape(_OTHER_MARK[mark])}", "", regex=True)
+    return _floats(digits.str.replace(mark, ".").str.replace("[−–]", "-", regex=True))
+
+
+def _floats(cells: pd.Series) -> Floats:
+    return np.array(pa.array(cells).cast(pa.float64()).to_numpy(zero_copy_only=False), dtype=np.float64)

@@ -1,0 +1,127 @@
+"""Read markets, candidates, plants or existing storages."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from locopt.errors import InputError
+from locopt.readers.amounts import read_amounts, read_flags
+from locopt.readers.choices import DETECT, ROLE_FIELDS, Choices, Role, Source
+from locopt.readers.columns import Columns, apart_from
+from locopt.readers.formats import name_of, open_sheet
+from locopt.readers.positions import locate, take_position_columns
+from locopt.readers.report import Report, counted, named, reporting
+from locopt.readers.sheet import Sheet
+from locopt.readers.totals import without_totals
+
+_NOUNS = {"markets": "Market", "candidates": "Candidate", "plants": "Plant", "existing": "Existing storage"}
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    table: pd.DataFrame
+    """`name`, `x`, `y`, the role's own columns, and then the user's other columns as text."""
+    geographic: bool
+    """Whether `x` and `y` are longitude and latitude in WGS84."""
+    notes: tuple[str, ...]
+    """Everything that was assumed, skipped or looks suspicious."""
+    report: Report = field(repr=False)
+
+
+def read_places(source: Source, role: Role = "markets", choices: Choices = DETECT) -> Reading:
+    """Read a table of places from a path, an upload or a data frame, or raise `ReadError`."""
+    with reporting(name_of(source)) as report:
+        sheet = open_sheet(source, choices, report, wanted=role)
+        columns = Columns(sheet, choices, report)
+        way = _take_columns(sheet, columns, role, choices, report)
+        sheet = without_totals(sheet, choices, report)
+        positions = locate(way, sheet, choices, report)
+        own = {
+            "name": read_names(sheet, _NOUNS[role], report),
+            "x": positions.points[:, 0],
+            "y": positions.points[:, 1],
+            **_role_columns(sheet, columns, role, choices, report),
+        }
+        table = pd.concat([pd.DataFrame(own, sheet.cells.index), _other_columns(sheet, role, report)], axis=1)
+        table = table.loc[report.good_rows(table.index, skip=choices.skip_bad_rows)]
+        _note_repeats(table, report)
+        return Reading(table.reset_index(drop=True), positions.geographic, tuple(report.notes), report)
+
+
+def read_names(sheet: Sheet, noun: str, report: Report) -> pd.Series:
+    """The name column, with a name such as "Market 3" made up for each row that has none."""
+    column = report.columns.get("name")
+    names = sheet.cells[column] if column else pd.Series("", sheet.cells.index, dtype="str")
+    is_blank = names == ""
+    if not is_blank.any():
+        return names
+    if column and not is_blank.all():
+        report.note(f"Names were made up where there were none ({report.rows(names.index[is_blank])}).")
+    return names.mask(
+        is_blank, f"{noun} " + pd.Series(np.arange(1, len(names) + 1), names.index).astype("str")
+    )
+
+
+def _take_columns(sheet: Sheet, columns: Columns, role: Role, choices: Choices, report: Report) -> str:
+    """Take every column that can be told, even if the position cannot: the review shows them."""
+    try:
+        return take_position_columns(sheet, columns, choices, report)
+    finally:
+        # "Minimum capacity" must be claimed before "capacity" can mistake it for its own.
+        for name in (*sorted(ROLE_FIELDS[role], key=lambda name: name != "min_load"), "name"):
+            columns.take(name)
+
+
+def _role_columns(
+    sheet: Sheet, columns: Columns, role: Role, choices: Choices, report: Report
+) -> dict[str, Any]:
+    values: dict[str, Any] = {}
+    for name in ROLE_FIELDS[role]:
+        column = report.columns.get(name)
+        if column and name == "existing":
+            values[name] = read_flags(sheet, column, report)
+        elif column:
+            values[name] = read_amounts(sheet, column, choices, report, required=name == "demand")
+        elif name == "demand":
+            values[name] = np.ones(len(sheet.cells))
+            _note_no_demand(columns, role, report)
+    if "demand" in values and (values["demand"] == 0).all():
+        raise InputError(
+            f"The demand in {named([report.columns['demand']])} is zero in {report.rows(sheet.cells.index)}. "
+            "Fill it in, or choose another column (--demand-column NAME)."
+        )
+    return values
+
+
+def _note_no_demand(columns: Columns, role: Role, report: Report) -> None:
+    each = f"each {_NOUNS[role].lower()} counts as 1"
+    if "demand" in columns.chosen:
+        report.note(f"No demand column was chosen, so {each}.")
+    elif spare := columns.spare_numbers():
+        report.note(
+            f"No column is named as demand, so {each}. "
+            f"If the demand is in {named(spare)}, choose that column (--demand-column NAME).",
+            doubt="demand",
+        )
+    else:
+        report.note(f"There is no demand column, so {each}.")
+
+
+def _other_columns(sheet: Sheet, role: Role, report: Report) -> pd.DataFrame:
+    """The columns whose content is not in the table already."""
+    used = {column for name, column in report.columns.items() if name not in ("town", "country", "state")}
+    others = sheet.cells[[column for column in sheet.cells if column not in used]]
+    return others.rename(columns=apart_from(("name", "x", "y", *ROLE_FIELDS[role]), others))
+
+
+def _note_repeats(table: pd.DataFrame, report: Report) -> None:
+    word = report.row_word
+    if (same_name := table["name"].duplicated()).any():
+        examples = named(list(table["name"][same_name].unique()[:3]))
+        count = counted(int(same_name.sum()), word)
+        report.note(f"An earlier name, such as {examples}, is repeated in {count}; all were kept.")
+    if (same_place := pd.Series(table["x"] + 1j * table["y"]).duplicated()).any():
+        count, rows = counted(int(same_place.sum()), word), report.rows(table.index[same_place], most=5)
+        report.note(f"An earlier position is repeated in {count} ({rows}); all were kept.")

@@ -1,0 +1,136 @@
+"""The account of one reading: what was detected, what was assumed, and which rows cannot be used."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from locopt.errors import InputError, listing
+
+if TYPE_CHECKING:
+    from locopt.readers.towns import TownQuestion
+
+_LONGEST_QUOTE = 60
+_MOST_FAULTS_SPELLED_OUT = 20
+
+
+@dataclass
+class Report:
+    """Filled in as a reading proceeds, so it tells how far a failed one got."""
+
+    file: str
+    format: str = ""
+    row_word: str = "row"
+    sheets: tuple[str, ...] = ()
+    sheet: str | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    header_row: int | None = None
+    decimal: str | None = None
+    crs: str | None = None
+    has_shapes: bool = False
+    first_rows: pd.DataFrame = field(default_factory=pd.DataFrame)
+    columns: dict[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    doubts: set[str] = field(default_factory=set)
+    """The attributes of `Choices`, and the fields, that a person should look at."""
+    bad_rows: dict[int, str] = field(default_factory=dict)
+    towns: list["TownQuestion"] = field(default_factory=list)
+
+    def note(self, sentence: str, *, doubt: str | None = None) -> None:
+        if sentence not in self.notes:
+            self.notes.append(sentence)
+        if doubt:
+            self.doubts.add(doubt)
+
+    def ask(self, doubt: str, question: str) -> InputError:
+        """The error to raise when reading cannot go on without a choice."""
+        self.doubts.add(doubt)
+        return InputError(question)
+
+    def reject(self, cells: pd.Series, fault: str) -> None:
+        """Mark these cells' rows as bad. The fault follows each cell's column and text."""
+        column = quoted(str(cells.name))
+        for row, text in zip(cells.index.tolist(), cells.tolist(), strict=True):
+            self.reject_row(row, f"{column} holds {quoted(text)}, {fault}" if text else f"{column} is empty")
+
+    def reject_row(self, row: int, fault: str) -> None:
+        earlier = self.bad_rows.get(row)
+        self.bad_rows[row] = f"{earlier}; {fault}" if earlier else fault
+
+    def rows(self, numbers: Iterable[int], *, most: int = 12) -> str:
+        """For example "row 4" or "rows 4, 7–9"."""
+        ordered = np.unique(np.fromiter(numbers, dtype=np.int64))
+        starts = ordered[np.diff(ordered, prepend=-2) > 1]
+        ends = ordered[np.diff(ordered, append=ordered[-1] + 2) > 1]
+        spans = [str(a) if a == b else f"{a}–{b}" for a, b in zip(starts[:most], ends[:most], strict=True)]
+        rest = f" and {(ordered >= starts[most]).sum():,} more" if len(starts) > most else ""
+        return f"{self.row_word}{'s' * (len(ordered) > 1)} {', '.join(spans)}{rest}"
+
+    def good_rows(self, rows: pd.Index, *, skip: bool) -> pd.Index:
+        """The rows to keep. Bad rows are refused all together, unless they may be skipped."""
+        if not self.bad_rows:
+            return rows
+        good, bad = rows.difference(list(self.bad_rows)), sorted(self.bad_rows)
+        if good.empty or not skip:
+            raise InputError(self._refusal(bad, can_skip=not good.empty))
+        why = self.bad_rows[bad[0]] if len(bad) == 1 else f"in the first, {self.bad_rows[bad[0]]}"
+        self.note(f"Left out {counted(len(bad), f'bad {self.row_word}')} ({self.rows(bad)}): {why}.")
+        return good
+
+    def _refusal(self, bad: Sequence[int], *, can_skip: bool) -> str:
+        faults = [f"{self.row_word} {row}: {self.bad_rows[row]}." for row in bad[:_MOST_FAULTS_SPELLED_OUT]]
+        lines = [listing(f"{counted(len(bad), self.row_word)} cannot be used", faults)]
+        if rest := bad[_MOST_FAULTS_SPELLED_OUT:]:
+            lines.append(f"- and {self.rows(rest, most=200)}.")
+        them = "it" if len(bad) == 1 else "them"
+        other_way = f"go on without {them} (--skip-bad-rows)"
+        if not can_skip:
+            other_way = "check which column is which (--column FIELD=NAME)"
+        return "\n".join([*lines, f"Correct {them} in the file, or {other_way}."])
+
+
+class ReadError(InputError):
+    """A source cannot be read as it is. The report says how far reading got."""
+
+    def __init__(self, message: str, report: Report) -> None:
+        super().__init__(message)
+        self.report = report
+
+    def __reduce__(self) -> tuple[type["ReadError"], tuple[str, Report]]:
+        return ReadError, (str(self), self.report)
+
+
+@contextmanager
+def reporting(file: str) -> Iterator[Report]:
+    """A new report. Any refusal inside the block leaves with it, and with the file's name."""
+    report = Report(file)
+    try:
+        yield report
+    except InputError as error:
+        sheet = f", {quoted(report.sheet)}" if report.sheet and len(report.sheets) > 1 else ""
+        raise ReadError(f"{file}{sheet}: {error}", report) from error
+
+
+def without_options(message: str) -> str:
+    """The message without its mentions of command-line options, for the dashboard."""
+    return re.sub(r" \(--[a-z][^()]*\)", "", message)
+
+
+def quoted(text: str) -> str:
+    text = " ".join(text[: 2 * _LONGEST_QUOTE].split())
+    return f'"{text}"' if len(text) <= _LONGEST_QUOTE else f'"{text[:_LONGEST_QUOTE]}…"'
+
+
+def named(texts: Sequence[str], *, most: int = 6) -> str:
+    """The first few texts in quotes, and how many more there are."""
+    rest = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return ", ".join(map(quoted, texts[:most])) + rest
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -1,0 +1,112 @@
+"""The one form that every format is opened into: cells of text under their row numbers."""
+
+import datetime
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from locopt.arrays import Floats
+from locopt.readers import limits
+
+_SAMPLE_SIZE = 200
+_NUMBER_TYPES = (float, int, np.floating, np.integer, Decimal)
+
+
+@dataclass(frozen=True)
+class Sheet:
+    cells: pd.DataFrame
+    """Trimmed text, "" where blank. The index is the row number that the user's own program shows."""
+    numbers: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """The cells that the format stores as numbers, where no decimal mark can be in doubt; NaN for others."""
+    shapes: pd.Series | None = None
+    crs: str | None = None
+
+    def take(self, rows: pd.Index) -> Self:
+        if len(rows) == len(self.cells):
+            return self
+        shapes = None if self.shapes is None else self.shapes.loc[rows]
+        return type(self)(self.cells.loc[rows], self.numbers.reindex(rows), shapes, self.crs)
+
+    def stored_numbers(self, column: str) -> Floats:
+        if column not in self.numbers:
+            return np.full(len(self.cells), np.nan)
+        return np.array(self.numbers[column], dtype=np.float64)
+
+    def sample(self, column: str) -> list[str]:
+        """Some filled cells from all along the column."""
+        cells = self.cells[column]
+        filled = np.flatnonzero((cells != "").to_numpy())
+        return list(cells.iloc[filled[:: len(filled) // _SAMPLE_SIZE + 1]])
+
+
+def sheet_of(columns: Mapping[Any, Sequence[Any]], rows: int) -> Sheet:
+    """A sheet of values of any type, with rows counted from 1."""
+    check_size(rows, len(columns))
+    index = pd.RangeIndex(1, rows + 1)
+    cells, numbers = {}, {}
+    for name, values in columns.items():
+        cells[name] = pd.Series([_text(value) for value in values], index, dtype="str").str.strip()
+        if any(issubclass(kind, _NUMBER_TYPES) for kind in set(map(type, values))):
+            numbers[name] = np.array([_number(value) for value in values], dtype=np.float64)
+    return Sheet(pd.DataFrame(cells, index), pd.DataFrame(numbers, index))
+
+
+def layer_of(records: Sequence[Mapping[str, Any]], shapes: Sequence[Any], crs: str | None) -> Sheet:
+    """A sheet of features, each with its own properties and a shape or None."""
+    keys = list(dict.fromkeys(key for record in records for key in record))
+    check_size(len(records), len(keys))
+    columns = {name: [r.get(key) for r in records] for name, key in zip(distinct(keys), keys, strict=True)}
+    return with_shapes(sheet_of(columns, len(records)), shapes, crs)
+
+
+def with_shapes(sheet: Sheet, shapes: Iterable[Any], crs: str | None) -> Sheet:
+    return Sheet(sheet.cells, sheet.numbers, pd.Series(list(shapes), sheet.cells.index, dtype=object), crs)
+
+
+def check_size(rows: int, columns: int) -> None:
+    limits.ROWS.check(rows)
+    limits.COLUMNS.check(columns)
+    limits.CELLS.check(rows * columns)
+
+
+def distinct(names: Iterable[str]) -> list[str]:
+    """Column names made unique. A column without one is called by its spreadsheet letter."""
+    taken: dict[str, int] = {}
+    for position, given in enumerate(names):
+        name = stem = " ".join(given.split()) or f"Column {_letters(position)}"
+        while name in taken:
+            taken[stem] += 1
+            name = f"{stem} ({taken[stem]})"
+        taken[name] = 1
+    return list(taken)
+
+
+def _letters(position: int) -> str:
+    return (_letters(position // 26 - 1) if position >= 26 else "") + chr(ord("A") + position % 26)
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, str):
+        return value if value.isascii() else value.encode(errors="replace").decode()
+    if isinstance(value, float):
+        # Spreadsheets keep whole numbers as floats, and an id must not gain a ".0".
+        return "" if value != value else float.__repr__(value).removesuffix(".0")
+    if value is None or value is pd.NA or value is pd.NaT:
+        return ""
+    if isinstance(value, datetime.date):
+        return str(value).removesuffix(" 00:00:00")
+    if isinstance(value, dict | list):
+        return _text(json.dumps(value, ensure_ascii=False, default=str))
+    return str(value)
+
+
+def _number(value: Any) -> float:
+    if type(value) is float:
+        return value
+    is_number = isinstance(value, _NUMBER_TYPES) and not isinstance(value, bool)
+    return float(str(value)) if is_number else np.nan

@@ -1,0 +1,118 @@
+"""Rows that are about the table and not part of it: totals, subtotals and footnotes."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from locopt.gazetteer.spelling import fold
+from locopt.readers.choices import Choices
+from locopt.readers.numbers import NumberReader, looks_numeric
+from locopt.readers.report import Report, quoted
+from locopt.readers.sheet import Sheet
+from locopt.readers.vocabulary import TOTALS, is_total
+
+_COORDINATES = ("longitude", "latitude", "x", "y", "position")
+_MOST_UNPLACED_EXAMINED = 5_000
+_ROUNDING = 1e-3
+
+
+def without_totals(sheet: Sheet, choices: Choices, report: Report) -> Sheet:
+    """The sheet without its totals and footnotes, each of which is reported."""
+    if report.header_row is None or len(sheet.cells) < 2:
+        return sheet
+    sheet = _without(sheet, _footnotes(sheet), "a footnote", report)
+    totals = _labelled_totals(sheet, report)
+    rest = sheet.take(sheet.cells.index.difference(totals))
+    for end in (-1, 0):
+        if not totals and _adds_up(rest, end, choices, report):
+            totals.append(rest.cells.index[end])
+    rest = _without(sheet, totals, "a total", report)
+    if len(totals) == 1:
+        _compare(sheet, totals[0], choices, report)
+    return rest
+
+
+def _without(sheet: Sheet, rows: list[int], kind: str, report: Report) -> Sheet:
+    if not rows:
+        return sheet
+    label = next(cell for cell in sheet.cells.loc[rows[0]] if cell) if sheet.cells.loc[rows[0]].any() else ""
+    report.note(f"Left out {report.rows(rows)} as {kind} ({quoted(label)}).")
+    for row in rows:
+        report.bad_rows.pop(row, None)
+    return sheet.take(sheet.cells.index.difference(rows))
+
+
+def _footnotes(sheet: Sheet) -> list[int]:
+    """Remarks at the end, alone in their rows, that are set off by an empty row or begin like a remark."""
+    if sheet.cells.shape[1] < 2:
+        return []
+    tail = sheet.cells.iloc[-20:]
+    remarks: list[int] = []
+    footnotes: list[int] = []
+    for above, row in zip(tail.index[-2::-1], tail.index[:0:-1], strict=True):
+        filled = [cell for cell in tail.loc[row] if cell]
+        if len(filled) != 1 or looks_numeric(filled[0]) or is_total(filled[0]):
+            break
+        remarks.insert(0, row)
+        if (
+            filled[0].startswith(("#", "*"))
+            or ": " in filled[0]
+            or (row - above > 1 and filled[0].count(" ") > 1)
+        ):
+            footnotes = list(remarks)
+    return footnotes
+
+
+def _labelled_totals(sheet: Sheet, report: Report) -> list[int]:
+    """Rows that say "Total" and are nowhere. With a position, Total may well be a filling station."""
+    town = report.columns.get("town")
+    if town:
+        says_total = [cell for cell in sheet.cells[town].unique() if not cell or fold(cell) in TOTALS]
+        unplaced = sheet.cells[sheet.cells[town].isin(says_total)]
+    else:
+        placed = [
+            sheet.cells[report.columns[f]].str.contains("[0-9]") for f in _COORDINATES if f in report.columns
+        ]
+        unplaced = sheet.cells[~np.logical_or.reduce(placed)] if placed else sheet.cells.iloc[:0]
+    rows = unplaced.iloc[-_MOST_UNPLACED_EXAMINED:].itertuples()
+    return [row for row, *cells in rows if any(map(is_total, cells))]
+
+
+def _adds_up(sheet: Sheet, end: int, choices: Choices, report: Report) -> bool:
+    """Whether the first or last row, unnamed and nowhere or else called a total, is the sum of the others."""
+    cells = sheet.cells.iloc[end]
+    identity = [
+        cells[column] for field, column in report.columns.items() if field in ("name", "town", *_COORDINATES)
+    ]
+    if len(sheet.cells) < 3 or (any(identity) and not any(map(is_total, cells))):
+        return False
+    amounts = _amounts(sheet, choices, report)
+    return (
+        amounts is not None
+        and amounts.iloc[end] > 0
+        and _agree(amounts.iloc[end], amounts.sum() - amounts.iloc[end])
+    )
+
+
+def _compare(sheet: Sheet, total_row: int, choices: Choices, report: Report) -> None:
+    """A total that differs from the sum shows that rows are missing, or that numbers were misread."""
+    amounts = _amounts(sheet, choices, report)
+    if amounts is None or np.isnan(stated := amounts[total_row]):
+        return
+    if not _agree(stated, found := amounts.sum() - stated):
+        report.note(f"The total in row {total_row} is {stated:,.10g}, but the rows add up to {found:,.10g}.")
+
+
+def _amounts(sheet: Sheet, choices: Choices, report: Report) -> pd.Series | None:
+    column = next(
+        (report.columns[f] for f in ("demand", "capacity", "fixed_cost") if f in report.columns), None
+    )
+    if column is None:
+        return None
+    unheard = replace(report, notes=[], doubts=set(), bad_rows={})
+    return pd.Series(NumberReader(sheet, choices, unheard).read(column), sheet.cells.index)
+
+
+def _agree(stated: float, found: float) -> bool:
+    return bool(abs(stated - found) <= _ROUNDING * abs(stated))

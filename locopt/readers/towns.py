@@ -1,0 +1,210 @@
+"""Place rows by the names of their towns."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+import pandas as pd
+
+from locopt import gazetteer
+from locopt.arrays import Floats
+from locopt.gazetteer import Match, Town
+from locopt.readers.choices import Choices
+from locopt.readers.degrees import parse_pair
+from locopt.readers.report import Report, named, quoted
+from locopt.readers.sheet import Sheet
+
+# Of several towns with one name, one is taken only if it outweighs the next by `_CLEAR_LEAD`. Its weight
+# is its population, times these factors.
+_CLEAR_LEAD = 10
+_BY_MAIN_NAME = 5
+_IN_USUAL_COUNTRY = 100
+_SMALLEST_POPULATION = 500
+
+_MOST_OPTIONS = 12
+_QUALIFIED = re.compile(r"([^,(]+)[,(]([^()]+)\)?")
+_PREFIX = re.compile(r"^(?:м|с|смт)(?:\. ?| )|^[0-9][-0-9 ]{3,6} ")
+
+
+@dataclass(frozen=True)
+class TownQuestion:
+    """A name that is unknown, or that several towns bear."""
+
+    label: str
+    """The key that settles it in `Choices.towns`: the town's cell, with its state and country."""
+    name: str
+    country: str | None
+    """The country that it is, or probably is, in."""
+    rows: tuple[int, ...]
+    options: tuple[Town, ...]
+    taken: Town | None
+    """The option that clearly outweighs the others, if one does."""
+
+
+@dataclass(frozen=True)
+class _Address:
+    label: str
+    spellings: tuple[str, ...]
+    regions: tuple[str, ...]
+    """Where the town may be, such as "SK" or "US-IL"; empty for anywhere."""
+
+
+def names_are_towns(names: list[str]) -> bool:
+    """Whether most of a sample of names are towns. Short ones prove nothing: there is a town for most."""
+    found = gazetteer.find_towns(name for name in names if len(name) > 3)
+    return 3 * sum(bool(found.get(name)) for name in names) >= 2 * len(names) > 0
+
+
+def place_towns(sheet: Sheet, choices: Choices, report: Report) -> Floats:
+    """Each row's longitude and latitude. A row whose town is unknown or in doubt is rejected."""
+    cells = pd.DataFrame(
+        {f: sheet.cells.get(report.columns.get(f), "") for f in ("town", "state", "country")}
+    )
+    groups = cells.groupby(list(cells), sort=False).indices
+    rows_at = {_address(*key): positions for key, positions in groups.items() if key[0]}
+    report.reject(sheet.cells[report.columns["town"]][cells["town"] == ""], "")
+    matches = _matches(rows_at)
+    usual = _usual_country(matches)
+    points = np.full((len(cells), 2), np.nan)
+    for address, positions in rows_at.items():
+        rows = tuple(cells.index[positions].tolist())
+        points[positions] = _settle(address, matches[address], usual, rows, choices, report)
+    _note(
+        report,
+        choices,
+        {name for name in cells["country"].unique() if name and not gazetteer.country_code(name)},
+    )
+    return points
+
+
+def describe(town: Town) -> str:
+    """For example "Springfield, IL, US (110,000 people)"."""
+    where = ", ".join(part for part in (town.name, town.state, town.country) if part)
+    return f"{where} ({town.population:,} people)" if town.population else where
+
+
+def _address(town: str, state: str, country: str) -> _Address:
+    """The cell may say more than the name: "м. Київ", "010 01 Žilina", "Paris, France", "Austin, TX"."""
+    name, regions = town, _regions(state, country)
+    if qualified := _QUALIFIED.fullmatch(town):
+        first, *rest = qualified[2].split(",")
+        # Alone, "CA" or "Georgia" may be a state or a country.
+        if stated := _regions(first, rest[-1]) if rest else _regions("", first) + _regions(first, ""):
+            name, regions = qualified[1], stated
+    spellings = (name, _PREFIX.sub("", name), re.sub(r"(?i)^st\b\.?", "Saint ", name))
+    label = ", ".join(part for part in (town, state, country) if part)
+    return _Address(label, tuple(dict.fromkeys(spellings)), regions)
+
+
+def _regions(state: str, country: str) -> tuple[str, ...]:
+    state_code, country_code = gazetteer.state_code(state), gazetteer.country_code(country)
+    if state_code and country_code in (None, "US"):
+        return (f"US-{state_code}",)
+    return (country_code,) if country_code else ()
+
+
+def _matches(addresses: Iterable[_Address]) -> dict[_Address, list[Match]]:
+    found = gazetteer.find_towns(chain.from_iterable(address.spellings for address in addresses))
+    return {
+        address: list(
+            {
+                m.town: m for name in address.spellings[::-1] for m in found[name] if _is_at(m.town, address)
+            }.values()
+        )
+        for address in addresses
+    }
+
+
+def _is_at(town: Town, address: _Address) -> bool:
+    return not address.regions or town.country in address.regions or f"US-{town.state}" in address.regions
+
+
+def _usual_country(matches: Mapping[_Address, list[Match]]) -> str | None:
+    """The one country in which nearly all the known names occur, if there is one."""
+    known = [{match.town.country for match in found} for found in matches.values() if found]
+    (first, count), (_, runner_up) = [
+        *Counter(chain.from_iterable(known)).most_common(2),
+        (None, 0),
+        (None, 0),
+    ][:2]
+    return first if count >= max(3, 0.75 * len(known), runner_up + 1) else None
+
+
+def _settle(
+    address: _Address,
+    matches: list[Match],
+    usual: str | None,
+    rows: tuple[int, ...],
+    choices: Choices,
+    report: Report,
+) -> tuple[float, float]:
+    if typed := parse_pair(address.spellings[0]):
+        north, east = typed[::-1] if typed[0].axis == "longitude" else typed
+        return east.degrees, north.degrees
+    weights = {match.town: _weight(match, usual) for match in matches}
+    options = sorted(weights, key=lambda town: -weights[town])
+    is_clear = len(options) == 1 or (
+        len(options) > 1 and weights[options[0]] >= _CLEAR_LEAD * weights[options[1]]
+    )
+    # A village that the gazetteer lacks often has a small namesake abroad.
+    is_stray = (
+        is_clear
+        and usual
+        and not address.regions
+        and options[0].country != usual
+        and options[0].population < 100_000
+    )
+    taken = options[0] if is_clear and not is_stray else None
+    if len(options) != 1 or not taken:
+        shown, country = tuple(options[:_MOST_OPTIONS]), address.regions[0][:2] if address.regions else usual
+        report.towns.append(TownQuestion(address.label, address.spellings[0], country, rows, shown, taken))
+    if address.label in choices.towns:
+        return choices.towns[address.label]
+    if taken:
+        return taken.longitude, taken.latitude
+    for row in rows:
+        report.reject_row(row, _why_unplaced(address.label, options))
+    return np.nan, np.nan
+
+
+def _weight(match: Match, usual: str | None) -> int:
+    size = max(match.town.population, _SMALLEST_POPULATION)
+    return (
+        size
+        * (_BY_MAIN_NAME if match.is_main_name else 1)
+        * (_IN_USUAL_COUNTRY if match.town.country == usual else 1)
+    )
+
+
+def _why_unplaced(label: str, options: list[Town]) -> str:
+    typed = "write its latitude and longitude in its place"
+    if not options:
+        return f"no town called {quoted(label)} is known, so check its spelling, or {typed}"
+    if len(options) == 1:
+        return (
+            f"{quoted(label)} is known only abroad, as {describe(options[0])}, so add its country, or {typed}"
+        )
+    examples = " or ".join(map(describe, options[:2]))
+    narrow = "add its country, or " if len({town.country for town in options}) > 1 else ""
+    return f"{quoted(label)} could be {len(options)} towns, such as {examples}, so {narrow}{typed}"
+
+
+def _note(report: Report, choices: Choices, unknown_countries: set[str]) -> None:
+    report.note(
+        f"Positions are the centres of the towns named in {quoted(report.columns['town'])}, from GeoNames."
+    )
+    if unknown_countries:
+        report.note(
+            f"Not known as a country, so towns were sought everywhere: {named(sorted(unknown_countries))}."
+        )
+    open_questions = [question for question in report.towns if question.label not in choices.towns]
+    if taken := [f"{quoted(q.label)} as {describe(q.taken)}" for q in open_questions if q.taken]:
+        rest = f"; and {len(taken) - 5:,} more" if len(taken) > 5 else ""
+        report.note(
+            f"Where towns share a name, the likeliest by far was taken: {'; '.join(taken[:5])}{rest}."
+        )
+    if any(not question.taken for question in open_questions):
+        report.doubts.add("towns")
