@@ -1,0 +1,1 @@
+"""The plane and the sphere, the allowed area, and service zones."""

@@ -1,0 +1,78 @@
+"""The allowed area: the region, or everywhere, less the forbidden areas. Its edge is allowed."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from locopt.arrays import Floats
+from locopt.geometry.sphere import WORLD, wrap
+
+_SEAM = 1e-11  # of the coordinates' size: a narrower gap between areas is rounding, not ground
+
+
+def repair(shape: BaseGeometry, *, geographic: bool) -> BaseGeometry:
+    """The ground that a polygon encloses, even if it crosses itself or was drawn past the date line."""
+    flat = shapely.force_2d(shape)
+    valid = flat if flat.is_valid else shapely.make_valid(flat, method="structure", keep_collapsed=False)
+    return wrap(valid) if geographic else valid
+
+
+def allowed_area(
+    forbidden: Sequence[BaseGeometry], region: BaseGeometry | None, places: Floats, *, geographic: bool
+) -> BaseGeometry | None:
+    """The allowed area of repaired shapes, or None if that is everywhere.
+
+    The plane has no end, so it is cut off well clear of the shapes and the `places` (rows of x, y).
+    """
+    if not forbidden:
+        return region
+    blocked = _without_seams(forbidden)
+    if region is None:
+        region = WORLD if geographic else _frame(np.vstack([places, np.reshape(blocked.bounds, (2, 2))]))
+    return region.difference(blocked)
+
+
+def outline(area: BaseGeometry | None) -> Floats:
+    """The area's edges as rows (x0, y0, x1, y1)."""
+    if area is None:
+        return np.zeros((0, 4))
+    corners, ring = shapely.get_coordinates(shapely.get_rings(shapely.get_parts(area)), return_index=True)
+    edges: Floats = np.hstack([corners[:-1], corners[1:]])[ring[:-1] == ring[1:]]
+    return edges
+
+
+def step_inside(xy: Floats, area: BaseGeometry | None) -> Floats:
+    """Move points that rounding left just outside the area, by the last digits, so that any GIS agrees."""
+    if area is None:
+        return xy
+    xy = xy.copy()
+    turns = np.linspace(0, 2 * np.pi, 64, endpoint=False)
+    ring = np.column_stack([np.cos(turns), np.sin(turns)])
+    for k in np.flatnonzero(~shapely.intersects_xy(area, xy[:, 0], xy[:, 1])):
+        steps = (np.abs(xy[k]).max() or 1.0) * np.logspace(-15, -10, 6)
+        tried = xy[k] + (steps[:, None, None] * ring).reshape(-1, 2)
+        inside = shapely.contains_xy(area, tried[:, 0], tried[:, 1])
+        if inside.any():
+            xy[k] = tried[inside.argmax()]
+    return xy
+
+
+def _without_seams(shapes: Sequence[BaseGeometry]) -> BaseGeometry:
+    """The union, with the hairline gaps filled that rounding leaves where two shapes share an edge."""
+    union = shapely.union_all(shapes)
+    parts = shapely.get_parts(shapes)
+    width = _SEAM * float(np.abs(union.bounds).max())
+    first, second = shapely.STRtree(parts).query(parts, "dwithin", width)
+    touching = parts[np.unique(first[first != second])]
+    if len(touching) == 0:
+        return union
+    grown = shapely.union_all(shapely.buffer(touching, width, join_style="mitre"))
+    return union.union(grown.buffer(-1.5 * width, join_style="mitre"))
+
+
+def _frame(points: Floats) -> BaseGeometry:
+    low, high = points.min(axis=0), points.max(axis=0)
+    margin = float((high - low).max())
+    return shapely.box(*(low - margin), *(high + margin))

@@ -1,0 +1,113 @@
+"""Cut an area into the cells of a weighted Voronoi diagram, on the plane or the sphere.
+
+Borders are traced through a grid, each crossing found on the true curve, and all cells are cut from that
+one set of lines. So they tile the area whatever the weights, with no case for poles or curved borders.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from shapely.geometry.base import BaseGeometry
+
+from locopt.arrays import Floats, Ints
+from locopt.solvers.metric import cheapest, embed, paired_costs
+
+Shapes = NDArray[np.object_]
+
+
+@dataclass(frozen=True)
+class Diagram:
+    """A place belongs to the site with the least distance (or its square) plus price.
+
+    On the sphere, sites are in degrees and prices in radians.
+    """
+
+    sites: Floats
+    prices: Floats
+    sphere: bool
+    squared: bool = False
+
+    def owners(self, xy: Floats) -> Ints:
+        sites = embed(self.sites, self.sphere)
+        return cheapest(embed(xy, self.sphere), sites, self.prices, self.sphere, self.squared)
+
+    def offers(self, xy: Floats, site: Ints) -> Floats:
+        ends = embed(xy, self.sphere), embed(self.sites[site], self.sphere)
+        return paired_costs(*ends, self.sphere, self.squared) + self.prices[site]
+
+
+def tile(area: BaseGeometry, diagram: Diagram, busy: Floats) -> Shapes:
+    """Each site's cell within the area, perhaps empty. The grid is finer around the `busy` places."""
+    nodes = _grid(area, diagram.sites, busy)
+    owners = diagram.owners(nodes.reshape(-1, 2)).reshape(nodes.shape[:2])
+    borders = shapely.line_merge(
+        shapely.multilinestrings(shapely.linestrings(_borders(nodes, owners, diagram)))
+    )
+    straightened = shapely.simplify(borders, 1e-7 * float(np.ptp(nodes[..., 0])))
+    faces = shapely.get_parts(shapely.polygonize([shapely.union_all([straightened, area.boundary])]))
+    inner = shapely.get_coordinates(shapely.point_on_surface(faces))
+    within = shapely.contains_xy(area, inner[:, 0], inner[:, 1])
+    return dissolve(faces[within], diagram.owners(inner[within]), len(diagram.sites))
+
+
+def dissolve(faces: Shapes, owner: Ints, count: int) -> Shapes:
+    """The union of each owner's faces."""
+    cells = np.empty(count, dtype=object)
+    cells[:] = [
+        shapely.union_all(faces[owner == k]) if k in owner else shapely.Polygon() for k in range(count)
+    ]
+    return cells
+
+
+def _grid(area: BaseGeometry, sites: Floats, busy: Floats) -> Floats:
+    """Nodes [column, row, xy] reaching past the area, with a line through every site so that none is missed."""
+    lines = []
+    for axis, (low, high) in enumerate(np.reshape(area.bounds, (2, 2)).T):
+        margin = (high - low) / 97
+        even = np.linspace(low - margin, high + margin, 160)
+        crowded = np.quantile(np.unique(busy[:, axis]), np.linspace(0, 1, 120))
+        lines.append(np.unique(np.concatenate([even, crowded, sites[:400, axis]])))
+    return np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1)
+
+
+def _borders(nodes: Floats, owners: Ints, diagram: Diagram) -> Floats:
+    """Segments [segment, end, xy]: a square's two crossings joined, or each of three or four to their junction."""
+    across = _crossings(nodes[:-1], nodes[1:], owners[:-1], owners[1:], diagram)
+    up = _crossings(nodes[:, :-1], nodes[:, 1:], owners[:, :-1], owners[:, 1:], diagram)
+    sides = np.stack([across[:, :-1], across[:, 1:], up[:-1], up[1:]], axis=2)
+    crossed = ~np.isnan(sides[..., 0])
+    count = crossed.sum(axis=2)
+    simple = sides[crossed & (count == 2)[..., None]].reshape(-1, 2, 2)
+    i, j = np.nonzero(count > 2)
+    corners = np.column_stack([owners[i, j], owners[i + 1, j], owners[i, j + 1], owners[i + 1, j + 1]])
+    middles = _junctions(np.nanmean(sides[i, j], axis=1), nodes[i, j], nodes[i + 1, j + 1], corners, diagram)
+    spokes = np.stack([sides[i, j], np.repeat(middles[:, None], 4, axis=1)], axis=2)[crossed[i, j]]
+    return np.concatenate([simple, spokes])
+
+
+def _crossings(a: Floats, b: Floats, owner_a: Ints, owner_b: Ints, diagram: Diagram) -> Floats:
+    """Where the two ends' owners tie on each grid line from a to b, by bisection; NaN if they are the same."""
+    differ = owner_a != owner_b
+    start, span, first, second = a[differ], (b - a)[differ], owner_a[differ], owner_b[differ]
+    share = np.full((len(start), 1), 0.5)
+    for step in 0.5 ** np.arange(2, 26):
+        at = start + share * span
+        share[:, 0] += np.where(diagram.offers(at, first) < diagram.offers(at, second), step, -step)
+    crossings = np.full(a.shape, np.nan)
+    crossings[differ] = start + share * span
+    return crossings
+
+
+def _junctions(guess: Floats, low: Floats, high: Floats, corners: Ints, diagram: Diagram) -> Floats:
+    """Where the owners of each square's corners tie, by one Newton step from `guess`, kept inside the square."""
+
+    def leads(at: Floats) -> Floats:
+        offers = np.column_stack([diagram.offers(at, site) for site in corners.T])
+        return offers[:, 1:] - offers[:, :1]
+
+    size, here = high - low, leads(guess)
+    slopes = np.stack([leads(guess + 1e-3 * size * axis) - here for axis in np.eye(2)], axis=2)
+    step = -(np.linalg.pinv(slopes, rcond=1e-6) @ here[..., None])[..., 0] * 1e-3 * size
+    return np.clip(guess + step, low + 1e-4 * size, high - 1e-4 * size)

@@ -1,0 +1,84 @@
+"""How a model declares a setting. The command line's options and the dashboard's controls follow from it."""
+
+import dataclasses
+import math
+import numbers
+from collections.abc import Iterable, Mapping
+from typing import Any, Literal
+
+from locopt.errors import InputError
+
+Kind = Literal["count", "number", "numbers", "switch", "choice"]
+"""A whole number from 1; a number from 0; one such number or a list of them; on or off; one of `choices`."""
+
+REQUIRED: Any = dataclasses.MISSING
+
+
+@dataclasses.dataclass(frozen=True)
+class Setting:
+    kind: Kind
+    label: str
+    help: str
+    default: Any = REQUIRED
+    """None makes the setting optional."""
+    suggested: Any = None
+    """What the dashboard starts with, where the library has no default."""
+    choices: Mapping[str, str] = dataclasses.field(default_factory=dict)
+    """The values of a choice, each with its label."""
+    advanced: bool = False
+    """Whether the dashboard folds it away."""
+
+    def checked(self, name: str, value: object) -> object:
+        """The value in its plain Python form, or an error that names the setting."""
+        if value is None and self.default is None:
+            return None
+        if self.kind == "switch" and value in (True, False):
+            return bool(value)
+        if self.kind == "choice" and value in self.choices:
+            return value
+        if self.kind == "count" and (count := _amount(value)) and count.is_integer():
+            return int(count)
+        if self.kind in ("number", "numbers") and (amount := _amount(value)) is not None:
+            return amount
+        if self.kind == "numbers" and isinstance(value, Iterable) and not isinstance(value, str):
+            amounts = tuple(map(_amount, value))
+            if amounts and None not in amounts:
+                return amounts[0] if len(amounts) == 1 else amounts
+        raise InputError(f"{self.label} ({flag(name)}) must be {self._rule()}, not {value}.")
+
+    def parsed(self, name: str, text: str) -> object:
+        """The value of a number, or of numbers with commas or semicolons between them, as a person types it."""
+        if self.kind == "choice":
+            return self.checked(name, text)
+        try:
+            values = [float(part) for part in text.replace(";", ",").split(",")]
+        except ValueError:
+            return self.checked(name, text)
+        return self.checked(name, values[0] if len(values) == 1 else values)
+
+    def _rule(self) -> str:
+        return {
+            "count": "a whole number, 1 or more",
+            "number": "a number, zero or more",
+            "numbers": "a number, zero or more, or several with commas between them",
+            "switch": "true or false",
+            "choice": f"one of {', '.join(self.choices)}",
+        }[self.kind]
+
+
+def setting(kind: Kind, label: str, help: str, *, default: Any = REQUIRED, **options: Any) -> Any:
+    """A model's dataclass field. `options` are the other fields of `Setting`."""
+    return dataclasses.field(
+        default=default, metadata={"setting": Setting(kind, label, help, default, **options)}
+    )
+
+
+def flag(name: str) -> str:
+    """The command line's spelling of a setting or an input."""
+    return f"-{name}" if len(name) == 1 else "--" + name.replace("_", "-")
+
+
+def _amount(value: object) -> float | None:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        return None
+    return float(value) if 0 <= float(value) < math.inf else None

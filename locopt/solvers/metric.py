@@ -1,0 +1,88 @@
+"""Distances between points in three dimensions: (x, y, 0) on the plane, unit vectors on the sphere.
+
+On the sphere a distance is an angle in radians. Nearness can be compared by chords in both cases.
+"""
+
+import math
+
+import numpy as np
+
+from locopt.arrays import Floats, Ints
+from locopt.solvers.jit import kernel
+
+Vector = tuple[float, float, float]
+
+
+def embed(xy: Floats, sphere: bool) -> Floats:
+    """Rows of (x, y), or of (longitude, latitude) in degrees, as points."""
+    if not sphere:
+        return np.ascontiguousarray(np.column_stack([xy, np.zeros(len(xy))]))
+    lon, lat = np.radians(xy).T
+    return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+
+
+def flatten(points: Floats, sphere: bool) -> Floats:
+    """The inverse of `embed`."""
+    if not sphere:
+        return points[:, :2].copy()
+    x, y, z = points.T
+    return np.degrees(np.column_stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]))
+
+
+@kernel
+def row(points: Floats, i: int) -> Vector:
+    return points[i, 0], points[i, 1], points[i, 2]
+
+
+@kernel
+def chord2(a: Vector, b: Vector) -> float:
+    """The squared straight-line distance."""
+    x, y, z = a[0] - b[0], a[1] - b[1], a[2] - b[2]
+    return x * x + y * y + z * z
+
+
+@kernel
+def length(c2: float, sphere: bool) -> float:
+    """The distance that a squared chord spans: on the sphere 2 asin(c / 2), by its series where that is exact."""
+    c = math.sqrt(c2)
+    if not sphere:
+        return c
+    if c2 > 0.02:
+        return 2.0 * math.asin(0.5 * c) if c < 2.0 else math.pi
+    tail = 5 / 7168 + c2 * (35 / 294912 + c2 * (63 / 2883584))
+    return c * (1.0 + c2 * (1 / 24 + c2 * (3 / 640 + c2 * tail)))
+
+
+@kernel
+def unit_cost(c2: float, sphere: bool, squared: bool) -> float:
+    d = length(c2, sphere)
+    return d * d if squared else d
+
+
+@kernel
+def _fill_costs(points: Floats, sites: Floats, sphere: bool, squared: bool, costs: Floats) -> None:
+    for j in range(len(points)):
+        for k in range(len(sites)):
+            costs[j, k] = unit_cost(chord2(row(points, j), row(sites, k)), sphere, squared)
+
+
+def cost_table(points: Floats, sites: Floats, sphere: bool, squared: bool = False) -> Floats:
+    """The distance, or its square, from each point (a row) to each site (a column)."""
+    costs = np.empty((len(points), len(sites)))
+    _fill_costs(points, sites, sphere, squared, costs)
+    return costs
+
+
+def paired_costs(a: Floats, b: Floats, sphere: bool, squared: bool = False) -> Floats:
+    """The distance, or its square, from each row of `a` to the same row of `b`."""
+    d: Floats = np.linalg.norm(a - b, axis=-1)
+    if sphere:
+        d = 2 * np.arctan2(d, np.linalg.norm(a + b, axis=-1))
+    return d * d if squared else d
+
+
+def cheapest(points: Floats, sites: Floats, prices: Floats, sphere: bool, squared: bool = False) -> Ints:
+    """For each point the site with the least cost plus price, in blocks that fit the cache."""
+    rows = max(1, 100_000 // len(sites))
+    blocks = (points[start : start + rows] for start in range(0, len(points), rows))
+    return np.concatenate([(cost_table(b, sites, sphere, squared) + prices).argmin(axis=1) for b in blocks])

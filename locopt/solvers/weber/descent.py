@@ -1,0 +1,114 @@
+"""One storage with nothing in its way: minimise f(x) = Σ weight × distance(x, market), or its square."""
+
+import math
+
+from locopt.arrays import Floats
+from locopt.solvers.jit import kernel
+from locopt.solvers.metric import Vector, length, row
+
+Slope = tuple[float, float, float, float, float, float, float, float, int]
+
+
+@kernel
+def axes(at: Vector, sphere: bool) -> tuple[Vector, Vector]:
+    """Unit vectors east and north."""
+    across = math.sqrt(at[0] * at[0] + at[1] * at[1])
+    if not sphere or across == 0.0:
+        return (1.0, 0.0, 0.0), (0.0, 1.0, 0.0)
+    x, y = at[0] / across, at[1] / across
+    return (-y, x, 0.0), (-at[2] * x, -at[2] * y, across)
+
+
+@kernel
+def slope(markets: Floats, at: Vector, sphere: bool, squared: bool) -> Slope:
+    """f and its derivatives east and north, for rows of (point, weight).
+
+    Returns f, the pull (minus the gradient), the Hessian's three entries, the weight that stands on the
+    point itself, the distance to the farthest market, and the row of the nearest.
+    """
+    east, north = axes(at, sphere)
+    f = pull_e = pull_n = h_ee = h_en = h_nn = held = reach = 0.0
+    near, nearest = math.inf, 0
+    for j in range(len(markets)):
+        x, y, z, weight = markets[j, 0] - at[0], markets[j, 1] - at[1], markets[j, 2] - at[2], markets[j, 3]
+        c2 = x * x + y * y + z * z
+        d = length(c2, sphere)
+        f += weight * (d * d if squared else d)
+        if d > reach:
+            reach = d
+        if d < near:
+            near, nearest = d, j
+        e, n = x * east[0] + y * east[1], x * north[0] + y * north[1] + z * north[2]
+        flat = math.sqrt(e * e + n * n) if sphere else d
+        inverse = 1.0 / flat if flat > 0.0 else 0.0
+        e, n = e * inverse, n * inverse
+        if squared:
+            pull_e, pull_n = pull_e + 2 * weight * d * e, pull_n + 2 * weight * d * n
+            h_ee, h_nn = h_ee + 2 * weight, h_nn + 2 * weight
+        elif c2 == 0.0:
+            held += weight
+        else:
+            bend = weight * inverse * (abs(1.0 - 0.5 * c2) if sphere else 1.0)  # |cot d| on the sphere
+            pull_e, pull_n = pull_e + weight * e, pull_n + weight * n
+            h_ee, h_en, h_nn = h_ee + bend * n * n, h_en - bend * e * n, h_nn + bend * e * e
+    return f, pull_e, pull_n, h_ee, h_en, h_nn, held, reach, nearest
+
+
+@kernel
+def _steepness(here: Slope) -> float:
+    """The length of the shortest subgradient: a market holds a storage with a force up to its weight."""
+    excess = math.sqrt(here[1] * here[1] + here[2] * here[2]) - here[6]
+    return excess if excess > 0.0 else 0.0
+
+
+@kernel
+def _newton_step(here: Slope) -> tuple[float, float]:
+    """Newton's step, or from a market the step along the pull; never past the farthest market."""
+    _, pull_e, pull_n, h_ee, h_en, h_nn, held, reach, _ = here
+    guard = 1e-9 * (h_ee + h_nn) + 1e-9 * _steepness(here) / reach  # markets on a line bend nothing along it
+    h_ee, h_nn = h_ee + guard, h_nn + guard
+    if held > 0.0:
+        bend = h_ee * pull_e * pull_e + 2 * h_en * pull_e * pull_n + h_nn * pull_n * pull_n
+        size = _steepness(here) * math.sqrt(pull_e * pull_e + pull_n * pull_n) / bend
+        e, n = size * pull_e, size * pull_n
+    else:
+        det = h_ee * h_nn - h_en * h_en
+        e, n = (h_nn * pull_e - h_en * pull_n) / det, (h_ee * pull_n - h_en * pull_e) / det
+    size = math.sqrt(e * e + n * n)
+    return (e * reach / size, n * reach / size) if size > reach else (e, n)
+
+
+@kernel
+def _moved(at: Vector, e: float, n: float, sphere: bool) -> Vector:
+    east, north = axes(at, sphere)
+    x, y, z = at[0] + e * east[0] + n * north[0], at[1] + e * east[1] + n * north[1], at[2] + n * north[2]
+    norm = math.sqrt(x * x + y * y + z * z) if sphere else 1.0
+    return x / norm, y / norm, z / norm
+
+
+@kernel
+def descend(
+    markets: Floats, at: Vector, sphere: bool, squared: bool, tolerance: float
+) -> tuple[Vector, float, float, float]:
+    """A minimum of f by damped Newton steps, trying the nearest market whenever a full step fails.
+
+    Returns the place, f there, f - |subgradient| × reach, and reach: the distance to the farthest market.
+    The optimum is within reach, so wherever f is convex the third value bounds it from below.
+    """
+    here = slope(markets, at, sphere, squared)
+    for _ in range(200):
+        if _steepness(here) * here[7] <= tolerance * here[0]:
+            break
+        e, n = _newton_step(here)
+        for attempt in range(40):
+            share = 0.5 ** (attempt - 1) if attempt else 1.0
+            to = row(markets, here[8]) if attempt == 1 else _moved(at, share * e, share * n, sphere)
+            there = slope(markets, to, sphere, squared)
+            # Near the optimum f is level to rounding while its gradient still shrinks.
+            level = there[0] <= here[0] * (1 + 1e-14) and _steepness(there) < 0.5 * _steepness(here)
+            if there[0] < here[0] or level:
+                break
+        else:
+            break
+        at, here = to, there
+    return at, here[0], here[0] - _steepness(here) * here[7], here[7]

@@ -1,0 +1,206 @@
+"""One storage's best allowed place, with a lower bound that proves it.
+
+Where f is convex, the best allowed place is the free optimum or else lies on the allowed area's outline.
+The outline, and the whole sphere when markets are too far apart for convexity, are searched by
+branch and bound with the tangent plane of f as the bound.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from locopt.arrays import Floats
+from locopt.solvers.jit import kernel
+from locopt.solvers.metric import Vector, chord2, length, row
+from locopt.solvers.weber.descent import descend, slope
+from locopt.solvers.weber.ground import STACK, Ground, allowed, lift
+
+EXACT = 1e-12
+"""The relative tolerance of a final answer."""
+
+Placed = tuple[Vector, float, float]
+"""A place, its cost, and a lower bound on the cost of any allowed place (NaN when none is known)."""
+
+
+@kernel
+def _sag(markets: Floats, at: Vector, radius: float, squared: bool) -> float:
+    """How far f on the sphere can fall below its tangent plane within `radius`.
+
+    A distance d is convex up to a quarter circle, and beyond it curves by no less than cot d.
+    """
+    sag = 0.0
+    for j in range(len(markets)):
+        d = length(chord2(row(markets, j), at), True)
+        if d + radius > math.pi / 2:
+            fall = 2.0 * radius
+            if d + radius < math.pi:
+                fall = min(fall, -0.5 * radius * radius / math.tan(d + radius))
+            sag += markets[j, 3] * fall * (2.0 * (d + radius) if squared else 1.0)
+    return sag
+
+
+@kernel
+def _tangent_bound(
+    markets: Floats, x: float, y: float, dx: float, dy: float, line: bool, ground: Ground
+) -> tuple[Vector, float, float]:
+    """The point (x, y), f there, and a bound on f in the box ±(dx, dy), or only on that diagonal line."""
+    at = lift(x, y, ground.sphere)
+    here = slope(markets, at, ground.sphere, ground.squared)
+    f, pull = here[0], math.hypot(here[1], here[2])
+    if not ground.sphere:
+        e, n = here[1] * dx, here[2] * dy
+        return at, f, f - (abs(e + n) if line else abs(e) + abs(n))
+    dx, dy = math.radians(dx), math.radians(dy)
+    radius = math.hypot(dx, dy)
+    fall = pull * radius
+    if line and abs(y) < 90.0:  # straight in degrees, so it strays from its tangent by the second derivative
+        stray = 0.5 * (abs(dx) + abs(dy)) ** 2 + radius**3 / 6
+        fall = min(fall, abs(here[1] * dx * math.cos(math.radians(y)) + here[2] * dy) + pull * stray)
+    return at, f, f - fall - _sag(markets, at, radius, ground.squared)
+
+
+@kernel
+def _along_edge(
+    markets: Floats, e: int, ground: Ground, tolerance: float, best: Placed, pieces: Floats
+) -> Placed:
+    """The better of `best` and the best place on one edge, found by halving it."""
+    place, cost, floor = best
+    x, y = ground.edges[e, 0], ground.edges[e, 1]
+    dx, dy = ground.edges[e, 2] - x, ground.edges[e, 3] - y
+    pieces[0, 0], pieces[0, 1] = 0.5, 0.5  # a piece is its middle and half its length, as shares of the edge
+    pieces[1, 0], pieces[1, 1] = 0.0, 0.0  # the corner itself; the far one starts another edge
+    count, budget = 2, 2000
+    while count:
+        count, budget = count - 1, budget - 1
+        t, half = pieces[count, 0], pieces[count, 1]
+        at, f, bound = _tangent_bound(
+            markets, x + t * dx, y + t * dy, half * dx, half * dy, half >= 0, ground
+        )
+        if f < cost:
+            place, cost = at, f
+        if bound >= cost * (1 - tolerance) or half < 1e-16 or budget < 0:
+            floor = min(floor, bound)
+            continue
+        pieces[count, 0], pieces[count, 1] = t - half / 2, half / 2
+        pieces[count + 1, 0], pieces[count + 1, 1] = t + half / 2, half / 2
+        count += 2
+    return place, cost, floor
+
+
+@kernel
+def _box_bound(markets: Floats, node: int, ground: Ground) -> float:
+    left, low, right, high = (
+        ground.boxes[node, 0],
+        ground.boxes[node, 1],
+        ground.boxes[node, 2],
+        ground.boxes[node, 3],
+    )
+    if left > right:
+        return math.inf
+    dx, dy = (right - left) / 2, (high - low) / 2
+    return _tangent_bound(markets, left + dx, low + dy, dx, dy, dx < 0, ground)[2]
+
+
+@kernel
+def on_outline(markets: Floats, ground: Ground, tolerance: float) -> Placed:
+    """The best place on the allowed area's outline: down the tree of boxes, the more promising child first."""
+    best = ((0.0, 0.0, 0.0), math.inf, math.inf)
+    leaves = len(ground.boxes) // 2
+    nodes, pieces = np.empty((STACK, 2)), np.empty((STACK, 2))
+    nodes[0, 0], nodes[0, 1] = 1.0, -math.inf
+    count = 1
+    while count:
+        count -= 1
+        node = int(nodes[count, 0])
+        if nodes[count, 1] >= best[1]:
+            continue
+        if node >= leaves:
+            best = _along_edge(markets, node - leaves, ground, tolerance, best, pieces)
+            continue
+        a, b = _box_bound(markets, 2 * node, ground), _box_bound(markets, 2 * node + 1, ground)
+        first, second = (count + 1, count) if a < b else (count, count + 1)
+        nodes[first, 0], nodes[first, 1] = 2 * node, a
+        nodes[second, 0], nodes[second, 1] = 2 * node + 1, b
+        count += 2
+    return best[0], best[1], min(best[1], best[2])
+
+
+@kernel
+def place(markets: Floats, start: Vector, ground: Ground, tolerance: float) -> Placed:
+    """The best allowed place for rows of (point, weight), or a locally best one with NaN for its bound.
+
+    On the sphere, f has one basin when a cap of radius π/4 holds all the markets (0.55 when squared).
+    """
+    at, cost, floor, reach = descend(markets, start, ground.sphere, ground.squared, tolerance)
+    convex = not ground.sphere or reach <= (0.55 if ground.squared else math.pi / 4)
+    if not allowed(at, ground):
+        at, edge_cost, edge_floor = on_outline(markets, ground, tolerance)
+        # Allowed ground could be cheaper than its outline only by the descent's own error.
+        cost, floor = edge_cost, edge_floor - (cost - floor)
+    return at, cost, floor if convex else math.nan
+
+
+@kernel
+def _search_sphere(
+    markets: Floats, ground: Ground, best: Placed, cells: Floats, count: int
+) -> tuple[Placed, int]:
+    """Go on halving the stacked cells (x, y, dx, dy) for a moment. Returns the best and the cells left.
+
+    A cell whose centre is forbidden is dropped once the outline cannot pass through it.
+    """
+    where, cost, floor = best
+    for _ in range(1 + 2_000_000 // (len(markets) + len(ground.edges))):
+        if count == 0:
+            break
+        count -= 1
+        x, y, dx, dy = cells[count, 0], cells[count, 1], cells[count, 2], cells[count, 3]
+        at, f, bound = _tangent_bound(markets, x, y, dx, dy, dx < 0, ground)
+        if bound < cost and not allowed(at, ground):
+            if not _crossed(x, y, dx, dy, ground.edges):
+                continue
+        elif f < cost:
+            found = place(markets, at, ground, EXACT)
+            where, cost = (found[0], found[1]) if found[1] < f else (at, f)
+        if bound >= cost * (1 - 1e-7) or dx < 1e-12:
+            floor = min(floor, bound)
+            continue
+        sx, sy = (dx / 2, 0.0) if dx >= dy else (0.0, dy / 2)
+        for side in (-1.0, 1.0):
+            cells[count, 0], cells[count, 1] = x + side * sx, y + side * sy
+            cells[count, 2], cells[count, 3] = dx - sx, dy - sy
+            count += 1
+    return (where, cost, floor), count
+
+
+@kernel
+def _crossed(x: float, y: float, dx: float, dy: float, edges: Floats) -> bool:
+    """Whether any edge meets the box: no axis, nor the edge's own normal, separates them."""
+    for e in range(len(edges)):
+        ex, ey = (edges[e, 2] - edges[e, 0]) / 2, (edges[e, 3] - edges[e, 1]) / 2
+        mx, my = edges[e, 0] + ex - x, edges[e, 1] + ey - y
+        overlap = abs(mx) <= dx + abs(ex) and abs(my) <= dy + abs(ey)
+        if overlap and abs(mx * ey - my * ex) <= dx * abs(ey) + dy * abs(ex):
+            return True
+    return False
+
+
+def prove_place(markets: Floats, ground: Ground, expired: Callable[[], bool]) -> Placed:
+    """The best allowed place anywhere. Its bound is NaN only if the search of the sphere was cut off."""
+    centre = np.average(markets[:, :3], axis=0, weights=markets[:, 3])
+    if ground.sphere:
+        norm = np.linalg.norm(centre)
+        centre = centre / norm if norm > 1e-9 else markets[0, :3]
+    best = place(markets, (centre[0], centre[1], centre[2]), ground, EXACT)
+    if not math.isnan(best[2]):
+        return best
+    if len(ground.edges):
+        best = min(best, on_outline(markets, ground, EXACT), key=lambda placed: placed[1])
+    best = (best[0], best[1], best[1])
+    cells = np.empty((STACK, 4))
+    cells[0], count = (0.0, 0.0, 180.0, 90.0), 1
+    for _ in range(100):  # markets spread evenly over the globe leave f too level to finish
+        best, count = _search_sphere(markets, ground, best, cells, count)
+        if count == 0 or expired():
+            break
+    return best[0], best[1], math.nan if count else min(best[1], best[2])
