@@ -1,4 +1,6 @@
-"""Names for the array types used throughout."""
+"""The array types that pass between modules."""
+
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,3 +8,9 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+Shapes = NDArray[np.object_]
+
+
+def coordinates(table: Any) -> Floats:
+    """A table's `x` and `y` as rows of (x, y)."""
+    return np.column_stack([np.asarray(table["x"], np.float64), np.asarray(table["y"], np.float64)])

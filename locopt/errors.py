@@ -1,6 +1,6 @@
 """The errors that locopt raises. Every message is written for a planner."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 _MOST_FAULTS_SHOWN = 20
 
@@ -14,7 +14,11 @@ class InputError(LocoptError, ValueError):
 
 
 class NoPlanError(LocoptError):
-    """No plan exists, or none was found in time."""
+    """No plan exists, or none was found in time. `markets` holds the rows of those that stand in the way."""
+
+    def __init__(self, message: str, markets: Iterable[int] = ()) -> None:
+        super().__init__(message)
+        self.markets = tuple(map(int, markets))
 
 
 class CheckError(LocoptError):

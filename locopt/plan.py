@@ -1,20 +1,21 @@
 """The plan: storages, flows, and how good they are known to be."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
+import shapely
 
-from locopt.arrays import Ints
-from locopt.geometry.tiling import Diagram, Shapes
-from locopt.geometry.zones import SPLIT, service_zones
+from locopt.arrays import Bools, Floats, Ints, Shapes, coordinates
+from locopt.geometry.tiling import Diagram
+from locopt.geometry.zones import SPLIT, region_zones, service_zones
 from locopt.models.base import Model
-from locopt.problem import Problem, coordinates
+from locopt.problem import Problem
 from locopt.solvers.run import PROOF_GAP
-from locopt.wording import percent_up
+from locopt.wording import counted, percent_up
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -24,23 +25,27 @@ class Plan:
     problem: Problem
     model: Model
     storages: pd.DataFrame
-    """`name`, `x`, `y`, `load`; and where they apply `capacity`, `utilisation`, `price` and `fixed_cost`."""
+    """`name`, `x`, `y`, `load`, `existing`; where they apply `capacity`, `utilisation`, `fixed_cost`, `near`."""
     flows: pd.DataFrame
     """`market`, `storage`, `volume`, `distance`; and as names may repeat, `market_row` and `storage_row`."""
+    _: KW_ONLY
     objective: float
     bound: float | None
-    """No plan has a lower objective than this. None where no bound is known."""
+    """No plan has a better objective than this. None where no bound is known."""
     seconds: float
-    warnings: tuple[str, ...]
-    costs: Mapping[str, float]
+    warnings: tuple[str, ...] = ()
+    costs: Mapping[str, float] = field(default_factory=dict)
     """The objective's parts by name, if it has several."""
-    candidates: pd.DataFrame | None
+    candidates: pd.DataFrame | None = None
     """The sites that were considered, each with a `state`: open, unused or forbidden."""
+    trunk: pd.DataFrame | None = None
+    """The second stage: `storage`, `plant`, `volume`, `distance`, `storage_row`, `plant_row`."""
+    evaluated: bool = False
+    """Whether the storages were given, and only the flows sought."""
 
     def __repr__(self) -> str:
-        return (
-            f"<Plan {self.model.name}: {len(self.storages)} storages, {self.objective:.10g}, {self.verdict}>"
-        )
+        storages = counted(len(self.storages), "storage")
+        return f"<Plan {self.model.name}: {storages}, {self.objective:.10g}, {self.verdict}>"
 
     @property
     def gap(self) -> float | None:
@@ -56,6 +61,8 @@ class Plan:
     @property
     def verdict(self) -> str:
         """How good the plan is known to be, in a planner's words."""
+        if self.evaluated:
+            return "costed as placed"
         if self.status == "optimal":
             return "proved optimal"
         return (
@@ -67,11 +74,31 @@ class Plan:
     @property
     def mean_trip(self) -> float:
         """The distance that a unit of demand travels, on average."""
-        return float(np.average(self.flows["distance"], weights=self.flows["volume"]))
+        volume = self.flows["volume"]
+        return float(volume @ self.flows["distance"] / (volume.sum() or 1.0))
 
     @property
     def longest_trip(self) -> float:
-        return float(self.flows["distance"][self.flows["volume"] > 0].max())
+        return float(self.flows["distance"].to_numpy()[self.flows["volume"] > 0].max(initial=0.0))
+
+    @cached_property
+    def uncovered(self) -> Bools:
+        """For each market, whether it has demand that goes unserved, or is served from beyond the radius."""
+        radius, demand = self.model.rules(self.problem).radius, self.problem.markets["demand"].to_numpy()
+        if radius is None:
+            return np.zeros(len(demand), dtype=np.bool_)
+        near = self.flows[self.flows["distance"] <= radius]
+        short: Bools = np.bincount(near["market_row"], near["volume"], len(demand)) < demand * (1 - 1e-9)
+        return short
+
+    @cached_property
+    def routes(self) -> list[Floats] | None:
+        """The path of each flow along the network, as rows of (x, y). None where trips are straight."""
+        ends = (
+            self.problem.markets.iloc[self.flows["market_row"]],
+            self.storages.iloc[self.flows["storage_row"]],
+        )
+        return self.problem.distances.routes(*ends, self.problem.geographic)
 
     def to_dict(self) -> dict[str, Any]:
         """The plan as the command line's `--json` gives it."""
@@ -86,6 +113,7 @@ class Plan:
             **({"costs": dict(self.costs)} if self.costs else {}),
             "storages": records(storages),
             "flows": records(self.flows[["market", "storage", "volume", "distance"]]),
+            **({} if self.trunk is None else {"trunk": records(self.trunk.iloc[:, :4])}),
             "warnings": list(self.warnings),
         }
 
@@ -104,6 +132,8 @@ class Plan:
         problem, power = self.problem, self.model.rules(self.problem).power
         prices = np.asarray(self.storages.get("price", np.zeros(len(self.storages)))) / problem.scale**power
         diagram = Diagram(coordinates(self.storages), prices, problem.geographic, squared=power == 2)
+        if problem.districts is not None:
+            return region_zones(diagram, shapely.union_all(problem.districts))
         return service_zones(diagram, coordinates(problem.markets), self.owners, problem.region)
 
 

@@ -1,21 +1,23 @@
 """The problem: markets, where storages may go, and how far apart things are."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from locopt.arrays import Bools, Floats
-from locopt.errors import InputError, listing
+from locopt.arrays import Bools, Floats, coordinates
+from locopt.distances.base import Distances
+from locopt.distances.straight import Straight
+from locopt.errors import InputError
 from locopt.geometry.areas import allowed_area, repair
-from locopt.geometry.sphere import EARTH_RADIUS_KM, unwrap
-from locopt.solvers.metric import cost_table, embed, paired_costs
-
-_AMOUNTS = ("fixed_cost", "capacity")  # optional, and blank where a site has none
+from locopt.geometry.districts import district_table
+from locopt.solvers.run import Run
+from locopt.tables import SITE_AMOUNTS, checked_places
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,122 +25,148 @@ class Problem:
     """A checked copy of a planner's inputs. `read_problem` builds one from files.
 
     Tables have the columns `x` and `y`, which are longitude and latitude if `geographic`, and optionally
-    `name`. Markets also have `demand`. Other columns are carried along.
+    `name`. Markets and plants also have `demand`. Other columns are carried along.
     """
 
     markets: pd.DataFrame
     _: KW_ONLY
     geographic: bool
     candidates: pd.DataFrame | None = None
-    """Sites to choose among, optionally with a `fixed_cost`. Without them, the markets are the candidates."""
+    """Sites to choose among, optionally with `fixed_cost`, `capacity`, `min_load` and `existing`."""
+    existing: pd.DataFrame | None = None
+    """Storages that stay where they are, optionally with `fixed_cost`, `capacity` and `min_load`."""
+    plants: pd.DataFrame | None = None
+    """Where the second stage delivers. A plant's `demand` is its intake."""
+    districts: Sequence[BaseGeometry] | None = None
+    """A polygon for each market, over which its amount is spread evenly. See `Problem.spread`."""
+    relative_supply: bool = False
+    """Whether the markets' amounts are only proportions, so that their total is the plants'."""
     forbidden: Sequence[BaseGeometry] = ()
-    """Polygons that no storage may stand in. Their edges are allowed, and travel may cross them."""
+    """Polygons that no new storage may stand in. Their edges are allowed, and travel may cross them."""
     region: BaseGeometry | None = None
-    """A polygon that every storage must stand in."""
+    """A polygon that every new storage must stand in."""
+    distances: Distances = field(default_factory=Straight)
     notes: Sequence[str] = ()
     """What was assumed in reading the inputs. Each plan repeats these among its warnings."""
 
     def __post_init__(self) -> None:
-        checked: dict[str, object] = {"geographic": bool(self.geographic), "notes": tuple(self.notes)}
-        checked["markets"] = markets = _places(self.markets, "Market", self.geographic, ("demand",))
-        if not markets["demand"].any():
-            raise InputError(
-                f"Every market's demand is zero (rows 1 to {len(markets)}). Give at least one a demand."
-            )
-        if self.candidates is not None:
-            checked["candidates"] = _places(self.candidates, "Candidate", self.geographic)
-        shapes = [self.forbidden] if isinstance(self.forbidden, BaseGeometry) else self.forbidden
-        checked["forbidden"] = tuple(
-            _area(shape, f"Forbidden area {number}", self.geographic)
-            for number, shape in enumerate(shapes, 1)
-        )
-        if self.region is not None:
-            checked["region"] = _area(self.region, "The allowed region", self.geographic)
-        for name, value in checked.items():
+        if not isinstance(self.distances, Distances):
+            raise InputError("The distances must be a locopt.Straight, Matrix or Network.")
+        checked = {"geographic": bool(self.geographic), "notes": tuple(self.notes)}
+        for name, value in (checked | self._checked_tables() | self._checked_areas()).items():
             object.__setattr__(self, name, value)
+        if self.districts is not None and len(self.districts) != len(self.markets):
+            raise InputError(f"There are {len(self.districts)} districts for {len(self.markets)} markets.")
+        if (self.forbidden or self.region is not None) and self.sites["x"].isna().any():
+            raise InputError(
+                "Forbidden areas and a region need sites with coordinates. Add them to the sites."
+            )
+
+    @classmethod
+    def spread(
+        cls,
+        districts: BaseGeometry | Sequence[BaseGeometry],
+        supply: Sequence[float] | Floats | None = None,
+        *,
+        geographic: bool,
+        names: Sequence[str] | None = None,
+        **others: Any,
+    ) -> "Problem":
+        """A problem whose supply is spread over polygons: a `supply` for each, or else evenly over them all."""
+        shapes = _areas(districts, "District", geographic)
+        markets, shapes = district_table(shapes, supply, names)
+        return cls(markets, geographic=geographic, districts=shapes, relative_supply=supply is None, **others)
+
+    def _checked_tables(self) -> dict[str, Any]:
+        kinds = {
+            "markets": "Market",
+            "candidates": "Candidate",
+            "existing": "Existing storage",
+            "plants": "Plant",
+        }
+        return {
+            name: checked_places(
+                table,
+                kind,
+                self.geographic,
+                with_demand=name in ("markets", "plants"),
+                placed=not self.distances.by_name,
+            )
+            for name, kind in kinds.items()
+            if (table := getattr(self, name)) is not None or name == "markets"
+        }
+
+    def _checked_areas(self) -> dict[str, Any]:
+        areas: dict[str, Any] = {"forbidden": _areas(self.forbidden, "Forbidden area", self.geographic)}
+        if self.districts is not None:
+            areas["districts"] = _areas(self.districts, "District", self.geographic)
+        if self.region is not None:
+            areas["region"] = _area(self.region, "The allowed region", self.geographic)
+        return areas
 
     @property
     def unit(self) -> str:
         """The name of the unit of distance."""
-        return "km" if self.geographic else "units"
+        return self.distances.unit_name(self.geographic)
+
+    @cached_property
+    def sites(self) -> pd.DataFrame:
+        """The existing storages and then the candidates, each marked as `existing` or not.
+
+        Without a table of candidates, the markets are the candidates.
+        """
+        offered = self.candidates if self.candidates is not None else self.distances.own_sites()
+        tables = [self.markets[["name", "x", "y"]] if offered is None else offered]
+        if self.existing is not None:
+            tables.insert(0, self.existing.assign(existing=True))
+        tables = [table.assign(existing=table.get("existing", False)) for table in tables]
+        columns = ["name", "x", "y", "existing", *SITE_AMOUNTS]
+        return pd.concat([table.filter(columns) for table in tables], ignore_index=True)
+
+    @cached_property
+    def mapped(self) -> bool:
+        """Whether every market and site has coordinates, so that a plan can be drawn."""
+        return not (self.markets["x"].isna().any() or self.sites["x"].isna().any())
 
     @cached_property
     def allowed(self) -> BaseGeometry | None:
-        """Where storages may stand, or None for everywhere."""
-        places = [coordinates(table) for table in (self.markets, self.candidates) if table is not None]
-        area = allowed_area(self.forbidden, self.region, np.vstack(places), geographic=self.geographic)
+        """Where new storages may stand, or None for everywhere."""
+        if not self.forbidden and self.region is None:
+            return None
+        tables = [table for table in (self.markets, self.sites, self.plants) if table is not None]
+        places = np.vstack([*map(coordinates, tables), shapely.get_coordinates(list(self.districts or ()))])
+        places = places[np.isfinite(places).all(axis=1)]
+        area = allowed_area(self.forbidden, self.region, places, geographic=self.geographic)
         shapely.prepare(area)
         return area
 
     def allows(self, sites: pd.DataFrame) -> Bools:
-        """Whether a storage may stand on each of these markets or candidates."""
+        """Whether a new storage may stand on each of these places."""
         if self.allowed is None:
             return np.ones(len(sites), dtype=np.bool_)
         inside: Bools = shapely.intersects_xy(self.allowed, coordinates(sites))
         return inside
 
-    def distance_table(self, sites: pd.DataFrame) -> Floats:
+    def distance_table(self, sites: pd.DataFrame, run: Run | None = None) -> Floats:
         """The distance to each market (a row) from each site (a column)."""
-        table = cost_table(self._points(self.markets), self._points(sites), self.geographic)
-        table *= self.scale
-        return table
+        return self.distances.table(self.markets, sites, self.geographic, run or Run())
 
     def trip_lengths(self, markets: pd.DataFrame, sites: pd.DataFrame) -> Floats:
         """The distance to each of these markets from the site in the same row."""
-        return paired_costs(self._points(markets), self._points(sites), self.geographic) * self.scale
+        return self.distances.trips(markets, sites, self.geographic)
 
     @property
     def scale(self) -> float:
-        """Units of distance in one unit of the solvers, which measure the sphere in radians."""
-        return EARTH_RADIUS_KM if self.geographic else 1.0
-
-    def _points(self, table: pd.DataFrame) -> Floats:
-        return embed(coordinates(table), self.geographic)
+        """Units of straight distance in one unit of the solvers, which measure the sphere in radians."""
+        straight = self.distances if isinstance(self.distances, Straight) else Straight()
+        return straight.scale(self.geographic)
 
 
-def coordinates(table: pd.DataFrame) -> Floats:
-    """Rows of (x, y)."""
-    return np.column_stack([table["x"].to_numpy(np.float64), table["y"].to_numpy(np.float64)])
-
-
-def _places(given: pd.DataFrame, kind: str, geographic: bool, required: tuple[str, ...] = ()) -> pd.DataFrame:
-    """A copy with text names and float numbers, or one error with every fault."""
-    table = pd.DataFrame(given).reset_index(drop=True)
-    plural = f"{kind.lower()}s"
-    if table.empty:
-        raise InputError(f"There are no {plural}. Add at least one.")
-    if missing := [column for column in ("x", "y", *required) if column not in table]:
-        raise InputError(f"The {plural} have no column {' or '.join(missing)}. Add it, or use read_problem.")
-    names = table.pop("name").astype("str") if "name" in table else pd.Series(index=table.index, dtype="str")
-    if names.isna().any():
-        names = names.fillna(f"{kind} " + pd.Series(table.index + 1).astype("str"))
-    table.insert(0, "name", names)
-    optional = [] if required else [column for column in _AMOUNTS if column in table]
-    faults = []
-    for column in ("x", "y", *required, *optional):
-        numbers = pd.to_numeric(table[column], errors="coerce").astype(np.float64)
-        faults += _faults(table, column, numbers, geographic, column in optional)
-        table[column] = numbers
-    if faults:
-        raise InputError(listing(f"The {plural} cannot be used", faults))
-    if geographic:
-        table["x"] = unwrap(table["x"].to_numpy(), 0.0)
-    return table
-
-
-def _faults(
-    table: pd.DataFrame, column: str, numbers: pd.Series, geographic: bool, optional: bool
-) -> Iterator[str]:
-    low, high, rule = 0.0, 1e100, "a number, zero or more"
-    if column in ("x", "y"):
-        low, rule = -high, "a number"
-    if geographic and column in ("x", "y"):
-        word, high = ("longitude", 720.0) if column == "x" else ("latitude", 90.0)
-        low, rule = -high, f"a {word} in degrees"
-    blank = table[column].isna()
-    for row in np.flatnonzero(~numbers.between(low, high) & ~(blank & optional)):
-        value = "blank" if blank[row] else table[column][row]
-        yield f"row {row + 1} ({table['name'][row]}): {column} is {value}. Make it {rule}."
+def _areas(
+    given: BaseGeometry | Sequence[BaseGeometry], kind: str, geographic: bool
+) -> tuple[BaseGeometry, ...]:
+    shapes = [given] if isinstance(given, BaseGeometry) else given
+    return tuple(_area(shape, f"{kind} {number}", geographic) for number, shape in enumerate(shapes, 1))
 
 
 def _area(shape: BaseGeometry, name: str, geographic: bool) -> BaseGeometry:

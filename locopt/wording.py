@@ -1,6 +1,7 @@
 """Numbers as a planner reads them."""
 
 import math
+from collections.abc import Sequence
 
 
 def figure(value: float, digits: int = 6) -> str:
@@ -19,3 +20,8 @@ def percent_up(share: float) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def some_of(names: Sequence[str], most: int = 10) -> str:
+    """The first few names, and how many more there are."""
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")

@@ -8,13 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
-from locopt.arrays import Floats, Ints
+from locopt.arrays import Floats, Ints, Shapes
 from locopt.solvers.metric import cheapest, embed, paired_costs
-
-Shapes = NDArray[np.object_]
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ import shapely
 from shapely.affinity import scale
 from shapely.geometry.base import BaseGeometry
 
-from locopt.arrays import Floats, Ints
+from locopt.arrays import Floats, Ints, Shapes
 from locopt.geometry.sphere import central_longitude, unwrap, wrap
-from locopt.geometry.tiling import Diagram, Shapes, tile
+from locopt.geometry.tiling import Diagram, dissolve, tile
 
 SPLIT = -1
 """The owner of a market that several storages serve, or none."""
@@ -26,7 +26,46 @@ def service_zones(diagram: Diagram, markets: Floats, owner: Ints, region: BaseGe
         diagram = replace(diagram, sites=sites)
         region = None if region is None else wrap(region, centre)
     area = study_area(np.vstack([markets, diagram.sites]), region, diagram.sphere)
-    return _claim_strays(tile(area, diagram, markets), markets, owner, area)
+    if _explains(diagram, markets, owner):
+        return _claim_strays(tile(area, diagram, markets), markets, owner, area)
+    return _around_markets(markets, owner, area, diagram)
+
+
+def region_zones(diagram: Diagram, region: BaseGeometry) -> Shapes:
+    """Each site's part of a region over which supply is spread."""
+    if diagram.sphere:
+        outline = shapely.get_coordinates(shapely.segmentize(region, 10))
+        centre = central_longitude(outline[:, 0])
+        sites = np.column_stack([unwrap(diagram.sites[:, 0], centre), diagram.sites[:, 1]])
+        diagram, region = replace(diagram, sites=sites), wrap(region, centre)
+    return tile(region, diagram, shapely.get_coordinates(region))
+
+
+def _explains(diagram: Diagram, markets: Floats, owner: Ints) -> bool:
+    """Whether every unsplit market goes where the diagram sends it, ties aside."""
+    markets, owner = markets[owner != SPLIT], owner[owner != SPLIT]
+    if len(owner) == 0:
+        return True
+    own = diagram.offers(markets, owner)
+    return bool((own - diagram.offers(markets, diagram.owners(markets))).max() <= 1e-7 * np.abs(own).max())
+
+
+def _around_markets(markets: Floats, owner: Ints, area: BaseGeometry, diagram: Diagram) -> Shapes:
+    """Each place goes with its nearest unsplit market: for roads, single sourcing and other side constraints."""
+    markets, first = np.unique(markets[owner != SPLIT], axis=0, return_index=True)
+    stretch = np.array([_squeeze(markets[:, 1], diagram.sphere), 1.0])
+    frame = shapely.transform(area, lambda xy: xy * stretch)
+    cells = shapely.voronoi_polygons(shapely.multipoints(markets * stretch), extend_to=frame, ordered=True)
+    cells = shapely.make_valid(shapely.transform(shapely.get_parts(cells), lambda xy: xy / stretch))
+    zones: Shapes = shapely.intersection(
+        dissolve(cells, owner[owner != SPLIT][first], len(diagram.sites)), area
+    )
+    return zones
+
+
+def _squeeze(y: Floats, sphere: bool) -> float:
+    """A degree of longitude against one of latitude, midway between these latitudes."""
+    return max(math.cos(math.radians((y.min() + y.max()) / 2)), 0.1) if sphere else 1.0
 
 
 def study_area(places: Floats, region: BaseGeometry | None, sphere: bool) -> BaseGeometry:
@@ -34,7 +73,7 @@ def study_area(places: Floats, region: BaseGeometry | None, sphere: bool) -> Bas
     if region is not None and shapely.intersects_xy(region, places[:, 0], places[:, 1]).all():
         return region
     low, high = places.min(axis=0), places.max(axis=0)
-    squeeze = max(math.cos(math.radians((low[1] + high[1]) / 2)), 0.1) if sphere else 1.0
+    squeeze = _squeeze(places[:, 1], sphere)
     hull = shapely.convex_hull(shapely.linestrings(np.vstack([places, places[:1]]) * [squeeze, 1.0]))
     margin = 0.08 * max((high[0] - low[0]) * squeeze, high[1] - low[1]) or (0.01 if sphere else 1.0)
     area = scale(hull.buffer(margin), 1 / squeeze, 1.0, origin=(0, 0))

@@ -4,7 +4,7 @@ import dataclasses
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, ClassVar, Literal, Self
 
 import pandas as pd
 
@@ -29,10 +29,23 @@ class Rules:
     capacity: Floats | None = None
     """One for each storage, in order."""
     sites: pd.DataFrame | None = None
-    """The only places for storages: `x`, `y`, optionally `fixed_cost`, indexed by a storage's `candidate`."""
+    """The only places for storages, indexed by a storage's `candidate`, which is its row in `Problem.sites`.
+
+    `x` and `y`; optionally `fixed_cost`, `capacity` and `min_load`, blank where a site has none.
+    """
     power: int = 1
     rate: float = 1.0
     handling: float = 0.0
+    single_source: bool = False
+    max_distance: float | None = None
+    service_target: tuple[float, float] | None = None
+    """A share of the demand, from 0 to 1, and the distance within which that share must be served."""
+    radius: float | None = None
+    """A market within this distance of its storage is covered."""
+    objective: Literal["cost", "longest trip", "covered demand", "storages"] = "cost"
+    """Covered demand is maximised, and the others minimised."""
+    trunk_rate: float | None = None
+    """In a plan of two stages, the cost of the second leg against the first."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +56,10 @@ class Solution:
     """
 
     storages: pd.DataFrame
-    """`x` and `y`; optionally `name`, `capacity`, `fixed_cost`, `candidate`, and `price`, which weights zones."""
+    """`x` and `y`; optionally `name`, `existing`, `capacity`, `fixed_cost`, `candidate` and `price`.
+
+    A price is in units of distance, and weights the storage's zone.
+    """
     market: Ints
     storage: Ints
     volume: Floats
@@ -54,6 +70,12 @@ class Solution:
     candidates: pd.DataFrame | None = None
     """The sites considered: `name`, `x`, `y`, and a `state` of open, unused or forbidden."""
     warnings: Sequence[str] = ()
+    distance: Floats | None = None
+    """Each flow's length, if the solver has it at hand or it is a mean over a district."""
+    trunk: pd.DataFrame | None = None
+    """The second stage: `storage_row`, `plant_row`, `volume`, `distance`."""
+    cells: pd.DataFrame | None = None
+    """The first stage cell by cell, for the recheck: `x`, `y`, `volume`, `market_row`, `storage_row`."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,7 +85,7 @@ class Model(ABC):
     name: ClassVar[str]
     question: ClassVar[str]
     inputs: ClassVar[frozenset[str]] = frozenset()
-    """The optional tables of a `Problem` that it honours, such as "candidates". Others are refused."""
+    """Which it honours of candidates, existing, plants, districts and distances. The others are refused."""
 
     def __post_init__(self) -> None:
         for name, declared in self.settings().items():
@@ -76,6 +98,10 @@ class Model(ABC):
     def objective_name(self, problem: Problem) -> tuple[str, str]:
         """What the objective is called, and its unit."""
         return "Total demand × distance", f"demand × {problem.unit}"
+
+    def holding(self, count: int) -> Self:
+        """The same model for exactly `count` storages that all exist already."""
+        return dataclasses.replace(self, p=count) if "p" in self.settings() else self  # type: ignore[call-arg]
 
     @abstractmethod
     def rules(self, problem: Problem) -> Rules: ...

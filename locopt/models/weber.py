@@ -14,12 +14,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from locopt.arrays import Floats
+from locopt.arrays import Floats, coordinates
 from locopt.errors import InputError, NoPlanError
 from locopt.geometry.areas import outline, step_inside
 from locopt.models.base import Model, Rules, Solution
 from locopt.models.settings import setting
-from locopt.problem import Problem, coordinates
+from locopt.problem import Problem
 from locopt.solvers.metric import cheapest, embed, flatten, paired_costs
 from locopt.solvers.run import Run
 from locopt.solvers.transport import Flows, central_prices, transport

@@ -3,7 +3,7 @@
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 PROOF_GAP = 1e-6
@@ -28,6 +28,8 @@ class Run:
     seed: int = 0
     stop: threading.Event = field(default_factory=threading.Event)
     progress: Callable[[Progress], None] | None = None
+    start: Sequence[int] | None = None
+    """The candidates that a similar plan opened, for a solver that can begin from them."""
     started: float = field(default_factory=time.perf_counter)
 
     def elapsed(self) -> float:

@@ -1,0 +1,1 @@
+"""How far apart things are: in a straight line, by the user's matrix, or along a network."""

@@ -1,0 +1,39 @@
+"""What every way of measuring distance provides."""
+
+from abc import ABC, abstractmethod
+from typing import ClassVar
+
+import pandas as pd
+
+from locopt.arrays import Floats
+from locopt.solvers.run import Run
+
+
+class Distances(ABC):
+    """Trips run from a site to a market. Where there is no route the distance is infinite."""
+
+    by_name: ClassVar[bool] = False
+    """Whether places are matched by name, and so need no coordinates."""
+
+    @abstractmethod
+    def unit_name(self, geographic: bool) -> str: ...
+
+    @abstractmethod
+    def table(self, markets: pd.DataFrame, sites: pd.DataFrame, geographic: bool, run: Run) -> Floats:
+        """The distance to each market (a row) from each site (a column)."""
+
+    @abstractmethod
+    def trips(self, markets: pd.DataFrame, sites: pd.DataFrame, geographic: bool) -> Floats:
+        """The distance to each market from the site in the same row."""
+
+    def routes(self, markets: pd.DataFrame, sites: pd.DataFrame, geographic: bool) -> list[Floats] | None:
+        """Each of those trips as rows of (x, y), from site to market. None if they are drawn straight."""
+        return None
+
+    def own_sites(self) -> pd.DataFrame | None:
+        """The sites (`name`, `x`, `y`) to choose among when no candidates are given, if not the markets."""
+        return None
+
+    def remarks(self, places: pd.DataFrame, geographic: bool) -> dict[int, str]:
+        """What is suspicious about any of these places, by row, such as "12 km from the nearest road"."""
+        return {}

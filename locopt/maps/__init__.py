@@ -1,0 +1,1 @@
+"""Leaflet maps, through Folium, that need no internet but for basemap tiles."""

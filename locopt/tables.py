@@ -1,0 +1,73 @@
+"""Checking a table of places, with every fault gathered into one error."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from locopt.errors import InputError, listing
+from locopt.geometry.sphere import unwrap
+
+SITE_AMOUNTS = ("fixed_cost", "capacity", "min_load")
+"""Optional columns of candidates and existing storages, blank where a site has none."""
+
+
+def checked_places(
+    given: pd.DataFrame, kind: str, geographic: bool, *, with_demand: bool = False, placed: bool = True
+) -> pd.DataFrame:
+    """A copy with text names and float numbers. Unless it must be `placed`, coordinates may be blank."""
+    table = pd.DataFrame(given).reset_index(drop=True)
+    plural = f"{kind.lower()}s"
+    if table.empty:
+        raise InputError(f"There are no {plural}. Add at least one.")
+    if not placed and "x" not in table and "y" not in table:
+        table = table.assign(x=np.nan, y=np.nan)
+    required = ("x", "y", "demand") if with_demand else ("x", "y")
+    if missing := [column for column in required if column not in table]:
+        raise InputError(f"The {plural} have no column {' or '.join(missing)}. Add it, or use read_problem.")
+    table.insert(0, "name", _names(table, kind))
+    amounts = [] if with_demand else [column for column in SITE_AMOUNTS if column in table]
+    faults: list[str] = []
+    for column in (*required, *amounts):
+        numbers = pd.to_numeric(table[column], errors="coerce").astype(np.float64)
+        optional = column in amounts or (column != "demand" and not placed)
+        faults += _faults(table, column, numbers, geographic, optional)
+        table[column] = numbers
+    if not with_demand and "existing" in table:
+        flags = table["existing"].astype(object).where(table["existing"].notna(), False)
+        for row in np.flatnonzero(~flags.isin([True, False])):
+            faults.append(
+                f"row {row + 1} ({table['name'][row]}): existing is {flags[row]}. Make it true or false."
+            )
+        table["existing"] = flags.astype(bool)
+    if faults:
+        raise InputError(listing(f"The {plural} cannot be used", faults))
+    if with_demand and not table["demand"].any():
+        raise InputError(
+            f"Every {kind.lower()}'s demand is zero (rows 1 to {len(table)}). Give at least one a demand."
+        )
+    if geographic:
+        table["x"] = unwrap(table["x"].to_numpy(), 0.0)
+    return table
+
+
+def _names(table: pd.DataFrame, kind: str) -> pd.Series:
+    names = table.pop("name").astype("str") if "name" in table else pd.Series(index=table.index, dtype="str")
+    if names.isna().any():
+        names = names.fillna(f"{kind} " + pd.Series(table.index + 1).astype("str"))
+    return names
+
+
+def _faults(
+    table: pd.DataFrame, column: str, numbers: pd.Series, geographic: bool, optional: bool
+) -> Iterator[str]:
+    low, high, rule = 0.0, 1e100, "a number, zero or more"
+    if column in ("x", "y"):
+        low, rule = -high, "a number"
+    if geographic and column in ("x", "y"):
+        word, high = ("longitude", 720.0) if column == "x" else ("latitude", 90.0)
+        low, rule = -high, f"a {word} in degrees"
+    blank = table[column].isna()
+    for row in np.flatnonzero(~numbers.between(low, high) & ~(blank & optional)):
+        value = "blank" if blank[row] else table[column][row]
+        yield f"row {row + 1} ({table['name'][row]}): {column} is {value}. Make it {rule}."
