@@ -17,7 +17,7 @@ ROLE_FIELDS: Mapping[Role, tuple[str, ...]] = {
     "markets": ("demand",),
     "plants": ("demand",),
     "candidates": ("fixed_cost", "capacity", "min_load", "existing"),
-    "existing": ("capacity",),
+    "existing": ("fixed_cost", "capacity", "min_load"),
 }
 FIELDS = ("name", *POSITION_FIELDS, "demand", *ROLE_FIELDS["candidates"])
 

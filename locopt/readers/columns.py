@@ -13,6 +13,7 @@ from locopt.readers.sheet import Sheet
 from locopt.readers.vocabulary import NO, OTHER_MEANINGS, YES, likeness, words_of
 
 _SHORT_FORMS = {"lon": "longitude", "lng": "longitude", "lat": "latitude", "city": "town"}
+_COLUMNS_TRIED_FOR_NAMES = 5
 _AMOUNTS = ("demand", "fixed_cost", "capacity", "min_load")
 
 
@@ -69,6 +70,27 @@ class Columns:
                 doubt=field,
             )
         return best
+
+    def take_labels(self, *, any_kind: bool) -> None:
+        """Take the names from the first column whose cells all differ: text, or failing that `any_kind`."""
+        cells = self._sheet.cells
+        differing = [
+            column
+            for column in self._free("name")[:_COLUMNS_TRIED_FOR_NAMES]
+            if (sample := self._sheet.sample(column))
+            and len(set(sample)) == len(sample)
+            and 2 * (cells[column] != "").sum() > len(cells)
+        ]
+        texts = [
+            column
+            for column in differing
+            if self._mostly(column, lambda text: not _is_coordinate(text) and not _is_position(text))
+        ]
+        # A first column without a heading is usually a running number that a program added.
+        found = texts or (sorted(differing, key=lambda column: column == "Column A") if any_kind else [])
+        if found:
+            self._report.columns["name"] = found[0]
+            self._report.note(f"The names were read from {quoted(found[0])}.")
 
     def spare_numbers(self) -> list[str]:
         """The numeric columns that no field took, and that are neither codes nor coordinates."""

@@ -11,10 +11,11 @@ from locopt.readers.amounts import read_amounts, read_flags
 from locopt.readers.choices import DETECT, ROLE_FIELDS, Choices, Role, Source
 from locopt.readers.columns import Columns, apart_from
 from locopt.readers.formats import name_of, open_sheet
-from locopt.readers.positions import locate, take_position_columns
-from locopt.readers.report import Report, counted, named, reporting
+from locopt.readers.positions import locate, locate_where_given, take_position_columns
+from locopt.readers.report import Report, named, reporting
 from locopt.readers.sheet import Sheet
 from locopt.readers.totals import without_totals
+from locopt.wording import counted
 
 _NOUNS = {"markets": "Market", "candidates": "Candidate", "plants": "Plant", "existing": "Existing storage"}
 
@@ -29,15 +30,26 @@ class Reading:
     """Everything that was assumed, skipped or looks suspicious."""
     report: Report = field(repr=False)
 
+    @property
+    def has_coordinates(self) -> bool:
+        """False for a list of names alone, where `geographic` means nothing."""
+        return bool(self.table["x"].notna().any())
 
-def read_places(source: Source, role: Role = "markets", choices: Choices = DETECT) -> Reading:
-    """Read a table of places from a path, an upload or a data frame, or raise `ReadError`."""
+
+def read_places(
+    source: Source, role: Role = "markets", choices: Choices = DETECT, *, placed: bool = True
+) -> Reading:
+    """Read a table of places from a path, an upload or a data frame, or raise `ReadError`.
+
+    Where a matrix gives the distances, places need not be `placed`: a row without coordinates then has
+    NaN for them, and towns are looked up only if their column is chosen.
+    """
     with reporting(name_of(source)) as report:
         sheet = open_sheet(source, choices, report, wanted=role)
         columns = Columns(sheet, choices, report)
-        way = _take_columns(sheet, columns, role, choices, report)
+        way = _take_columns(sheet, columns, role, choices, report, placed)
         sheet = without_totals(sheet, choices, report)
-        positions = locate(way, sheet, choices, report)
+        positions = (locate if placed else locate_where_given)(way, sheet, choices, report)
         own = {
             "name": read_names(sheet, _NOUNS[role], report),
             "x": positions.points[:, 0],
@@ -64,14 +76,18 @@ def read_names(sheet: Sheet, noun: str, report: Report) -> pd.Series:
     )
 
 
-def _take_columns(sheet: Sheet, columns: Columns, role: Role, choices: Choices, report: Report) -> str:
+def _take_columns(
+    sheet: Sheet, columns: Columns, role: Role, choices: Choices, report: Report, placed: bool
+) -> str:
     """Take every column that can be told, even if the position cannot: the review shows them."""
     try:
-        return take_position_columns(sheet, columns, choices, report)
+        return take_position_columns(sheet, columns, choices, report, placed=placed)
     finally:
         # "Minimum capacity" must be claimed before "capacity" can mistake it for its own.
         for name in (*sorted(ROLE_FIELDS[role], key=lambda name: name != "min_load"), "name"):
             columns.take(name)
+        if "name" not in report.columns | columns.chosen:
+            columns.take_labels(any_kind=not placed)
 
 
 def _role_columns(
@@ -122,6 +138,6 @@ def _note_repeats(table: pd.DataFrame, report: Report) -> None:
         examples = named(list(table["name"][same_name].unique()[:3]))
         count = counted(int(same_name.sum()), word)
         report.note(f"An earlier name, such as {examples}, is repeated in {count}; all were kept.")
-    if (same_place := pd.Series(table["x"] + 1j * table["y"]).duplicated()).any():
+    if (same_place := pd.Series(table["x"] + 1j * table["y"]).duplicated() & table["x"].notna()).any():
         count, rows = counted(int(same_place.sum()), word), report.rows(table.index[same_place], most=5)
         report.note(f"An earlier position is repeated in {count} ({rows}); all were kept.")

@@ -31,8 +31,10 @@ class Positions:
     geographic: bool
 
 
-def take_position_columns(sheet: Sheet, columns: Columns, choices: Choices, report: Report) -> str:
-    """Settle which of `WAYS` gives the positions, or "shapes", and take its columns."""
+def take_position_columns(
+    sheet: Sheet, columns: Columns, choices: Choices, report: Report, *, placed: bool
+) -> str:
+    """Settle which of `WAYS` gives the positions, or "shapes" or "nowhere", and take its columns."""
     chosen = [way for way, fields in WAYS.items() if any(columns.chosen.get(field) for field in fields)]
     if sheet.shapes is not None and not chosen:
         return "shapes"
@@ -40,9 +42,14 @@ def take_position_columns(sheet: Sheet, columns: Columns, choices: Choices, repo
     for way in chosen or (["grid", *WAYS] if wants_grid else WAYS):
         if way == "town" and not chosen and _lone_coordinate(columns):
             raise report.ask("position", _no_position(sheet, columns, report))
+        if way == "town" and not chosen and not placed:
+            return "nowhere"
         found = [columns.find(field)[:1] for field in WAYS[way]]
         if all(found) and (len(found) == 1 or found[0] != found[1]):
-            return _take(way, columns)
+            _take(way, columns)
+            if not chosen:
+                _note_other_pair(way, columns, report)
+            return way
     if not chosen and "town" not in columns.chosen and _names_are_towns(sheet, columns):
         columns.chosen["town"] = columns.find("name")[0]
         return _take("town", columns)
@@ -63,6 +70,24 @@ def locate(way: str, sheet: Sheet, choices: Choices, report: Report) -> Position
         report.crs = PLANAR
         return Positions(points, geographic=False)
     return Positions(locator.on_the_globe(points, system), geographic=True)
+
+
+def locate_where_given(way: str, sheet: Sheet, choices: Choices, report: Report) -> Positions:
+    """As `locate`, but a row that gives no position at all is kept, with NaN."""
+    if way == "shapes":
+        is_given = pd.notna(np.asarray(sheet.shapes))
+    else:
+        used = [report.columns[field] for field in WAYS.get(way, ())]
+        is_given = (sheet.cells[used] != "").any(axis=1).to_numpy(dtype=bool)
+    points, rows = np.full((len(is_given), 2), np.nan), sheet.cells.index
+    if not is_given.any():
+        report.note("No coordinates were read, so the places are known only by name, and there is no map.")
+        return Positions(points, geographic=False)
+    if not is_given.all():
+        report.note(f"There are no coordinates in {report.rows(rows[~is_given])}, so there is no map.")
+    given = locate(way, sheet.take(rows[is_given]), choices, report)
+    points[is_given] = given.points
+    return Positions(points, given.geographic)
 
 
 def system_of_shapes(points: Floats, declared: str | None, choices: Choices, report: Report) -> str:
@@ -95,6 +120,20 @@ def _take(way: str, columns: Columns) -> str:
     for field in ("town", "country", "state") if way == "town" else WAYS[way]:
         columns.take(field)
     return way
+
+
+def _note_other_pair(way: str, columns: Columns, report: Report) -> None:
+    other = "degrees" if way == "grid" else "grid"
+    unused = [column for field in WAYS[other] for column in columns.find(field)[:1]]
+    if way == "town" or len(set(unused)) < 2:
+        return
+    taken = " and ".join(quoted(report.columns[field]) for field in WAYS[way])
+    option = "--crs EPSG:4326" if way == "grid" else "--crs planar, or their --crs CODE"
+    report.note(
+        f"Positions were read from {taken}. "
+        f"To use {' and '.join(map(quoted, unused))} instead, choose those columns ({option}).",
+        doubt="position",
+    )
 
 
 def _names_are_towns(sheet: Sheet, columns: Columns) -> bool:

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from locopt.errors import InputError, listing
+from locopt.wording import counted
 
 if TYPE_CHECKING:
     from locopt.readers.towns import TownQuestion
@@ -130,7 +131,3 @@ def named(texts: Sequence[str], *, most: int = 6) -> str:
     """The first few texts in quotes, and how many more there are."""
     rest = f" and {len(texts) - most:,} more" if len(texts) > most else ""
     return ", ".join(map(quoted, texts[:most])) + rest
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"

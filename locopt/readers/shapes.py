@@ -14,7 +14,8 @@ from shapely.geometry import shape
 from locopt.arrays import Floats
 from locopt.errors import InputError
 from locopt.readers import limits
-from locopt.readers.report import Report, counted
+from locopt.readers.report import Report
+from locopt.wording import counted
 
 Shapes = NDArray[np.object_]
 

@@ -66,7 +66,8 @@ def _footnotes(sheet: Sheet) -> list[int]:
 
 def _labelled_totals(sheet: Sheet, report: Report) -> list[int]:
     """Rows that say "Total" and are nowhere. With a position, Total may well be a filling station."""
-    town = report.columns.get("town")
+    has_coordinates = any(field in report.columns for field in _COORDINATES)
+    town = report.columns.get("town") or (None if has_coordinates else report.columns.get("name"))
     if town:
         says_total = [cell for cell in sheet.cells[town].unique() if not cell or fold(cell) in TOTALS]
         unplaced = sheet.cells[sheet.cells[town].isin(says_total)]
