@@ -1,0 +1,99 @@
+"""The user's own table of distances, times or costs."""
+
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from locopt.arrays import Floats, Ints
+from locopt.distances.base import Distances
+from locopt.distances.names import positions_in, refuse_namesakes, refuse_repeats
+from locopt.distances.stored import Arrays, packed, stored, unpacked
+from locopt.errors import InputError, listing
+from locopt.solvers.run import Run
+from locopt.wording import counted
+
+_LARGEST = 1e100
+_MOST_FAULTS = 1_000
+
+
+class Matrix(Distances):
+    """Trips to the markets that name the frame's rows, from the sites that name its columns.
+
+    A blank or infinite cell means that there is no route. `read_matrix` makes one from a file.
+    """
+
+    by_name = True
+
+    def __init__(self, frame: pd.DataFrame, *, unit: str = "units") -> None:
+        if not isinstance(frame, pd.DataFrame) or frame.empty:
+            raise InputError(
+                "A matrix needs a data frame with a row for each market and a column for each site."
+            )
+        if not isinstance(unit, str) or not unit.strip():
+            raise InputError(f"The unit (--unit) must be a word such as km or minutes, not {unit!r}.")
+        self.unit = unit.strip()
+        self.markets = pd.Index([str(name) for name in frame.index], dtype="str")
+        self.sites = pd.Index([str(name) for name in frame.columns], dtype="str")
+        refuse_repeats(self.markets, "of its rows", "matrix")
+        refuse_repeats(self.sites, "of its columns", "matrix")
+        self._lengths = _checked_lengths(frame)
+
+    def __str__(self) -> str:
+        size = f"{counted(len(self.markets), 'market')} × {counted(len(self.sites), 'site')}"
+        return f"Own matrix of {size}, in {self.unit}"
+
+    def __repr__(self) -> str:
+        return f"<{self}>"
+
+    @property
+    def frame(self) -> pd.DataFrame:
+        """Markets by sites, infinite where there is no route."""
+        return pd.DataFrame(self._lengths, self.markets, self.sites, copy=False)
+
+    def unit_name(self, geographic: bool) -> str:
+        return self.unit
+
+    def table(self, markets: pd.DataFrame, sites: pd.DataFrame, geographic: bool, run: Run) -> Floats:
+        refuse_namesakes(markets, sites, "matrix")
+        return self._lengths[np.ix_(*self._positions(markets, sites))]
+
+    def trips(self, markets: pd.DataFrame, sites: pd.DataFrame, geographic: bool) -> Floats:
+        return self._lengths[self._positions(markets, sites)]
+
+    def own_sites(self) -> pd.DataFrame:
+        return pd.DataFrame({"name": self.sites, "x": np.nan, "y": np.nan})
+
+    def to_arrays(self) -> dict[str, NDArray[Any]]:
+        names = {"markets": packed(self.markets), "sites": packed(self.sites), "unit": packed([self.unit])}
+        return {"lengths": self._lengths, **names}
+
+    @classmethod
+    def from_arrays(cls, arrays: Arrays) -> Self:
+        markets, sites = unpacked(arrays, "markets"), unpacked(arrays, "sites")
+        lengths = stored(arrays, "lengths", np.float64, len(markets), len(sites))
+        return cls(pd.DataFrame(lengths, markets, sites), unit=unpacked(arrays, "unit", 1)[0])
+
+    def _positions(self, markets: pd.DataFrame, sites: pd.DataFrame) -> tuple[Ints, Ints]:
+        return (
+            positions_in(self.markets, markets, "market", "matrix"),
+            positions_in(self.sites, sites, "site", "matrix"),
+        )
+
+
+def _checked_lengths(frame: pd.DataFrame) -> Floats:
+    is_numeric = all(dtype.kind in "fiu" for dtype in frame.dtypes)
+    numbers = frame if is_numeric else frame.astype(object).apply(pd.to_numeric, errors="coerce")
+    lengths: Floats = np.array(numbers.to_numpy(np.float64, na_value=np.nan), order="C")
+    lengths[frame.isna().to_numpy()] = np.inf
+    faulty = np.argwhere(~((lengths >= 0) & (lengths <= _LARGEST)) & (lengths != np.inf))
+    if len(faulty):
+        faults = [
+            f"from {frame.columns[column]} to {frame.index[row]} it holds {frame.iloc[row, column]}. "
+            "Make it a number, zero or more, or blank for no route."
+            for row, column in faulty[:_MOST_FAULTS]
+        ]
+        raise InputError(listing("The matrix cannot be used", faults))
+    lengths.flags.writeable = False
+    return lengths

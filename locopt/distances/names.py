@@ -1,0 +1,41 @@
+"""Finding places by name, for the matrices and edge tables that know them by nothing else."""
+
+import numpy as np
+import pandas as pd
+
+from locopt.arrays import Ints
+from locopt.errors import InputError
+from locopt.wording import counted, some_of
+
+
+def positions_in(known: pd.Index, places: pd.DataFrame, noun: str, holder: str) -> Ints:
+    """Where each place's name stands among the `known` names of the `holder`, such as "matrix"."""
+    positions = known.get_indexer(places["name"]).astype(np.int64)
+    if (positions < 0).any():
+        raise unknown_names(places["name"][positions < 0], known, noun, holder)
+    return positions
+
+
+def unknown_names(missing: pd.Series, known: pd.Index, noun: str, holder: str) -> InputError:
+    return InputError(
+        f"The {holder} lacks {counted(missing.nunique(), noun)}: {in_quotes(missing)}. "
+        f"It has names such as {in_quotes(known[:3])}. Spell the names alike in both, or add what is missing."
+    )
+
+
+def refuse_repeats(names: pd.Series | pd.Index, plural: str, holder: str) -> None:
+    if (repeated := names.duplicated()).any():
+        raise InputError(
+            f"The {holder} is matched by name, and some {plural} share one: {in_quotes(names[repeated])}. "
+            "Give each a name of its own."
+        )
+
+
+def refuse_namesakes(markets: pd.DataFrame, sites: pd.DataFrame, holder: str) -> None:
+    """An existing storage may be a candidate too, so sites may share a name if they share a position."""
+    refuse_repeats(markets["name"], "markets", holder)
+    refuse_repeats(sites.filter(["name", "x", "y"]).dropna().drop_duplicates()["name"], "sites", holder)
+
+
+def in_quotes(names: pd.Series | pd.Index) -> str:
+    return some_of([f'"{name}"' for name in names.unique()])
