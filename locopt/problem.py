@@ -129,6 +129,11 @@ class Problem:
         return not (self.markets["x"].isna().any() or self.sites["x"].isna().any())
 
     @cached_property
+    def remarks(self) -> dict[int, str]:
+        """What is suspicious about any market's place on the network, by row."""
+        return self.distances.remarks(self.markets, self.geographic)
+
+    @cached_property
     def allowed(self) -> BaseGeometry | None:
         """Where new storages may stand, or None for everywhere."""
         if not self.forbidden and self.region is None:

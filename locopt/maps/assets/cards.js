@@ -1,0 +1,31 @@
+// The small forms that open when something on the map is clicked.
+locopt.cards = {
+  AMOUNTS: { markets: "Demand", plants: "Intake", districts: "Supply" },
+
+  // Rename it, change its amount, or delete it.
+  details({ layer, id }, { name, amount }, send) {
+    const { element } = locopt;
+    const label = locopt.cards.AMOUNTS[layer];
+    const title = element("input", { value: name, required: true });
+    const size = element("input", { type: "number", min: 0, step: "any", value: amount ?? "", required: Boolean(label) && layer !== "districts" });
+    const remove = element("button", { type: "button", onclick: () => send({ op: "delete", layer, id }) }, "Delete");
+    const onsubmit = (event) => {
+      event.preventDefault();
+      send({ op: "set", layer, id, name: title.value, ...(label && { amount: size.value === "" ? null : size.valueAsNumber }) });
+    };
+    return element(
+      "form",
+      { className: "card", onsubmit },
+      element("label", {}, "Name", title),
+      label ? element("label", {}, label, size) : "",
+      element("div", {}, element("button", { className: "main" }, "Save"), remove),
+    );
+  },
+
+  storage({ layer, id }, { name }, send) {
+    const { element } = locopt;
+    const pin = element("button", { className: "main", onclick: () => send({ op: "pin", layer, id }) }, "Pin here");
+    const advice = "Drag it to see what another place would cost, or pin it so that later plans keep it.";
+    return element("div", { className: "card" }, locopt.lines([name, advice]), element("div", {}, pin));
+  },
+};

@@ -1,0 +1,49 @@
+// Small helpers for the page. Users' text only ever reaches it as text nodes.
+window.locopt = {
+  INK: "#1F2937",
+  MUTED: "#6B7280",
+  WARNING: "#D55E00",
+
+  element(tag, properties = {}, ...children) {
+    const node = Object.assign(document.createElement(tag), properties);
+    node.append(...children);
+    return node;
+  },
+
+  // A heading and its lines, for a tooltip or a caption.
+  lines([heading, ...rest]) {
+    const { element } = locopt;
+    return element("div", {}, element("b", {}, heading), ...rest.map((line) => element("div", {}, line)));
+  },
+
+  figure(value, digits = 6) {
+    const precision = Math.abs(value) >= 10 ** digits ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: digits };
+    return value.toLocaleString("en", precision);
+  },
+
+  // A box on the map that keeps its clicks to itself.
+  control(map, position, node) {
+    L.DomEvent.disableClickPropagation(node).disableScrollPropagation(node);
+    Object.assign(L.control({ position }), { onAdd: () => node }).addTo(map);
+    return node;
+  },
+
+  latLngs: (polygons) => polygons.map((rings) => rings.map((ring) => ring.map(([x, y]) => [y, x]))),
+
+  // What this tab remembers across pages. A sandboxed or local page may have no storage.
+  recall(key) {
+    try {
+      return JSON.parse(sessionStorage.getItem(`locopt.${key}`));
+    } catch {
+      return null;
+    }
+  },
+
+  remember(key, value) {
+    try {
+      sessionStorage.setItem(`locopt.${key}`, JSON.stringify(value));
+    } catch {
+      // Nothing is lost but a convenience.
+    }
+  },
+};

@@ -1,0 +1,83 @@
+// Zones, areas, trunk lines and markers: the things that are few enough to be Leaflet layers.
+locopt.drawing = {
+  AREA_STYLES: {
+    districts: { color: "#4B5563", weight: 1.5, fillColor: "#999933", fillOpacity: 0.08 },
+    region: { color: "#1F2937", weight: 2, dashArray: "7 5", fillOpacity: 0 },
+    forbidden: { color: "#D55E00", weight: 2, fillColor: "url(#hatch)", fillOpacity: 1 },
+  },
+
+  // A Leaflet layer for each switch of the legend.
+  layers(scene) {
+    const { drawing } = locopt;
+    const made = {};
+    if (scene.surface) made.surface = drawing.surface(scene.surface);
+    if (scene.plan) made.zones = drawing.zones(scene.plan);
+    for (const layer of Object.keys(drawing.AREA_STYLES)) {
+      if (scene.areas[layer]?.length) made[layer] = scene.areas[layer].map((area) => drawing.area(layer, area));
+    }
+    if (scene.plan?.trunk.length) made.trunk = drawing.trunk(scene.plan);
+    for (const layer of ["plants", "existing"]) {
+      if (scene.places[layer]?.x.length) made[layer] = drawing.markers(layer, scene.places[layer]);
+    }
+    if (scene.plan) made.storages = drawing.storages(scene.plan);
+    return Object.fromEntries(Object.entries(made).map(([name, parts]) => [name, L.featureGroup(parts)]));
+  },
+
+  surface: ({ bands }) =>
+    bands.map(({ polygons, colour, label }) =>
+      L.polygon(locopt.latLngs(polygons), { pane: "zones", stroke: false, color: colour, fillOpacity: 0.55 })
+        .bindTooltip(() => locopt.lines([label]), { sticky: true })),
+
+  zones: ({ zones, storages, outdated }) =>
+    zones.map((polygons, k) =>
+      L.polygon(locopt.latLngs(polygons), {
+        pane: "zones",
+        className: "zone",
+        interactive: false,
+        color: storages.colour[k],
+        weight: 1,
+        opacity: outdated ? 0.2 : 0.6,
+        fillOpacity: outdated ? 0.05 : 0.16,
+      })),
+
+  area(layer, { id, name, amount, polygons }) {
+    const rings = locopt.latLngs(polygons);
+    const style = { ...locopt.drawing.AREA_STYLES[layer], className: `area ${layer}`, thing: { layer, id } };
+    const notes = amount == null ? [name] : [name, `Supply ${locopt.figure(amount)}`];
+    return L.polygon(rings.length === 1 ? rings[0] : rings, { ...style, notes });
+  },
+
+  trunk({ trunk, outdated }) {
+    const most = Math.max(...trunk.map((leg) => leg.volume));
+    return trunk.map(({ path: [x0, y0, x1, y1], volume, notes }) =>
+      L.polyline([[y0, x0], [y1, x1]], {
+        className: "trunk",
+        color: locopt.INK,
+        opacity: outdated ? 0.2 : 0.7,
+        weight: 1.5 + (6 * volume) / most,
+      }).bindTooltip(() => locopt.lines(notes), { sticky: true }));
+  },
+
+  marker(at, className, face, notes, options) {
+    const icon = L.divIcon({ className, html: face, iconSize: [0, 0] });
+    const offset = [0, className.includes("storage") ? -28 : -10];
+    return L.marker(at, { icon, keyboard: false, ...options }).bindTooltip(() => locopt.lines(notes), { direction: "top", offset });
+  },
+
+  markers: (layer, { id, name, x, y, amount }) =>
+    id.flatMap((key, i) => {
+      const notes = [name[i], amount ? `Intake ${locopt.figure(amount[i])}` : "Existing storage"];
+      const options = { thing: { layer, id: key } };
+      return x[i] === null ? [] : locopt.drawing.marker([y[i], x[i]], layer, locopt.element("span"), notes, options);
+    }),
+
+  storages: ({ storages: { name, x, y, colour, existing, notes }, outdated }) =>
+    name.map((label, k) => {
+      const short = name.length > 60 ? "" : name.every((each) => each.length <= 4) ? label : `${k + 1}`;
+      const face = locopt.element("span", {}, short);
+      face.style.setProperty("--colour", colour[k]);
+      const kinds = ["storage", existing[k] && "kept", outdated && "outdated", !short && "small"].filter(Boolean);
+      const thing = outdated || existing[k] ? null : { layer: "storages", id: k };
+      return locopt.drawing.marker([y[k], x[k]], kinds.join(" "), face, [label, ...notes[k]], { thing, zIndexOffset: 500 });
+    }),
+};

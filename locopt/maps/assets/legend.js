@@ -1,0 +1,63 @@
+// The legend, whose entries are also the layer switches.
+locopt.Legend = class {
+  constructor(view) {
+    const { element } = locopt;
+    this.view = view;
+    this.entries = element("div");
+    const open = locopt.recall("legend") ?? view.map.getSize().x > 520;
+    const box = element("details", { className: "panel legend", open }, element("summary", {}, "Legend"), this.entries);
+    box.firstChild.onclick = () => locopt.remember("legend", !box.open);
+    if (view.ground.geographic) box.append(this.basemaps());
+    locopt.control(view.map, "bottomright", box);
+  }
+
+  basemaps() {
+    const { ground, points } = this.view;
+    const options = Object.keys(locopt.Ground.BASEMAPS).map((name) => new Option(name, name, false, name === ground.name));
+    const select = locopt.element("select", { ariaLabel: "Basemap" }, ...options);
+    select.onchange = () => {
+      locopt.remember("basemap", select.value);
+      ground.choose(select.value);
+      points.refresh();
+    };
+    return select;
+  }
+
+  update() {
+    const { scene, layers } = this.view;
+    const { plan, places } = scene;
+    const flags = Object.values(places.markets?.flags ?? {});
+    const rows = [
+      plan && this.toggle("storages", "Storages"),
+      plan?.storages.existing.includes(true) && this.key("kept", "Kept in place"),
+      layers.existing && this.toggle("existing", "Existing storages"),
+      layers.plants && this.toggle("plants", "Plants"),
+      places.markets?.x.length && this.toggle("markets", "Markets, by demand"),
+      flags.length && this.key("flagged", flags.every((flag) => flag === flags[0]) ? flags[0] : "Needs a look"),
+      places.candidates?.x.length && this.toggle("candidates", "Candidates"),
+      places.candidates?.barred?.includes(true) && this.key("barred", "Left out: forbidden"),
+      plan?.flows.length && this.toggle("flows", plan.thinned ? "Flows (a sample)" : "Flows, by volume"),
+      layers.trunk && this.toggle("trunk", "Trunk lines"),
+      plan && this.toggle("zones", "Service zones"),
+      layers.forbidden && this.toggle("forbidden", "Forbidden areas"),
+      layers.region && this.toggle("region", "Allowed region"),
+      layers.districts && this.toggle("districts", "Supply region"),
+      scene.roads.length && this.toggle("roads", "Network"),
+      scene.surface && this.toggle("surface", scene.surface.title),
+      ...(scene.surface?.bands ?? []).map(({ label, colour }) => this.key("band", label, colour)),
+    ];
+    this.entries.replaceChildren(...rows.filter(Boolean));
+  }
+
+  toggle(layer, label) {
+    const box = locopt.element("input", { type: "checkbox", checked: !this.view.hidden.has(layer) });
+    box.onchange = () => this.view.switchLayer(layer, box.checked);
+    return locopt.element("label", {}, box, locopt.element("i", { className: `key-${layer}` }), label);
+  }
+
+  key(kind, label, background = "") {
+    const swatch = locopt.element("i", { className: `key-${kind}` });
+    swatch.style.background = background;
+    return locopt.element("div", { className: "key" }, swatch, label);
+  }
+};

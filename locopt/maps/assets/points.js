@@ -1,0 +1,165 @@
+// Markets, candidates, lines and labels on one canvas, which stays quick with 100,000 markets.
+locopt.Points = L.Canvas.extend({
+  options: { pane: "points", padding: 0.25 },
+
+  initialize(view) {
+    L.Canvas.prototype.initialize.call(this);
+    this.view = view;
+  },
+
+  // Project everything once, to pixels at zoom 0.
+  load() {
+    const { scene, map } = this.view;
+    const flat = (path) => {
+      const pixels = new Float64Array(path.length);
+      for (let i = 0; i < path.length; i += 2) {
+        const point = path[i] === null ? { x: NaN, y: NaN } : map.project([path[i + 1], path[i]], 0);
+        [pixels[i], pixels[i + 1]] = [point.x, point.y];
+      }
+      return pixels;
+    };
+    this.pixels = {};
+    for (const layer of ["markets", "candidates"]) {
+      const { x, y } = scene.places[layer] ?? { x: [] };
+      this.pixels[layer] = flat(x.flatMap((east, i) => [east, y[i]]));
+    }
+    this.towns = flat(scene.towns.flatMap(([x, y]) => [x, y]));
+    this.roads = scene.roads.map(flat);
+    this.flows = (scene.plan?.flows ?? []).map(([storage, volume, path]) => ({ storage, volume, path: flat(path) }));
+    this.radii = this.sized(scene.places.markets);
+    this.refresh();
+  },
+
+  // A market's area follows its demand.
+  sized(markets) {
+    const amounts = markets?.amount ?? markets?.x.map(() => 1) ?? [];
+    const most = amounts.reduce((a, b) => Math.max(a, b), 0) || 1;
+    const alike = amounts.every((amount) => amount === most);
+    const least = amounts.length > 20000 ? 0.8 : amounts.length > 500 ? 1.6 : 3;
+    const largest = alike ? least * 2 : amounts.length > 20000 ? 4 : 14;
+    return amounts.map((amount) => Math.max(least, largest * Math.sqrt(amount / most)));
+  },
+
+  refresh() {
+    if (this._map && this._bounds) this._redraw();
+  },
+
+  moveOne(layer, row, latLng) {
+    const point = this._map.project(latLng, 0);
+    this.pixels[layer].set([point.x, point.y], 2 * row);
+    L.Util.cancelAnimFrame(this.frame);
+    this.frame = L.Util.requestAnimFrame(this.refresh, this);
+  },
+
+  // The market or candidate under the pointer.
+  hit(latLng) {
+    const zoom = 2 ** this._map.getZoom();
+    const at = this._map.project(latLng, 0);
+    let [found, nearest] = [null, Infinity];
+    for (const [layer, pixels] of Object.entries(this.pixels ?? {})) {
+      if (this.view.hidden.has(layer)) continue;
+      for (let row = 0; 2 * row < pixels.length; row++) {
+        const [dx, dy] = [(pixels[2 * row] - at.x) * zoom, (pixels[2 * row + 1] - at.y) * zoom];
+        const reach = layer === "markets" ? Math.max(this.radii[row] + 2, 6) : 7;
+        const apart = dx * dx + dy * dy;
+        if (apart < reach * reach && apart < nearest) [found, nearest] = [{ layer, row }, apart];
+      }
+    }
+    return found;
+  },
+
+  _draw() {
+    const { ground, hidden, scene } = this.view;
+    if (!this.pixels) return;
+    const [zoom, origin] = [2 ** this._map.getZoom(), this._map.getPixelOrigin()];
+    this.toX = (x) => x * zoom - origin.x;
+    this.toY = (y) => y * zoom - origin.y;
+    if (!ground.tiled) ground.paintGrid(this._ctx);
+    if (!hidden.has("roads")) this.stroke(this.roads, "#6B728066", 0.8);
+    if (!hidden.has("flows")) this.paintFlows(scene.plan);
+    if (!hidden.has("markets")) this.paintMarkets(scene.places.markets, scene.plan);
+    if (!hidden.has("candidates")) this.paintCandidates(scene.places.candidates);
+    if (!ground.tiled) this.paintTowns(scene.towns);
+  },
+
+  stroke(paths, strokeStyle, lineWidth) {
+    const context = Object.assign(this._ctx, { strokeStyle, lineWidth, lineCap: "round", lineJoin: "round" });
+    context.beginPath();
+    for (const path of paths) {
+      context.moveTo(this.toX(path[0]), this.toY(path[1]));
+      for (let i = 2; i < path.length; i += 2) context.lineTo(this.toX(path[i]), this.toY(path[i + 1]));
+    }
+    context.stroke();
+  },
+
+  paintFlows(plan) {
+    const most = this.flows.reduce((a, flow) => Math.max(a, flow.volume), 0) || 1;
+    const alike = this.flows.every((flow) => flow.volume === most);
+    const [thin, thick] = this.flows.length > 300 ? [0.5, alike ? 0.5 : 4] : [1, alike ? 2.5 : 5];
+    this._ctx.globalAlpha = plan?.outdated ? 0.2 : this.flows.length > 300 ? 0.5 : 0.8;
+    for (const { storage, volume, path } of this.flows) {
+      this.stroke([path], plan.storages.colour[storage], Math.max(thin, thick * Math.sqrt(volume / most)));
+    }
+    this._ctx.globalAlpha = 1;
+  },
+
+  each(layer, paint) {
+    const [pixels, { min, max }] = [this.pixels[layer], this._bounds];
+    for (let row = 0; 2 * row < pixels.length; row++) {
+      const [x, y] = [this.toX(pixels[2 * row]), this.toY(pixels[2 * row + 1])];
+      if (x >= min.x && x <= max.x && y >= min.y && y <= max.y) paint(x, y, row);
+    }
+  },
+
+  paintMarkets(markets, plan) {
+    const context = Object.assign(this._ctx, { strokeStyle: "#fff", lineWidth: 1 });
+    let current = null;
+    this.each("markets", (x, y, row) => {
+      const colour = plan?.storages.colour[markets.owner?.[row]] ?? "#4B5563";
+      const radius = this.radii[row];
+      if (colour !== current) context.fillStyle = current = colour;
+      if (this.radii.length > 20000 && radius < 2.5) return context.fillRect(x - radius, y - radius, 2 * radius, 2 * radius);
+      context.beginPath();
+      context.arc(x, y, radius, 0, 2 * Math.PI);
+      context.fill();
+      if (radius >= 3) context.stroke();
+    });
+    Object.assign(context, { strokeStyle: locopt.WARNING, fillStyle: "#fff", lineWidth: 2 });
+    this.each("markets", (x, y, row) => {
+      if (!markets.flags?.[row]) return;
+      context.beginPath();
+      context.arc(x, y, this.radii[row] + 1.5, 0, 2 * Math.PI);
+      context.fill();
+      context.stroke();
+    });
+  },
+
+  paintCandidates(candidates) {
+    const size = candidates?.x.length > 300 ? 3 : 6;
+    const context = Object.assign(this._ctx, { fillStyle: "#ffffffb0", lineWidth: size > 3 ? 1.5 : 0.8 });
+    this.each("candidates", (x, y, row) => {
+      const barred = candidates.barred?.[row];
+      const shape = barred
+        ? `M${x - size},${y - size}l${2 * size},${2 * size}m0,${-2 * size}l${-2 * size},${2 * size}`
+        : `M${x},${y - size}l${size},${size}l${-size},${size}l${-size},${-size}z`;
+      context.strokeStyle = barred ? locopt.WARNING : locopt.INK;
+      context.fill(new Path2D(shape));
+      context.stroke(new Path2D(shape));
+    });
+  },
+
+  // Largest first, leaving out any that would crowd an earlier one.
+  paintTowns(towns) {
+    const style = { font: "11px sans-serif", fillStyle: locopt.MUTED, strokeStyle: "#ffffffc0", lineWidth: 3 };
+    const [context, taken] = [Object.assign(this._ctx, style), []];
+    towns.forEach(([, , name], i) => {
+      const width = context.measureText(name).width;
+      const [x, y] = [this.toX(this.towns[2 * i]) - width / 2, this.toY(this.towns[2 * i + 1]) + 14];
+      const box = L.bounds([x - 30, y - 34], [x + width + 30, y + 24]);
+      if (!this._bounds.contains([x, y]) || taken.some((other) => other.intersects(box))) return;
+      taken.push(box);
+      context.strokeText(name, x, y);
+      context.fillText(name, x, y);
+    });
+  },
+});

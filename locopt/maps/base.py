@@ -1,0 +1,84 @@
+"""The Folium map that every view starts from, with its scripts inlined so that it needs no internet."""
+
+import base64
+import functools
+import importlib.util
+import json
+import re
+from pathlib import Path
+from typing import Any
+
+import folium
+from branca.element import Element, MacroElement
+from folium.template import Template
+
+_ASSETS = Path(__file__).parent / "assets"
+_VIEWER = ("dom.js", "ground.js", "points.js", "drawing.js", "legend.js", "view.js")
+_EDITOR = ("outbox.js", "cards.js", "editor.js")
+
+
+def base_map(*, geographic: bool, editable: bool = False) -> folium.Map:
+    """An empty map. `Call` puts a scene on it."""
+    options: dict[str, Any] = (
+        {"maxZoom": 19} if geographic else {"crs": "Simple", "minZoom": -40, "maxZoom": 40}
+    )
+    chart = folium.Map([0, 0], tiles=None, zoom_start=2, zoom_control=False, zoomSnap=0.25, **options)
+    scripts, styles = (
+        [_leaflet() / "leaflet.js", *(_ASSETS / name for name in _VIEWER)],
+        [_leaflet() / "leaflet.css"],
+    )
+    if editable:
+        scripts += [_leaflet() / "draw" / "leaflet.draw.js", *(_ASSETS / name for name in _EDITOR)]
+        styles += [_leaflet() / "draw" / "leaflet.draw.css"]
+    # Assigned, because add_js_link() would change every later map.
+    chart.default_js = [("locopt", _inline("text/javascript", *scripts))]
+    chart.default_css = [("locopt_css", _inline("text/css", *styles, _ASSETS / "map.css"))]
+    return chart
+
+
+class Call(MacroElement):
+    """Call one of the map's JavaScript functions with the parent element and plain data."""
+
+    _template = Template(
+        "{% macro script(this, kwargs) %}"
+        ";locopt.{{ this.function }}({{ this._parent.get_name() }}, JSON.parse({{ this.data }}));"
+        "{% endmacro %}"
+    )
+
+    def __init__(self, function: str, data: object = None) -> None:
+        super().__init__()
+        self._name, self.function = "Call", function
+        self.data = json.dumps(json.dumps(data, separators=(",", ":"), allow_nan=False))
+        # "<" could end the script. st_folium rewrites patterns that hold the others.
+        for character in "<{_(":
+            self.data = self.data.replace(character, f"\\u{ord(character):04x}")
+
+    def render(self, **options: Any) -> None:
+        script = self._template.module.script(self, options)  # type: ignore[attr-defined]
+        self.get_root().script.add_child(_Verbatim(script), name=self.get_name())  # type: ignore[attr-defined]
+
+
+class _Verbatim(Element):
+    """Text that branca must not read as a template."""
+
+    def __init__(self, text: str) -> None:
+        super().__init__()
+        self.text = text
+
+    def render(self, **options: Any) -> str:
+        return self.text
+
+
+@functools.cache
+def _inline(mime: str, *files: Path) -> str:
+    text = "\n".join(file.read_text(encoding="utf-8") for file in files)
+    text = re.sub(r"//# sourceMappingURL=.*|background-image:[^;}]*images/[^;}]*;?", "", text)
+    return f"data:{mime};charset=utf-8;base64,{base64.b64encode(text.encode()).decode()}"
+
+
+def _leaflet() -> Path:
+    """Where django-leaflet keeps Leaflet. Importing that package would need Django's settings."""
+    spec = importlib.util.find_spec("leaflet")
+    if spec is None or spec.origin is None:
+        raise ModuleNotFoundError("The maps need django-leaflet. Install locopt again.")
+    return Path(spec.origin).parent / "static" / "leaflet"

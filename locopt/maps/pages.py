@@ -1,0 +1,41 @@
+"""Maps as whole HTML pages, to save or to frame."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+from branca.element import Figure
+from shapely.geometry.base import BaseGeometry
+
+from locopt.layers import area_table, tables_of
+from locopt.maps.base import Call, base_map
+from locopt.maps.scene import Scene
+from locopt.plan import Plan
+from locopt.summary import key_figures
+
+_MOST_PREVIEWED = 20_000
+
+
+def map_html(plan: Plan, *, caption: bool = True) -> str:
+    """The plan on a map, under its key figure and verdict."""
+    problem, headline = plan.problem, key_figures(plan)[0]
+    scene = Scene(tables_of(problem), problem.geographic, plan, flagged=problem.remarks)
+    return scene_html(
+        scene, [f"{headline.label}: {headline.text}", plan.verdict.capitalize()] if caption else ()
+    )
+
+
+def preview_html(places: pd.DataFrame | None, shapes: Sequence[BaseGeometry], geographic: bool) -> str:
+    """Places and areas that have just been read."""
+    tables = {"region": area_table("region", shapes)} if len(shapes) else {}
+    if places is not None:
+        tables["markets"] = places.iloc[:: 1 + len(places) // _MOST_PREVIEWED]
+    return scene_html(Scene(tables, geographic), legend=False)
+
+
+def scene_html(scene: Scene, caption: Sequence[str] = (), *, legend: bool = True) -> str:
+    chart = base_map(geographic=scene.geographic)
+    Call("show", scene.data() | {"caption": list(caption), "legend": legend}).add_to(chart)
+    page = chart.get_root()
+    assert isinstance(page, Figure)
+    page.title = "locopt map"
+    return page.render()

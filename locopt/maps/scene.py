@@ -1,0 +1,246 @@
+"""What a map shows, as plain columns that the browser draws in one loop."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from locopt.arrays import Floats, coordinates
+from locopt.gazetteer import largest_towns
+from locopt.geometry.sphere import central_longitude, unwrap
+from locopt.layers import AREAS, PLACES, Tables
+from locopt.palette import storage_colours
+from locopt.plan import Plan
+from locopt.wording import figure
+
+Data = dict[str, Any]
+
+_MOST_LINES = 6000  # more would merge into a blob, and the zones say the same
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """Tables of places and areas, and perhaps a plan."""
+
+    tables: Tables
+    geographic: bool
+    plan: Plan | None = None
+    outdated: bool = False
+    """Whether the plan was made for other tables than these."""
+    flagged: Mapping[int, str] = field(default_factory=dict)
+    """Markets to point out, by row, each with the reason."""
+    routes: Sequence[Floats | None] | None = None
+    """A path for each flow, in place of the plan's own."""
+    roads: Sequence[Floats] = ()
+    surface: "Surface | None" = None
+
+    def data(self) -> Data:
+        frame = _Frame(self)
+        fresh = None if self.outdated else self.plan
+        places = {name: frame.places(table) for name, table in self.tables.items() if name in PLACES}
+        if "markets" in places:
+            places["markets"] |= _market_states(fresh, self.flagged)
+        if "candidates" in places and fresh is not None:
+            places["candidates"]["barred"] = (~fresh.problem.allows(self.tables["candidates"])).tolist()
+        return {
+            "geographic": self.geographic,
+            "unit": self.plan.problem.unit if self.plan else "",
+            "centre": frame.centre,
+            "bounds": frame.bounds,
+            "places": places,
+            "areas": {name: frame.areas(table) for name, table in self.tables.items() if name in AREAS},
+            "plan": self.plan and _plan(self, self.plan, frame),
+            "roads": [frame.path(road) for road in self.roads],
+            "towns": frame.towns(),
+            "surface": self.surface and vars(self.surface),
+        }
+
+
+@dataclass(frozen=True)
+class Surface:
+    """A quantity over the whole map, as bands between contour lines."""
+
+    title: str
+    bands: list[Data]
+    """Each with a `label`, a `colour` and `polygons`."""
+
+
+class _Frame:
+    """Coordinates as the browser gets them: side by side across the date line, and no finer than it can draw."""
+
+    def __init__(self, scene: Scene) -> None:
+        self.geographic = scene.geographic
+        points = _extent(scene.tables, ("forbidden",))
+        if len(points) == 0:
+            points = np.vstack([_extent(scene.tables, ()), *scene.roads])
+        if scene.plan is not None and not scene.outdated:
+            points = np.vstack([points, coordinates(scene.plan.storages)])
+        points = points[np.isfinite(points).all(axis=1)]
+        self.centre = central_longitude(points[:, 0]) if self.geographic else 0.0
+        self.digits = 6
+        self.bounds: list[float] | None = None
+        if len(points):
+            points = self.near(points)
+            self.bounds = [*points.min(axis=0).tolist(), *points.max(axis=0).tolist()]
+            if not self.geographic:
+                self.digits = 7 - int(np.log10(np.ptp(points, axis=0).max() or 1.0))
+
+    def near(self, xy: Floats) -> Floats:
+        return np.column_stack([unwrap(xy[:, 0], self.centre), xy[:, 1]]) if self.geographic else xy
+
+    def path(self, xy: Floats) -> list[float]:
+        """x and y in turn."""
+        flat: list[float] = self.near(xy).round(self.digits).ravel().tolist()
+        return flat
+
+    def places(self, table: pd.DataFrame) -> Data:
+        x, y = self.near(coordinates(table)).round(self.digits).T
+        columns = {
+            "id": table.index.tolist(),
+            "name": table["name"].tolist(),
+            "x": _listed(x),
+            "y": _listed(y),
+        }
+        return columns | ({"amount": _listed(table["demand"].to_numpy(float))} if "demand" in table else {})
+
+    def areas(self, table: pd.DataFrame) -> list[Data]:
+        amounts = _listed(table["demand"].to_numpy(float)) if "demand" in table else [None] * len(table)
+        rows = zip(table.index.tolist(), table["name"], amounts, table["geometry"], strict=True)
+        return [
+            {"id": key, "name": name, "amount": amount, "polygons": self.polygons(shape)}
+            for key, name, amount, shape in rows
+        ]
+
+    def polygons(self, shape: BaseGeometry, *, exact: bool = True) -> list[list[list[list[float]]]]:
+        """Parts, of rings, of [x, y]. Those that can be edited are `exact`, so that shared edges stay shared."""
+        parts = []
+        for part in shapely.get_parts(shapely.get_parts(shape)):
+            if isinstance(part, shapely.Polygon) and not part.is_empty:
+                middle = (part.bounds[0] + part.bounds[2]) / 2
+                turn = [360 * round((middle - self.centre) / 360) if self.geographic else 0, 0]
+                rings = [shapely.get_coordinates(ring)[:-1] - turn for ring in shapely.get_rings(part)]
+                parts.append([(ring if exact else ring.round(self.digits)).tolist() for ring in rings])
+        return parts
+
+    def towns(self) -> list[list[Any]]:
+        """Labels for when there are no tiles: the largest towns in view, and then those around it."""
+        if not self.geographic:
+            return []
+        west, south, east, north = self.bounds or (-180, -90, 180, 90)
+        reach = max(east - west, north - south, 0.2)
+        boxes = [
+            (west - m, south - m, min(east + m, west - m + 360), north + m) for m in (reach / 8, reach * 2)
+        ]
+        towns = dict.fromkeys(
+            (t.longitude, t.latitude, t.name) for box in boxes for t in largest_towns(box, 120)
+        )
+        return [[*self.path(np.array([[x, y]], dtype=float)), name] for x, y, name in towns]
+
+
+def _extent(tables: Tables, without: Collection[str]) -> Floats:
+    corners = [np.zeros((0, 2))]
+    for name, table in tables.items():
+        if name not in without:
+            corners += [
+                coordinates(table) if name in PLACES else shapely.get_coordinates(table["geometry"].array)
+            ]
+    return np.vstack(corners)
+
+
+def _market_states(plan: Plan | None, flagged: Mapping[int, str]) -> Data:
+    flags = dict(flagged)
+    if plan is None:
+        return {"flags": flags}
+    flows, count = plan.flows, len(plan.problem.markets)
+    flags |= dict.fromkeys(np.flatnonzero(plan.uncovered).tolist(), "Not covered")
+    trips = np.full(count, np.nan)
+    np.fmax.at(trips, flows["market_row"], flows["distance"])
+    digits = 4 - int(np.log10(plan.longest_trip or 1.0))
+    return {"flags": flags, "owner": plan.owners.tolist(), "trip": _listed(trips.round(digits))}
+
+
+def _plan(scene: Scene, plan: Plan, frame: _Frame) -> Data:
+    storages = frame.places(plan.storages) | {
+        "colour": storage_colours(coordinates(plan.storages)),
+        "existing": plan.storages["existing"].tolist(),
+        "notes": [_storage_notes(row) for row in plan.storages.to_dict("records")],
+    }
+    size = float(np.ptp(np.reshape(frame.bounds or [0] * 4, (2, 2)), axis=0).max())
+    return {
+        "outdated": scene.outdated,
+        "storages": storages,
+        "zones": [frame.polygons(zone, exact=False) for zone in shapely.simplify(plan.zones, size * 1e-5)],
+        "flows": []
+        if plan.problem.districts is not None
+        else _flows(plan, scene.routes or plan.routes, frame),
+        "thinned": len(plan.flows) > _MOST_LINES,
+        "trunk": _trunk(plan, frame),
+    }
+
+
+def _flows(plan: Plan, routes: Sequence[Floats | None] | None, frame: _Frame) -> list[list[Any]]:
+    """Rows of storage, volume and path."""
+    flows = plan.flows.reset_index(drop=True)
+    if len(flows) > _MOST_LINES:
+        flows = flows.sample(_MOST_LINES // 3, random_state=0)
+    ends = (
+        frame.near(coordinates(plan.storages))[flows["storage_row"]],
+        frame.near(coordinates(plan.problem.markets))[flows["market_row"]],
+    )
+    paths = np.hstack(ends).round(frame.digits).tolist()
+    if routes is not None:
+        paths = [
+            path if routes[row] is None else frame.path(_thin(routes[row]))
+            for row, path in zip(flows.index, paths, strict=True)
+        ]
+    return [
+        list(row) for row in zip(flows["storage_row"].tolist(), flows["volume"].tolist(), paths, strict=True)
+    ]
+
+
+def _thin(route: Any) -> Floats:
+    """The route without the bends that are too small to see."""
+    if len(route) < 20:
+        return np.asarray(route)
+    line = shapely.linestrings(route)
+    thinned: Floats = shapely.get_coordinates(
+        shapely.simplify(line, line.length / 2000, preserve_topology=False)
+    )
+    return thinned
+
+
+def _trunk(plan: Plan, frame: _Frame) -> list[Data]:
+    if plan.trunk is None or plan.problem.plants is None:
+        return []
+    depots, plants = coordinates(plan.storages), coordinates(plan.problem.plants)
+    return [
+        {
+            "volume": leg.volume,
+            "path": frame.path(np.array([depots[leg.storage_row], plants[leg.plant_row]])),
+            "notes": [
+                f"{leg.storage} to {leg.plant}",
+                f"{figure(leg.volume)} over {figure(leg.distance, 4)} {plan.problem.unit}",
+            ],
+        }
+        for leg in plan.trunk.itertuples()
+        if leg.volume > 0
+    ]
+
+
+def _storage_notes(storage: Mapping[Any, Any]) -> list[str]:
+    load = f"Load {figure(storage['load'])}"
+    if pd.notna(storage.get("utilisation")):
+        load += f" of {figure(storage['capacity'])} ({storage['utilisation']:.0%})"
+    near = [f"near {storage['near']}"] if pd.notna(storage.get("near")) else []
+    return [*near, load, *(["Existing"] if storage["existing"] else [])]
+
+
+def _listed(values: Floats) -> list[Any]:
+    """JSON has null in place of NaN."""
+    known = np.isfinite(values)
+    listed: list[Any] = (values if known.all() else np.where(known, values.astype(object), None)).tolist()
+    return listed
