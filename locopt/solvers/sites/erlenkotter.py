@@ -1,0 +1,114 @@
+"""Erlenkotter's bound: dual ascent, then dual adjustment.
+
+Prices rise from one of a market's costs to the next while every site keeps a slack
+f_j − Σ_i max(0, v_i − c_ij) ≥ 0. With p, a surcharge on every site stands in for the limit on their number.
+"""
+
+import numpy as np
+
+from locopt.arrays import Floats, Ints
+from locopt.solvers.jit import kernel
+from locopt.solvers.sites.dual import Dual, guess_openness, net_costs, value_of
+from locopt.solvers.sites.node import Node, Routes
+
+_WORK_AT_A_TIME = 50_000_000
+_SURCHARGE_FACTORS = 1.0, 0.8, 1.25
+_LEAST_PROGRESS = 0.01
+
+
+def erlenkotter_bound(node: Node, dual: Dual, *, cutoff: float, at_root: bool) -> Dual:
+    """Without p, one ascent and adjustment. With p, the best of three surcharges round the last one."""
+    surcharges = [0.0]
+    if node.p is not None:
+        # The surcharge is what the last of the p sites earns at the present prices.
+        least = float(node.fixed.min())
+        earned = least - np.partition(net_costs(node.routes, node.fixed, dual.prices), node.p - 1)[node.p - 1]
+        surcharges = [factor * max(0.0, earned) - least for factor in _SURCHARGE_FACTORS]
+    trials = [_prices(node.routes, np.maximum(0.0, node.fixed + surcharge)) for surcharge in surcharges]
+    values = [value_of(node, prices) for prices in trials]
+    value, prices = max(values), trials[int(np.argmax(values))]
+    settled = node.p is None or value - dual.value <= _LEAST_PROGRESS * (cutoff - value)
+    return Dual(value, prices, guess_openness(node, prices), dual.scale, settled=settled)
+
+
+def _prices(routes: Routes, fixed: Floats) -> Floats:
+    prices, slack = routes.cost[routes.start[:-1]], fixed.copy()
+    _ascend(routes, prices, slack, np.arange(len(prices)))
+    _adjust(routes, prices, slack)
+    return prices
+
+
+@kernel
+def _move(routes: Routes, prices: Floats, slack: Floats, i: int, price: float) -> None:
+    """Set market i's price, and the slacks with it."""
+    start, site, cost, _ = routes
+    for k in range(start[i], start[i + 1]):
+        if cost[k] >= max(price, prices[i]):
+            break
+        slack[site[k]] -= max(price, cost[k]) - max(prices[i], cost[k])
+    prices[i] = price
+
+
+@kernel
+def _ascend(routes: Routes, prices: Floats, slack: Floats, markets: Ints) -> int:
+    """Raise these markets in turn, one cost at a time, until all are blocked. Returns the routes visited."""
+    start, site, cost, ceiling = routes
+    rising, count, work = markets.copy(), len(markets), 0
+    while count and work < 4 * _WORK_AT_A_TIME:
+        still = 0
+        for i in rising[:count]:
+            room, level = np.inf, ceiling[i]
+            for k in range(start[i], start[i + 1]):
+                if cost[k] > prices[i]:
+                    level = cost[k]
+                    break
+                room = min(room, slack[site[k]])
+                work += 1
+                if room <= 0:
+                    break
+            if room > level - prices[i] > 0:
+                rising[still] = i
+                still += 1
+            if room > 0:
+                _move(routes, prices, slack, i, min(level, prices[i] + room))
+        count = still
+    return work
+
+
+@kernel
+def _blocking(routes: Routes, prices: Floats, slack: Floats, i: int) -> tuple[int, int]:
+    """How many sites without slack market i has reached, and the position of the last such route."""
+    start, site, cost, _ = routes
+    count, last = 0, 0
+    for k in range(start[i], start[i + 1]):
+        if cost[k] > prices[i]:
+            break
+        if slack[site[k]] <= 1e-12 * prices[i]:
+            count, last = count + 1, np.int64(k)
+    return count, last
+
+
+@kernel
+def _adjust(routes: Routes, prices: Floats, slack: Floats) -> None:
+    """Lower each price that pays into two tight sites, and let the markets that one alone blocked rise.
+
+    A unit taken from such a market frees a unit at both sites, so two others may gain what one has lost.
+    """
+    start, _, cost, _ = routes
+    everyone, freed = np.arange(len(prices)), np.empty(len(prices), np.int64)
+    work, before = 0, 0.0
+    while prices.sum() > before * (1 + 1e-6):
+        before = prices.sum()
+        for i in everyone:
+            count, last = _blocking(routes, prices, slack, i)
+            if count < 2 or cost[last] >= prices[i] or work > _WORK_AT_A_TIME:
+                continue
+            size = 0
+            for other in everyone:
+                count, only = _blocking(routes, prices, slack, other)
+                freed[size] = other
+                size += count == 1
+                work += max(1, only - np.int64(start[other]))
+            _move(routes, prices, slack, i, cost[last])
+            work += _ascend(routes, prices, slack, freed[:size])
+            work += _ascend(routes, prices, slack, everyone)
