@@ -7,7 +7,7 @@ is assumed, skipped or suspicious on the way is written into a `Report`, so that
 from locopt.readers.areas import AreaReading, holds_polygons, read_areas
 from locopt.readers.choices import FIELDS, PLANAR, Choices, Role, Source, Upload
 from locopt.readers.places import Reading, read_places
-from locopt.readers.report import ReadError, Report, without_options
+from locopt.readers.report import ReadError, Report
 
 __all__ = [
     "FIELDS",
@@ -23,5 +23,4 @@ __all__ = [
     "holds_polygons",
     "read_areas",
     "read_places",
-    "without_options",
 ]

@@ -1,6 +1,5 @@
 """The account of one reading: what was detected, what was assumed, and which rows cannot be used."""
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -37,20 +36,22 @@ class Report:
     first_rows: pd.DataFrame = field(default_factory=pd.DataFrame)
     columns: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
-    doubts: set[str] = field(default_factory=set)
-    """The attributes of `Choices`, and the fields, that a person should look at."""
+    doubts: dict[str, list[str]] = field(default_factory=dict)
+    """The attributes of `Choices`, and the fields, that a person should look at, each with its notes."""
     bad_rows: dict[int, str] = field(default_factory=dict)
+    skipped: str = ""
+    """The note that says that the bad rows were left out."""
     towns: list["TownQuestion"] = field(default_factory=list)
 
     def note(self, sentence: str, *, doubt: str | None = None) -> None:
         if sentence not in self.notes:
             self.notes.append(sentence)
-        if doubt:
-            self.doubts.add(doubt)
+            if doubt:
+                self.doubts.setdefault(doubt, []).append(sentence)
 
     def ask(self, doubt: str, question: str) -> InputError:
         """The error to raise when reading cannot go on without a choice."""
-        self.doubts.add(doubt)
+        self.doubts.setdefault(doubt, [])
         return InputError(question)
 
     def reject(self, cells: pd.Series, fault: str) -> None:
@@ -77,10 +78,13 @@ class Report:
         if not self.bad_rows:
             return rows
         good, bad = rows.difference(list(self.bad_rows)), sorted(self.bad_rows)
+        if good.empty:
+            self.doubts.setdefault("every_row", [])
         if good.empty or not skip:
             raise InputError(self._refusal(bad, can_skip=not good.empty))
         why = self.bad_rows[bad[0]] if len(bad) == 1 else f"in the first, {self.bad_rows[bad[0]]}"
-        self.note(f"Left out {counted(len(bad), f'bad {self.row_word}')} ({self.rows(bad)}): {why}.")
+        self.skipped = f"Left out {counted(len(bad), f'bad {self.row_word}')} ({self.rows(bad)}): {why}."
+        self.note(self.skipped)
         return good
 
     def _refusal(self, bad: Sequence[int], *, can_skip: bool) -> str:
@@ -115,11 +119,6 @@ def reporting(file: str) -> Iterator[Report]:
     except InputError as error:
         sheet = f", {quoted(report.sheet)}" if report.sheet and len(report.sheets) > 1 else ""
         raise ReadError(f"{file}{sheet}: {error}", report) from error
-
-
-def without_options(message: str) -> str:
-    """The message without its mentions of command-line options, for the dashboard."""
-    return re.sub(r" \(--[a-z][^()]*\)", "", message)
 
 
 def quoted(text: str) -> str:

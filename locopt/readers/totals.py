@@ -111,7 +111,7 @@ def _amounts(sheet: Sheet, choices: Choices, report: Report) -> pd.Series | None
     )
     if column is None:
         return None
-    unheard = replace(report, notes=[], doubts=set(), bad_rows={})
+    unheard = replace(report, notes=[], doubts={}, bad_rows={})
     return pd.Series(NumberReader(sheet, choices, unheard).read(column), sheet.cells.index)
 
 

@@ -86,6 +86,14 @@ def describe(town: Town) -> str:
     return f"{where} ({town.population:,} people)" if town.population else where
 
 
+def typed_position(text: str) -> tuple[float, float] | None:
+    """Longitude and latitude, from text that gives latitude first unless hemispheres say otherwise."""
+    if not (pair := parse_pair(text)):
+        return None
+    north, east = pair[::-1] if pair[0].axis == "longitude" or pair[1].axis == "latitude" else pair
+    return east.degrees, north.degrees
+
+
 def _address(town: str, state: str, country: str) -> _Address:
     """The cell may say more than the name: "м. Київ", "010 01 Žilina", "Paris, France", "Austin, TX"."""
     name, regions = town, _regions(state, country)
@@ -141,9 +149,8 @@ def _settle(
     choices: Choices,
     report: Report,
 ) -> tuple[float, float]:
-    if typed := parse_pair(address.spellings[0]):
-        north, east = typed[::-1] if typed[0].axis == "longitude" else typed
-        return east.degrees, north.degrees
+    if typed := typed_position(address.spellings[0]):
+        return typed
     weights = {match.town: _weight(match, usual) for match in matches}
     options = sorted(weights, key=lambda town: -weights[town])
     is_clear = len(options) == 1 or (
@@ -204,7 +211,8 @@ def _note(report: Report, choices: Choices, unknown_countries: set[str]) -> None
     if taken := [f"{quoted(q.label)} as {describe(q.taken)}" for q in open_questions if q.taken]:
         rest = f"; and {len(taken) - 5:,} more" if len(taken) > 5 else ""
         report.note(
-            f"Where towns share a name, the likeliest by far was taken: {'; '.join(taken[:5])}{rest}."
+            f"Where towns share a name, the likeliest by far was taken: {'; '.join(taken[:5])}{rest}.",
+            doubt="towns",
         )
     if any(not question.taken for question in open_questions):
-        report.doubts.add("towns")
+        report.doubts.setdefault("towns", [])

@@ -1,0 +1,192 @@
+"""A control for each choice in reading a file, showing what is in force."""
+
+from collections.abc import Callable, Mapping
+from functools import cache, partial
+from typing import Any
+
+import streamlit as st
+
+from locopt.readers import PLANAR, Report
+from locopt.readers.choices import ROLE_FIELDS
+from locopt.readers.crs import WGS84, normal_form
+from locopt.readers.positions import WAYS
+from locopt.ui.upload.draft import Draft
+
+Control = Callable[[Draft, Report], None]
+
+_FIELD_LABELS = {"x": "x (easting)", "y": "y (northing)", "min_load": "Minimum load", "state": "US state"}
+_WAY_LABELS = {
+    "degrees": "Longitude and latitude",
+    "grid": "x and y",
+    "one cell": "Both in one column",
+    "town": "Town names",
+}
+_SEPARATORS = {",": "Comma", ";": "Semicolon", "\t": "Tab", "|": "Bar", " ": "Space"}
+_ENCODINGS = {
+    "utf-8": "UTF-8",
+    "utf-16": "UTF-16",
+    "windows-1250": "Central European (1250)",
+    "windows-1251": "Cyrillic (1251)",
+    "windows-1252": "Western (1252)",
+}
+
+
+def controls_for(draft: Draft, report: Report) -> dict[str, Control]:
+    """The controls that mean something for this file, under the names that doubts go by."""
+    has_columns = len(report.first_rows.columns) > 0
+    has_rows = len(report.first_rows) > 0
+    is_by_town = _way(draft, report) == "town"
+    offered: dict[str, tuple[object, Control]] = {
+        "sheet": (len(report.sheets) > 1 or "sheet" in report.doubts, _sheet),
+        "position": (has_columns and not draft.is_areas, _position),
+        "crs": (has_rows and not is_by_town and not (draft.is_areas and draft.geographic is False), _crs),
+        "swap_coordinates": (has_rows and not is_by_town, _swap),
+        **{name: (has_columns, partial(_column, name)) for name in ("name", *_amount_fields(draft))},
+        "decimal": (has_columns, _decimal),
+        "header_row": (report.header_row is not None, _header_row),
+        "separator": (report.separator, _separator),
+        "encoding": (report.format in ("Text", "Shapefile") or "encoding" in draft.raised, _encoding),
+        "placed": (has_columns and draft.role in ("markets", "candidates", "existing"), _placed),
+    }
+    return {name: control for name, (applies, control) in offered.items() if applies}
+
+
+def _amount_fields(draft: Draft) -> tuple[str, ...]:
+    fields: dict[str, tuple[str, ...]] = {"districts": ("demand",), **ROLE_FIELDS}
+    return fields.get(draft.role, ())
+
+
+def _select(
+    draft: Draft,
+    label: str,
+    options: Mapping[str, str],
+    current: str | None,
+    choose: Callable[[Any], None],
+    *,
+    width: int = 210,
+    **others: Any,
+) -> None:
+    """Options map values to their captions. A value in force that is not among them is added."""
+    shown = {**options, current: current} if current is not None and current not in options else options
+    key = draft.key(label)
+    st.selectbox(
+        label,
+        list(shown),
+        index=None if current is None else list(shown).index(current),
+        format_func=lambda value: shown.get(value, value),
+        key=key,
+        on_change=lambda: choose(st.session_state[key]),
+        width=width,
+        **others,
+    )
+
+
+def _tick(draft: Draft, label: str, current: bool, choose: Callable[[bool], None], hint: str) -> None:
+    st.checkbox(label, current, key=draft.key(label), on_change=choose, args=(not current,), help=hint)
+
+
+def _sheet(draft: Draft, report: Report) -> None:
+    names = {name: name for name in report.sheets}
+    _select(draft, "Sheet or layer", names, report.sheet, partial(draft.choose, "sheet"))
+
+
+def _way(draft: Draft, report: Report) -> str | None:
+    taken = next((way for way, fields in WAYS.items() if fields[0] in report.columns), None)
+    return draft.way or taken or ("shapes" if report.has_shapes else None)
+
+
+def _position(draft: Draft, report: Report) -> None:
+    way = _way(draft, report)
+    ways = ({"shapes": "The file's shapes"} if report.has_shapes else {}) | _WAY_LABELS
+    _select(draft, "Positions from", ways, way, draft.choose_way, placeholder="Choose")
+    for name in ("town", "country", "state") if way == "town" else WAYS.get(way or "", ()):
+        _column(name, draft, report, width=150)
+
+
+def _column(name: str, draft: Draft, report: Report, width: int = 210) -> None:
+    label = _FIELD_LABELS.get(name, name.replace("_", " ").capitalize())
+    if name == "demand" and draft.role == "districts":
+        label = "Supply"
+    options = {"": "(none)"} | {column: column for column in report.first_rows}
+    current = report.columns.get(name) or draft.choices.columns.get(name, "")
+    _select(draft, label, options, current, partial(draft.choose_column, name), width=width)
+
+
+def _crs(draft: Draft, report: Report) -> None:
+    _select(
+        draft,
+        "Coordinate system",
+        _systems(),
+        normal_form(draft.choices.crs) if draft.choices.crs else report.crs,
+        partial(draft.choose, "crs"),
+        width=380,
+        placeholder="Type a code or a name",
+        accept_new_options=True,
+        filter_mode="contains",
+        help="Type to search, for example 25830, UTM zone 34N or Krovak.",
+    )
+
+
+@cache
+def _systems() -> dict[str, str]:
+    from pyproj.database import query_crs_info
+    from pyproj.enums import PJType
+
+    known = query_crs_info("EPSG", [PJType.PROJECTED_CRS])
+    return {
+        WGS84: "Longitude and latitude (EPSG:4326)",
+        PLANAR: "Planar: a flat grid, with no map",
+        **{f"EPSG:{system.code}": f"{system.name} (EPSG:{system.code})" for system in known},
+    }
+
+
+def _swap(draft: Draft, report: Report) -> None:
+    choose = partial(draft.choose, "swap_coordinates")
+    hint = "For a file that has latitude and longitude, or x and y, the wrong way round."
+    _tick(draft, "Swap the coordinates", draft.choices.swap_coordinates, choose, hint)
+
+
+def _placed(draft: Draft, report: Report) -> None:
+    _tick(
+        draft,
+        "No coordinates: a matrix will give the distances",
+        not draft.placed,
+        lambda ticked: draft.choose_placed(not ticked),
+        "Places are matched to your distance matrix by name. Without coordinates there is no map.",
+    )
+
+
+def _decimal(draft: Draft, report: Report) -> None:
+    marks = {".": "Point: 1,234.5", ",": "Comma: 1.234,5"}
+    current = draft.choices.decimal or report.decimal
+    _select(draft, "Decimal mark", marks, current, partial(draft.choose, "decimal"), placeholder="Either")
+
+
+def _header_row(draft: Draft, report: Report) -> None:
+    key = draft.key("header_row")
+    st.number_input(
+        "Row of column names",
+        min_value=0,
+        value=report.header_row,
+        key=key,
+        on_change=lambda: draft.choose("header_row", st.session_state[key]),
+        help="0 if no row names the columns.",
+        width=210,
+    )
+
+
+def _separator(draft: Draft, report: Report) -> None:
+    _select(draft, "Separator", _SEPARATORS, report.separator, partial(draft.choose, "separator"))
+
+
+def _encoding(draft: Draft, report: Report) -> None:
+    choose = partial(draft.choose, "encoding")
+    _select(
+        draft,
+        "Encoding",
+        _ENCODINGS,
+        report.encoding,
+        choose,
+        placeholder="As declared",
+        accept_new_options=True,
+    )

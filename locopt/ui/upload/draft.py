@@ -1,0 +1,132 @@
+"""One upload under review: its content, the user's corrections, and what they read as."""
+
+import secrets
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+from locopt.gazetteer import Town
+from locopt.readers import (
+    PLANAR,
+    AreaReading,
+    Choices,
+    ReadError,
+    Reading,
+    Report,
+    Role,
+    Upload,
+    read_areas,
+    read_places,
+)
+from locopt.readers.choices import POSITION_FIELDS, ROLE_FIELDS
+from locopt.readers.positions import WAYS
+
+UploadRole = Role | Literal["forbidden", "region", "districts"]
+
+# Bad rows are always skipped, so that the rest can be previewed. The form asks before it goes on.
+_FRESH = Choices(skip_bad_rows=True)
+_RESHAPING = {"sheet", "encoding", "separator", "header_row"}
+
+
+@dataclass(frozen=True)
+class Outcome:
+    report: Report
+    reading: Reading | AreaReading | None = None
+    refusal: str = ""
+
+
+@dataclass
+class Draft:
+    role: UploadRole
+    geographic: bool | None
+    placed: bool
+    token: str = field(default_factory=lambda: secrets.token_hex(4))
+    upload: Upload | None = None
+    choices: Choices = _FRESH
+    way: str | None = None
+    """The one of `WAYS`, or "shapes", that the user wants positions from."""
+    raised: list[str] = field(default_factory=list)
+    """Every doubt so far: a control stays where it is once it has been answered."""
+    town_options: dict[str, tuple[Town, ...]] = field(default_factory=dict)
+    revision: int = 0
+    _outcome: Outcome | None = None
+
+    @property
+    def is_areas(self) -> bool:
+        return self.role not in ROLE_FIELDS
+
+    def key(self, name: str) -> str:
+        """A widget's key. It changes with each reading, so that the widget shows what is now in force."""
+        return f"upload-{self.token}-{name}-{self.revision}"
+
+    def bring(self, upload: Upload | None) -> None:
+        """Start again if the content or the name is new."""
+        if upload != self.upload:
+            self.upload, self.choices, self.way, self.raised, self.town_options = upload, _FRESH, None, [], {}
+            self._reread()
+
+    def choose(self, name: str, value: Any) -> None:
+        """Set an attribute of `Choices`, and forget the choices that rested on it."""
+        if name in _RESHAPING:
+            self.choices, self.way = replace(self.choices, columns={}), None
+        self.choices = replace(_FRESH if name == "sheet" else self.choices, **{name: value})
+        self._reread()
+
+    def choose_column(self, name: str, column: str) -> None:
+        others = {
+            other: taken
+            for other, taken in self.choices.columns.items()
+            if not taken or taken != column or {name, other} == {"name", "town"}
+        }
+        self.choose("columns", others | {name: column})
+
+    def choose_way(self, way: str) -> None:
+        """Rule out the other ways, which leaves this one's columns to be detected."""
+        kept = {name: column for name, column in self.choices.columns.items() if name not in POSITION_FIELDS}
+        barred = {name: "" for other, names in WAYS.items() if other != way for name in names}
+        self.way, self.choices = way, replace(self.choices, crs=None, swap_coordinates=False)
+        self.choose("columns", kept | barred)
+
+    def choose_placed(self, placed: bool) -> None:
+        self.placed = placed
+        self.choose("columns", {k: v for k, v in self.choices.columns.items() if k not in POSITION_FIELDS})
+        self.way = None
+
+    def outcome(self) -> Outcome:
+        if self._outcome is None:
+            self._outcome = self._matching(self._read(self.choices))
+            self.raised = list(dict.fromkeys([*self.raised, *self._outcome.report.doubts]))
+        return self._outcome
+
+    def _reread(self) -> None:
+        self._outcome, self.revision = None, self.revision + 1
+
+    def _read(self, choices: Choices) -> Outcome:
+        assert self.upload is not None
+        reading: Reading | AreaReading
+        try:
+            match self.role:
+                case "forbidden" | "region" | "districts":
+                    reading = read_areas(self.upload, geographic=self.geographic, choices=choices)
+                case role:
+                    reading = read_places(self.upload, role, choices, placed=self.placed)
+        except ReadError as error:
+            return Outcome(error.report, refusal=str(error))
+        return Outcome(reading.report, reading)
+
+    def _matching(self, outcome: Outcome) -> Outcome:
+        """The outcome if it lies on the same ground as the project; otherwise the question to ask."""
+        reading, report = outcome.reading, outcome.report
+        if not isinstance(reading, Reading) or self.geographic is None or not reading.has_coordinates:
+            return outcome
+        if not self.geographic and not self.choices.crs and (reading.geographic or "crs" in report.doubts):
+            flat = self._read(replace(self.choices, crs=PLANAR))
+            if "x" in flat.report.columns or not reading.geographic:
+                return flat
+        if reading.geographic == self.geographic:
+            return outcome
+        report.doubts["crs"] = []
+        if self.geographic:
+            fault = "on a flat grid, but the markets are on the Earth. Choose their coordinate system"
+        else:
+            fault = "on the Earth, but the markets are on a flat grid. If they share it, choose planar"
+        return Outcome(report, refusal=f"{report.file}: These places are {fault}.")

@@ -1,0 +1,83 @@
+"""Settling the town names that are unknown, or that several towns bear."""
+
+import math
+from functools import lru_cache
+
+import streamlit as st
+
+from locopt import gazetteer
+from locopt.gazetteer import Town
+from locopt.readers import Report
+from locopt.readers.report import quoted
+from locopt.readers.towns import TownQuestion, describe, typed_position
+from locopt.ui.text import plain
+from locopt.ui.upload.draft import Draft
+from locopt.wording import counted
+
+_ACROSS, _A_PAGE = 3, 6
+_MOST_FOUND = 30
+
+
+def settle_towns(draft: Draft, report: Report) -> None:
+    questions = sorted(report.towns, key=lambda question: question.taken is not None)
+    unsettled = sum(not q.taken and q.label not in draft.choices.towns for q in questions)
+    title = f"{counted(unsettled, 'town name')} to settle" if unsettled else "Check the towns that were taken"
+    with st.container(border=True, gap="xsmall"):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown(
+                f"**{title}.** Pick a town, or type another name or a latitude and longitude.",
+                width="stretch",
+            )
+            pages, page = math.ceil(len(questions) / _A_PAGE), 1
+            if pages > 1:
+                page = st.pagination(pages, key=f"upload-{draft.token}-towns-{pages}")
+        shown = questions[(page - 1) * _A_PAGE : page * _A_PAGE]
+        for start in range(0, len(shown), _ACROSS):
+            for column, question in zip(st.columns(_ACROSS), shown[start : start + _ACROSS], strict=False):
+                with column:
+                    _ask(draft, report, question)
+
+
+def _ask(draft: Draft, report: Report, question: TownQuestion) -> None:
+    searched = draft.town_options.get(question.label)
+    towns = searched or question.options or _similar(question.name, question.country)
+    options = {
+        f"{describe(t)} at {t.latitude:.2f}, {t.longitude:.2f}": (t.longitude, t.latitude) for t in towns
+    }
+    taken = (question.taken.longitude, question.taken.latitude) if question.taken else None
+    current = draft.choices.towns.get(question.label, taken)
+    if current and current not in options.values():
+        options[f"{current[1]:g}, {current[0]:g}"] = current
+    if searched is not None:
+        prompt = "Pick one of the towns found" if searched else "Not known either: try a town near it"
+    else:
+        prompt = "Pick the town that is meant" if question.options else "Not known: see similar names"
+    key = draft.key(f"town-{question.rows[0]}")
+    st.selectbox(
+        plain(f"{quoted(question.label)} ({report.rows(question.rows, most=2)})"),
+        list(options),
+        index=list(options.values()).index(current) if current else None,
+        key=key,
+        on_change=lambda: _answer(draft, question, options, st.session_state[key]),
+        placeholder=prompt,
+        accept_new_options=True,
+        filter_mode="contains",
+    )
+
+
+def _answer(
+    draft: Draft, question: TownQuestion, options: dict[str, tuple[float, float]], text: str | None
+) -> None:
+    position = (options.get(text) or typed_position(text)) if text else None
+    if text and not position:
+        found = [match.town for match in gazetteer.find_towns([text])[text]]
+        found = [town for town in found if town.country == question.country] or found
+        draft.town_options[question.label] = tuple(found[:_MOST_FOUND])
+        position = (found[0].longitude, found[0].latitude) if len(found) == 1 else None
+    settled = {label: at for label, at in draft.choices.towns.items() if label != question.label}
+    draft.choose("towns", settled | ({question.label: position} if position else {}))
+
+
+@lru_cache(maxsize=256)
+def _similar(name: str, country: str | None) -> tuple[Town, ...]:
+    return tuple(gazetteer.similar_towns(name, country=country))
