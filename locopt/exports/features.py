@@ -1,0 +1,113 @@
+"""A plan as GIS layers."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from locopt.arrays import Shapes, coordinates
+from locopt.errors import InputError
+from locopt.exports import tables
+from locopt.exports.columns import with_own_columns
+from locopt.exports.lines import flow_lines, trunk_lines
+from locopt.geometry.areas import repair
+from locopt.geometry.sphere import wrap
+from locopt.palette import storage_colours
+from locopt.plan import Plan
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
+Layer = tuple[str, pd.DataFrame, Shapes]
+
+
+def layers(plan: Plan) -> dict[str, "GeoDataFrame"]:
+    """Storages, markets, flows and zones; if there are any, candidates, plants, trunk, forbidden and region.
+
+    Shapes are valid, and are in WGS84 and cut at the date line, or have no CRS if the problem is planar.
+    """
+    from geopandas import GeoDataFrame
+
+    crs = "EPSG:4326" if plan.problem.geographic else None
+    return {name: GeoDataFrame(table, geometry=shapes, crs=crs) for name, table, shapes in features(plan)}
+
+
+def features(plan: Plan) -> Iterator[Layer]:
+    """Each layer's name, attributes and shapes."""
+    if not plan.problem.mapped:
+        raise InputError(tables.NO_COORDINATES)
+    for name, table, shapes in (*_always(plan), *_optional(plan)):
+        yield name, table.reset_index(drop=True), shapes
+
+
+def _always(plan: Plan) -> Iterator[Layer]:
+    storages, geographic = plan.storages, plan.problem.geographic
+    colours = storage_colours(coordinates(storages))
+    facts = storages[["name"]].join(tables.storage_facts(plan)).assign(colour=colours)
+    yield "storages", facts, _points(storages)
+    yield "markets", _markets(plan), _points(plan.problem.markets)
+    flows = plan.flows[["market", "storage", "volume", "distance"]].assign(unit=plan.problem.unit)
+    yield "flows", flows, _cut(flow_lines(plan), geographic)
+    zones = _areas(plan.zones, geographic)
+    facts = facts[["name", "load", "colour"]].rename(columns={"name": "storage"})
+    yield "zones", facts[~shapely.is_empty(zones)], zones[~shapely.is_empty(zones)]
+
+
+def _optional(plan: Plan) -> Iterator[Layer]:
+    problem = plan.problem
+    if (candidates := plan.candidates) is not None:
+        yield "candidates", candidates[["name"]].join(tables.candidate_facts(candidates)), _points(candidates)
+    if (plants := problem.plants) is not None:
+        facts = with_own_columns(plants[["name", "demand"]], plants, problem.geographic)
+        yield "plants", facts, _points(plants)
+    if plan.trunk is not None:
+        facts = plan.trunk[["storage", "plant", "volume", "distance"]].assign(unit=problem.unit)
+        yield "trunk", facts, _cut(trunk_lines(plan), problem.geographic)
+    if problem.forbidden:
+        names = [f"Forbidden area {number + 1}" for number in range(len(problem.forbidden))]
+        yield "forbidden", pd.DataFrame({"name": names}), _areas(np.array(problem.forbidden), False)
+    if problem.region is not None:
+        yield "region", pd.DataFrame({"name": ["Allowed region"]}), _areas(np.array([problem.region]), False)
+    if problem.districts is not None:
+        yield "districts", _markets(plan)[["name", "demand"]], _areas(np.array(problem.districts), False)
+
+
+def _markets(plan: Plan) -> pd.DataFrame:
+    """A row for each market. A split one names all its storages, and has the mean of their distances."""
+    problem, flows = plan.problem, plan.flows.set_index("market_row")
+    table = problem.markets[["name", "demand"]].copy()
+    if problem.relative_supply:
+        table["demand"] = np.bincount(flows.index, flows["volume"], len(table))
+    is_split = flows.index.duplicated(keep=False)
+    split = flows[is_split].assign(work=lambda part: part["volume"] * part["distance"]).groupby(level=0)
+    table["storage"] = pd.concat([flows["storage"][~is_split], split["storage"].agg("; ".join).astype("str")])
+    table["distance"] = pd.concat([flows["distance"][~is_split], split["work"].sum() / split["volume"].sum()])
+    if tables.has_radius(plan):
+        table["covered"] = ~plan.uncovered
+    return with_own_columns(table, problem.markets, problem.geographic)
+
+
+def _points(places: pd.DataFrame) -> Shapes:
+    points: Shapes = shapely.points(coordinates(places))
+    return points
+
+
+def _cut(lines: Shapes, geographic: bool) -> Shapes:
+    if geographic:
+        for row in np.flatnonzero((np.abs(shapely.bounds(lines)) > 180).any(axis=1)):
+            lines[row] = shapely.line_merge(wrap(lines[row]), directed=True)
+    return lines
+
+
+def _areas(shapes: Shapes, wraps: bool) -> Shapes:
+    """Valid polygons with nothing else in them, wound as GeoJSON asks."""
+    areas = np.empty(len(shapes), dtype=object)
+    for row, shape in enumerate(shapes):
+        parts = shapely.get_parts(shapely.get_parts(shape))
+        polygons = shapely.MultiPolygon(list(parts[shapely.area(parts) > 0]))
+        whole = repair(polygons, geographic=wraps)
+        areas[row] = shapely.get_geometry(whole, 0) if shapely.get_num_geometries(whole) == 1 else whole
+    wound: Shapes = shapely.orient_polygons(areas)
+    return wound

@@ -1,0 +1,136 @@
+"""The column beside the map: what the symbols mean, and the storages with their loads."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.patches import Rectangle
+
+from locopt.arrays import Floats
+from locopt.exports.picture import symbols
+from locopt.exports.picture.labels import fitted, width_of
+from locopt.exports.picture.marks import Marks
+from locopt.exports.picture.view import Box, round_length
+from locopt.geometry.zones import SPLIT
+from locopt.palette import MUTED
+from locopt.wording import figure
+
+_ROW = 14.0
+_SIZE = 7.5
+_INDENT = 26.0
+_GREY = "#9CA3AF"
+
+
+def draw_legend(page: Axes, marks: Marks, box: Box) -> None:
+    column = _Column(page, box)
+    column.heading("Legend")
+    _sites(column, marks)
+    if marks.has_markets:
+        _markets(column, marks)
+    _lines(column, marks)
+    _areas(column, marks)
+    column.y -= _ROW * 0.8
+    _storages(column, marks)
+
+
+class _Column:
+    """Rows written from the top down."""
+
+    def __init__(self, page: Axes, box: Box) -> None:
+        self.page = page
+        self.left, self.bottom, self.right, self.y = box
+
+    def heading(self, text: str, beside: str = "") -> None:
+        self.page.text(self.left, self.y, text, size=9, weight="bold", va="top")
+        self.page.text(self.right, self.y - 1, beside, size=_SIZE, color=MUTED, ha="right", va="top")
+        self.y -= _ROW
+
+    def row(self, text: str, beside: str = "", height: float = _ROW) -> Floats:
+        """Write a row, and give the middle of the place for its symbol."""
+        y = self.y - height / 2
+        self.y -= height
+        room = self.right - self.left - _INDENT - (width_of(beside, _SIZE) + 5 if beside else 0)
+        self.page.text(self.left + _INDENT, y, fitted(text, _SIZE, room), size=_SIZE, va="center_baseline")
+        self.page.text(self.right, y, beside, size=_SIZE, ha="right", va="center_baseline")
+        return np.array([self.left + 10, y])
+
+    def dot(self, text: str, style: symbols.Style) -> None:
+        self.page.scatter(*self.row(text, height=max(_ROW, style["s"] ** 0.5 + 3)), **style)
+
+    def line(self, text: str, style: symbols.Style) -> None:
+        x, y = self.row(text)
+        self.page.plot([x - 9, x + 9], [y, y], solid_capstyle="butt", **style)
+
+    def patch(self, text: str, style: symbols.Style) -> None:
+        x, y = self.row(text)
+        self.page.add_artist(Rectangle((x - 9, y - 4.5), 18, 9, **style))
+
+
+def _sites(column: _Column, marks: Marks) -> None:
+    existing, square = marks.plan.storages["existing"], {"marker": "s", "s": 80}
+    if not existing.all():
+        column.dot("New storage" if existing.any() else "Storage", square | {"c": MUTED, "linewidths": 0})
+    if existing.any():
+        column.dot("Existing storage", square | {"c": "white", "edgecolors": MUTED, "linewidths": 1.8})
+    if marks.plan.problem.plants is not None:
+        column.dot("Plant", symbols.PLANT)
+    if len(marks.candidates("unused")):
+        column.dot("Unused candidate", symbols.UNUSED)
+    if len(marks.candidates("forbidden")):
+        column.dot("Forbidden candidate", symbols.BARRED)
+
+
+def _markets(column: _Column, marks: Marks) -> None:
+    plan = marks.plan
+    for demand in _samples(marks.demand):
+        area = max(float(marks.dot_area(np.array(demand))), 1.0)
+        column.dot(f"Market, demand {figure(demand, 4)}", {"s": area, "c": _GREY, "linewidths": 0})
+    if ((plan.owners == SPLIT) & ~plan.uncovered).any():
+        column.dot("Market split between storages", {"s": 36, "c": symbols.SPLIT, "linewidths": 0})
+    if plan.uncovered.any():
+        column.dot("Market not covered", symbols.UNCOVERED | {"s": 30})
+
+
+def _lines(column: _Column, marks: Marks) -> None:
+    volumes = marks.plan.flows["volume"].to_numpy()
+    if len(shown := volumes[marks.shown_flows]):
+        for volume in _samples(shown):
+            width = float(marks.line_width(np.array(volume)))
+            column.line(f"Flow, volume {figure(volume, 4)}", {"color": _GREY, "lw": width})
+        if len(shown) < np.count_nonzero(volumes):
+            column.row(f"(only the {len(shown):,} heaviest)", height=_ROW * 0.7)
+    if (trunk := marks.plan.trunk) is not None and trunk["volume"].any():
+        column.line(f"Trunk flow, volume {figure(trunk['volume'].max(), 4)}", symbols.TRUNK | {"lw": 5})
+
+
+def _areas(column: _Column, marks: Marks) -> None:
+    column.patch("Service zone", {"facecolor": (MUTED, symbols.ZONE_OPACITY), "edgecolor": _GREY, "lw": 0.6})
+    if not marks.forbidden.is_empty:
+        column.patch("Forbidden area", symbols.FORBIDDEN_AREA)
+    if marks.plan.problem.region is not None:
+        column.patch("Allowed region", symbols.REGION)
+
+
+def _storages(column: _Column, marks: Marks) -> None:
+    storages = marks.plan.storages
+    column.heading("Storages", "load")
+    room = column.y - column.bottom
+    height = float(np.clip(room / len(storages), 11, _ROW + 1))
+    count = len(storages) if len(storages) * height <= room + 1e-6 else int(room // height) - 1
+    largest = np.argsort(-storages["load"].to_numpy(), kind="stable")[:count]
+    for row in sorted(largest, key=marks.numbers.__getitem__):
+        storage, number = storages.iloc[row], str(marks.numbers[row])
+        near = storage.get("near")
+        name = f"near {near}" if pd.notna(near) and storage["name"] == f"S{number}" else storage["name"]
+        xy = column.row(name, figure(storage["load"], 4), height)
+        size = (height - 2.5) / symbols.badge_side(number, 1)
+        symbols.badge(column.page, xy, number, marks.colours[row], existing=storage["existing"], size=size)
+    if count < len(storages):
+        column.row(f"and {len(storages) - count:,} smaller", height=height)
+
+
+def _samples(amounts: Floats) -> list[float]:
+    """Round amounts that span those on the map."""
+    low, high = float(amounts[amounts > 0].min()), float(amounts.max())
+    if high < 2.5 * low:
+        return [high] if high < 1.2 * low else [high, low]
+    return [round_length(high), max(round_length(high) / 10, round_length(low))]

@@ -1,0 +1,150 @@
+"""The plan itself: zones, forbidden areas, lines, markets, sites and storages."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import to_rgba_array
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+from shapely.geometry.base import BaseGeometry
+
+from locopt.arrays import Floats, Ints, coordinates
+from locopt.exports.lines import flow_lines, trunk_lines
+from locopt.exports.numbering import storage_numbers
+from locopt.exports.picture import symbols
+from locopt.exports.picture.view import View
+from locopt.palette import MUTED, storage_colours
+from locopt.plan import Plan
+
+_MOST_LINES = 4000
+_LINES_WHEN_THINNED = 600
+_MOST_VECTOR_DOTS = 5000
+_MOST_NUMBERED = 300
+
+
+class Marks:
+    """A plan's marks in one view, with the scales that the legend explains."""
+
+    def __init__(self, plan: Plan, view: View) -> None:
+        self.plan, self.view = plan, view
+        self.colours = storage_colours(coordinates(plan.storages))
+        self.numbers = storage_numbers(plan)
+        self.markets = view.points(coordinates(plan.problem.markets))
+        self.storages = view.points(coordinates(plan.storages))
+        self.demand: Floats = plan.problem.markets["demand"].to_numpy()
+        self.has_markets = plan.problem.districts is None
+        self.badge_size = float(np.interp(len(plan.storages), [12, 40, 150], [8, 6.5, 4]))
+
+    def dot_area(self, demand: Floats) -> Floats:
+        """In proportion to demand, on a scale at which all dots together leave the zones visible."""
+        largest = min(420.0, 22_000 / (self.demand.sum() / self.demand.max()))
+        if np.ptp(self.demand) == 0:
+            largest = min(largest, 70.0)
+        return np.maximum(largest * demand / self.demand.max(), min(5.0, 9000 / len(self.demand)))
+
+    def line_width(self, volume: Floats) -> Floats:
+        volumes = self.plan.flows["volume"].to_numpy()[self.shown_flows]
+        widest = float(np.interp(volumes.sum() / volumes.max(), [5, 25, 150, 1000], [4, 1.8, 0.9, 0.35]))
+        return np.maximum(widest * volume / volumes.max(), 0.3 if len(volumes) > 300 else 0.5)
+
+    @cached_property
+    def shown_flows(self) -> Ints:
+        """Too many lines would merge into a blob. Then only the heaviest are drawn, ties taken at random."""
+        volume = self.plan.flows["volume"].to_numpy()
+        rows = np.flatnonzero((volume > 0) & self.has_markets)
+        if len(rows) <= _MOST_LINES:
+            return rows
+        rows = np.random.default_rng(0).permutation(rows)
+        return rows[np.argsort(-volume[rows], kind="stable")[:_LINES_WHEN_THINNED]]
+
+    @cached_property
+    def forbidden(self) -> BaseGeometry:
+        return self.view.area(shapely.union_all(self.plan.problem.forbidden))
+
+    def candidates(self, state: str) -> Floats:
+        table = self.plan.candidates
+        # Where the markets are the candidates, a second mark on each would only hide the first.
+        if table is None or (state == "unused" and self.plan.problem.candidates is None):
+            return np.zeros((0, 2))
+        return self.view.points(coordinates(table[table["state"] == state]))
+
+    def draw(self, axes: Axes) -> None:
+        self._areas(axes)
+        self._lines(axes)
+        if self.has_markets:
+            self._markets(axes)
+        self._sites(axes)
+
+    def _areas(self, axes: Axes) -> None:
+        problem = self.plan.problem
+        for zone, colour in zip(self.plan.zones, self.colours, strict=True):
+            style = {"facecolor": (colour, symbols.ZONE_OPACITY), "edgecolor": (colour, 0.55), "lw": 0.6}
+            _fill(axes, [self.view.area(zone)], style)
+        if problem.districts is not None and len(problem.districts) > 1:
+            districts = [self.view.area(district) for district in problem.districts]
+            _fill(axes, districts, {"facecolor": "none", "edgecolor": (MUTED, 0.5), "lw": 0.3})
+        if problem.region is not None:
+            _fill(axes, [self.view.area(problem.region)], symbols.REGION)
+        _fill(axes, [self.forbidden], symbols.FORBIDDEN_AREA)
+
+    def _lines(self, axes: Axes) -> None:
+        flows = self.plan.flows.iloc[self.shown_flows]
+        if len(flows):
+            lines = LineCollection(
+                self.view.lines(flow_lines(self.plan, self.shown_flows)),
+                colors=to_rgba_array(self.colours, 0.7 if len(flows) < 300 else 0.45)[flows["storage_row"]],
+                linewidths=self.line_width(flows["volume"].to_numpy()),
+                capstyle="round",
+                joinstyle="round",
+                zorder=3,
+            )
+            axes.add_collection(lines, autolim=False)
+        if (trunk := self.plan.trunk) is not None and trunk["volume"].any():
+            widths = np.where(
+                trunk["volume"] > 0, np.maximum(5 * trunk["volume"] / trunk["volume"].max(), 0.6), 0
+            )
+            paths = self.view.lines(trunk_lines(self.plan))
+            lines = LineCollection(paths, linewidths=widths, capstyle="round", zorder=6, **symbols.TRUNK)
+            axes.add_collection(lines, autolim=False)
+
+    def _markets(self, axes: Axes) -> None:
+        order = np.argsort(-self.demand, kind="stable")  # small dots go on top of large ones
+        served, uncovered = order[~self.plan.uncovered[order]], order[self.plan.uncovered[order]]
+        is_crowded, areas = len(order) > _MOST_VECTOR_DOTS, self.dot_area(self.demand)
+        axes.scatter(
+            *self.markets[served].T,
+            s=areas[served],
+            c=to_rgba_array([*self.colours, symbols.SPLIT], 0.85)[self.plan.owners[served]],
+            edgecolors="white",
+            linewidths=0 if is_crowded else np.clip(np.sqrt(areas[served]) / 12, 0.15, 0.7),
+            rasterized=is_crowded,
+            zorder=4,
+        )
+        style = symbols.UNCOVERED | {"linewidths": float(np.interp(len(uncovered), [100, 3000], [1.1, 0.4]))}
+        axes.scatter(*self.markets[uncovered].T, s=areas[uncovered], rasterized=is_crowded, zorder=5, **style)
+
+    def _sites(self, axes: Axes) -> None:
+        for state, style in (("unused", symbols.UNUSED), ("forbidden", symbols.BARRED)):
+            places = self.candidates(state)
+            shrunk = {key: style[key] * (1 if len(places) < 200 else 0.45) for key in ("s", "linewidths")}
+            axes.scatter(*places.T, zorder=5, **style | shrunk)
+        if (plants := self.plan.problem.plants) is not None:
+            axes.scatter(*self.view.points(coordinates(plants)).T, zorder=7, **symbols.PLANT)
+        if len(self.storages) > _MOST_NUMBERED:
+            style = {"marker": "s", "s": 16, "edgecolors": "black", "linewidths": 0.4}
+            axes.scatter(*self.storages.T, c=self.colours, zorder=9, **style)
+            return
+        kept = self.plan.storages["existing"]
+        for xy, number, colour, existing in zip(self.storages, self.numbers, self.colours, kept, strict=True):
+            symbols.badge(axes, xy, str(number), colour, existing=existing, size=self.badge_size)
+
+
+def _fill(axes: Axes, shapes: Sequence[BaseGeometry], style: symbols.Style) -> None:
+    parts = shapely.get_parts(shapely.get_parts(shapes))
+    polygons = shapely.orient_polygons(shapely.simplify(parts[shapely.area(parts) > 0], 0.05))
+    if rings := [Path(shapely.get_coordinates(ring), closed=True) for ring in shapely.get_rings(polygons)]:
+        axes.add_artist(PathPatch(Path.make_compound_path(*rings), joinstyle="round", zorder=2, **style))

@@ -1,0 +1,42 @@
+"""How each kind of thing looks, on the map and in its legend alike."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from locopt.arrays import Floats
+from locopt.palette import FORBIDDEN, INK, MUTED
+
+Style = dict[str, Any]
+
+FORBIDDEN_AREA: Style = {"facecolor": (FORBIDDEN, 0.08), "edgecolor": FORBIDDEN, "hatch": "////", "lw": 0.9}
+REGION: Style = {"facecolor": "none", "edgecolor": INK, "linestyle": (0, (5, 3)), "lw": 0.8}
+UNUSED: Style = {"marker": "s", "s": 13, "facecolors": "white", "edgecolors": MUTED, "linewidths": 0.7}
+BARRED: Style = {"marker": "x", "s": 16, "color": FORBIDDEN, "linewidths": 1.0}
+UNCOVERED: Style = {"marker": "o", "facecolors": "white", "edgecolors": FORBIDDEN, "linewidths": 1.1}
+PLANT: Style = {"marker": "^", "s": 130, "facecolors": INK, "edgecolors": "white", "linewidths": 1.0}
+TRUNK: Style = {"color": INK, "alpha": 0.75}
+SPLIT = "#4B5563"
+ZONE_OPACITY = 0.17
+
+_LIGHT_COLOURS = ("#E69F00", "#56B4E9")
+
+
+def badge(axes: Axes, xy: Floats, number: str, colour: str, *, existing: bool, size: float = 8.0) -> None:
+    """A storage: its number on a square of its colour, which is hollow if the storage exists already."""
+    ink = INK if existing or colour in _LIGHT_COLOURS else "white"
+    axes.scatter(
+        *np.transpose([xy]),
+        marker="s",
+        s=badge_side(number, size) ** 2,
+        facecolors="white" if existing else colour,
+        edgecolors=colour if existing else "white",
+        linewidths=size / (4 if existing else 8),
+        zorder=9,
+    )
+    axes.text(*xy, number, size=size, weight="bold", color=ink, ha="center", va="center_baseline", zorder=9)
+
+
+def badge_side(number: str, size: float) -> float:
+    return size * max(1.75, 0.5 + 0.7 * len(number))

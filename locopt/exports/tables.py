@@ -1,0 +1,113 @@
+"""A plan's tables as they are handed on. Those of places are headed so that they can be uploaded again."""
+
+import numpy as np
+import pandas as pd
+
+from locopt import service, summary
+from locopt.exports.columns import with_own_columns
+from locopt.plan import Plan
+from locopt.problem import Problem
+
+NO_COORDINATES = (
+    "Not every market and site has coordinates, so there is no map. Add them, or save tables: "
+    ".xlsx, .csv, .json or report.html."
+)
+_STORAGE_COLUMNS = ("load", "capacity", "utilisation", "min_load", "fixed_cost", "existing", "near")
+
+
+def assignments(plan: Plan) -> pd.DataFrame:
+    """A row for each flow, and one with no storage for demand that goes unserved, so that totals agree."""
+    problem = plan.problem
+    flows = plan.flows.set_index("market_row")[["volume", "storage", "distance"]]
+    if len(missing := unserved(plan)):
+        flows = pd.concat([flows, missing.to_frame("volume")])
+    flows = flows.sort_index(kind="stable")
+    table = _places(problem.markets, problem).loc[flows.index]
+    table["demand"], table["storage"] = flows["volume"].array, flows["storage"].array
+    table[with_unit("distance", problem)] = flows["distance"].array
+    if flows.index.has_duplicates:
+        table["split"] = flows.index.duplicated(keep=False)
+    if has_radius(plan):
+        table["covered"] = ~plan.uncovered[flows.index]
+    return with_own_columns(table, problem.markets, problem.geographic)
+
+
+def storages(plan: Plan) -> pd.DataFrame:
+    return _places(plan.storages, plan.problem).join(storage_facts(plan))
+
+
+def storage_facts(plan: Plan) -> pd.DataFrame:
+    """Everything about each storage but its name and place."""
+    facts = plan.storages.filter(_STORAGE_COLUMNS).dropna(axis=1, how="all")
+    if plan.problem.districts is not None:
+        return facts
+    flows = plan.flows[plan.flows["volume"] > 0]
+    groups = flows.assign(work=flows["volume"] * flows["distance"]).groupby("storage_row")
+    facts["markets"] = np.bincount(plan.flows["storage_row"], minlength=len(facts))
+    facts[with_unit("mean trip", plan.problem)] = groups["work"].sum() / groups["volume"].sum()
+    facts[with_unit("longest trip", plan.problem)] = groups["distance"].max()
+    return facts
+
+
+def trunk(plan: Plan) -> pd.DataFrame:
+    """A row for each flow of the second stage, placed at its plant."""
+    problem, flows = plan.problem, plan.trunk
+    assert flows is not None
+    assert problem.plants is not None
+    table = _places(problem.plants, problem).iloc[flows["plant_row"]].reset_index(drop=True)
+    table[["volume", "storage", with_unit("distance", problem)]] = flows[["volume", "storage", "distance"]]
+    return table.rename(columns={"name": "plant"})
+
+
+def candidate_facts(candidates: pd.DataFrame) -> pd.DataFrame:
+    facts = candidates.filter(["state", "fixed_cost", "capacity", "min_load", "existing"])
+    return facts.replace(np.inf, np.nan).dropna(axis=1, how="all")
+
+
+def sheets(plan: Plan) -> dict[str, pd.DataFrame]:
+    """The workbook's sheets, named so that an upload finds the one it needs."""
+    found = {
+        "Summary": _summary(plan),
+        "Settings": pd.DataFrame(summary.settings(plan).items(), columns=["setting", "value"]),
+        "Storages": storages(plan),
+        "Assignments": assignments(plan),
+    }
+    if plan.trunk is not None:
+        found["Trunk to plants"] = trunk(plan)
+    if plan.problem.districts is None:
+        found["Service"] = service.bands(plan)
+    if plan.candidates is not None:
+        found["Candidates"] = _places(plan.candidates, plan.problem).join(candidate_facts(plan.candidates))
+    return found
+
+
+def unserved(plan: Plan) -> pd.Series:
+    """The demand that no flow carries, for each row of a market that has some, or has no flow at all."""
+    demand, market = plan.problem.markets["demand"], plan.flows["market_row"]
+    if plan.problem.relative_supply:
+        return demand.iloc[:0]
+    short = demand - np.bincount(market, plan.flows["volume"], len(demand))
+    return short[(short > 1e-9 * demand) | ~demand.index.isin(market)]
+
+
+def has_radius(plan: Plan) -> bool:
+    return plan.model.rules(plan.problem).radius is not None
+
+
+def with_unit(heading: str, problem: Problem) -> str:
+    return heading if problem.unit == "units" else f"{heading} ({problem.unit})"
+
+
+def _places(table: pd.DataFrame, problem: Problem) -> pd.DataFrame:
+    places = table[["name", "x", "y"] if table["x"].notna().any() else ["name"]]
+    return places.rename(columns={"x": "longitude", "y": "latitude"} if problem.geographic else {})
+
+
+def _summary(plan: Plan) -> pd.DataFrame:
+    objective, *others = summary.key_figures(plan)
+    rows: list[tuple[str, object, str]] = [objective, ("Verdict", plan.verdict, "")]
+    if plan.bound is not None:
+        rows.append(("No plan is better than", plan.bound, objective.unit))
+    rows += [*others, ("Solved in", round(plan.seconds, 3), "s")]
+    rows += [("Warning", warning, "") for warning in plan.warnings]
+    return pd.DataFrame(list(map(tuple, rows)), columns=["figure", "value", "unit"])

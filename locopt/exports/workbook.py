@@ -1,0 +1,148 @@
+"""An Excel workbook of tables, in which text stays text and numbers stay numbers."""
+
+import io
+import math
+import numbers
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import pandas as pd
+
+from locopt import palette
+from locopt.errors import InputError
+from locopt.exports.cells import COORDINATES, decimals, in_words, is_number, is_share
+
+MOST_ROWS = 1_048_575
+"""Under a sheet's header."""
+_MOST_COLUMNS = 16_384
+_LONGEST_TEXT = 32_767
+_LONGEST_SHEET_NAME = 31
+_CUT = " [cut short: Excel holds no more]"
+_WIDEST = 60
+_HEADER = {"bold": True, "font_color": "white", "bg_color": palette.INK}
+
+
+def workbook_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
+    """A sheet for each table. One with more rows than Excel allows runs on in "Name (2 of 3)" and so on."""
+    import xlsxwriter
+
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"constant_memory": True, "use_zip64": True}) as book:
+        styles = _Styles(book)
+        for name, table in _pages(sheets):
+            _fill(book.add_worksheet(name), table, styles)
+    return content.getvalue()
+
+
+class _Styles:
+    """A workbook's cell formats, each made once."""
+
+    def __init__(self, book: Any) -> None:
+        self._book = book
+        self._made: dict[tuple[tuple[str, object], ...], Any] = {}
+
+    def __call__(self, **properties: object) -> Any:
+        key = tuple(properties.items())
+        if key not in self._made:
+            self._made[key] = self._book.add_format({"valign": "top", **properties})
+        return self._made[key]
+
+
+def _pages(sheets: Mapping[str, pd.DataFrame]) -> Iterator[tuple[str, pd.DataFrame]]:
+    taken = {"history"}  # Excel keeps this name for itself
+    for title, table in sheets.items():
+        if table.shape[1] > _MOST_COLUMNS:
+            raise InputError(
+                f"{title} has {table.shape[1]:,} columns, and Excel holds {_MOST_COLUMNS:,}. Save it as CSV."
+            )
+        starts = range(0, max(len(table), 1), MOST_ROWS)
+        for number, start in enumerate(starts, 1):
+            name = _sheet_name(title, f" ({number} of {len(starts)})" if len(starts) > 1 else "", taken)
+            taken.add(name.lower())
+            yield name, table.iloc[start : start + MOST_ROWS]
+
+
+def _sheet_name(title: str, ending: str, taken: set[str]) -> str:
+    stem = re.sub(r"[\[\]:*?/\\\x00-\x1f]", " ", title).strip("' ") or "Sheet"
+    endings = (ending + (f" {copy}" if copy > 1 else "") for copy in range(1, len(taken) + 2))
+    names = (stem[: _LONGEST_SHEET_NAME - len(end)].rstrip("'") + end for end in endings)
+    return next(name for name in names if name.lower() not in taken)
+
+
+def _fill(sheet: Any, table: pd.DataFrame, styles: _Styles) -> None:
+    columns = [in_words(column) for _, column in table.items()]
+    formats = [styles(num_format=_number_format(column)) if is_number(column) else None for column in columns]
+    for position, column in enumerate(columns):
+        sheet.set_column(position, position, _width(column))
+        side = "right" if is_number(column) else "left"
+        _write_text(sheet, 0, position, str(column.name), styles(**_HEADER, align=side))
+    for row, values in enumerate(zip(*map(_values, columns), strict=True), 1):
+        for position, value in enumerate(values):
+            if isinstance(value, str):
+                _write_text(sheet, row, position, value, _text_style(value, styles))
+            elif value is not None:
+                sheet.write_number(row, position, value, formats[position] or _lone_style(value, styles))
+    sheet.freeze_panes(1, 0)
+    sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
+    sheet.repeat_rows(0)
+    if len(table) > 1 and any(formats):
+        sheet.autofilter(0, 0, len(table), len(columns) - 1)
+
+
+def _values(column: pd.Series) -> Iterator[str | float | None]:
+    """Excel has no infinity, so that is text."""
+    for value, is_blank in zip(column.tolist(), column.isna().tolist(), strict=True):
+        if is_blank:
+            yield None
+        elif isinstance(value, bool):
+            yield "yes" if value else "no"
+        elif not isinstance(value, str) and isinstance(value, numbers.Real) and math.isfinite(value):
+            yield float(value)
+        else:
+            yield str(value) or None
+
+
+def _write_text(sheet: Any, row: int, position: int, text: str, style: Any) -> None:
+    if len(text) > _LONGEST_TEXT:
+        text = text[: _LONGEST_TEXT - len(_CUT)] + _CUT
+    if text.startswith("<r>") and text.endswith("</r>"):  # xlsxwriter would take it for its own markup
+        sheet.write_rich_string(row, position, text[:1], text[1:2], text[2:], style)
+    else:
+        sheet.write_string(row, position, text, style)
+
+
+def _text_style(text: str, styles: _Styles) -> Any:
+    """The quote prefix keeps a cell from turning into a formula or a number when someone edits it."""
+    return styles(quote_prefix=text[0] in "=+-@'0123456789", text_wrap=len(text) > _WIDEST)
+
+
+def _lone_style(value: float, styles: _Styles) -> Any:
+    """For a number among text, as in a list of key figures."""
+    digits = 5 - math.floor(math.log10(abs(value))) if value else 0
+    places = len(f"{value:.{min(max(digits, 0), 15)}f}".partition(".")[2].rstrip("0"))
+    return styles(num_format=_with_places("#,##0", places), align="left")
+
+
+def _number_format(column: pd.Series) -> str:
+    if is_share(column):
+        return "0.0%"
+    # Whole numbers that are stored as such may be years or numbers of things, which take no separator.
+    is_bare = column.name in COORDINATES or pd.api.types.is_integer_dtype(column)
+    return _with_places("0" if is_bare else "#,##0", decimals(column))
+
+
+def _with_places(whole: str, places: int) -> str:
+    return f"{whole}.{'0' * places}" if places else whole
+
+
+def _width(column: pd.Series) -> float:
+    """In characters, with room for the header's filter button."""
+    if is_number(column):
+        largest = column.abs().astype("float64").replace(math.inf, 0).fillna(0).to_numpy().max(initial=0)
+        longest = 6 if is_share(column) else len(f"-{largest:,.{decimals(column)}f}")
+    else:
+        longest = column.astype("str").str.len().fillna(0).to_numpy().max(initial=0) * 1.1
+    return float(min(max(longest + 2, len(str(column.name)) + 4), _WIDEST + 8))
