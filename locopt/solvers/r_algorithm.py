@@ -1,0 +1,63 @@
+"""Shor's r-algorithm with adaptive step: a minimum of a non-smooth function, from its subgradients.
+
+Space is stretched along the difference of successive subgradients, which points across a ravine, so that
+the next steps run along it. The function need not be convex, but then the minimum is a local one.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from locopt.arrays import Floats
+
+_STRETCH = 3.0
+_GROWTH = 1.2  # of the step, after every `_PATIENCE` steps along one line
+_PATIENCE = 3
+_SHRINK = 0.9  # of the step, when a single one was already too far
+
+
+class Minimum(NamedTuple):
+    point: Floats
+    value: float
+    calls: int
+    converged: bool
+
+
+def minimise(
+    function: Callable[[Floats], tuple[float, Floats]],
+    start: Floats,
+    *,
+    step: float = 1.0,
+    tolerance: float = 1e-8,
+    most_calls: int = 10_000,
+    expired: Callable[[], bool] = lambda: False,
+) -> Minimum:
+    """The lowest point seen of a function that returns its value and a subgradient.
+
+    `step` should be about the distance to the minimum. It has converged when the subgradient is zero, or
+    when a whole line search moves less than `tolerance`.
+    """
+    point = best = np.array(start, dtype=np.float64)
+    lowest, slope = function(point)
+    space, calls = np.eye(len(point)), 1
+    while (size := np.linalg.norm(seen := space.T @ slope)) > 0:
+        direction, before, travelled, steps = space @ seen / size, slope, 0.0, 0
+        while steps == 0 or direction @ slope > 0:
+            if calls >= most_calls or expired():
+                return Minimum(best, lowest, calls, converged=False)
+            point = point - step * direction
+            value, slope = function(point)
+            if value < lowest:
+                best, lowest = point, value
+            calls, steps, travelled = calls + 1, steps + 1, travelled + step
+            step *= _GROWTH if steps % _PATIENCE == 0 else 1.0
+        step *= _SHRINK if steps == 1 else 1.0
+        if travelled * math.sqrt(direction @ direction) < tolerance:
+            break
+        across = space.T @ (slope - before)
+        space += (1 / _STRETCH - 1) / (across @ across) * np.outer(space @ across, across)
+        scale = np.abs(space).max()  # moved into the step, or long runs would underflow
+        space, step = space / scale, step * scale
+    return Minimum(best, lowest, calls, converged=True)

@@ -1,0 +1,166 @@
+"""Two ways to a local optimum of the depots' places. The first `pinned` depots never move."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from locopt.arrays import Floats, Ints
+from locopt.solvers.jit import kernel
+from locopt.solvers.metric import row
+from locopt.solvers.r_algorithm import minimise
+from locopt.solvers.stages.allocate import Allocation, allocate
+from locopt.solvers.stages.task import Task
+from locopt.solvers.weber.descent import axes, slope
+from locopt.solvers.weber.ground import Ground, allowed
+from locopt.solvers.weber.place import place
+
+_WORK_A_CALL = 10_000_000  # distances measured between two looks at the clock
+
+
+class Layout(NamedTuple):
+    cost: float
+    sites: Floats
+    potentials: Floats
+
+
+def effort(task: Task, p: int) -> int:
+    """About what one allocation takes, in distances measured."""
+    m = len(task.plants)
+    return len(task.cells) * (p + 8) + 2 * m * (p + m) ** 2
+
+
+def alternate(
+    task: Task, start: Layout, pinned: int, ground: Ground, tolerance: float, expired: Callable[[], bool]
+) -> Layout:
+    """Allocate, and move each depot to the best allowed place for its cells and plants, while that gains."""
+    sites, potentials = on_ground(start.sites, pinned, ground), start.potentials
+    rounds = max(1, _WORK_A_CALL // effort(task, len(sites)))
+    while True:
+        cost, sites, potentials, done = _rounds(task, sites, potentials, pinned, ground, tolerance, rounds)
+        if done or expired():
+            return Layout(cost, sites, potentials)
+
+
+@kernel
+def _rounds(
+    task: Task, sites: Floats, potentials: Floats, pinned: int, ground: Ground, tolerance: float, rounds: int
+) -> tuple[float, Floats, Floats, bool]:
+    here = allocate(task, sites, potentials)
+    for _ in range(rounds):
+        moved = sites.copy()
+        pulls, starts = _pulls(task, here)
+        for k in range(pinned, len(sites)):
+            if starts[k] < starts[k + 1]:
+                at = place(pulls[starts[k] : starts[k + 1]], row(sites, k), ground, 0.01 * tolerance**0.5)[0]
+                moved[k, 0], moved[k, 1], moved[k, 2] = at
+        there = allocate(task, moved, here.potentials)
+        gain = here.cost - there.cost
+        if gain >= 0.0:
+            sites, here = moved, there
+        if not gain > tolerance * here.cost:
+            return here.cost, sites, here.potentials, True
+    return here.cost, sites, here.potentials, False
+
+
+@kernel
+def _pulls(task: Task, flows: Allocation) -> tuple[Floats, Ints]:
+    """Rows of (point, weight) for the cells and plants that pull on each depot, and where each one's begin."""
+    p, m = flows.trunk.shape
+    starts = np.zeros(p + 2, np.int64)
+    for i in range(len(flows.cell)):
+        starts[flows.depot[i] + 2] += flows.volume[i] > 0.0
+    for k in range(p):
+        starts[k + 2] += starts[k + 1]
+        for j in range(m):
+            starts[k + 2] += task.rate * flows.trunk[k, j] > 0.0
+    pulls = np.empty((starts[p + 1], 4))
+    for i in range(len(flows.cell)):
+        if flows.volume[i] > 0.0:
+            at = starts[flows.depot[i] + 1]
+            pulls[at, 0], pulls[at, 1], pulls[at, 2] = row(task.cells, flows.cell[i])
+            pulls[at, 3], starts[flows.depot[i] + 1] = flows.volume[i], at + 1
+    for k in range(p):
+        for j in range(m):
+            if task.rate * flows.trunk[k, j] > 0.0:
+                at = starts[k + 1]
+                pulls[at, 0], pulls[at, 1], pulls[at, 2] = row(task.plants, j)
+                pulls[at, 3], starts[k + 1] = task.rate * flows.trunk[k, j], at + 1
+    return pulls, starts
+
+
+@kernel
+def on_ground(sites: Floats, pinned: int, ground: Ground) -> Floats:
+    """The sites, with each free one that is on forbidden ground moved to the nearest allowed place."""
+    sites, alone = sites.copy(), np.ones((1, 4))
+    for k in range(pinned, len(sites)):
+        if not allowed(row(sites, k), ground):
+            alone[0, 0], alone[0, 1], alone[0, 2] = row(sites, k)
+            sites[k, 0], sites[k, 1], sites[k, 2] = place(alone, row(sites, k), ground, 1e-9)[0]
+    return sites
+
+
+def shor(
+    task: Task, start: Layout, pinned: int, ground: Ground, calls: int, expired: Callable[[], bool]
+) -> Layout:
+    """The r-algorithm on all free depots' coordinates at once. It may end just off the allowed ground.
+
+    Unlike `alternate` it does not insist on going downhill, and so it passes the small dips that cells make.
+    """
+    potentials = start.potentials
+
+    def cost_and_slope(shifts: Floats) -> tuple[float, Floats]:
+        nonlocal potentials
+        cost, gradient, potentials = _penalised(task, start.sites, shifts, potentials, ground)
+        return cost, gradient
+
+    origin = np.zeros(2 * (len(start.sites) - pinned))
+    step = task.spacing * len(origin) ** 0.5
+    found = minimise(
+        cost_and_slope, origin, step=step, tolerance=1e-3 * step, most_calls=calls, expired=expired
+    )
+    return Layout(found.value, _shifted(start.sites, found.point, task.sphere), potentials)
+
+
+@kernel
+def _shifted(sites: Floats, shifts: Floats, sphere: bool) -> Floats:
+    """The sites, with the last of them moved by pairs of (east, north)."""
+    sites, pinned = sites.copy(), len(sites) - len(shifts) // 2
+    for k in range(pinned, len(sites)):
+        east, north = axes(row(sites, k), sphere)
+        for axis in range(3):
+            sites[k, axis] += (
+                shifts[2 * (k - pinned)] * east[axis] + shifts[2 * (k - pinned) + 1] * north[axis]
+            )
+        norm = (sites[k, 0] ** 2 + sites[k, 1] ** 2 + sites[k, 2] ** 2) ** 0.5 if sphere else 1.0
+        for axis in range(3):
+            sites[k, axis] /= norm
+    return sites
+
+
+@kernel
+def _penalised(
+    task: Task, origin: Floats, shifts: Floats, potentials: Floats, ground: Ground
+) -> tuple[float, Floats, Floats]:
+    """The cost plus an exact penalty for leaving the allowed ground, a subgradient, and the potentials.
+
+    The flows are optimal, so the slope with the flows held fixed is a slope of the cost itself (Danskin).
+    """
+    sites, pinned = _shifted(origin, shifts, task.sphere), len(origin) - len(shifts) // 2
+    flows, refuge = allocate(task, sites, potentials), on_ground(sites, pinned, ground)
+    pulls, starts = _pulls(task, flows)
+    cost, gradient, leash = flows.cost, np.zeros(len(shifts)), np.full((1, 4), 1.0 + task.rate)
+    for k in range(pinned, len(sites)):
+        at = row(sites, k)
+        leash[0, 0], leash[0, 1], leash[0, 2] = row(refuge, k)
+        own, back = (
+            slope(pulls[starts[k] : starts[k + 1]], at, task.sphere, ground.squared),
+            slope(leash, at, task.sphere, ground.squared),
+        )
+        cost += back[0]
+        (east, north), (first_east, first_north) = axes(at, task.sphere), axes(row(origin, k), task.sphere)
+        for axis in range(3):
+            pull = (own[1] + back[1]) * east[axis] + (own[2] + back[2]) * north[axis]
+            gradient[2 * (k - pinned)] -= pull * first_east[axis]
+            gradient[2 * (k - pinned) + 1] -= pull * first_north[axis]
+    return cost, gradient, flows.potentials
