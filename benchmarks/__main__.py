@@ -18,7 +18,9 @@ def main() -> None:
     names = [module.name for module in pkgutil.iter_modules(suites.__path__)]
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("data", type=Path, help="the folder that holds instances/ and geo/")
-    parser.add_argument("--only", nargs="+", choices=names, default=names, metavar="SUITE", help=", ".join(names))
+    parser.add_argument(
+        "--only", nargs="+", choices=names, default=names, metavar="SUITE", help=", ".join(names)
+    )
     arguments = parser.parse_args()
     for name in arguments.only:
         results = importlib.import_module(f"benchmarks.suites.{name}").run(arguments.data)

@@ -13,6 +13,7 @@ Tables = Mapping[str, pd.DataFrame]
 PLACES = {"markets": "Market", "candidates": "Candidate", "existing": "Existing storage", "plants": "Plant"}
 AREAS = {"forbidden": "Forbidden area", "region": "Allowed region", "districts": "Supply region"}
 NOUNS = PLACES | AREAS
+WITH_DEMAND = ("markets", "plants", "districts")
 TITLES = {layer: noun if layer in ("region", "districts") else f"{noun}s" for layer, noun in NOUNS.items()}
 
 
@@ -23,6 +24,11 @@ def area_table(
     return pd.DataFrame(
         {"name": pd.array(list(names), dtype="str"), "geometry": pd.array(list(shapes), dtype=object)}
     )
+
+
+def flagged(table: pd.DataFrame, column: str) -> pd.Series:
+    """Where an optional column of switches is on."""
+    return table[column].isin([True]) if column in table else pd.Series(False, table.index)
 
 
 def tables_of(problem: Problem) -> dict[str, pd.DataFrame]:

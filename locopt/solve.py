@@ -78,7 +78,8 @@ def evaluate(
         held = replace(problem, candidates=None, existing=given)
     plan = solve(held, model.holding(len(given)), time_limit=time_limit, stop=stop)
     existing = storages["existing"].to_numpy(bool) if "existing" in storages else False
-    return replace(plan, storages=plan.storages.assign(existing=existing), bound=None, evaluated=True)
+    storages = plan.storages.assign(existing=existing).drop(columns="candidate", errors="ignore")
+    return replace(plan, problem=problem, storages=storages, candidates=None, bound=None, evaluated=True)
 
 
 def _refuse_unusable(problem: Problem, model: Model, time_limit: float | None, seed: int) -> None:

@@ -19,6 +19,11 @@ def repair(shape: BaseGeometry, *, geographic: bool) -> BaseGeometry:
     return wrap(valid) if geographic else valid
 
 
+def union_of(shapes: Sequence[BaseGeometry]) -> BaseGeometry:
+    """All the ground that these polygons enclose, even if some cross themselves."""
+    return shapely.union_all([repair(shape, geographic=False) for shape in shapes])
+
+
 def allowed_area(
     forbidden: Sequence[BaseGeometry], region: BaseGeometry | None, places: Floats, *, geographic: bool
 ) -> BaseGeometry | None:

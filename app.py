@@ -1,0 +1,5 @@
+"""The dashboard's entry: navigation, and nothing else."""
+
+from locopt.ui.shell import navigate
+
+navigate()

@@ -1,0 +1,83 @@
+"""`locopt app`: the dashboard."""
+
+import argparse
+import os
+import socket
+import threading
+import time
+import webbrowser
+
+from locopt.bundled import ROOT
+from locopt.errors import InputError
+from locopt.hosts import is_loopback
+
+_USUAL_PORTS = range(8501, 8601)
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--port", type=int, metavar="N", help="default: the first free one from 8501")
+    parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    parser.add_argument(
+        "--host", default="127.0.0.1", metavar="ADDRESS", help="0.0.0.0 lets other machines in"
+    )
+    parser.add_argument("--shared", action="store_true", help="others reach this server through a proxy")
+
+
+def run(options: argparse.Namespace) -> None:
+    host, port = options.host, _free_port(options.host, options.port)
+    threading.Thread(target=_warm_up, daemon=True).start()
+    if options.shared:
+        os.environ["LOCOPT_SHARED"] = "1"
+    local = "127.0.0.1" if host in ("0.0.0.0", "::") else host
+    settings = {
+        "server.address": host,
+        "server.port": port,
+        "server.headless": "true",
+        "browser.serverAddress": local,
+        "browser.gatherUsageStats": "false",
+        "global.developmentMode": "false",
+        "logger.hideWelcomeMessage": "true",
+    }
+    flags = [f"--{name}={value}" for name, value in settings.items()]
+    if is_loopback(host) and not options.shared:  # or a web page could reach it under a name of its own
+        flags += [f"--server.allowedHosts={name}" for name in {host, "127.0.0.1", "localhost"}]
+    threading.Thread(target=_announce, args=(local, port, not options.no_browser), daemon=True).start()
+
+    from streamlit.web import cli
+
+    cli.main(["run", str(ROOT / "app.py"), *flags], prog_name="locopt")
+
+
+def _free_port(host: str, wanted: int | None) -> int:
+    for port in _USUAL_PORTS if wanted is None else [wanted]:
+        try:
+            with socket.create_server(
+                (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
+            ):
+                return port
+        except (OSError, OverflowError) as error:
+            why = getattr(error, "strerror", None) or error
+    raise InputError(
+        f"The dashboard cannot listen on {host}, port {port}: {why}. Try another --port or --host."
+    )
+
+
+def _announce(host: str, port: int, browse: bool) -> None:
+    while True:
+        with socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET) as probe:
+            if probe.connect_ex((host, port)) == 0:
+                break
+        time.sleep(0.05)
+    address = f"http://{f'[{host}]' if ':' in host else host}:{port}"
+    print(f"locopt is at {address}. Press Ctrl+C to stop it.", flush=True)
+    if browse:
+        webbrowser.open(address)
+
+
+def _warm_up() -> None:
+    """Compile or load the first example's solver while the server and the browser start."""
+    from locopt.projects.examples import EXAMPLES
+    from locopt.solve import solve
+
+    inputs = next(iter(EXAMPLES.values())).inputs()
+    solve(inputs.problem, inputs.model)

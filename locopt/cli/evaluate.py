@@ -1,0 +1,27 @@
+"""`locopt evaluate`: the existing storages, costed as they stand."""
+
+import argparse
+
+from locopt.cli.output import add_output_options, give
+from locopt.cli.request import add_request_options, read_request
+from locopt.cli.terminal import stoppable
+from locopt.errors import InputError
+from locopt.exports import check_destination
+from locopt.solve import evaluate
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_request_options(parser)
+    add_output_options(parser)
+
+
+def run(options: argparse.Namespace) -> None:
+    if options.p is not None:
+        raise InputError("evaluate takes the existing storages as they are, so leave out -p.")
+    request = read_request(options)
+    for path in options.out:
+        check_destination(path, request.problem)
+    model = request.model(p=max(1, int(request.problem.sites["existing"].sum())))
+    with stoppable() as stop:
+        plan = evaluate(request.problem, model, time_limit=request.time_limit, stop=stop)
+    give(plan, options.out, options.json, {})

@@ -1,0 +1,114 @@
+"""The options that state a problem and a model, shared by every command that solves."""
+
+import argparse
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from locopt.cli.files import add_file_options, given_files, read_files
+from locopt.errors import InputError
+from locopt.models import MODELS
+from locopt.models.base import Model
+from locopt.models.settings import REQUIRED, Setting, flag
+from locopt.problem import Problem
+from locopt.projects.archive import SUFFIX, read_archive
+from locopt.projects.inputs import Inputs
+from locopt.solve import DEFAULT_TIME_LIMIT
+from locopt.wording import some_of
+
+
+@dataclass(frozen=True)
+class Request:
+    problem: Problem
+    kind: type[Model]
+    settings: dict[str, Any]
+    time_limit: float
+    seed: int
+
+    def model(self, **fallbacks: Any) -> Model:
+        """The model, with `fallbacks` for those of its settings that were not given."""
+        declared = self.kind.settings()
+        settings = {name: value for name, value in fallbacks.items() if name in declared} | self.settings
+        for name, setting in declared.items():
+            if setting.default is REQUIRED and name not in settings:
+                raise InputError(f"The {self.kind.name} model needs {flag(name)}. {setting.help}")
+        return self.kind(**settings)
+
+
+def add_request_options(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = "models:\n" + "\n".join(f"  {name:14}{model.question}" for name, model in MODELS.items())
+    parser.usage = f"%(prog)s MODEL MARKETS [options]\n       %(prog)s [MODEL] PROJECT{SUFFIX} [options]"
+    parser.add_argument("model", metavar="MODEL", help="one of the models below")
+    parser.add_argument("markets", metavar="MARKETS", nargs="?", help="a table or GIS file, or a project")
+    group = parser.add_argument_group("settings")
+    for name, setting in _all_settings().items():
+        users = [model.name for model in MODELS.values() if name in model.settings()]
+        text = f"{setting.help} [{', '.join(users)}]".replace("%", "%%")
+        if setting.kind == "switch":
+            group.add_argument(flag(name), dest=name, action="store_const", const=True, help=text)
+        else:
+            metavar = "|".join(setting.choices) or ("N" if setting.kind == "count" else "X")
+            group.add_argument(flag(name), dest=name, metavar=metavar, help=text)
+    add_file_options(parser)
+    group = parser.add_argument_group("the run")
+    group.add_argument("--scenario", metavar="NAME", help="the inputs of one of the project's scenarios")
+    group.add_argument(
+        "--time-limit", type=float, metavar="S", help=f"seconds; default {DEFAULT_TIME_LIMIT:g}"
+    )
+    group.add_argument("--seed", type=int, metavar="N", help="default 0")
+
+
+def read_request(options: argparse.Namespace) -> Request:
+    name, source = options.model, options.markets
+    if source is None and name.lower().endswith(SUFFIX):
+        name, source = None, name
+    if name is not None and name not in MODELS:
+        raise InputError(f"There is no model named {name}. Choose one of {', '.join(MODELS)}.")
+    if source is None:
+        raise InputError(f"Name the file of markets after the model, as in: locopt solve {name} markets.csv")
+    if source.lower().endswith(SUFFIX):
+        inputs = _project_inputs(Path(source), name, options)
+        kind = MODELS[inputs.model_name]
+        settings, problem = inputs.values | _settings(options, kind), inputs.problem
+    elif options.scenario is not None:
+        raise InputError(f"--scenario needs a project file, whose name ends in {SUFFIX}.")
+    else:
+        inputs, kind = Inputs(), MODELS[name]
+        settings, problem = _settings(options, kind), read_files(source, options, kind)
+    limit = inputs.time_limit if options.time_limit is None else options.time_limit
+    seed = inputs.seed if options.seed is None else options.seed
+    return Request(problem, kind, settings, limit, seed)
+
+
+def _all_settings() -> dict[str, Setting]:
+    """Each name once, as the first model that has it declares it."""
+    settings: dict[str, Setting] = {}
+    for model in MODELS.values():
+        settings |= {name: setting for name, setting in model.settings().items() if name not in settings}
+    return settings
+
+
+def _settings(options: argparse.Namespace, kind: type[Model]) -> dict[str, Any]:
+    given = {name: text for name in _all_settings() if (text := getattr(options, name)) is not None}
+    declared = kind.settings()
+    if unknown := [flag(name) for name in given if name not in declared]:
+        raise InputError(
+            f"The {kind.name} model has no {' or '.join(unknown)}. Its settings are {', '.join(map(flag, declared))}."
+        )
+    return {name: text if text is True else declared[name].parsed(name, text) for name, text in given.items()}
+
+
+def _project_inputs(path: Path, model: str | None, options: argparse.Namespace) -> Inputs:
+    if files := given_files(options):
+        raise InputError(f"A project holds its own inputs, so {' and '.join(files)} cannot be used with one.")
+    try:
+        project = read_archive(path.read_bytes(), str(path))
+    except OSError as error:
+        raise InputError(f"{path} cannot be opened: {error.strerror}. Check its name.") from error
+    inputs = project.inputs
+    if options.scenario is not None:
+        if options.scenario not in project.scenarios:
+            known = some_of(list(project.scenarios)) or "none"
+            raise InputError(f"{path} has no scenario named {options.scenario}. It has {known}.")
+        inputs = project.scenarios[options.scenario].inputs
+    return inputs if model is None else replace(inputs, model_name=model)

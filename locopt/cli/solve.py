@@ -1,0 +1,42 @@
+"""`locopt solve`: the best plan."""
+
+import argparse
+
+from locopt.cli.output import add_output_options, give
+from locopt.cli.request import add_request_options, read_request
+from locopt.cli.terminal import show_progress, stoppable
+from locopt.exports import check_destination
+from locopt.projects.yardsticks import against_today
+from locopt.solve import solve
+
+_MODEL_FILES = (".lp", ".mps", ".nl")
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_request_options(parser)
+    add_output_options(parser)
+
+
+def run(options: argparse.Namespace) -> None:
+    request = read_request(options)
+    problem, model = request.problem, request.model()
+    files = [path for path in options.out if path.suffix.lower() not in _MODEL_FILES]
+    for path in files:
+        check_destination(path, problem)
+    for path in options.out:
+        if path not in files:
+            from locopt.model_file import write_model
+
+            write_model(problem, model, path)
+    with stoppable() as stop:
+        plan = solve(
+            problem,
+            model,
+            time_limit=request.time_limit,
+            seed=request.seed,
+            progress=show_progress,
+            stop=stop,
+        )
+        left = min(request.time_limit - plan.seconds, max(2.0, plan.seconds))
+        yardsticks = dict(against_today(plan, left, stop)) if left > 0 else {}
+    give(plan, files, options.json, yardsticks)

@@ -1,0 +1,1 @@
+"""A planner's work between solves: the inputs as edited, the plans kept, and how both are stored."""

@@ -1,0 +1,57 @@
+"""A project as one file: a zip of project.json and the parts that it names."""
+
+import io
+import json
+import zipfile
+
+from locopt.projects import documents
+from locopt.projects.project import Project
+
+SUFFIX = ".locopt"
+
+_FORMAT = "locopt-project"
+_MOST_BYTES = 4_000_000_000
+
+
+def archive_bytes(project: Project) -> bytes:
+    parts: documents.Parts = {}
+    contents = {
+        "format": _FORMAT,
+        "version": documents.VERSION,
+        "name": project.name,
+        "inputs": documents.inputs_document(project.inputs, parts),
+        "result": project.result and documents.result_document(project.result, parts),
+        "scenarios": {
+            name: documents.result_document(kept, parts) for name, kept in project.scenarios.items()
+        },
+    }
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr("project.json", json.dumps(contents, indent=1, ensure_ascii=False))
+        for digest, data in parts.items():
+            archive.writestr(f"parts/{digest}", data)
+    return buffer.getvalue()
+
+
+def read_archive(data: bytes, name: str) -> Project:
+    """The project in a file's bytes. Errors call the file `name`."""
+    with documents.refusing_damage(name):
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        if sum(member.file_size for member in archive.infolist()) > _MOST_BYTES:
+            raise ValueError(f"it unpacks to more than {_MOST_BYTES / 1e9:.0f} GB")
+        contents = json.loads(archive.read("project.json"))
+        if contents["format"] != _FORMAT:
+            raise ValueError("it is in another format")
+        version = int(contents["version"])
+    documents.refuse_newer(version, name)
+
+    def fetch(digest: str) -> bytes:
+        return archive.read(f"parts/{digest}")
+
+    with documents.refusing_damage(name):
+        return Project(
+            str(contents["name"]),
+            documents.read_inputs(contents["inputs"], fetch),
+            contents["result"] and documents.read_result(contents["result"], fetch),
+            {label: documents.read_result(kept, fetch) for label, kept in contents["scenarios"].items()},
+        )

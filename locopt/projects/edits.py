@@ -1,0 +1,131 @@
+"""Changes to the inputs: from the map, from a file, and from a plan."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from locopt.errors import InputError
+from locopt.layers import AREAS, NOUNS, TITLES, area_table, flagged
+from locopt.plan import Plan
+from locopt.projects.examples import EXAMPLES
+from locopt.projects.inputs import Inputs
+from locopt.projects.parts import packed
+from locopt.readers import AreaReading, Reading
+from locopt.tables import SITE_AMOUNTS
+
+
+def edited(inputs: Inputs, edit: Mapping[str, Any]) -> Inputs:
+    """Apply an edit from the map: add, move, set or delete the row with this `id` in this `layer`."""
+    layer, key = edit["layer"], int(edit["id"])
+    table, values = inputs.table(layer), _values(edit, inputs.geographic)
+    if edit["op"] == "add":
+        return inputs.with_table(layer, with_row(table, layer, values, key))
+    if key not in table.index:
+        return inputs
+    if edit["op"] == "delete":
+        return inputs.with_table(layer, table.drop(index=key))
+    table = table.copy()
+    for column, value in values.items():
+        table.at[key, column] = value
+    return inputs.with_table(layer, table)
+
+
+def with_row(
+    table: pd.DataFrame, layer: str, values: Mapping[str, Any], key: int | None = None
+) -> pd.DataFrame:
+    """One more row, with a name of its own and the usual demand unless they are given."""
+    if key is None or key in table.index:
+        key = int(table.index.to_numpy(np.int64).max(initial=-1)) + 1
+    number, names = len(table) + 1, set(table["name"])
+    while f"{NOUNS[layer]} {number}" in names:
+        number += 1
+    row = {column: False for column in table if table[column].dtype == bool} | {
+        "name": f"{NOUNS[layer]} {number}"
+    }
+    if "demand" in table and layer not in AREAS:
+        positive = table["demand"][table["demand"] > 0]
+        row["demand"] = positive.quantile(0.5, interpolation="lower") if len(positive) else 1.0
+    added = pd.DataFrame([row | dict(values)], index=[key])
+    return pd.concat([table, added]).astype(table.dtypes)
+
+
+def _values(edit: Mapping[str, Any], geographic: bool) -> dict[str, Any]:
+    values: dict[str, Any] = {}
+    if "x" in edit:
+        x, y = float(edit["x"]), float(edit["y"])
+        values |= {"x": round((x + 180) % 360 - 180, 6), "y": round(y, 6)} if geographic else {"x": x, "y": y}
+    if "name" in edit:
+        values["name"] = str(edit["name"])
+    if "amount" in edit:
+        values["demand"] = np.nan if edit["amount"] is None else float(edit["amount"])
+    if "polygons" in edit:
+        shell, *holes = edit["polygons"][0]
+        if len(shell) < 3 or shapely.Polygon(shell).convex_hull.area == 0:
+            raise InputError("That area encloses no ground, so it was not kept. Give it three corners.")
+        values["geometry"] = shapely.Polygon(shell, [hole for hole in holes if len(hole) > 2])
+    return values
+
+
+def with_pin(inputs: Inputs, plan: Plan, row: int) -> Inputs:
+    """Keep one of the plan's storages where it is. It is `pinned`, and so no part of today's network."""
+    values = plan.storages.filter(["name", "x", "y", *SITE_AMOUNTS]).iloc[row].dropna().to_dict()
+    table = inputs.table("existing")
+    table = table.assign(**{column: np.nan for column in values if column not in table})
+    table = table.assign(pinned=flagged(table, "pinned"))
+    return inputs.with_table("existing", with_row(table, "existing", values | {"pinned": True}))
+
+
+def with_upload(
+    inputs: Inputs, layer: str, reading: Reading | AreaReading, file: str
+) -> tuple[Inputs, list[str]]:
+    """The layer replaced by a file's content, and a sentence for anything else that had to go."""
+    said: list[str] = []
+    if layer in ("markets", "districts"):
+        inputs = _without_example(inputs)
+    if isinstance(reading, AreaReading):
+        table = area_table(layer, reading.shapes, reading.names)
+        if layer == "districts":
+            table["demand"] = np.nan if reading.amounts is None else reading.amounts
+    else:
+        table = reading.table
+    placed = isinstance(reading, AreaReading) or reading.has_coordinates
+    if placed and reading.geographic != inputs.geographic:
+        others = [name for name, other in inputs.tables.items() if name != layer and _placed(other)]
+        if others:
+            kinds = ("a flat grid", "the Earth")
+            said.append(
+                f"{file} is on {kinds[reading.geographic]}, so what lay on {kinds[inputs.geographic]} was "
+                f"removed: {', '.join(TITLES[name].lower() for name in others)}. Undo brings it back."
+            )
+        kept = {name: other for name, other in inputs.tables.items() if name not in others}
+        inputs = replace(inputs, geographic=reading.geographic, tables=kept)
+    inputs = inputs.with_table(layer, table)
+    return replace(
+        inputs, notes={**inputs.notes, layer: tuple(f"{file}: {note}" for note in reading.notes)}
+    ), said
+
+
+def _placed(table: pd.DataFrame) -> bool:
+    return "x" not in table or bool(table["x"].notna().any())
+
+
+def _without_example(inputs: Inputs) -> Inputs:
+    """What the planner changed stays. The example's own sites and capacities would not fit other markets."""
+    if inputs.example not in EXAMPLES:
+        return inputs
+    example = EXAMPLES[inputs.example].inputs()
+    shipped = {packed(table).digest for table in example.tables.values()}
+    tables = {layer: table for layer, table in inputs.tables.items() if packed(table).digest not in shipped}
+    own = example.settings.get(example.model_name, {})
+    changed = {
+        name: value
+        for name, value in inputs.settings.get(example.model_name, {}).items()
+        if name == "p" or value != own.get(name)
+    }
+    return replace(
+        inputs, tables=tables, settings={**inputs.settings, example.model_name: changed}, example=None
+    )

@@ -1,0 +1,152 @@
+"""The examples that the dashboard offers."""
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+import pandas as pd
+import shapely
+
+from locopt.bundled import DATA
+from locopt.layers import Tables, area_table
+from locopt.projects.inputs import Inputs
+
+
+@dataclass(frozen=True)
+class Example:
+    title: str
+    about: str
+    tables: Callable[[], Tables]
+    geographic: bool
+    model: str
+    settings: dict[str, Any]
+
+    def inputs(self) -> Inputs:
+        return Inputs(
+            geographic=self.geographic,
+            tables=self.tables(),
+            model_name=self.model,
+            settings={self.model: self.settings},
+            example=self.title,
+        )
+
+
+def _places(noun: str, rows: list[tuple[float, float, float]]) -> pd.DataFrame:
+    table = pd.DataFrame(rows, columns=["x", "y", "demand"], dtype=float)
+    table.insert(0, "name", [f"{noun} {number + 1}" for number in range(len(rows))])
+    return table
+
+
+def _shipped(file: str, x: str, y: str, demand: str | float) -> pd.DataFrame:
+    table = pd.read_csv(DATA / file, keep_default_na=False)
+    amounts = table[demand].astype(float) if isinstance(demand, str) else demand
+    return pd.DataFrame({"name": table["name"], "x": table[x] * 1.0, "y": table[y] * 1.0, "demand": amounts})
+
+
+def _lattice(columns: int) -> Tables:
+    return {
+        "markets": _places("Market", [(100 * i, 100 * j, 10) for i, j in product(range(columns), range(6))])
+    }
+
+
+def _six_stores() -> Tables:
+    stores = [(0.0, 0.0, 10.0), (0, 50, 20), (50, 0, 10), (50, 50, 30), (10, 10, 18), (20, 5, 9)]
+    return {
+        "markets": _places("Store", stores),
+        "forbidden": area_table("forbidden", [shapely.box(10, 15, 35, 40)]),
+    }
+
+
+def _slovak_towns() -> Tables:
+    towns = _shipped("slovak_towns.csv", "lon", "lat", "population")
+    return {"markets": towns, "candidates": towns.nlargest(60, "demand").drop(columns="demand")}
+
+
+def _unit_square() -> Tables:
+    square = area_table("districts", [shapely.box(0, 0, 1, 1)], ["Unit square"]).assign(demand=float("nan"))
+    return {"districts": square, "plants": _places("Plant", [(0.3, 0.4, 0.2), (0.8, 0.8, 0.8)])}
+
+
+def _grain() -> Tables:
+    features = json.loads((DATA / "two_stage_example.geojson").read_text(encoding="utf-8"))["features"]
+    shapes = [shapely.geometry.shape(feature["geometry"]) for feature in features]
+    properties = pd.DataFrame([feature["properties"] for feature in features])
+    districts = area_table("districts", shapes, list(properties["name"])).assign(
+        demand=properties["supply"] * 1.0
+    )
+    return {"districts": districts, "plants": _shipped("two_stage_plants.csv", "lon", "lat", "demand")}
+
+
+_STETSYUK = "Stetsyuk, Stovba and Zhmud (2023)"
+_ALL = (
+    Example(
+        "Kyiv",
+        f"19 Kyiv markets from {_STETSYUK}. Their positions are fitted from the paper's grid, and about 1 km off.",
+        lambda: {"markets": _shipped("kyiv_markets.csv", "lon", "lat", 10.0)},
+        True,
+        "weber",
+        {"p": 5, "capacity": 40.0},
+    ),
+    Example(
+        "Kyiv grid",
+        f"The Kyiv markets on the grid of {_STETSYUK}, whose solvers ended between 1,015.9 and 1,277.8.",
+        lambda: {"markets": _shipped("kyiv_markets.csv", "x", "y", 10.0)},
+        False,
+        "weber",
+        {"p": 5, "capacity": 40.0},
+    ),
+    Example(
+        "Six stores",
+        "One storage that must keep out of a box, from Košťálek and Koťátková Stránská (2018).",
+        _six_stores,
+        False,
+        "weber",
+        {"p": 1},
+    ),
+    Example(
+        "Example 1",
+        f"Example 1 of {_STETSYUK}. Its markets are inferred from the paper's optimum.",
+        lambda: _lattice(4),
+        False,
+        "weber",
+        {"p": 6, "capacity": 40.0},
+    ),
+    Example(
+        "Example 2",
+        f"Example 2 of {_STETSYUK}.",
+        lambda: _lattice(2),
+        False,
+        "weber",
+        {"p": 3, "capacity": 40.0},
+    ),
+    Example(
+        "Slovak towns",
+        "Demand is population, and the 60 largest towns are the candidates. Data from GeoNames (CC BY 4.0).",
+        _slovak_towns,
+        True,
+        "p-median",
+        {"p": 8},
+    ),
+    Example(
+        "Unit square",
+        "Supply spread evenly over a square goes through four depots to two plants.",
+        _unit_square,
+        False,
+        "two-stage",
+        {"p": 4},
+    ),
+    Example(
+        "Grain region",
+        "A harvest goes through depots to mills. The districts and figures are illustrative.",
+        _grain,
+        True,
+        "two-stage",
+        {"p": 6},
+    ),
+    Example(
+        "Empty map", "Upload your markets, or choose + Market and click the map.", dict, True, "weber", {}
+    ),
+)
+EXAMPLES = {example.title: example for example in _ALL}

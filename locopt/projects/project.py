@@ -1,0 +1,28 @@
+"""A project: the inputs, the latest plan, and the scenarios kept."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from locopt.plan import Plan
+from locopt.projects.inputs import Inputs
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """A plan with the inputs that it answers."""
+
+    inputs: Inputs
+    plan: Plan
+    yardsticks: Mapping[str, float] = field(default_factory=dict)
+    """Objectives to hold it against, by the names in `locopt.projects.yardsticks`."""
+
+    def answers(self, inputs: Inputs) -> bool:
+        return self.inputs.question == inputs.question
+
+
+@dataclass(frozen=True, eq=False)
+class Project:
+    name: str
+    inputs: Inputs
+    result: Result | None = None
+    scenarios: Mapping[str, Result] = field(default_factory=dict)

@@ -1,0 +1,77 @@
+"""The map that is edited: a constant base map, the scene sent apart from it, and numbered edits coming back."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+import folium
+import streamlit as st
+from streamlit_folium import st_folium
+
+from locopt.errors import InputError
+from locopt.maps.base import Call, base_map
+from locopt.maps.scene import Data, Scene
+from locopt.projects import edits
+from locopt.ui import solving, variants
+from locopt.ui.workspace import Workspace
+
+
+def board(work: Workspace) -> None:
+    acknowledged: dict[str, int] = st.session_state.setdefault("acknowledged", {})
+    chart = base_map(geographic=work.inputs.geographic, editable=True)
+    Call("edit", work.inputs.geographic).add_to(chart)
+    layer = folium.FeatureGroup()
+    Call("receive", _scene(work) | {"view": work.history.view, "acknowledged": acknowledged}).add_to(layer)
+    st_folium(
+        chart,
+        key="map",
+        height=600,
+        use_container_width=True,
+        returned_objects=[],
+        feature_group_to_add=layer,
+        on_change=lambda: _receive(work, acknowledged),
+    )
+
+
+def _scene(work: Workspace) -> Data:
+    """Made again only when something in it has changed."""
+    inputs, result, blocked = work.inputs, work.result, solving.obstacles(work)
+    if result is not None and (
+        result.inputs.geographic != inputs.geographic or not result.plan.problem.mapped
+    ):
+        result = None
+    outdated = result is not None and not result.answers(inputs)
+    plan, routes = (None, None) if result is None else variants.shown(result)
+    key = (inputs.question, plan, routes is None, blocked, id(inputs.routes))
+    if st.session_state.get("scene", (None,))[0] != key:
+        flagged = dict.fromkeys(blocked, "Stands in the way of a plan")
+        if inputs.distances is inputs.routes and "markets" in inputs.tables:
+            with suppress(InputError):
+                flagged = inputs.problem.remarks | flagged
+        tables = {layer: inputs.table(layer) for layer in inputs.layers}
+        roads = inputs.routes.outline() if hasattr(inputs.routes, "outline") else ()
+        scene = Scene(tables, inputs.geographic, plan, outdated, flagged, routes, roads)
+        st.session_state["scene"] = key, scene.data()
+    data: Data = st.session_state["scene"][1]
+    return data
+
+
+def _receive(work: Workspace, acknowledged: dict[str, int]) -> None:
+    sent = st.session_state["map"]
+    for edit in sent.get("edits", ()):
+        if edit["number"] > acknowledged.get(sent["sender"], 0):
+            acknowledged[sent["sender"]] = edit["number"]
+            try:
+                _apply(work, edit)
+            except InputError as error:
+                work.toasts.append(str(error))
+
+
+def _apply(work: Workspace, edit: Mapping[str, Any]) -> None:
+    if edit["layer"] != "storages":
+        work.change(edits.edited(work.inputs, edit))
+    elif edit["op"] == "move":
+        solving.move_storage(work, int(edit["id"]), float(edit["x"]), float(edit["y"]))
+    elif work.result is not None:
+        work.change(edits.with_pin(work.inputs, work.result.plan, int(edit["id"])))
+        work.unsolved = True

@@ -1,0 +1,55 @@
+"""Widgets that mirror the project: they show what is stored, whoever changed it, and store what is entered."""
+
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+
+from locopt.errors import InputError
+from locopt.models.settings import Setting
+from locopt.ui.workspace import Workspace
+
+
+def bound(work: Workspace, key: str, value: Any, store: Callable[[Any], None]) -> dict[str, Any]:
+    """The `key` and `on_change` of a widget that shows `value`. What cannot be stored is said, and put back."""
+
+    def entered() -> None:
+        try:
+            store(st.session_state[key])
+        except InputError as error:
+            work.toasts.append(str(error))
+
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+    return {"key": key, "on_change": entered}
+
+
+def setting_control(work: Workspace, name: str, declared: Setting) -> None:
+    """The control that a model's setting calls for."""
+    value, key = work.inputs.values[name], f"setting-{work.inputs.model_name}-{name}"
+    label, optional = declared.label, declared.default is None
+
+    def store(entered: Any) -> None:
+        if declared.kind == "numbers":
+            entered = declared.parsed(name, entered) if entered.strip() else None
+        if entered is None and not optional:
+            raise InputError(f"{label} cannot be left empty.")
+        work.change(work.inputs.with_settings(**{name: declared.checked(name, entered)}))
+
+    if declared.kind == "numbers":
+        numbers = value if isinstance(value, tuple) else () if value is None else (value,)
+        value = ", ".join(f"{number:.12g}" for number in numbers)
+    options = {"help": declared.help, **bound(work, key, value, store)}
+    if declared.kind == "switch":
+        st.toggle(label, **options)
+    elif declared.kind == "choice":
+        st.selectbox(label, list(declared.choices), format_func=declared.choices.__getitem__, **options)
+    elif declared.kind == "numbers":
+        st.text_input(label, placeholder="not set", **options)
+    elif declared.kind == "count":
+        st.number_input(label, min_value=1, value=None, step=1, placeholder="not set", **options)
+    else:
+        step = 0.1 if value and value <= 2 else 1.0
+        st.number_input(
+            label, min_value=0.0, value=None, step=step, format="%g", placeholder="not set", **options
+        )

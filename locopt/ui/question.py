@@ -1,0 +1,112 @@
+"""The sidebar: the data, the question, and its settings."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from locopt.errors import InputError
+from locopt.layers import NOUNS, TITLES
+from locopt.models import MODELS
+from locopt.ui.controls import bound, setting_control
+from locopt.ui.text import plain
+from locopt.ui.uploads import upload_menu
+from locopt.ui.workspace import Workspace
+from locopt.wording import counted
+
+
+def data_section(work: Workspace) -> None:
+    with st.container(horizontal=True, gap="xsmall"):
+        upload_menu(work)
+        history = work.history
+        st.button(
+            "", icon=":material/undo:", help="Undo", key="undo", on_click=work.undo, disabled=not history.undo
+        )
+        st.button(
+            "", icon=":material/redo:", help="Redo", key="redo", on_click=work.redo, disabled=not history.redo
+        )
+    st.caption(_inventory(work))
+
+
+def question_section(work: Workspace) -> None:
+    inputs = work.inputs
+    st.radio(
+        "**What do you want to know?**",
+        list(MODELS),
+        format_func=lambda name: MODELS[name].question,
+        **bound(
+            work, "model", inputs.model_name, lambda name: work.change(replace(work.inputs, model_name=name))
+        ),
+    )
+    settings = MODELS[inputs.model_name].settings()
+    with st.container(horizontal=True, gap="xsmall", key="settings"):
+        for name, declared in settings.items():
+            if not declared.advanced:
+                with st.container(width=122 if declared.kind != "switch" else "stretch"):
+                    setting_control(work, name, declared)
+    folded = {name: declared for name, declared in settings.items() if declared.advanced}
+    in_use = sum(inputs.values[name] != declared.default for name, declared in folded.items())
+    in_use += inputs.distances is inputs.straight and inputs.straight.detour != 1
+    with st.expander("More settings", key="more"):
+        for name, declared in folded.items():
+            setting_control(work, name, declared)
+        _distance_controls(work)
+        _search_controls(work)
+    if in_use:
+        st.caption(f"{counted(in_use, 'more setting')} in use.")
+
+
+def _inventory(work: Workspace) -> str:
+    inputs = work.inputs
+    used = [layer for layer in inputs.layers if layer in inputs.tables]
+    listed = ", ".join(counted(len(inputs.tables[layer]), NOUNS[layer].lower()) for layer in used)
+    lines = [f"**{plain(work.project.name)}**: {listed or 'no data yet'}."]
+    unused = [TITLES[layer].lower() for layer in NOUNS if layer in inputs.tables and layer not in used]
+    if inputs.distances is inputs.routes:
+        lines.append(f"{plain(inputs.routes)}.")
+    elif inputs.routes is not None:
+        lines.append("This question goes by straight lines.")
+    if unused:
+        lines.append(f"Not used for this question: {', '.join(unused)}.")
+    return " ".join(lines)
+
+
+def _distance_controls(work: Workspace) -> None:
+    inputs = work.inputs
+    if inputs.distances is not inputs.straight:
+        return
+
+    def store(**changes: object) -> None:
+        work.change(replace(work.inputs, straight=replace(work.inputs.straight, **changes)))  # type: ignore[arg-type]
+
+    st.number_input(
+        "Detour factor",
+        min_value=1.0,
+        step=0.05,
+        help="Straight lines are multiplied by this, to stand in for winding roads.",
+        **bound(work, "detour", float(inputs.straight.detour), lambda detour: store(detour=detour)),
+    )
+    if inputs.geographic:
+        unit = bound(work, "unit", inputs.straight.unit, lambda unit: store(unit=unit))
+        st.radio("Unit of distance", ["km", "miles"], horizontal=True, **unit)
+
+
+def _search_controls(work: Workspace) -> None:
+    def limit(seconds: float) -> None:
+        if not seconds > 0:
+            raise InputError("The time limit must be more than 0 seconds.")
+        work.change(replace(work.inputs, time_limit=seconds))
+
+    st.number_input(
+        "Time limit, in seconds",
+        min_value=0.0,
+        step=10.0,
+        format="%g",
+        help="When it is reached, you get the best plan found so far.",
+        **bound(work, "time-limit", float(work.inputs.time_limit), limit),
+    )
+    st.number_input(
+        "Seed",
+        min_value=0,
+        help="The same seed gives the same plan. Another one searches along another path.",
+        **bound(work, "seed", work.inputs.seed, lambda seed: work.change(replace(work.inputs, seed=seed))),
+    )

@@ -1,0 +1,138 @@
+"""The panel beside the map: what the plan costs, how good it is known to be, and its tables."""
+
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from locopt import service
+from locopt.errors import InputError
+from locopt.exports import EXPORTS
+from locopt.plan import Plan
+from locopt.projects import yardsticks
+from locopt.projects.project import Result
+from locopt.summary import key_figures
+from locopt.ui import charts, server, variants
+from locopt.ui.grids import grid
+from locopt.ui.model_files import model_downloads
+from locopt.ui.text import message, plain
+from locopt.ui.workspace import Workspace
+from locopt.wording import counted, figure
+
+_VERDICTS: dict[str, tuple[Any, str, str]] = {
+    "proved": ("green", "verified", "No better plan exists: a bound proves it, and the plan was rechecked."),
+    "within": ("blue", "check", "A bound proves that no plan is better by more than this."),
+    "best": ("orange", "search", "The best of a wide search, rechecked. A better plan may exist."),
+    "costed": ("gray", "pan_tool", "The storages were given, not sought. Solve to find the best places."),
+}
+
+
+def result_panel(work: Workspace, result: Result) -> None:
+    plan, fresh = result.plan, result.answers(work.inputs)
+    if not fresh:
+        st.warning("**Out of date.** The inputs have changed since this plan. Solve again.")
+    with st.container(key="fresh" if fresh else "outdated", gap="xsmall"):
+        _headline(plan)
+        for name, other in result.yardsticks.items():
+            st.markdown(plain(yardsticks.sentence(plan, name, other)))
+        if fresh:
+            variants.switches(result)
+        _warnings(plan)
+        with st.container(horizontal=True, gap="xsmall"):
+            _export_menu(plan)
+            _keep_menu(work, result)
+        _tables(plan)
+
+
+def _headline(plan: Plan) -> None:
+    first, *others = key_figures(plan)
+    with st.container(key="headline", gap=None):
+        unit = "" if first.unit in ("", first.label.lower()) else f" ({plain(first.unit)})"
+        st.metric(plain(first.label) + unit, figure(first.value))
+    colour, icon, meaning = _VERDICTS[plan.verdict.split()[0]]
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        st.badge(plan.verdict.capitalize(), icon=f":material/{icon}:", color=colour, help=meaning)
+        st.caption(f"in {figure(max(plan.seconds, 0.01), 2)} s", width="content")
+    with st.container(horizontal=True, gap="xsmall"):
+        for other in others:
+            if other.label not in ("Storages", "Total demand"):
+                st.metric(plain(other.label), plain(other.text), width=150)
+
+
+def _warnings(plan: Plan) -> None:
+    notes = plan.problem.notes
+    for warning in plan.warnings:
+        if warning not in notes:
+            st.info(message(warning))
+    if notes:
+        with st.expander(f"{counted(len(notes), 'note')} on how your files were read"):
+            for note in notes:
+                st.caption(message(note))
+
+
+def _export_menu(plan: Plan) -> None:
+    with st.popover("Export", icon=":material/download:", width="stretch"), st.container(gap=None):
+        for export in EXPORTS:
+            if export.applies(plan):
+                data = partial(export.render, plan)
+                st.download_button(
+                    export.label, data, export.file_name, export.mime, on_click="ignore", type="tertiary"
+                )
+        model_downloads(plan)
+
+
+def _keep_menu(work: Workspace, result: Result) -> None:
+    def keep() -> None:
+        name = st.session_state["scenario-name"].strip() or suggested
+        try:
+            server.store().keep_scenario(work.key, name, result)
+            work.toasts.append(f'Kept as "{name}". See Compare.')
+        except InputError as error:
+            work.toasts.append(str(error))
+
+    suggested = (
+        f"{chr(ord('A') + len(work.project.scenarios) % 26)}: {counted(len(result.plan.storages), 'storage')}"
+    )
+    with (
+        st.popover("Keep", icon=":material/bookmark:", width="stretch"),
+        st.form("keep", clear_on_submit=True, border=False),
+    ):
+        st.text_input(
+            "Keep this plan and its inputs under the name", placeholder=suggested, key="scenario-name"
+        )
+        st.form_submit_button("Keep as a scenario", type="primary", on_click=keep)
+
+
+def _tables(plan: Plan) -> None:
+    names = [f"Storages ({len(plan.storages):,})", "Flows", "Service"]
+    storages, flows, reach = st.tabs(names)
+    with storages:
+        table = plan.storages.filter(["name", "load", "utilisation", "near"]).dropna(axis=1, how="all")
+        if plan.storages["existing"].any():
+            table.insert(1, "kept", plan.storages["existing"])
+        if not plan.storages["name"].str.len().le(4).all():
+            table.insert(0, "#", table.index + 1)
+        grid(table)
+        st.caption(f"Total demand {figure(service.total_demand(plan))}.")
+    with flows:
+        if plan.trunk is not None:
+            st.caption("From each depot to each plant")
+            grid(_depots_by_plants(plan.trunk, plan), literal=True)
+        grid(plan.flows[["market", "storage", "volume", "distance"]].head(20_000), plan.problem.unit)
+        if len(plan.flows) > 20_000:
+            st.caption(f"The first 20,000 of {len(plan.flows):,}. Exports hold them all.")
+    with reach:
+        charts.service_curve(plan)
+        grid(service.bands(plan).drop(columns="demand"))
+        st.caption("Worst served" + (", by mean distance over each zone" if plan.problem.districts else ""))
+        grid(service.worst_served(plan), plan.problem.unit)
+
+
+def _depots_by_plants(trunk: pd.DataFrame, plan: Plan) -> pd.DataFrame:
+    table = trunk.pivot_table("volume", "storage_row", "plant_row", "sum", fill_value=0)
+    names = trunk.drop_duplicates("plant_row").set_index("plant_row")["plant"]
+    repeated = names.duplicated(keep=False) | (names == "Depot")
+    table = table.rename(columns=names.mask(repeated, names + " (" + (names.index + 1).astype("str") + ")"))
+    table.insert(0, "Depot", plan.storages["name"])
+    return table

@@ -1,0 +1,129 @@
+"""Solving in the background, and watching it."""
+
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
+import pandas as pd
+import streamlit as st
+
+from locopt.errors import InputError, NoPlanError
+from locopt.plan import Plan
+from locopt.projects import yardsticks
+from locopt.projects.inputs import Inputs
+from locopt.projects.project import Result
+from locopt.solve import evaluate, solve
+from locopt.ui import charts, server
+from locopt.ui.jobs import Job
+from locopt.ui.text import plain
+from locopt.ui.workspace import Workspace
+from locopt.wording import figure
+
+_WORTH_WAITING = 0.6  # seconds: a plan this quick is shown without a flash of progress
+
+
+def start_solve(work: Workspace) -> None:
+    inputs = work.inputs
+
+    def plan(job: Job) -> Plan:
+        limits = {"time_limit": inputs.time_limit, "stop": job.stop}
+        return solve(inputs.problem, inputs.model, seed=inputs.seed, progress=job.progress.append, **limits)  # type: ignore[arg-type]
+
+    _start(work, plan, {})
+
+
+def start_evaluation(work: Workspace, storages: pd.DataFrame, held_against: Mapping[str, float]) -> None:
+    inputs = work.inputs
+
+    def plan(job: Job) -> Plan:
+        return evaluate(inputs.problem, inputs.model, storages, time_limit=inputs.time_limit, stop=job.stop)
+
+    _start(work, plan, held_against)
+
+
+def move_storage(work: Workspace, row: int, x: float, y: float) -> None:
+    """Cost the plan again with one storage elsewhere."""
+    result = work.result
+    if result is None or not result.answers(work.inputs):
+        raise InputError("The plan is out of date. Solve again before you move its storages.")
+    plan, storages = result.plan, result.plan.storages.copy()
+    if plan.problem.distances.by_name:
+        raise InputError("These distances go by name, so they know no other place for the storage.")
+    storages.loc[row, ["x", "y"]] = (x + 180) % 360 - 180 if plan.problem.geographic else x, y
+    if not plan.problem.allows(storages)[row]:
+        raise InputError("No storage may stand there, so it went back.")
+    if "candidates" in plan.model.inputs:
+        storages.loc[row, "name"] = storages["name"][row].removesuffix(" (moved)") + " (moved)"
+    before = result.yardsticks.get(yardsticks.BEFORE_MOVE, plan.objective)
+    work.show(work.inputs, result)
+    start_evaluation(work, storages, {yardsticks.BEFORE_MOVE: before})
+
+
+def _start(work: Workspace, make: Callable[[Job], Plan], held_against: Mapping[str, float]) -> None:
+    key, inputs, store, queue = work.key, work.inputs, server.store(), server.queue()
+
+    def keep(job: Job, result: Result) -> None:
+        if queue.get((key, "solve")) is job:  # not one that was cancelled or replaced
+            store.save_result(key, result)
+            job.results[:] = [result]
+
+    def run(job: Job) -> None:
+        result = Result(inputs, make(job), held_against)
+        if result.plan.problem.mapped:
+            _ = result.plan.zones, result.plan.routes  # worked out here, where they hold up no page
+        keep(job, result)
+        for name, objective in yardsticks.measured(result.plan, job.stop):
+            result = replace(result, yardsticks={**result.yardsticks, name: objective})
+            keep(job, result)
+
+    work.start("solve", run, inputs).done.wait(_WORTH_WAITING)
+    work.refresh()
+
+
+def failure(work: Workspace) -> Exception | None:
+    """Why the inputs on screen got no plan, if they were tried."""
+    job = work.job("solve")
+    tried: Inputs | None = job and job.about
+    return job.error if job and tried and tried.question == work.inputs.question else None
+
+
+def obstacles(work: Workspace) -> tuple[int, ...]:
+    """The rows of the markets that stand in the way of a plan."""
+    error = failure(work)
+    return error.markets if isinstance(error, NoPlanError) else ()
+
+
+@st.fragment(run_every=0.4)
+def watch(job: Job, results_shown: int) -> None:
+    """Progress and a Stop button. The whole page is drawn again when there is a plan to show."""
+    if job.done.is_set() or len(job.results) > results_shown:
+        st.rerun()
+    if job.results:
+        st.caption("Working out the comparisons…")
+        return
+    with st.container(border=True, gap="xsmall"):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown(status(job), width="stretch")
+            stop_button(job)
+        steps = [step for step in job.progress[:] if step.objective is not None]
+        if steps and job.started is not None:
+            best, bound = steps[-1].objective, steps[-1].bound
+            st.caption(
+                f"Best so far {figure(best or 0)}" + ("" if bound is None else f", bound {figure(bound)}")
+            )
+            charts.closing_in(steps, time.monotonic() - job.started)
+        elif job.started is not None and time.monotonic() - job.started > 2:
+            st.caption("A model's first solve after installing also compiles its solver, once.")
+
+
+def status(job: Job) -> str:
+    if job.started is None:
+        return "**Waiting** for other visitors' solves"
+    stage = "Stopping" if job.stop.is_set() else job.progress[-1].stage if job.progress else "Starting"
+    return f"**{plain(stage)}** · {time.monotonic() - job.started:.0f} s"
+
+
+def stop_button(job: Job) -> None:
+    st.button(
+        "Stop", icon=":material/stop:", on_click=server.queue().stop, args=(job,), disabled=job.stop.is_set()
+    )

@@ -1,0 +1,88 @@
+"""The Map page: the question on the left, the map in the middle, and the plan on the right."""
+
+import streamlit as st
+
+from locopt.projects.examples import EXAMPLES
+from locopt.projects.yardsticks import todays_sites
+from locopt.ui import server, solving
+from locopt.ui.board import board
+from locopt.ui.question import data_section, question_section
+from locopt.ui.results import result_panel
+from locopt.ui.text import message, plain
+from locopt.ui.workspace import Workspace, open_example, open_project
+
+
+def show(work: Workspace) -> None:
+    if work.unsolved:
+        work.unsolved = False
+        solving.start_solve(work)
+    with st.sidebar:
+        data_section(work)
+        question_section(work)
+        _actions(work)
+    job = work.job("solve")
+    running, shown = job is not None and not job.done.is_set(), len(job.results) if job else 0
+    work.refresh()  # after looking at the job, so that a plan that has just come is not missed
+    with st.container(key="bench", gap="xsmall"):
+        _examples(work)
+        with st.container(horizontal=True, gap="small"):
+            with st.container(key="board", gap="xxsmall"):
+                _map(work)
+            with st.container(key="results", width=330, gap="xsmall"):
+                with st.container(gap="xsmall"):
+                    if job is not None and running:
+                        solving.watch(job, shown)
+                    elif error := solving.failure(work):
+                        st.error(message(error))
+                    elif work.result is None:
+                        st.info(
+                            "Choose a question on the left, and press **Solve**."
+                            if work.inputs.tables
+                            else _START
+                        )
+                if work.result is not None and not (running and not shown):
+                    result_panel(work, work.result)
+
+
+_START = "Start with your markets: **Upload** a spreadsheet, or choose **+ Market** and click the map."
+
+
+def _actions(work: Workspace) -> None:
+    st.button(
+        "Solve", type="primary", width="stretch", key="solve", on_click=setattr, args=(work, "unsolved", True)
+    )
+    today = todays_sites(work.inputs.tables, work.inputs.layers)
+    if len(today):
+        st.button(
+            "Cost today's network",
+            width="stretch",
+            help="Serve the markets from the existing storages alone, and move none.",
+            on_click=solving.start_evaluation,
+            args=(work, today, {}),
+        )
+
+
+def _examples(work: Workspace) -> None:
+    with st.container(key="examples", horizontal=True, gap="xxsmall", vertical_alignment="center"):
+        st.caption("Examples", width="content")
+        for title in EXAMPLES:
+            st.button(title, key=f"example-{title}", on_click=open_example, args=(title,))
+        latest = [] if server.shared() or work.revision else server.store().entries()[:1]
+        if latest and latest[0].id != work.key:
+            label = f"Back to {plain(latest[0].name[:20])}"
+            st.button(
+                label, icon=":material/history:", type="tertiary", on_click=open_project, args=(latest[0].id,)
+            )
+
+
+def _map(work: Workspace) -> None:
+    markets = work.inputs.table("markets")
+    if len(markets) and markets["x"].isna().all():
+        st.info(
+            "The markets have no coordinates, so there is no map. With a distance matrix or an edge table, the plan "
+            "comes as tables."
+        )
+        return
+    board(work)
+    if work.inputs.example in EXAMPLES:
+        st.caption(EXAMPLES[work.inputs.example].about)

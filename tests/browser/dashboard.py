@@ -1,0 +1,192 @@
+"""A real server and a real Chromium, driven as a planner would. Requests to any other address are refused."""
+
+import os
+import re
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from urllib.parse import parse_qs, urlparse
+
+from playwright.sync_api import expect
+
+from locopt.projects.store import Store
+
+expect.set_options(timeout=90_000)  # the first solve of each model compiles it
+
+
+class Server:
+    def __init__(self, home, *options, command=(sys.executable, "-m", "locopt"), env=()):
+        with socket.create_server(("127.0.0.1", 0)) as probe:
+            self.port = probe.getsockname()[1]
+        self.home, self.url = home, f"http://127.0.0.1:{self.port}"
+        self.command = [*command, "--no-browser", "--port", str(self.port), *options]
+        self.env = {**os.environ, "LOCOPT_HOME": str(home), **dict(env)}
+        self.start()
+
+    def start(self):
+        self.process = subprocess.Popen(self.command, env=self.env, cwd=self.home)
+        for _ in range(2400):
+            with socket.socket() as probe:
+                if probe.connect_ex(("127.0.0.1", self.port)) == 0:
+                    return
+            assert self.process.poll() is None, "the server ended at once"
+            time.sleep(0.05)
+        raise TimeoutError("the server never listened")
+
+    def kill(self):
+        self.process.kill()
+        self.process.wait()
+
+
+def launch(playwright):
+    found = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    quiet = ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+    return playwright.chromium.launch(executable_path=found, args=quiet)
+
+
+class Tab:
+    def __init__(self, browser, server, url=None):
+        self.server, self.errors, self.refused = server, [], []
+        self.context = browser.new_context(viewport={"width": 1366, "height": 768})
+        self.context.route(re.compile(r"^https?://(?!127\.0\.0\.1)"), self._refuse)
+        self.page = self.context.new_page()
+        self.page.set_default_timeout(90_000)
+        self.page.on("pageerror", lambda error: self.errors.append(error.stack or str(error)))
+        self.page.goto(url or server.url)
+        self.map = self.page.frame_locator(".st-key-board iframe")
+        self.results = self.page.locator(".st-key-results")
+
+    def _refuse(self, route):
+        self.refused.append(route.request.url)
+        route.abort()
+
+    @property
+    def project(self):
+        """As it is stored."""
+        key = parse_qs(urlparse(self.page.url).query)["project"][0]
+        return Store(self.server.home / "projects.sqlite").load(key)[0]
+
+    def script(self, code, argument=None):
+        """Run JavaScript in the map."""
+        return self.map.locator("body").evaluate(f"(_, argument) => {code}", argument)
+
+    def until(self, condition):
+        for _ in range(900):
+            if condition():
+                return
+            self.page.wait_for_timeout(100)
+        raise TimeoutError("the condition never held")
+
+    def settle(self):
+        """Wait until the page has stopped running, and the map's edits are all acknowledged."""
+        for _ in range(2):
+            self.page.wait_for_timeout(200)
+            expect(self.page.get_by_test_id("stApp")).to_have_attribute(
+                "data-test-script-state", "notRunning"
+            )
+            if self.page.locator(".st-key-board iframe").count():
+                self.until(
+                    lambda: self.script("window.locopt?.view?.scene && !locopt.editor.outbox.waiting.length")
+                )
+
+    def solved(self):
+        """Wait for a plan that is up to date, and return it."""
+        self.settle()
+        expect(self.page.locator(".st-key-fresh")).to_be_visible()
+        expect(self.results.get_by_text("Working out")).to_have_count(0)
+        self.settle()
+        return self.project.result.plan
+
+    def press(self, name):
+        self.page.get_by_role("button", name=re.compile(rf"(^|\s){re.escape(name)}$")).first.click()
+        self.settle()
+
+    def solve(self):
+        self.press("Solve")
+        return self.solved()
+
+    def example(self, title):
+        self.settle()
+        self.press(title)
+
+    def go(self, title):
+        self.page.get_by_test_id("stTopNavLink").filter(has_text=title).click()
+        self.settle()
+
+    def ask(self, question):
+        self.page.get_by_test_id("stRadio").get_by_text(question).click()
+        self.settle()
+
+    def set(self, label, value):
+        field = self.page.locator(f'input[aria-label="{label}"]')
+        field.fill(str(value))
+        field.press("Enter")
+        self.settle()
+
+    def offer(self, kind, name, content):
+        """Choose a file in an upload dialog."""
+        self.settle()
+        self.page.locator(".st-key-upload button").click()
+        self.page.get_by_role("menuitem", name=kind, exact=True).click()
+        data = content.encode() if isinstance(content, str) else content
+        self.dialog.locator("input[type=file]").set_input_files(
+            {"name": name, "mimeType": "text/plain", "buffer": data}
+        )
+
+    def upload(self, kind, name, content):
+        self.offer(kind, name, content)
+        self.confirm()
+
+    def confirm(self):
+        self.settle()
+        self.dialog.get_by_role("button", name=re.compile("^Use ")).click()
+        expect(self.dialog).to_have_count(0)
+        self.settle()
+
+    @property
+    def dialog(self):
+        return self.page.get_by_role("dialog")
+
+    def download(self, label, folder, menu="Export"):
+        if menu:
+            self.press(menu)
+        with self.page.expect_download() as started:
+            self.page.get_by_test_id("stDownloadButton").get_by_text(label).first.click()
+        path = folder / started.value.suggested_filename
+        started.value.save_as(path)
+        self.page.keyboard.press("Escape")
+        return path
+
+    def tool(self, label):
+        self.map.get_by_role("button", name=label, exact=True).click()
+
+    def pixel(self, x, y):
+        box = self.page.locator(".st-key-board iframe").bounding_box()
+        point = self.script("locopt.view.map.latLngToContainerPoint(argument)", [y, x])
+        return box["x"] + 1 + point["x"], box["y"] + 1 + point["y"]
+
+    def click(self, x, y):
+        self.page.mouse.click(*self.pixel(x, y))
+
+    def drag(self, start, end, lift=0):
+        """`lift` is how many pixels above its place a thing is held."""
+        (x0, y0), (x1, y1) = self.pixel(*start), self.pixel(*end)
+        self.page.mouse.move(x0, y0 - lift)
+        self.page.mouse.down()
+        self.page.mouse.move(x1, y1 - lift, steps=6)
+        self.page.mouse.up()
+        self.settle()
+
+    def draw(self, tool, corners):
+        self.tool(tool)
+        for corner in [*corners, corners[0]]:
+            self.page.mouse.move(*self.pixel(*corner), steps=2)
+            self.click(*corner)
+            self.page.wait_for_timeout(120)  # Leaflet.draw takes a quicker click for a bounce
+        self.settle()
+
+    @property
+    def view(self):
+        return self.script("locopt.view.map.getBounds().toBBoxString().split(',').map(Number)")
