@@ -1,6 +1,7 @@
 """What every model provides."""
 
 import dataclasses
+import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -93,7 +94,10 @@ class Model(ABC):
 
     @classmethod
     def settings(cls) -> dict[str, Setting]:
-        return {field.name: field.metadata["setting"] for field in dataclasses.fields(cls)}
+        """By name: the model's own, then those that it inherits, nearest family first."""
+        declared = {field.name: field.metadata["setting"] for field in dataclasses.fields(cls)}
+        order = (name for family in cls.__mro__ for name in inspect.get_annotations(family))
+        return {name: declared[name] for name in order if name in declared}
 
     def objective_name(self, problem: Problem) -> tuple[str, str]:
         """What the objective is called, and its unit."""

@@ -1,0 +1,65 @@
+"""The fixed-charge problem: as many storages as pay for themselves.
+
+    minimise    Σ_j fixed_cost[j] × open[j] + Σ_ij demand[i] × (rate × distance[i, j] + handling) × share[i, j]
+    subject to  Σ_j share[i, j] = 1,   share[i, j] <= open[j]
+
+Janáček and Kovačiková, Exact Solution Techniques for Large Location Problems.
+"""
+
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from locopt.errors import InputError
+from locopt.models.base import Rules
+from locopt.models.settings import setting
+from locopt.models.sited.model import CostModel, filled
+from locopt.problem import Problem
+from locopt.wording import some_of
+
+
+@dataclass(frozen=True, kw_only=True)
+class FixedCharge(CostModel):
+    """Open the candidates that make fixed, transport and handling costs least in all."""
+
+    name = "fixed-charge"
+    question = "How many storages pay for themselves, and which?"
+
+    fixed_cost: float | None = setting(
+        "number",
+        "Fixed cost",
+        "What a storage costs over the period that the demand covers, unless its site has a cost of its own.",
+        default=None,
+        suggested=1_000_000.0,
+    )
+    rate: float = setting(
+        "number",
+        "Transport rate",
+        "The cost of carrying one unit of demand over one unit of distance.",
+        default=1.0,
+    )
+    handling: float = setting(
+        "number",
+        "Handling cost",
+        "The cost of passing one unit of demand through a storage.",
+        default=0.0,
+        advanced=True,
+    )
+
+    def objective_name(self, problem: Problem) -> tuple[str, str]:
+        return "Total cost", ""
+
+    def rules(self, problem: Problem) -> Rules:
+        return replace(super().rules(problem), rate=self.rate, handling=self.handling)
+
+    def _sites(self, problem: Problem) -> pd.DataFrame:
+        sites = super()._sites(problem).join(problem.sites.filter(["fixed_cost"]))
+        if self.fixed_cost is not None:
+            return filled(sites, "fixed_cost", self.fixed_cost)
+        blank = ~sites["existing"] & (sites["fixed_cost"].isna() if "fixed_cost" in sites else True)
+        if blank.any():
+            raise InputError(
+                f"The fixed-charge model needs a fixed cost for {some_of(sites['name'][blank].tolist(), 3)}. Give "
+                "one for all (--fixed-cost), or a fixed_cost column in the candidates."
+            )
+        return filled(sites, "fixed_cost", 0.0)

@@ -1,0 +1,35 @@
+"""The maximal covering problem: exactly p of the candidates, with the most demand within a radius of them.
+
+maximise    Σ_i demand[i] × covered[i]
+subject to  covered[i] <= Σ_{j within the radius of i} open[j],   covered[i] <= 1,   Σ_j open[j] = p
+"""
+
+from dataclasses import dataclass
+
+from locopt.models.base import Rules
+from locopt.models.sited import options
+from locopt.models.sited.model import CoverModel
+from locopt.problem import Problem
+
+
+@dataclass(frozen=True, kw_only=True)
+class MaxCover(CoverModel):
+    """Open `p` storages that cover the most demand. The other markets are served from farther away."""
+
+    name = "max-cover"
+    question = "How much demand can these few storages reach?"
+
+    p: int = options.storages()
+    radius: float = options.radius()
+
+    def objective_name(self, problem: Problem) -> tuple[str, str]:
+        return "Demand covered", ""
+
+    def rules(self, problem: Problem) -> Rules:
+        return Rules(
+            count=self.p,
+            sites=self._sites(problem),
+            max_distance=self.max_distance,
+            radius=self.radius,
+            objective="covered demand",
+        )

@@ -1,0 +1,31 @@
+"""The p-center problem: exactly p of the candidates, with the longest trip as short as it can be.
+
+minimise    longest
+subject to  Σ_j distance[i, j] × share[i, j] <= longest,   Σ_j share[i, j] = 1,
+            share[i, j] <= open[j],   Σ_j open[j] = p
+"""
+
+from dataclasses import dataclass
+
+from locopt.models.base import Rules
+from locopt.models.sited import options
+from locopt.models.sited.model import CoverModel
+from locopt.problem import Problem
+
+
+@dataclass(frozen=True, kw_only=True)
+class PCenter(CoverModel):
+    """Open `p` storages so that the worst-served market is as near as it can be."""
+
+    name = "p-center"
+    question = "How short can the longest trip be?"
+
+    p: int = options.storages()
+
+    def objective_name(self, problem: Problem) -> tuple[str, str]:
+        return "Longest trip", problem.unit
+
+    def rules(self, problem: Problem) -> Rules:
+        return Rules(
+            count=self.p, sites=self._sites(problem), max_distance=self.max_distance, objective="longest trip"
+        )

@@ -1,0 +1,27 @@
+"""The p-median problem: exactly p of the candidates, at the least total demand × distance.
+
+    minimise    Σ_ij demand[i] × distance[i, j] × share[i, j]
+    subject to  Σ_j share[i, j] = 1,   share[i, j] <= open[j],   Σ_j open[j] = p
+
+Janáčková and Szendreyová (2008).
+"""
+
+from dataclasses import dataclass, replace
+
+from locopt.models.base import Rules
+from locopt.models.sited import options
+from locopt.models.sited.model import CostModel
+from locopt.problem import Problem
+
+
+@dataclass(frozen=True, kw_only=True)
+class PMedian(CostModel):
+    """Open `p` storages on candidates, existing ones included, with the least transport."""
+
+    name = "p-median"
+    question = "Which of these sites keep transport lowest?"
+
+    p: int = options.storages()
+
+    def rules(self, problem: Problem) -> Rules:
+        return replace(super().rules(problem), count=self.p)

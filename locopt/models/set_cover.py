@@ -1,0 +1,33 @@
+"""The set covering problem: the fewest candidates that have every market within a radius.
+
+minimise    Σ_j open[j]
+subject to  Σ_{j within the radius of i} open[j] >= 1
+"""
+
+from dataclasses import dataclass
+
+from locopt.models.base import Rules
+from locopt.models.sited import options
+from locopt.models.sited.model import CoverModel
+from locopt.problem import Problem
+
+
+@dataclass(frozen=True, kw_only=True)
+class SetCover(CoverModel):
+    """Open the fewest storages that cover every market, existing ones included."""
+
+    name = "set-cover"
+    question = "How few storages can reach every market?"
+
+    radius: float = options.radius()
+
+    def objective_name(self, problem: Problem) -> tuple[str, str]:
+        return "Storages", ""
+
+    def rules(self, problem: Problem) -> Rules:
+        return Rules(
+            sites=self._sites(problem),
+            max_distance=self.max_distance,
+            radius=self.radius,
+            objective="storages",
+        )

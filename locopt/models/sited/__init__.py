@@ -1,0 +1,1 @@
+"""What the models that choose among candidate sites have in common."""

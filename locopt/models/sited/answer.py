@@ -1,0 +1,96 @@
+"""A choice of sites, and the solution that follows from it."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from locopt.arrays import Floats, Ints
+from locopt.models.base import Solution
+from locopt.models.sited.siting import Siting
+from locopt.solvers.limits.task import Allocation
+from locopt.solvers.transport import Flows, central_prices, transport
+
+NONE_IN_TIME = (
+    "No plan was found before the search ended, though one may exist. Allow more time (--time-limit)."
+)
+
+
+class Answer(NamedTuple):
+    sites: Ints
+    """In order."""
+    bound: float | None
+    allocation: Allocation | None = None
+    """None where each market goes to its nearest storage."""
+
+
+def solution(siting: Siting, answer: Answer, warnings: Iterable[str]) -> Solution:
+    problem, sites = siting.problem, answer.sites
+    prices = _prices(siting, answer)
+    flows = _flows(siting, answer, np.zeros(len(sites)) if prices is None else prices)
+    storages = siting.sites.iloc[sites].dropna(axis=1, how="all").reset_index(names="candidate")
+    storages = storages.assign(x=storages.get("x", np.nan), y=storages.get("y", np.nan))
+    if prices is not None:
+        storages["price"] = prices
+    volume, distance = flows["volume"].to_numpy(), flows["distance"].to_numpy()
+    objective, costs = _objective(siting, sites, volume, distance)
+    assert siting.rules.sites is not None
+    candidates = problem.sites.loc[siting.rules.sites.index, ["name", "x", "y"]].assign(state="forbidden")
+    candidates.loc[siting.sites.index, "state"] = "unused"
+    candidates.loc[siting.sites.index[sites], "state"] = "open"
+    return Solution(
+        storages,
+        *(flows["market"].to_numpy(), flows["storage"].to_numpy(), volume),
+        *(objective, answer.bound, costs, candidates, tuple(warnings), distance),
+    )
+
+
+def _flows(siting: Siting, answer: Answer, prices: Floats) -> pd.DataFrame:
+    """The allocation's flows, and for each other market one from its nearest storage, if any has a route."""
+    demand, sites = siting.problem.markets["demand"].to_numpy(), answer.sites
+    others, parts = np.arange(len(demand)), []
+    if answer.allocation is not None:
+        _, market, site, share = answer.allocation
+        rows, storage = siting.markets[market], np.searchsorted(sites, site)
+        trips = siting.lengths(siting.markets, sites)[market, storage]
+        parts.append((rows, storage, share * demand[rows], trips))
+        others = np.setdiff1d(others, rows)
+    for rows in np.array_split(others, 1 + len(others) * len(sites) // 1_000_000):
+        table = siting.lengths(rows, sites)
+        storage = (table + prices).argmin(axis=1)
+        parts.append((rows, storage, demand[rows], table[np.arange(len(rows)), storage]))
+    columns = map(np.concatenate, zip(*parts, strict=True))
+    flows = pd.DataFrame(dict(zip(("market", "storage", "volume", "distance"), columns, strict=True)))
+    return flows[flows["distance"] < np.inf].sort_values("market", kind="stable")
+
+
+def _prices(siting: Siting, answer: Answer) -> Floats | None:
+    """What a unit of each storage's capacity is worth in distance, where that alone shapes the zones."""
+    rules, capacity = siting.rules, siting.capacity[answer.sites]
+    if answer.allocation is None or rules.single_source or rules.service_target or siting.min_load.any():
+        return None
+    trips = siting.lengths(siting.markets, answer.sites)
+    allowed = trips <= siting.reach
+    trips[~allowed] = 2 * (len(capacity) + 1) * (trips[allowed].max() or 1.0)
+    flows: Flows = transport(trips, siting.demand, capacity)
+    return central_prices(trips, flows, capacity) if allowed.all() else flows.prices
+
+
+def _objective(
+    siting: Siting, sites: Ints, volume: Floats, distance: Floats
+) -> tuple[float, dict[str, float]]:
+    rules = siting.rules
+    if rules.objective == "storages":
+        return len(sites), {}
+    if rules.objective == "longest trip":
+        return float(distance[volume > 0].max()), {}
+    if rules.objective == "covered demand":
+        return float(volume[distance <= (rules.radius or 0.0)].sum()), {}
+    costs = {
+        "fixed_cost": float(siting.fixed[sites].sum()),
+        "transport_cost": rules.rate * float(volume @ distance),
+    }
+    if rules.handling:
+        costs["handling_cost"] = rules.handling * siting.total
+    return sum(costs.values()), costs if "fixed_cost" in siting.sites else {}

@@ -1,0 +1,81 @@
+"""The plan of least cost, by the quickest path that honours the rules."""
+
+import contextlib
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from locopt.arrays import Ints
+from locopt.errors import NoPlanError
+from locopt.models.sited.answer import NONE_IN_TIME, Answer
+from locopt.models.sited.formulation import solve_formulation
+from locopt.models.sited.options import PYOMO
+from locopt.models.sited.siting import Siting
+from locopt.solvers.cover.search import nearest
+from locopt.solvers.limits.solve import choose_within_limits
+from locopt.solvers.run import Progress, Run
+from locopt.solvers.sites import BOUNDS, choose_sites
+
+_SHARE_WITHOUT_LIMITS = 0.2  # of the time, for the plan that ignores the side constraints
+
+
+def least_cost(siting: Siting, run: Run, method: str = "auto") -> Answer | None:
+    """None if no plan exists. Raises `NoPlanError` if none was found in time."""
+    if method == PYOMO:
+        answer = solve_formulation(siting, run)
+        return answer and _without_idle(siting, answer)
+    handling = siting.rules.handling * siting.total
+
+    def report(state: Progress) -> None:
+        parts = state.objective, state.bound
+        run.report(state.stage, *(None if part is None else part + handling for part in parts))
+
+    limited = siting.limits_loads or siting.rules.service_target is not None
+    answer = (_with_limits if limited else _without_limits)(siting, replace(run, progress=report), method)
+    if answer is None:
+        return None
+    return _without_idle(siting, answer)._replace(
+        bound=None if answer.bound is None else answer.bound + handling
+    )
+
+
+def _without_limits(siting: Siting, run: Run, method: str) -> Answer | None:
+    named = {"bound": method} if method in BOUNDS else {}
+    choice = choose_sites(
+        siting.costs,
+        siting.fixed,
+        siting.rules.count,
+        run,
+        must_open=siting.must_open,
+        start=run.start,
+        **named,
+    )
+    return choice and Answer(choice.sites, choice.bound)
+
+
+def _with_limits(siting: Siting, run: Run, method: str) -> Answer | None:
+    """The plan without side constraints is a bound and a start, and often keeps to them as it is."""
+    task, floor = siting.task(), 0.0
+    starts: list[Ints] = []
+    if run.start and len(sites := np.union1d(run.start, np.flatnonzero(siting.must_open))):
+        starts += [sites] if siting.rules.count in (None, len(sites)) else []
+    limit = run.elapsed() + min(10.0, _SHARE_WITHOUT_LIMITS * run.remaining())
+    quiet = replace(run, time_limit=limit, progress=lambda _: run.report("Looking for a first plan"))
+    with contextlib.suppress(NoPlanError):
+        if (free := _without_limits(siting, quiet, method)) is None:
+            return None
+        starts, floor = [free.sites, *starts], free.bound or 0.0
+    allocation, bound = choose_within_limits(task, run, starts, floor)
+    if allocation is None and bound < math.inf:
+        raise NoPlanError(NONE_IN_TIME)
+    return allocation and Answer(allocation.sites, bound, allocation if siting.limits_loads else None)
+
+
+def _without_idle(siting: Siting, answer: Answer) -> Answer:
+    """Where the number of storages is free, one that costs nothing may have opened for nothing."""
+    spare = ~siting.must_open[answer.sites]
+    if siting.rules.count is not None or not spare.any():
+        return answer
+    used = nearest(siting.distances, answer.sites)[0] if answer.allocation is None else answer.allocation.site
+    return answer._replace(sites=answer.sites[~spare | np.isin(answer.sites, used)])

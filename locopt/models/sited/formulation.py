@@ -1,0 +1,127 @@
+"""The candidate models in Pyomo: their plain statement, for model files and as a check on the tuned solvers."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from locopt.arrays import Floats, Ints
+from locopt.errors import NoPlanError
+from locopt.models.sited.answer import NONE_IN_TIME, Answer
+from locopt.models.sited.siting import Siting
+from locopt.solvers.limits.task import Allocation
+from locopt.solvers.mip.from_pyomo import solve_pyomo
+from locopt.solvers.run import Run
+
+_MOST_PAIRS = 1_000_000
+
+
+def formulate(siting: Siting, name: str, run: Run) -> Any:
+    """Markets and sites are indexed by their rows in `Problem.markets` and `Problem.sites`, from zero."""
+    import pyomo.environ as pyo
+
+    siting.refuse_more_than(_MOST_PAIRS, "a Pyomo formulation")
+    m, sites = pyo.ConcreteModel(name), siting.sites.index.tolist()
+    m.open = pyo.Var(sites, domain=pyo.Binary)
+    m.kept = pyo.Constraint(siting.sites.index[siting.must_open].tolist(), rule=lambda _, j: m.open[j] == 1)
+    if siting.rules.count is not None:
+        m.storages = pyo.Constraint(expr=sum(m.open.values()) == siting.rules.count)
+    if siting.rules.objective in ("storages", "covered demand"):
+        _add_covering(m, siting, run)
+    else:
+        _add_serving(m, siting, run)
+    return m
+
+
+def _trips(siting: Siting, run: Run) -> Iterator[tuple[int, float, dict[int, float]]]:
+    """Each market with its demand and its distance from each site that may serve it."""
+    table: Floats = siting.distances.block(np.arange(len(siting.markets)), np.arange(len(siting.sites)))
+    sites = siting.sites.index.to_numpy()
+    for i, demand, row in zip(siting.markets.tolist(), siting.demand.tolist(), table, strict=True):
+        if run.expired():
+            raise NoPlanError(NONE_IN_TIME)
+        allowed = row <= siting.reach
+        yield i, demand, dict(zip(sites[allowed].tolist(), row[allowed].tolist(), strict=True))
+
+
+def _add_covering(m: Any, siting: Siting, run: Run) -> None:
+    import pyomo.environ as pyo
+
+    markets, radius, covered_demand = siting.markets.tolist(), siting.rules.radius or 0.0, 0.0
+    m.reached = pyo.Constraint(markets)
+    if maximal := siting.rules.objective == "covered demand":
+        m.covered, m.counted = pyo.Var(markets, bounds=(0, 1)), pyo.Constraint(markets)
+    for i, demand, trips in _trips(siting, run):
+        if siting.serves_all:
+            m.reached[i] = sum(m.open[j] for j in trips) >= 1
+        if maximal:
+            m.counted[i] = m.covered[i] <= sum(m.open[j] for j in trips if trips[j] <= radius)
+            covered_demand += demand * m.covered[i]
+    if maximal:
+        m.objective = pyo.Objective(expr=covered_demand, sense=pyo.maximize)
+    else:
+        m.objective = pyo.Objective(expr=sum(m.open.values()))
+
+
+def _add_serving(m: Any, siting: Siting, run: Run) -> None:
+    import pyomo.environ as pyo
+
+    rules, markets = siting.rules, siting.markets.tolist()
+    share, within = rules.service_target or (0.0, 0.0)
+    m.trips = pyo.Set(dimen=2)
+    m.share = pyo.Var(m.trips, bounds=(0, 1), domain=pyo.Binary if rules.single_source else pyo.Reals)
+    m.served, m.only_if_open = pyo.Constraint(markets), pyo.Constraint(m.trips)
+    load: dict[int, Any] = dict.fromkeys(m.open, 0)
+    trip, near, longest = {}, [], 0.0
+    for i, demand, trips in _trips(siting, run):
+        for j in trips:
+            m.trips.add((i, j))
+            m.only_if_open[i, j] = m.share[i, j] <= m.open[j]
+            load[j] += demand * m.share[i, j]
+        m.served[i] = sum(m.share[i, j] for j in trips) == 1
+        trip[i] = sum(trips[j] * m.share[i, j] for j in trips)
+        near += [demand * m.share[i, j] for j in trips if share and trips[j] <= within]
+        longest = max(longest, *trips.values())
+    m.fits, m.busy = pyo.Constraint(list(m.open)), pyo.Constraint(list(m.open))
+    for j, capacity, least in zip(m.open, siting.capacity.tolist(), siting.min_load.tolist(), strict=True):
+        if capacity < siting.total:
+            m.fits[j] = load[j] <= capacity * m.open[j]
+        if least > 0:
+            m.busy[j] = load[j] >= least * m.open[j]
+    if share > 0:
+        m.service = pyo.Constraint(expr=sum(near) >= share * siting.total)
+    if rules.objective == "longest trip":
+        m.longest = pyo.Var(bounds=(0, longest))
+        m.no_longer = pyo.Constraint(markets, rule=lambda _, i: trip[i] <= m.longest)
+        m.objective = pyo.Objective(expr=m.longest)
+    else:
+        fixed = sum(cost * m.open[j] for j, cost in zip(m.open, siting.fixed.tolist(), strict=True))
+        transport = sum(
+            rules.rate * d * trip[i] for i, d in zip(markets, siting.demand.tolist(), strict=True)
+        )
+        m.objective = pyo.Objective(expr=fixed + transport + rules.handling * siting.total)
+
+
+def solve_formulation(siting: Siting, run: Run) -> Answer | None:
+    """None if no plan exists."""
+    m = formulate(siting, "siting", run)
+    outcome = solve_pyomo(m, run, "Solving with HiGHS")
+    if outcome.values is None:
+        if outcome.complete:
+            return None
+        raise NoPlanError(NONE_IN_TIME)
+    sites = np.flatnonzero([variable.value > 0.5 for variable in m.open.values()])
+    bound = outcome.bound if math.isfinite(outcome.bound) else None
+    return Answer(sites, bound, _allocation(m, siting, sites) if siting.limits_loads else None)
+
+
+def _allocation(m: Any, siting: Siting, sites: Ints) -> Allocation:
+    """The shares without HiGHS's rounding errors."""
+    least = 0.5 if siting.rules.single_source else 1e-10
+    flows = [(i, j, x.value) for (i, j), x in m.share.items() if x.value > least and m.open[j].value > 0.5]
+    rows, columns, share = map(np.array, zip(*flows, strict=True))
+    market = np.searchsorted(siting.markets, rows)
+    return Allocation(
+        sites, market, siting.sites.index.get_indexer(columns), share / np.bincount(market, share)[market]
+    )

@@ -1,0 +1,184 @@
+"""A problem and a model's rules, as the arrays that the solvers take."""
+
+import math
+import weakref
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from locopt.arrays import Bools, Floats, Ints, coordinates
+from locopt.distances.straight import Straight
+from locopt.errors import InputError
+from locopt.models.base import Rules
+from locopt.problem import Problem
+from locopt.solvers.cover.solve import ANY_ROUTE
+from locopt.solvers.limits.task import Task
+from locopt.solvers.metric import cost_table, embed
+from locopt.solvers.run import Run
+from locopt.solvers.sites import Costs
+
+T = TypeVar("T")
+Block = Callable[[Ints, Ints], Floats]
+
+_MOST_PAIRS_WITH_LIMITS = 20_000_000
+_KEPT: "weakref.WeakKeyDictionary[Problem, dict[str, tuple[Hashable, Any]]]" = weakref.WeakKeyDictionary()
+
+
+@dataclass(frozen=True, eq=False)
+class Siting:
+    """Solvers see only the markets that have demand and the sites that may open, numbered from zero."""
+
+    problem: Problem
+    rules: Rules
+    sites: pd.DataFrame
+    """Indexed by row in `Problem.sites`."""
+    lengths: Block
+    """The distances to any rows of `Problem.markets` from any of `sites`."""
+    distances: Costs
+    """The same, to the markets that have demand."""
+
+    @classmethod
+    def of(cls, problem: Problem, rules: Rules, run: Run) -> "Siting":
+        assert rules.sites is not None
+        sites = rules.sites[rules.sites["existing"] | problem.allows(rules.sites)]
+        key, markets = sites.index.to_numpy().tobytes(), np.flatnonzero(problem.markets["demand"] > 0)
+        lengths = _kept(problem, "lengths", key, lambda: _lengths(problem, sites, run))
+        distances = Costs((len(markets), len(sites)), lambda rows, columns: lengths(markets[rows], columns))
+        return cls(problem, rules, sites, lengths, _kept(problem, "distances", key, lambda: distances))
+
+    def under(self, **changes: Any) -> "Siting":
+        """The same markets and sites under other rules."""
+        return replace(self, rules=replace(self.rules, **changes))
+
+    def without(self, *columns: str) -> "Siting":
+        return replace(self, sites=self.sites.drop(columns=list(columns), errors="ignore"))
+
+    @cached_property
+    def markets(self) -> Ints:
+        """Rows of `Problem.markets`."""
+        return np.flatnonzero(self.problem.markets["demand"] > 0)
+
+    @cached_property
+    def demand(self) -> Floats:
+        demand: Floats = self.problem.markets["demand"].to_numpy()[self.markets]
+        return demand
+
+    @property
+    def total(self) -> float:
+        return float(self.demand.sum())
+
+    @cached_property
+    def must_open(self) -> Bools:
+        return np.array(self.sites["existing"], np.bool_)
+
+    @cached_property
+    def fixed(self) -> Floats:
+        return self._amounts("fixed_cost", 0.0)
+
+    @cached_property
+    def capacity(self) -> Floats:
+        return self._amounts("capacity", math.inf)
+
+    @cached_property
+    def min_load(self) -> Floats:
+        return self._amounts("min_load", 0.0)
+
+    def _amounts(self, column: str, blank: float) -> Floats:
+        if column not in self.sites:
+            return np.full(len(self.sites), blank)
+        return np.array(self.sites[column].fillna(blank), np.float64)
+
+    @property
+    def reach(self) -> float:
+        """The longest trip allowed."""
+        radius = self.rules.radius if self.rules.objective == "storages" else None
+        return min(limit for limit in (self.rules.max_distance, radius, ANY_ROUTE) if limit is not None)
+
+    @property
+    def straight(self) -> bool:
+        return isinstance(self.problem.distances, Straight)
+
+    @property
+    def serves_all(self) -> bool:
+        return self.rules.objective != "covered demand" or self.rules.max_distance is not None
+
+    @property
+    def limits_loads(self) -> bool:
+        return bool(self.capacity.min() < self.total or self.min_load.any())
+
+    @property
+    def costs(self) -> Costs:
+        """Of each market's whole transport from each site; infinite beyond the longest trip allowed."""
+        distances, weights, reach = self.distances, self.rules.rate * self.demand, self.reach
+
+        def block(markets: Ints, sites: Ints) -> Floats:
+            return weighted(distances.block(markets, sites), weights[markets], reach)
+
+        key = distances, self.rules.rate, reach
+        return _kept(self.problem, "costs", key, lambda: Costs(distances.shape, block))
+
+    def refuse_more_than(self, pairs: int, what: str) -> None:
+        markets, sites = self.distances.shape
+        if markets * sites > pairs:
+            fewer = (
+                f"Offer at most {pairs // markets:,} candidates (--largest), or merge"
+                if pairs > markets
+                else "Merge"
+            )
+            raise InputError(
+                f"{markets:,} markets × {sites:,} candidates are too many for {what}, where the limit is "
+                f"{pairs:,} pairs. {fewer} nearby markets."
+            )
+
+    def task(self) -> Task:
+        """Everything as dense tables, for the solver of side constraints."""
+        self.refuse_more_than(_MOST_PAIRS_WITH_LIMITS, "capacities, minimum loads or a service target")
+        trips = self.distances.block(np.arange(len(self.markets)), np.arange(len(self.sites)))
+        share, within = self.rules.service_target or (0.0, math.inf)
+        far = np.ascontiguousarray(trips > within)
+        return Task(
+            np.ascontiguousarray(weighted(trips, self.rules.rate * self.demand, self.reach)),
+            *(self.demand, self.fixed, self.capacity, self.min_load, self.must_open),
+            *(self.rules.count, self.rules.single_source, far, (1 - share) * self.total),
+        )
+
+
+def weighted(trips: Floats, weights: Floats, reach: float) -> Floats:
+    """Each row times its weight, in place, and infinite beyond the reach."""
+    beyond = trips > reach
+    with np.errstate(invalid="ignore"):
+        trips *= weights[:, None]
+    trips[beyond] = np.inf
+    return trips
+
+
+def _lengths(problem: Problem, sites: pd.DataFrame, run: Run) -> Block:
+    if not isinstance(problem.distances, Straight):
+        table = problem.distance_table(sites, run) if len(sites) else np.empty((len(problem.markets), 0))
+        return lambda markets, columns: table[np.ix_(markets, columns)]
+    sphere, scale = problem.geographic, problem.scale
+    points, places = (embed(coordinates(table), sphere) for table in (problem.markets, sites))
+
+    def block(markets: Ints, columns: Ints) -> Floats:
+        trips = cost_table(points[markets], places[columns], sphere)
+        trips *= scale
+        return trips
+
+    return block
+
+
+def _kept(problem: Problem, name: str, key: Hashable, make: Callable[[], T]) -> T:
+    """The last thing of this name made for the problem, if it has this key: a sweep measures distances once.
+
+    Nothing kept may refer to the problem, or the problem would never be freed.
+    """
+    kept = _KEPT.setdefault(problem, {})
+    last = kept.get(name)
+    if last is None or last[0] != key:
+        last = kept[name] = key, make()
+    thing: T = last[1]
+    return thing

@@ -1,0 +1,97 @@
+"""Whether some number of sites can reach every market within a radius.
+
+Only the markets that earlier attempts left out are watched. Sites that reach those are tried on all the
+markets, and if no sites reach even those, none reach all. So the whole table is never needed at once.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from locopt.arrays import Bools, Floats, Ints
+from locopt.solvers.cover.local import find_cover, stand_ins
+from locopt.solvers.mip.highs import solve_program
+from locopt.solvers.mip.program import Program
+from locopt.solvers.run import Run
+from locopt.solvers.sites import Costs
+
+
+def nearest(distances: Costs, sites: Ints) -> tuple[Ints, Floats]:
+    """Each market's nearest of these sites, which are in order, and its distance."""
+    site, trip = np.empty(distances.shape[0], np.int64), np.empty(distances.shape[0])
+    for rows, block in distances.blocks(sites):
+        site[rows], trip[rows] = sites[block.argmin(axis=1)], block.min(axis=1)
+    return site, trip
+
+
+class CoverSearch:
+    def __init__(self, distances: Costs, must_open: Bools, run: Run) -> None:
+        self.distances, self.must_open, self.run = distances, must_open, run
+        self.watched = np.empty((0, len(must_open)))
+        """The distances of the watched markets."""
+        self.fewest = 0.0
+        """No fewer sites reach every market, at the radius last asked about."""
+        self.on_attempt: Callable[[Ints, Floats], None] | None = None
+        self._rng = np.random.default_rng(run.seed)
+        self._last = np.flatnonzero(must_open)
+        self._watch(np.zeros(1, np.int64))
+
+    def cover(self, radius: float, count: int, *, exact: bool) -> Ints | None:
+        """At most `count` sites that reach every market. If None, `fewest` tells whether there are none."""
+        self.fewest = 0.0
+        while (sites := self._cover_watched(radius, count, exact)) is not None:
+            self._last = sites
+            site, trips = nearest(self.distances, sites)
+            if self.on_attempt is not None:
+                self.on_attempt(sites, trips)
+            if trips.max() <= radius:
+                return sites
+            self._watch(self._worst(site, trips, radius))
+            if self.run.expired():
+                break
+        return None
+
+    def _worst(self, site: Ints, trips: Floats, radius: float) -> Ints:
+        """The farthest market of each site that has one beyond the radius, and some with no route at all."""
+        beyond = self._rng.permutation(np.flatnonzero(trips > radius))
+        beyond = beyond[np.argsort(-trips[beyond], kind="stable")]
+        farthest = beyond[np.unique(site[beyond], return_index=True)[1]]
+        return np.union1d(farthest, beyond[np.isinf(trips[beyond])][: len(self._last)])
+
+    def _watch(self, markets: Ints) -> None:
+        blocks = self.distances.blocks(np.arange(len(self.must_open)), markets)
+        self.watched = np.vstack([self.watched, *(block for _, block in blocks)])
+
+    def _cover_watched(self, radius: float, count: int, exact: bool) -> Ints | None:
+        kept, reach = np.flatnonzero(self.must_open), self.watched <= radius
+        reach, spare = reach[~reach[:, kept].any(axis=1)], count - len(kept)
+        if not len(reach):
+            return kept
+        if spare < 1 or not reach.any(axis=1).all():
+            self.fewest = count + 1
+            return None
+        stand_in = stand_ins(reach)
+        useful = np.unique(stand_in)
+        reach = reach[:, useful]
+        reach = reach[
+            np.unique(stand_ins(~reach.T))
+        ]  # a market is covered along with one that has fewer sites
+        start = np.searchsorted(useful, stand_in[np.setdiff1d(self._last, kept)])
+        found = find_cover(
+            reach, spare, start, 2000 + (200 if exact else 20) * len(reach), self._rng, self.run
+        )
+        if found is None and exact:
+            found = self._decide(reach, spare, len(kept))
+        return None if found is None else np.union1d(kept, useful[found])
+
+    def _decide(self, reach: Bools, spare: int, kept: int) -> Ints | None:
+        """Let HiGHS find a cover of `spare` columns, or raise `fewest`."""
+        program = Program()
+        opened = program.variables(np.ones(reach.shape[1]), whole=True)
+        market, site = np.nonzero(reach)
+        program.constraints(len(reach), (market, opened[site], 1.0), least=1.0)
+        program.constraints(1, (0, opened, 1.0), most=spare)
+        outcome = solve_program(program, self.run, options={"mip_max_improving_sols": 1})
+        self.fewest = max(self.fewest, kept + math.ceil(min(max(outcome.bound, 0.0), spare + 1) - 1e-6))
+        return None if outcome.values is None else np.flatnonzero(outcome.values > 0.5)

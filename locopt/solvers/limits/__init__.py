@@ -1,0 +1,1 @@
+"""Choosing sites under capacities, minimum loads, single sourcing and a service target."""

@@ -1,0 +1,116 @@
+"""The search: a Lagrangian tree finds plans and rules sites out, and HiGHS settles what the tree cannot."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from locopt.arrays import Bools, Ints
+from locopt.solvers.limits.incumbent import Incumbent
+from locopt.solvers.limits.program import SitingProgram
+from locopt.solvers.limits.relaxation import Relaxation, tabulate
+from locopt.solvers.limits.task import Allocation, Task
+from locopt.solvers.limits.tree import Tree
+from locopt.solvers.mip.highs import Outcome, solve_program
+from locopt.solvers.run import Run
+
+_MOST_TRIPS = 20_000  # in a program that HiGHS has a fair chance with
+
+
+def choose_within_limits(
+    task: Task, run: Run, starts: Iterable[Ints] = (), floor: float = 0.0
+) -> tuple[Allocation | None, float]:
+    """The best allocation found, and a lower bound, which is infinite if there is no allocation.
+
+    `starts` are promising sets of sites, and `floor` is a bound that is known already.
+    """
+    least, most = task.counts
+    if least > most or np.any((task.min_load > task.capacity) & task.must_open):
+        return None, math.inf
+    if (tables := tabulate(task, run)) is None:
+        return None, floor
+    best, storages = Incumbent(task, tables, run), max(least, 1)
+    for sites in starts:
+        storages = max(storages, min(len(sites), most))
+        best.try_sites(sites)
+    if best.allocation is None:
+        best.try_sites(_roomiest(task, min(most, storages + 1)))
+    if floor >= best.cutoff:
+        return best.allocation, best.objective
+    tree = Tree(Relaxation(tables, storages, run), best, floor)
+    _grow(tree, nodes=min(len(task.fixed) ** 2 // 4, 2000 if task.single_source else 300))
+    if task.single_source and best.allocation is not None and tree.bound < best.cutoff:
+        best.anneal(best.allocation, 20_000, 0.1)
+    listed, possible = _trips(tree)
+    if best.allocation is not None and (listed.sum() > _MOST_TRIPS or not task.single_source):
+        _grow(tree, nodes=math.inf)
+    bound = tree.bound
+    if bound < best.cutoff and not run.expired():
+        bound = _settle(tree)
+    return best.allocation, bound if bound < best.cutoff else best.objective
+
+
+def _roomiest(task: Task, count: int) -> Ints:
+    """The sites most likely to make a plan at all: those that must open, then the largest."""
+    return np.sort(np.lexsort((-task.capacity, ~task.must_open))[:count])
+
+
+def _grow(tree: Tree, nodes: float) -> None:
+    while tree.nodes < nodes and not tree.exhausted and not tree.best.run.expired():
+        tree.plunge()
+        _report(tree.best, "Branching", tree.bound)
+
+
+def _trips(tree: Tree) -> tuple[Bools, Bools]:
+    """The trips that the prices make likely, and those that a better plan could use at all."""
+    best, relaxation, dual = tree.best, tree.relaxation, tree.root
+    task, (opened, closed) = best.task, tree.decided()
+    net = task.cost - dual.prices[:-1, None]
+    possible = np.isfinite(task.cost) & ~closed
+    if task.single_source:
+        possible &= task.demand[:, None] <= task.capacity + 1e-9 * task.total
+        if not task.min_load.any():
+            opening = np.where(dual.chosen, 0.0, relaxation.penalties(dual, ~opened & ~closed))
+            possible &= dual.value + opening + np.maximum(net, 0.0) < best.cutoff
+    if best.allocation is None or possible.sum() <= _MOST_TRIPS // 10:
+        return possible.copy(), possible
+    return possible & (net <= 0.5 * relaxation.scale[:-1, None]), possible
+
+
+def _settle(tree: Tree) -> float:
+    """Give HiGHS the likely trips, and more of them for as long as it wants others. Returns the bound."""
+    best, bound = tree.best, tree.bound
+    listed, possible = _trips(tree)
+    opened, closed = tree.decided()
+    while True:
+        if (plan := best.allocation) is not None:  # the program must admit it, to start from it
+            listed[plan.market, plan.site] = possible[plan.market, plan.site] = True
+            used = np.isin(np.arange(len(opened)), plan.sites)
+            opened, closed = opened & used, closed & ~used
+        program = SitingProgram(best.task, listed, possible, opened, closed)
+        outcome = _solve(program, best, bound)
+        bound = max(bound, outcome.bound)
+        if bound >= best.cutoff or not outcome.complete or outcome.values is None:
+            return bound
+        if not len(gone := program.gone_elsewhere(outcome.values)):
+            return bound
+        listed[gone] = possible[gone]
+
+
+def _solve(program: SitingProgram, best: Incumbent, bound: float) -> Outcome:
+    def watch(state: Outcome) -> None:
+        if state.values is not None and program.cost @ state.values < best.cutoff:
+            if best.task.single_source:
+                best.offer(program.allocation(state.values))
+            best.try_sites(program.sites(state.values))
+        _report(best, "Proving with HiGHS", max(bound, state.bound))
+
+    start = None if best.allocation is None else program.values(best.allocation)
+    return solve_program(
+        program, best.run, start=start, watch=watch, options={"mip_feasibility_tolerance": 1e-8}
+    )
+
+
+def _report(best: Incumbent, stage: str, bound: float) -> None:
+    if (bound := min(bound, best.objective)) < math.inf:
+        best.run.report(stage, None if best.allocation is None else best.objective, bound)

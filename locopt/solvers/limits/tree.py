@@ -1,0 +1,100 @@
+"""Branch and bound over the sites, on the Lagrangian bound. Each plunge starts from the weakest node."""
+
+import heapq
+import itertools
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from locopt.arrays import Bools, Floats, Ints
+from locopt.solvers.limits.incumbent import Incumbent
+from locopt.solvers.limits.relaxation import Dual, Relaxation
+
+_ROOT_ROUNDS = 6
+_ROOT_EFFORT = 400
+_NODE_EFFORT = 100
+
+
+class _Node(NamedTuple):
+    bound: float
+    number: int
+    prices: Floats
+    opened: Bools
+    closed: Bools
+
+
+class Tree:
+    def __init__(self, relaxation: Relaxation, best: Incumbent, floor: float) -> None:
+        """Solves the root. `floor` is a bound that is known already."""
+        self.relaxation, self.best, self.nodes = relaxation, best, 0
+        task = best.task
+        opened, closed = task.must_open, (task.min_load > task.capacity) & ~task.must_open
+        prices = relaxation.first_prices
+        for _ in range(_ROOT_ROUNDS):
+            self.root = relaxation.bound(prices, opened, closed, best.cutoff, _ROOT_EFFORT)
+            prices, floor = self.root.prices, max(floor, self.root.value)
+            if floor >= best.cutoff or best.run.expired():
+                break
+            best.try_sites(self._rounded(self.root, opened, closed))
+            best.run.report("Bounding", _finite(best.objective), min(floor, best.objective))
+        self._numbers = itertools.count()
+        self._first = _Node(floor, next(self._numbers), prices, opened, closed)
+        self._waiting = [self._first]
+        self._unsettled = math.inf  # the least bound of the sets of sites whose single sourcing is unproved
+
+    @property
+    def bound(self) -> float:
+        bound = min(self._waiting[0].bound if self._waiting else math.inf, self._unsettled)
+        return bound if bound < self.best.cutoff else self.best.objective
+
+    @property
+    def exhausted(self) -> bool:
+        return not self._waiting or self._waiting[0].bound >= self.best.cutoff
+
+    def decided(self) -> tuple[Bools, Bools]:
+        """The sites that every better plan opens, and those that it leaves closed."""
+        return self._fixed(self.root, self._first.opened, self._first.closed)
+
+    def plunge(self) -> None:
+        node: _Node | None = heapq.heappop(self._waiting)
+        while node is not None and not self.best.run.expired():
+            node = self._expand(node)
+        if node is not None:
+            heapq.heappush(self._waiting, node)
+
+    def _expand(self, node: _Node) -> _Node | None:
+        """Bound the node and branch. Returns the child that opens a site; the other one waits."""
+        best, self.nodes = self.best, self.nodes + 1
+        dual = self.relaxation.bound(node.prices, node.opened, node.closed, best.cutoff, _NODE_EFFORT)
+        bound = max(node.bound, dual.value)
+        if bound >= best.cutoff:
+            return None
+        opened, closed = self._fixed(dual, node.opened, node.closed)
+        free, count = ~opened & ~closed, int(opened.sum())
+        if not free.any() or count == self.relaxation.tables.most:
+            self._unsettled = min(self._unsettled, max(bound, best.try_sites(np.flatnonzero(opened))))
+            return None
+        doubt = np.where(free, np.minimum(dual.openness, 1 - dual.openness), -1.0)
+        if doubt.max() < 0.2 or self.nodes % 8 == 0:
+            best.try_sites(self._rounded(dual, opened, closed))
+        site = np.arange(len(free)) == doubt.argmax()
+        heapq.heappush(self._waiting, _Node(bound, next(self._numbers), dual.prices, opened, closed | site))
+        return _Node(bound, next(self._numbers), dual.prices, opened | site, closed)
+
+    def _fixed(self, dual: Dual, opened: Bools, closed: Bools) -> tuple[Bools, Bools]:
+        free = ~opened & ~closed
+        sure = free & (dual.value + self.relaxation.penalties(dual, free) >= self.best.cutoff)
+        return opened | (sure & dual.chosen), closed | (sure & ~dual.chosen)
+
+    def _rounded(self, dual: Dual, opened: Bools, closed: Bools) -> Ints:
+        """The sites that are most open, and enough of them to hold the demand."""
+        tables = self.relaxation.tables
+        order = np.argsort(-(dual.openness + 2.0 * opened - 2.0 * closed), kind="stable")
+        enough = np.searchsorted(np.cumsum(tables.capacity[order]), self.best.task.total * (1 - 1e-12)) + 1
+        count = max(round(dual.openness.sum()), int(enough), int(opened.sum()), tables.least)
+        return np.sort(order[: min(count, tables.most)])
+
+
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None
