@@ -11,9 +11,8 @@ from locopt.arrays import Shapes, coordinates
 from locopt.errors import InputError
 from locopt.exports import tables
 from locopt.exports.columns import with_own_columns
-from locopt.exports.lines import flow_lines, trunk_lines
+from locopt.exports.lines import cut_at_date_line, flow_lines, trunk_lines
 from locopt.geometry.areas import repair
-from locopt.geometry.sphere import wrap
 from locopt.palette import storage_colours
 from locopt.plan import Plan
 
@@ -39,7 +38,8 @@ def features(plan: Plan) -> Iterator[Layer]:
     if not plan.problem.mapped:
         raise InputError(tables.NO_COORDINATES)
     for name, table, shapes in (*_always(plan), *_optional(plan)):
-        yield name, table.reset_index(drop=True), shapes
+        is_cut = plan.problem.geographic and name in ("flows", "trunk")
+        yield name, table.reset_index(drop=True), cut_at_date_line(shapes) if is_cut else shapes
 
 
 def _always(plan: Plan) -> Iterator[Layer]:
@@ -49,7 +49,7 @@ def _always(plan: Plan) -> Iterator[Layer]:
     yield "storages", facts, _points(storages)
     yield "markets", _markets(plan), _points(plan.problem.markets)
     flows = plan.flows[["market", "storage", "volume", "distance"]].assign(unit=plan.problem.unit)
-    yield "flows", flows, _cut(flow_lines(plan), geographic)
+    yield "flows", flows, flow_lines(plan)
     zones = _areas(plan.zones, geographic)
     facts = facts[["name", "load", "colour"]].rename(columns={"name": "storage"})
     yield "zones", facts[~shapely.is_empty(zones)], zones[~shapely.is_empty(zones)]
@@ -64,7 +64,7 @@ def _optional(plan: Plan) -> Iterator[Layer]:
         yield "plants", facts, _points(plants)
     if plan.trunk is not None:
         facts = plan.trunk[["storage", "plant", "volume", "distance"]].assign(unit=problem.unit)
-        yield "trunk", facts, _cut(trunk_lines(plan), problem.geographic)
+        yield "trunk", facts, trunk_lines(plan)
     if problem.forbidden:
         names = [f"Forbidden area {number + 1}" for number in range(len(problem.forbidden))]
         yield "forbidden", pd.DataFrame({"name": names}), _areas(np.array(problem.forbidden), False)
@@ -76,7 +76,7 @@ def _optional(plan: Plan) -> Iterator[Layer]:
 
 def _markets(plan: Plan) -> pd.DataFrame:
     """A row for each market. A split one names all its storages, and has the mean of their distances."""
-    problem, flows = plan.problem, plan.flows.set_index("market_row")
+    problem, flows = plan.problem, plan.flows.sort_values("storage_row").set_index("market_row")
     table = problem.markets[["name", "demand"]].copy()
     if problem.relative_supply:
         table["demand"] = np.bincount(flows.index, flows["volume"], len(table))
@@ -92,13 +92,6 @@ def _markets(plan: Plan) -> pd.DataFrame:
 def _points(places: pd.DataFrame) -> Shapes:
     points: Shapes = shapely.points(coordinates(places))
     return points
-
-
-def _cut(lines: Shapes, geographic: bool) -> Shapes:
-    if geographic:
-        for row in np.flatnonzero((np.abs(shapely.bounds(lines)) > 180).any(axis=1)):
-            lines[row] = shapely.line_merge(wrap(lines[row]), directed=True)
-    return lines
 
 
 def _areas(shapes: Shapes, wraps: bool) -> Shapes:

@@ -5,7 +5,7 @@ import pandas as pd
 import shapely
 
 from locopt.arrays import Floats, Ints, Shapes, coordinates
-from locopt.geometry.sphere import unwrap
+from locopt.geometry.sphere import unwrap, wrap
 from locopt.plan import Plan
 
 _STEP = np.radians(0.5)
@@ -31,6 +31,14 @@ def trunk_lines(plan: Plan) -> Shapes:
     assert plants is not None
     ends = plan.storages.iloc[trunk["storage_row"]], plants.iloc[trunk["plant_row"]]
     return _direct(*ends, plan.problem.geographic)
+
+
+def cut_at_date_line(lines: Shapes) -> Shapes:
+    """Each line within ±180°, in parts that keep its direction."""
+    cut = lines.copy()
+    for row in np.flatnonzero((np.abs(shapely.bounds(lines)) > 180).any(axis=1)):
+        cut[row] = shapely.line_merge(wrap(lines[row]), directed=True)
+    return cut
 
 
 def _direct(sources: pd.DataFrame, targets: pd.DataFrame, geographic: bool) -> Shapes:
@@ -65,7 +73,7 @@ def _lines(xy: Floats, line: Ints, geographic: bool) -> Shapes:
         step = np.diff(xy[:, 0], prepend=0.0)
         turns = np.cumsum(np.round((unwrap(step, 0.0) - step) / 360))
         xy[:, 0] += 360 * (turns - turns[first][line])
-    # A storage may stand on its market. No GIS takes a line of no length, and without it volumes would not add up.
+    # A storage may stand on its market. A line of no length is invalid, but its volume must be counted.
     still = np.bincount(line, (xy != xy[first][line]).any(axis=1)) == 0
     y = xy[first[still] + 1, 1]
     xy[first[still] + 1, 1] = y - np.copysign(_LEAST_LENGTH * np.maximum(np.abs(y), 1), y)

@@ -18,7 +18,7 @@ _STORAGE_COLUMNS = ("load", "capacity", "utilisation", "min_load", "fixed_cost",
 def assignments(plan: Plan) -> pd.DataFrame:
     """A row for each flow, and one with no storage for demand that goes unserved, so that totals agree."""
     problem = plan.problem
-    flows = plan.flows.set_index("market_row")[["volume", "storage", "distance"]]
+    flows = plan.flows.sort_values("storage_row").set_index("market_row")[["volume", "storage", "distance"]]
     if len(missing := unserved(plan)):
         flows = pd.concat([flows, missing.to_frame("volume")])
     flows = flows.sort_index(kind="stable")

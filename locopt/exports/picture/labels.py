@@ -1,12 +1,12 @@
 """Names on the map, each where it hides nothing that matters more."""
 
 import numpy as np
+import shapely
 from matplotlib.axes import Axes
-from matplotlib.font_manager import FontProperties
 from matplotlib.patheffects import withStroke
-from matplotlib.textpath import text_to_path
 
 from locopt.arrays import Floats, coordinates
+from locopt.exports.picture.lettering import fitted, is_drawable, width_of
 from locopt.exports.picture.marks import Marks
 from locopt.exports.picture.symbols import Style, badge_side
 from locopt.exports.picture.view import Box
@@ -14,21 +14,8 @@ from locopt.gazetteer import largest_towns
 from locopt.palette import INK, MUTED
 
 _MOST_NAMED_MARKETS = 40
-_MOST_TOWNS = 22
+_MOST_TOWNS = 26
 _SIDES = ((1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (1, -1), (-1, 1), (-1, -1))
-
-
-def width_of(text: str, size: float, weight: str = "normal") -> float:
-    font = FontProperties(size=size, weight=weight)
-    return float(text_to_path.get_text_width_height_descent(text, font, ismath=False)[0])
-
-
-def fitted(text: str, size: float, room: float, weight: str = "normal") -> str:
-    """The text on one line, cut off with an ellipsis if it is wider than `room`."""
-    text = " ".join("".join(letter if letter >= " " else " " for letter in text[:300]).split())
-    while len(text) > 1 and (width := width_of(text, size, weight)) > room:
-        text = text[: min(len(text) - 2, int(len(text) * room / width))] + "…"
-    return text
 
 
 def draw_labels(axes: Axes, marks: Marks, reserved: Box) -> None:
@@ -40,26 +27,43 @@ def draw_labels(axes: Axes, marks: Marks, reserved: Box) -> None:
         labels.avoid(plants, np.full(len(plants), 6.0))
         for name, xy in zip(problem.plants["name"].head(_MOST_NAMED_MARKETS), plants, strict=False):
             labels.put(name, xy, 7.5, {"color": INK, "weight": "bold"})
-    if marks.has_markets and len(marks.markets) <= _MOST_NAMED_MARKETS:
+    is_named = marks.has_markets and len(marks.markets) <= _MOST_NAMED_MARKETS
+    if is_named:
         labels.avoid(marks.markets, np.sqrt(marks.dot_area(marks.demand)) / 2)
         for row in np.argsort(-marks.demand, kind="stable"):
             labels.put(problem.markets["name"][row], marks.markets[row], 6.8, {"color": INK})
     if problem.geographic:
-        _towns(axes, labels, marks)
+        _towns(axes, labels, marks, marks.markets if is_named else np.zeros((0, 2)))
 
 
-def _towns(axes: Axes, labels: "_Labels", marks: Marks) -> None:
-    """The largest towns, kept apart so that one conurbation does not take all the labels."""
+def _towns(axes: Axes, labels: "_Labels", marks: Marks, named: Floats) -> None:
+    """The largest towns, kept apart so that one conurbation does not take all the labels.
+
+    They also keep clear of the `named` markets, whose names they would be mistaken for.
+    """
+    towns = largest_towns(marks.view.bounds, 15 * _MOST_TOWNS)
+    places = marks.view.points(np.reshape([(town.longitude, town.latitude) for town in towns], (-1, 2)))
+    is_served = shapely.intersects_xy(shapely.GeometryCollection(marks.zones).convex_hull, places)
+    ranks = np.array([town.population for town in towns]) * np.where(is_served, 1, 0.1)
     placed: list[Floats] = []
-    for town in largest_towns(marks.view.bounds, 15 * _MOST_TOWNS):
-        xy = marks.view.points(np.array([[town.longitude, town.latitude]]))[0]
-        if town.name in labels.written or any(np.hypot(*(xy - other)) < 48 for other in placed):
+    for row in np.argsort(-ranks, kind="stable"):
+        name, xy = towns[row].name, places[row]
+        if (
+            name in labels.written
+            or not is_drawable(name)
+            or _is_near(xy, placed, 42)
+            or _is_near(xy, named, 20)
+        ):
             continue
-        if labels.put(town.name, xy, 7, {"color": "#4B5563", "style": "italic"}):
+        if labels.put(name, xy, 7, {"color": "#4B5563", "style": "italic"}):
             placed.append(xy)
-        if len(placed) == _MOST_TOWNS:
+        if len(placed) >= _MOST_TOWNS - len(named) // 3:
             break
     axes.scatter(*np.reshape(placed, (-1, 2)).T, s=5, c=MUTED, edgecolors="white", linewidths=0.4, zorder=6)
+
+
+def _is_near(xy: Floats, others: Floats | list[Floats], reach: float) -> bool:
+    return bool((np.hypot(*(np.reshape(others, (-1, 2)) - xy).T) < reach).any())
 
 
 class _Labels:

@@ -7,7 +7,7 @@ from matplotlib.patches import Rectangle
 
 from locopt.arrays import Floats
 from locopt.exports.picture import symbols
-from locopt.exports.picture.labels import fitted, width_of
+from locopt.exports.picture.lettering import fitted, width_of
 from locopt.exports.picture.marks import Marks
 from locopt.exports.picture.view import Box, round_length
 from locopt.geometry.zones import SPLIT
@@ -88,6 +88,8 @@ def _markets(column: _Column, marks: Marks) -> None:
         column.dot("Market split between storages", {"s": 36, "c": symbols.SPLIT, "linewidths": 0})
     if plan.uncovered.any():
         column.dot("Market not covered", symbols.UNCOVERED | {"s": 30})
+    if plan.problem.remarks:
+        column.dot("Market off the network", symbols.DOUBTFUL)
 
 
 def _lines(column: _Column, marks: Marks) -> None:

@@ -35,6 +35,7 @@ class Marks:
         self.numbers = storage_numbers(plan)
         self.markets = view.points(coordinates(plan.problem.markets))
         self.storages = view.points(coordinates(plan.storages))
+        self.zones = [view.area(zone) for zone in plan.zones]
         self.demand: Floats = plan.problem.markets["demand"].to_numpy()
         self.has_markets = plan.problem.districts is None
         self.badge_size = float(np.interp(len(plan.storages), [12, 40, 150], [8, 6.5, 4]))
@@ -81,9 +82,9 @@ class Marks:
 
     def _areas(self, axes: Axes) -> None:
         problem = self.plan.problem
-        for zone, colour in zip(self.plan.zones, self.colours, strict=True):
+        for zone, colour in zip(self.zones, self.colours, strict=True):
             style = {"facecolor": (colour, symbols.ZONE_OPACITY), "edgecolor": (colour, 0.55), "lw": 0.6}
-            _fill(axes, [self.view.area(zone)], style)
+            _fill(axes, [zone], style)
         if problem.districts is not None and len(problem.districts) > 1:
             districts = [self.view.area(district) for district in problem.districts]
             _fill(axes, districts, {"facecolor": "none", "edgecolor": (MUTED, 0.5), "lw": 0.3})
@@ -126,6 +127,7 @@ class Marks:
         )
         style = symbols.UNCOVERED | {"linewidths": float(np.interp(len(uncovered), [100, 3000], [1.1, 0.4]))}
         axes.scatter(*self.markets[uncovered].T, s=areas[uncovered], rasterized=is_crowded, zorder=5, **style)
+        axes.scatter(*self.markets[list(self.plan.problem.remarks)].T, zorder=5, **symbols.DOUBTFUL)
 
     def _sites(self, axes: Axes) -> None:
         for state, style in (("unused", symbols.UNUSED), ("forbidden", symbols.BARRED)):

@@ -4,14 +4,15 @@ import math
 from contextlib import AbstractContextManager
 
 import numpy as np
-from matplotlib import font_manager, style
+from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from locopt.distances.straight import KM_PER_MILE
-from locopt.exports.picture.labels import draw_labels, fitted
+from locopt.exports.picture.labels import draw_labels
 from locopt.exports.picture.legend import draw_legend
+from locopt.exports.picture.lettering import UNDRAWABLE, fitted, font_names
 from locopt.exports.picture.marks import Marks
 from locopt.exports.picture.view import Box, View, round_length
 from locopt.geometry.sphere import EARTH_RADIUS_KM
@@ -24,15 +25,12 @@ _WIDTH, _HEIGHT, _TITLE_HEIGHT = 842.0, 595.0, 52.0
 _LEFT, _RIGHT = 40.0, 814.0
 _FRAME: Box = (_LEFT, 44.0, 650.0, 522.0)
 _LEGEND: Box = (664.0, _FRAME[1], _RIGHT, _FRAME[3])
-# matplotlib's own font has Latin, Greek and Cyrillic. These add other scripts, where they are installed.
-_OTHER_FONTS = ("Noto Sans", "Noto Sans CJK JP", "Microsoft YaHei", "Malgun Gothic", "Arial Unicode MS")
 
 
 def house_style() -> AbstractContextManager[None]:
     """matplotlib's defaults in place of the user's own, and no reading of $ as mathematics."""
-    installed = set(font_manager.get_font_names())
     settings = {
-        "font.family": ["DejaVu Sans", *(name for name in _OTHER_FONTS if name in installed)],
+        "font.family": font_names(),
         "text.parse_math": False,
         "text.color": INK,
         "text.hinting": "none",
@@ -54,6 +52,8 @@ def drawn(plan: Plan, *, titled: bool = True) -> Figure:
     draw_legend(page, marks, _LEGEND)
     page.add_artist(Rectangle(_FRAME[:2], *np.subtract(_FRAME[2:], _FRAME[:2]), fill=False, ec=MUTED, lw=0.6))
     credit = "Equirectangular projection, WGS84. Towns: GeoNames (CC BY 4.0). " * view.geographic
+    if any(UNDRAWABLE in text.get_text() for text in (*ground.texts, *page.texts)):
+        credit += f"{UNDRAWABLE} stands for a letter that no installed font has. "
     page.text(_LEFT, 19, f"{credit}Made with locopt.", size=6.5, color=MUTED)
     if titled:
         _title(page, plan)
@@ -81,7 +81,7 @@ def _graticule(page: Axes, ground: Axes, view: View) -> None:
     bounds = np.reshape(view.bounds, (2, 2))
     corners = view.page(bounds)
     for axis in (0, 1):
-        step = round_length(170 / view.scale[axis])
+        step = round_length(140 / view.scale[axis])
         step = 30 * (step // 50 + 1) if view.geographic and step > 10 else step
         for count in range(math.ceil(bounds[0, axis] / step), math.floor(bounds[1, axis] / step) + 1):
             ends = corners.copy()

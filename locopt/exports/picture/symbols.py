@@ -15,6 +15,7 @@ REGION: Style = {"facecolor": "none", "edgecolor": INK, "linestyle": (0, (5, 3))
 UNUSED: Style = {"marker": "s", "s": 13, "facecolors": "white", "edgecolors": MUTED, "linewidths": 0.7}
 BARRED: Style = {"marker": "x", "s": 16, "color": FORBIDDEN, "linewidths": 1.0}
 UNCOVERED: Style = {"marker": "o", "facecolors": "white", "edgecolors": FORBIDDEN, "linewidths": 1.1}
+DOUBTFUL: Style = {"marker": "D", "s": 45, "facecolors": "none", "edgecolors": FORBIDDEN, "linewidths": 0.8}
 PLANT: Style = {"marker": "^", "s": 130, "facecolors": INK, "edgecolors": "white", "linewidths": 1.0}
 TRUNK: Style = {"color": INK, "alpha": 0.75}
 SPLIT = "#4B5563"

@@ -1,0 +1,75 @@
+"""Small plans of every kind, each solved once."""
+
+from functools import cache
+
+import pandas as pd
+import shapely
+
+import locopt
+from locopt.exports import EXPORTS
+from locopt.models.two_stage import TwoStage
+from locopt.readers import read_places
+from locopt.readers.choices import Upload
+
+NAMES = [
+    *("O'Neil", "A & B <north>", "x${y}", "{{ x }}", "{% y", "</script>", "=1+1", "**b**", "back`tick"),
+    *("$5 and $6", "Їжак Žilina", "007", "-5", "@home", "'=quoted", "http://shop.example", "<r>rich</r>"),
+]
+
+
+def places(*rows, columns=("name", "x", "y", "demand")):
+    return pd.DataFrame(rows, columns=list(columns))
+
+
+@cache
+def named():
+    """Awkward names, the user's own columns, a forbidden area, and capacities that split a market."""
+    markets = places(*((name, 30.2 + k % 5 / 10, 50.2 + k // 5 / 10, 10.0) for k, name in enumerate(NAMES)))
+    markets = markets.assign(**{"Contact name": "=Ann", "Margin": "-2.5", "Zip": "01001", "STORAGE": "old"})
+    forbidden = [shapely.box(30.25, 50.25, 30.35, 50.35)]
+    problem = locopt.Problem(markets, geographic=True, forbidden=forbidden, notes=["Mind <b>this</b>."])
+    return locopt.solve(problem, locopt.Weber(p=2, capacity=85), time_limit=None)
+
+
+@cache
+def planar():
+    """Coordinates that could be degrees, with real degrees among the user's columns."""
+    markets = places(("A", 1.5, 2.25, 5.0), ("B", 11.0, 2.0, 1.234), ("C", 6.0, 9.0, 1.0), ("D", 5, 5, 0.0))
+    markets = markets.assign(lon=30.5, lat=50.5, layer="mine", fid=7, geometry="none")
+    problem = locopt.Problem(markets, geographic=False, forbidden=[shapely.box(7, 3, 9, 5)])
+    return locopt.solve(problem, locopt.Weber())
+
+
+@cache
+def pacific():
+    markets = places(("Suva", 178.4, -18.1, 10), ("Apia", -171.8, -13.8, 1), ("Lima", -77.0, -12.0, 1))
+    problem = locopt.Problem(markets, geographic=True, forbidden=[shapely.box(179, -17, 182, -15)])
+    return locopt.solve(problem, locopt.Weber())
+
+
+@cache
+def two_stage():
+    problem = locopt.Problem.spread(
+        [shapely.box(30, 49, 31, 50), shapely.box(31, 49, 32, 50)],
+        [40, 60],
+        geographic=True,
+        names=["West", "East"],
+        plants=places(("=Mill", 30.2, 49.8, 30), ("Press", 31.9, 49.1, 70)),
+        existing=places(("Old", 30.5, 49.5), ("Older", 31.5, 49.5), columns=("name", "x", "y")),
+    )
+    return locopt.solve(problem, TwoStage(p=2, grid=10))
+
+
+MAPPED = [named, planar, pacific, two_stage]
+ALL = [*MAPPED]
+
+
+@cache
+def rendered(make_plan, file_name):
+    (export,) = [export for export in EXPORTS if export.file_name == file_name]
+    return export.render(make_plan())
+
+
+def uploaded(make_plan, file_name, role="markets"):
+    upload = Upload(file_name, rendered(make_plan, file_name))
+    return read_places(upload, role, placed=make_plan().problem.mapped)

@@ -1,0 +1,53 @@
+from dataclasses import replace
+
+import pandas as pd
+import pytest
+
+from locopt.exports import tables
+from locopt.exports.columns import with_own_columns
+from locopt.exports.numbering import storage_numbers
+from tests.exports import plans
+
+
+def test_assignments_carry_the_users_columns_after_their_own():
+    assert list(tables.assignments(plans.named())) == [
+        *("name", "longitude", "latitude", "demand", "storage", "distance (km)", "split"),
+        *("Contact name", "Margin", "Zip", "STORAGE (file)"),
+    ]
+
+
+def test_assignments_add_up_to_the_objective_and_mark_the_split_market():
+    plan, table = plans.named(), tables.assignments(plans.named())
+    assert table["demand"] @ table["distance (km)"] == pytest.approx(plan.objective)
+    assert table["demand"][table["split"]].tolist() == pytest.approx([5, 5])
+
+
+def test_a_storages_trips_leave_out_markets_without_demand():
+    storage = tables.storages(plans.planar()).iloc[0]
+    trips = [0, (9.5**2 + 0.25**2) ** 0.5, (4.5**2 + 6.75**2) ** 0.5]
+    assert storage["mean trip"] == pytest.approx((1.234 * trips[1] + trips[2]) / 7.234)
+    assert storage["longest trip"] == pytest.approx(trips[1])
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "expected"),
+    [
+        ("Margin", ["-2.50", "3"], [-2.5, 3]),
+        ("Marža", ["-2,5", ""], [-2.5]),
+        ("Staff", ["12", ""], [12]),
+        ("Stock", ["1.200", "15"], ["1.200", "15"]),
+        ("Branch", ["007", "12"], ["007", "12"]),
+        ("Customer id", ["7", "12"], ["7", "12"]),
+        ("Card", ["1234567890123456", "1"], ["1234567890123456", "1"]),
+        ("Call", ["+380441234567", "1"], ["+380441234567", "1"]),
+        ("Opened", pd.to_datetime(["2024-05-01", None]), ["2024-05-01"]),
+    ],
+)
+def test_a_carried_column_becomes_numbers_only_where_nothing_is_lost(heading, cells, expected):
+    carried = with_own_columns(pd.DataFrame(index=[0, 1]), pd.DataFrame({heading: cells}), geographic=True)
+    assert carried[heading].dropna().tolist() == expected
+
+
+def test_a_storage_called_s1_is_number_1_wherever_it_is_listed():
+    plan = replace(plans.named(), storages=pd.DataFrame({"name": ["Old", "S1", "S3", "S1"]}))
+    assert storage_numbers(plan) == [2, 1, 3, 4]
