@@ -45,7 +45,8 @@ def solve(
     similar settings is a `start` that may save time. Raises `InputError` for what the model cannot use, and
     `NoPlanError` when no plan exists or none was found in time.
     """
-    _refuse_unusable(problem, model, time_limit, seed)
+    refuse_unused_inputs(problem, model)
+    _refuse_limits(time_limit, seed)
     opened = start.storages["candidate"].tolist() if start and "candidate" in start.storages else None
     run = Run(
         math.inf if time_limit is None else time_limit, seed, stop or threading.Event(), progress, opened
@@ -82,7 +83,7 @@ def evaluate(
     return replace(plan, problem=problem, storages=storages, candidates=None, bound=None, evaluated=True)
 
 
-def _refuse_unusable(problem: Problem, model: Model, time_limit: float | None, seed: int) -> None:
+def refuse_unused_inputs(problem: Problem, model: Model) -> None:
     for name, words in _OPTIONAL_INPUTS.items():
         if getattr(problem, name) is not None and name not in model.inputs:
             raise InputError(f"The {model.name} model does not use {words}. Leave them out.")
@@ -91,7 +92,14 @@ def _refuse_unusable(problem: Problem, model: Model, time_limit: float | None, s
             f"The {model.name} model places storages anywhere, so it cannot use a matrix or a network "
             "(--distances, --network). Give a detour factor (--detour), or use a model with candidates."
         )
+
+
+def _refuse_limits(time_limit: float | None, seed: int) -> None:
     if time_limit is not None and not time_limit > 0:
         raise InputError(f"The time limit must be more than 0 seconds, not {time_limit}.")
     if not isinstance(seed, numbers.Integral) or seed < 0:
         raise InputError(f"The seed must be a whole number, zero or more, not {seed}.")
+
+
+def _refuse_unusable(problem: Problem, model: Model, time_limit: float | None, seed: int) -> None:
+    refuse_unused_inputs(problem, model)

@@ -24,4 +24,4 @@ def run(options: argparse.Namespace) -> None:
     model = request.model(p=max(1, int(request.problem.sites["existing"].sum())))
     with stoppable() as stop:
         plan = evaluate(request.problem, model, time_limit=request.time_limit, stop=stop)
-    give(plan, options.out, options.json, {})
+    give(plan, options.out, options.json, {}, request.network)

@@ -3,12 +3,15 @@
 import argparse
 from typing import Any
 
+from locopt.distances.base import Distances
 from locopt.distances.straight import Straight
 from locopt.errors import InputError
 from locopt.models.base import Model
 from locopt.models.settings import flag
 from locopt.problem import Problem
 from locopt.readers import FIELDS, Choices
+from locopt.readers.choices import DETECT
+from locopt.readers.network import read_network
 from locopt.readers.problem import read_problem
 
 _LAYERS = {
@@ -18,6 +21,8 @@ _LAYERS = {
     "forbidden": "polygons that no storage may stand in",
     "region": "polygons that every storage must stand in",
 }
+_FILES = ("markets", *_LAYERS, "distances", "network")
+_TRIP_FIELDS = ("from", "to", "length", "time", "speed", "oneway")
 _DISTANCES: dict[str, dict[str, Any]] = {
     "distances": {"metavar": "FILE", "help": "your own matrix, wide or long"},
     "network": {"metavar": "FILE", "help": "an OpenStreetMap extract, an edge table or a line layer"},
@@ -31,7 +36,7 @@ _READING: dict[str, dict[str, Any]] = {
     "column": {
         "metavar": "FIELD=NAME",
         "action": "append",
-        "help": f"FIELD is one of {', '.join(FIELDS)}; for another file than the markets, as in "
+        "help": f"FIELD is one of {', '.join(FIELDS + _TRIP_FIELDS)}; for another file than the markets, as in "
         "candidates.capacity=Size; no NAME means no such column",
     },
     "sheet": {"metavar": "NAME", "action": "append", "help": "for another file, as in candidates=Sites"},
@@ -66,25 +71,33 @@ def given_files(options: argparse.Namespace) -> list[str]:
     return [flag(name) for name in (*_LAYERS, *_DISTANCES, *_READING) if getattr(options, name) is not None]
 
 
-def read_files(markets: str, options: argparse.Namespace, kind: type[Model]) -> Problem:
+def read_files(
+    markets: str, options: argparse.Namespace, kind: type[Model]
+) -> tuple[Problem, Distances | None]:
+    """The problem; and the network to cost the plan on afterwards, for a model that cannot plan on one."""
     for name in ("candidates", "existing", "plants", "distances"):
         if getattr(options, name) is not None and name not in kind.inputs:
             raise InputError(
                 f"The {kind.name} model does not use {flag(name)}. Leave it out, or choose another model."
             )
+    choices = _choices(options)
+    measuring = {name: getattr(options, name) for name in _DISTANCES if name != "detour"}
+    afterwards = None
+    if options.network is not None and "distances" not in kind.inputs:
+        ways = {name: value for name in ("travel", "measure", "unit") if (value := measuring[name])}
+        afterwards = read_network(options.network, **ways, choices=choices.get("network", DETECT))
+        measuring = {"unit": "miles" if options.unit == "miles" else None}
+    if options.detour is not None:
+        if measuring.get("network") or measuring.get("distances"):
+            raise InputError("--detour is for straight lines. Leave it out with --network or --distances.")
+        measuring |= {
+            "distances": Straight(detour=options.detour, unit=measuring["unit"] or "km"),
+            "unit": None,
+        }
     files = {name: getattr(options, name) for name in _LAYERS}
-    distances = _distances(options, kind)
     return read_problem(
-        markets, **files, **distances, spread="districts" in kind.inputs, choices=_choices(options)
-    )
-
-
-def _distances(options: argparse.Namespace, kind: type[Model]) -> dict[str, Any]:
-    return {
-        "distances": Straight(
-            detour=1.0 if options.detour is None else options.detour, unit=options.unit or "km"
-        )
-    }
+        markets, **files, **measuring, spread="districts" in kind.inputs, choices=choices
+    ), afterwards
 
 
 def _choices(options: argparse.Namespace) -> dict[str, Choices]:
@@ -96,12 +109,14 @@ def _choices(options: argparse.Namespace) -> dict[str, Choices]:
     for text in (*(options.column or ()), *demand):
         target, equals, column = text.partition("=")
         layer, _, field = target.rpartition(".")
-        if not equals or field not in FIELDS or layer not in ("", "markets", *_LAYERS):
+        if not layer and field in _TRIP_FIELDS:
+            layer = "distances" if options.network is None else "network"
+        if not equals or field not in (*FIELDS, *_TRIP_FIELDS) or layer not in ("", *_FILES):
             raise InputError(f"--column takes FIELD=NAME, not {text}. The fields are {', '.join(FIELDS)}.")
         chosen.setdefault(layer or "markets", {}).setdefault("columns", {})[field] = column
     for text in options.sheet or ():
         layer, _, sheet = text.partition("=")
-        layer, sheet = (layer, sheet) if sheet and layer in ("markets", *_LAYERS) else ("markets", text)
+        layer, sheet = (layer, sheet) if sheet and layer in _FILES else ("markets", text)
         chosen.setdefault(layer, {})["sheet"] = sheet
     return {
         layer: Choices(**made, skip_bad_rows=bool(options.skip_bad_rows)) for layer, made in chosen.items()

@@ -8,9 +8,11 @@ from pathlib import Path
 
 import pandas as pd
 
+from locopt.distances.base import Distances
 from locopt.exports import save
 from locopt.plan import Plan
-from locopt.projects.yardsticks import sentence
+from locopt.projects.yardsticks import recosting_sentence, sentence
+from locopt.recost import recost
 from locopt.summary import key_figures
 from locopt.wording import figure
 
@@ -32,14 +34,20 @@ def add_output_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def give(plan: Plan, files: list[Path], as_json: bool, yardsticks: Mapping[str, float]) -> None:
+def give(
+    plan: Plan, files: list[Path], as_json: bool, yardsticks: Mapping[str, float], network: Distances | None
+) -> None:
     """The plan is printed first, so that a file that cannot be written does not lose it."""
+    again = None if network is None else recost(plan, network)
     if as_json:
-        extra = {"compared_with": dict(yardsticks)} if yardsticks else {}
-        print(json.dumps(plan.to_dict() | extra, allow_nan=False))
+        extra = {"compared_with": dict(yardsticks), "by_network": again and again.to_dict()}
+        print(
+            json.dumps(plan.to_dict() | {name: part for name, part in extra.items() if part}, allow_nan=False)
+        )
     else:
-        print(_text(plan, yardsticks))
-        for warning in plan.warnings:
+        comparisons = [sentence(plan, name, other) for name, other in yardsticks.items()]
+        print(_text(plan, comparisons + ([] if again is None else [recosting_sentence(again)])))
+        for warning in (*plan.warnings, *(again.warnings if again else ())):
             print(f"Note: {warning}", file=sys.stderr)
     for path in files:
         save(plan, path)
@@ -53,7 +61,7 @@ def table_text(table: pd.DataFrame) -> str:
     return shown + (f"\nand {rest:,} more; --out saves them all." if rest > 0 else "")
 
 
-def _text(plan: Plan, yardsticks: Mapping[str, float]) -> str:
+def _text(plan: Plan, comparisons: list[str]) -> str:
     first, *others = key_figures(plan)
     storages = plan.storages.drop(columns=["candidate", "price"], errors="ignore").dropna(axis=1, how="all")
     if "utilisation" in storages:
@@ -64,7 +72,7 @@ def _text(plan: Plan, yardsticks: Mapping[str, float]) -> str:
         [
             f"{first.label}: {figure(first.value, 10)} {first.unit}".rstrip(),
             f"{plan.verdict.capitalize()}, in {figure(plan.seconds, 2)} s.",
-            *(sentence(plan, name, other) for name, other in yardsticks.items()),
+            *comparisons,
             "",
             *(f"{other.label}: {other.text}" for other in others),
             "",

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from locopt.cli.files import add_file_options, given_files, read_files
+from locopt.distances.base import Distances
 from locopt.errors import InputError
 from locopt.models import MODELS
 from locopt.models.base import Model
@@ -24,6 +25,8 @@ class Request:
     settings: dict[str, Any]
     time_limit: float
     seed: int
+    network: Distances | None = None
+    """To cost a freely placed plan on, once it is made."""
 
     def model(self, **fallbacks: Any) -> Model:
         """The model, with `fallbacks` for those of its settings that were not given."""
@@ -69,15 +72,20 @@ def read_request(options: argparse.Namespace) -> Request:
     if source.lower().endswith(SUFFIX):
         inputs = _project_inputs(Path(source), name, options)
         kind = MODELS[inputs.model_name]
-        settings, problem = inputs.values | _settings(options, kind), inputs.problem
+        settings, problem, network = (
+            inputs.values | _settings(options, kind),
+            inputs.problem,
+            inputs.spare_network,
+        )
     elif options.scenario is not None:
         raise InputError(f"--scenario needs a project file, whose name ends in {SUFFIX}.")
     else:
         inputs, kind = Inputs(), MODELS[name]
-        settings, problem = _settings(options, kind), read_files(source, options, kind)
+        settings = _settings(options, kind)
+        problem, network = read_files(source, options, kind)
     limit = inputs.time_limit if options.time_limit is None else options.time_limit
     seed = inputs.seed if options.seed is None else options.seed
-    return Request(problem, kind, settings, limit, seed)
+    return Request(problem, kind, settings, limit, seed, network)
 
 
 def _all_settings() -> dict[str, Setting]:

@@ -6,10 +6,9 @@ from locopt.cli.output import add_output_options, give
 from locopt.cli.request import add_request_options, read_request
 from locopt.cli.terminal import show_progress, stoppable
 from locopt.exports import check_destination
+from locopt.model_file import SUFFIXES, write_model
 from locopt.projects.yardsticks import against_today
 from locopt.solve import solve
-
-_MODEL_FILES = (".lp", ".mps", ".nl")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -20,13 +19,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     request = read_request(options)
     problem, model = request.problem, request.model()
-    files = [path for path in options.out if path.suffix.lower() not in _MODEL_FILES]
+    files = [path for path in options.out if path.suffix.lower() not in SUFFIXES]
     for path in files:
         check_destination(path, problem)
     for path in options.out:
         if path not in files:
-            from locopt.model_file import write_model
-
             write_model(problem, model, path)
     with stoppable() as stop:
         plan = solve(
@@ -39,4 +36,4 @@ def run(options: argparse.Namespace) -> None:
         )
         left = min(request.time_limit - plan.seconds, max(2.0, plan.seconds))
         yardsticks = dict(against_today(plan, left, stop)) if left > 0 else {}
-    give(plan, files, options.json, yardsticks)
+    give(plan, files, options.json, yardsticks, request.network)

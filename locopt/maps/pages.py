@@ -6,7 +6,7 @@ import pandas as pd
 from branca.element import Figure
 from shapely.geometry.base import BaseGeometry
 
-from locopt.layers import area_table, tables_of
+from locopt.input_layers import area_table, tables_of
 from locopt.maps.base import Call, base_map
 from locopt.maps.scene import Scene
 from locopt.plan import Plan

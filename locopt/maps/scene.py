@@ -12,7 +12,7 @@ from shapely.geometry.base import BaseGeometry
 from locopt.arrays import Floats, coordinates
 from locopt.gazetteer import largest_towns
 from locopt.geometry.sphere import central_longitude, unwrap
-from locopt.layers import AREAS, PLACES, Tables
+from locopt.input_layers import AREAS, PLACES, Tables
 from locopt.palette import storage_colours
 from locopt.plan import Plan
 from locopt.wording import figure
@@ -33,7 +33,7 @@ class Scene:
     """Whether the plan was made for other tables than these."""
     flagged: Mapping[int, str] = field(default_factory=dict)
     """Markets to point out, by row, each with the reason."""
-    routes: Sequence[Floats | None] | None = None
+    routes: Sequence[Floats] | None = None
     """A path for each flow, in place of the plan's own."""
     roads: Sequence[Floats] = ()
     surface: "Surface | None" = None
@@ -182,7 +182,7 @@ def _plan(scene: Scene, plan: Plan, frame: _Frame) -> Data:
     }
 
 
-def _flows(plan: Plan, routes: Sequence[Floats | None] | None, frame: _Frame) -> list[list[Any]]:
+def _flows(plan: Plan, routes: Sequence[Floats] | None, frame: _Frame) -> list[list[Any]]:
     """Rows of storage, volume and path."""
     flows = plan.flows.reset_index(drop=True)
     if len(flows) > _MOST_LINES:
@@ -194,7 +194,7 @@ def _flows(plan: Plan, routes: Sequence[Floats | None] | None, frame: _Frame) ->
     paths = np.hstack(ends).round(frame.digits).tolist()
     if routes is not None:
         paths = [
-            path if routes[row] is None else frame.path(_thin(routes[row]))
+            path if len(routes[row]) == 0 else frame.path(_thin(routes[row]))
             for row, path in zip(flows.index, paths, strict=True)
         ]
     return [
@@ -202,10 +202,10 @@ def _flows(plan: Plan, routes: Sequence[Floats | None] | None, frame: _Frame) ->
     ]
 
 
-def _thin(route: Any) -> Floats:
+def _thin(route: Floats) -> Floats:
     """The route without the bends that are too small to see."""
     if len(route) < 20:
-        return np.asarray(route)
+        return route
     line = shapely.linestrings(route)
     thinned: Floats = shapely.get_coordinates(
         shapely.simplify(line, line.length / 2000, preserve_topology=False)

@@ -10,7 +10,7 @@ import pandas as pd
 from locopt.distances.base import Distances
 from locopt.distances.straight import Straight
 from locopt.errors import InputError
-from locopt.layers import AREAS, NOUNS, WITH_DEMAND
+from locopt.input_layers import AREAS, NOUNS, WITH_DEMAND
 from locopt.models import MODELS
 from locopt.plan import Plan
 from locopt.projects.inputs import Inputs

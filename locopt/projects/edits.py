@@ -9,7 +9,7 @@ import pandas as pd
 import shapely
 
 from locopt.errors import InputError
-from locopt.layers import AREAS, NOUNS, TITLES, area_table, flagged
+from locopt.input_layers import AREAS, NOUNS, TITLES, area_table, flagged
 from locopt.plan import Plan
 from locopt.projects.examples import EXAMPLES
 from locopt.projects.inputs import Inputs

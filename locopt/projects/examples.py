@@ -10,7 +10,7 @@ import pandas as pd
 import shapely
 
 from locopt.bundled import DATA
-from locopt.layers import Tables, area_table
+from locopt.input_layers import Tables, area_table
 from locopt.projects.inputs import Inputs
 
 

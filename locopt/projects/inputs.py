@@ -12,12 +12,13 @@ from locopt.distances.base import Distances
 from locopt.distances.straight import Straight
 from locopt.errors import InputError
 from locopt.geometry.areas import union_of
-from locopt.layers import AREAS, NOUNS, WITH_DEMAND, Tables, area_table
+from locopt.input_layers import AREAS, NOUNS, PLACES, WITH_DEMAND, Tables, area_table
 from locopt.models import MODELS
 from locopt.models.base import Model
 from locopt.models.settings import REQUIRED
 from locopt.problem import Problem
 from locopt.projects.parts import packed
+from locopt.readers.join import fit_distances
 from locopt.solve import DEFAULT_TIME_LIMIT
 
 _ALWAYS_USED = ("markets", "forbidden", "region")
@@ -80,6 +81,15 @@ class Inputs:
         usable = "distances" in MODELS[self.model_name].inputs
         return self.routes if usable and self.routes is not None else self.straight
 
+    @property
+    def spare_network(self) -> Distances | None:
+        """A network that the chosen model cannot plan on, but that its plans can be costed on."""
+        return (
+            None
+            if self.routes is None or self.routes is self.distances or self.routes.by_name
+            else self.routes
+        )
+
     @cached_property
     def model(self) -> Model:
         return MODELS[self.model_name](**self.values)
@@ -100,7 +110,9 @@ class Inputs:
             return Problem.spread(shapes, _supply(districts), names=names, **options)
         if "markets" not in used:
             raise InputError("There are no markets yet. Upload a file, or add them on the map.")
-        return Problem(geographic=self.geographic, distances=self.distances, notes=notes, **used)
+        fitted = fit_distances(self.distances, {layer: used[layer] for layer in PLACES if layer in used})
+        options = {"distances": fitted.distances, "notes": [*notes, *fitted.notes], **used, **fitted.tables}
+        return Problem(geographic=self.geographic, **options)
 
     @cached_property
     def question(self) -> tuple[object, ...]:

@@ -8,8 +8,9 @@ from dataclasses import replace
 import pandas as pd
 
 from locopt.errors import InputError, NoPlanError
-from locopt.layers import Tables, flagged, tables_of
+from locopt.input_layers import Tables, flagged, tables_of
 from locopt.plan import Plan
+from locopt.recost import Recosting
 from locopt.solve import evaluate, solve
 from locopt.wording import figure
 
@@ -59,6 +60,14 @@ def sentence(plan: Plan, name: str, other: float) -> str:
     if same:
         return f"The same as {subject}."
     return f"{amount} {'better' if (change > 0) == _maximises(plan) else 'worse'} than {subject}, at {figure(other)}."
+
+
+def recosting_sentence(again: Recosting) -> str:
+    return (
+        f"Along the network, the same trips come to {figure(again.total)} demand × {again.unit}, against "
+        f"{figure(again.planned_total)} demand × {again.plan.problem.unit} in straight lines. The mean trip is "
+        f"{figure(again.mean_trip, 4)} {again.unit}, and the longest {figure(again.longest_trip, 4)}."
+    )
 
 
 def _maximises(plan: Plan) -> bool:

@@ -8,6 +8,7 @@ import folium
 import streamlit as st
 from streamlit_folium import st_folium
 
+from locopt.distances.network import Network
 from locopt.errors import InputError
 from locopt.maps.base import Call, base_map
 from locopt.maps.scene import Data, Scene
@@ -41,7 +42,7 @@ def _scene(work: Workspace) -> Data:
     ):
         result = None
     outdated = result is not None and not result.answers(inputs)
-    plan, routes = (None, None) if result is None else variants.shown(result)
+    plan, routes = (None, None) if result is None else variants.shown(work, result)
     key = (inputs.question, plan, routes is None, blocked, id(inputs.routes))
     if st.session_state.get("scene", (None,))[0] != key:
         flagged = dict.fromkeys(blocked, "Stands in the way of a plan")
@@ -49,7 +50,7 @@ def _scene(work: Workspace) -> Data:
             with suppress(InputError):
                 flagged = inputs.problem.remarks | flagged
         tables = {layer: inputs.table(layer) for layer in inputs.layers}
-        roads = inputs.routes.outline() if hasattr(inputs.routes, "outline") else ()
+        roads = inputs.routes.outline() if isinstance(inputs.routes, Network) else ()
         scene = Scene(tables, inputs.geographic, plan, outdated, flagged, routes, roads)
         st.session_state["scene"] = key, scene.data()
     data: Data = st.session_state["scene"][1]

@@ -47,9 +47,17 @@ def setting_control(work: Workspace, name: str, declared: Setting) -> None:
     elif declared.kind == "numbers":
         st.text_input(label, placeholder="not set", **options)
     elif declared.kind == "count":
-        st.number_input(label, min_value=1, value=None, step=1, placeholder="not set", **options)
+        st.number_input(
+            label, min_value=1, value=None if optional else "min", step=1, placeholder="not set", **options
+        )
     else:
         step = 0.1 if value and value <= 2 else 1.0
         st.number_input(
-            label, min_value=0.0, value=None, step=step, format="%g", placeholder="not set", **options
+            label,
+            min_value=0.0,
+            value=None if optional else "min",
+            step=step,
+            format="%g",
+            placeholder="not set",
+            **options,
         )

@@ -5,7 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from locopt.errors import InputError
-from locopt.layers import NOUNS, TITLES
+from locopt.input_layers import NOUNS, TITLES
 from locopt.models import MODELS
 from locopt.ui.controls import bound, setting_control
 from locopt.ui.text import plain
@@ -41,7 +41,7 @@ def question_section(work: Workspace) -> None:
     with st.container(horizontal=True, gap="xsmall", key="settings"):
         for name, declared in settings.items():
             if not declared.advanced:
-                with st.container(width=122 if declared.kind != "switch" else "stretch"):
+                with st.container(width=130 if declared.kind != "switch" else "stretch"):
                     setting_control(work, name, declared)
     folded = {name: declared for name, declared in settings.items() if declared.advanced}
     in_use = sum(inputs.values[name] != declared.default for name, declared in folded.items())

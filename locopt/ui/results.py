@@ -15,7 +15,7 @@ from locopt.projects.project import Result
 from locopt.summary import key_figures
 from locopt.ui import charts, server, variants
 from locopt.ui.grids import grid
-from locopt.ui.model_files import model_downloads
+from locopt.ui.model_files import model_file_dialog
 from locopt.ui.text import message, plain
 from locopt.ui.workspace import Workspace
 from locopt.wording import counted, figure
@@ -37,7 +37,7 @@ def result_panel(work: Workspace, result: Result) -> None:
         for name, other in result.yardsticks.items():
             st.markdown(plain(yardsticks.sentence(plan, name, other)))
         if fresh:
-            variants.switches(result)
+            variants.switches(work, result)
         _warnings(plan)
         with st.container(horizontal=True, gap="xsmall"):
             _export_menu(plan)
@@ -48,8 +48,7 @@ def result_panel(work: Workspace, result: Result) -> None:
 def _headline(plan: Plan) -> None:
     first, *others = key_figures(plan)
     with st.container(key="headline", gap=None):
-        unit = "" if first.unit in ("", first.label.lower()) else f" ({plain(first.unit)})"
-        st.metric(plain(first.label) + unit, figure(first.value))
+        st.metric(plain(first.label), f"{figure(first.value)} :small[:gray[{plain(first.unit)}]]")
     colour, icon, meaning = _VERDICTS[plan.verdict.split()[0]]
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         st.badge(plan.verdict.capitalize(), icon=f":material/{icon}:", color=colour, help=meaning)
@@ -79,7 +78,8 @@ def _export_menu(plan: Plan) -> None:
                 st.download_button(
                     export.label, data, export.file_name, export.mime, on_click="ignore", type="tertiary"
                 )
-        model_downloads(plan)
+        if st.button("Model for an outside solver…", type="tertiary"):
+            model_file_dialog(plan)
 
 
 def _keep_menu(work: Workspace, result: Result) -> None:

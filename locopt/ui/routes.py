@@ -1,1 +1,112 @@
-def routes_form(work, kind): ...
+"""Uploading a distance matrix or a network."""
+
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from locopt.distances.base import Distances
+from locopt.distances.network.mapped import UNITS, MappedNetwork
+from locopt.errors import InputError
+from locopt.models import MODELS
+from locopt.readers import Choices, ReadError, Report, Upload
+from locopt.readers.matrix import read_matrix
+from locopt.readers.network import read_network
+from locopt.ui.text import message, plain
+from locopt.ui.workspace import Workspace
+
+_ADVICE = {
+    "matrix": "Distances, times or costs, with markets down the side and sites across the top, or one trip a row. "
+    "Places are matched by name, and a blank cell means no route.",
+    "network": "An OpenStreetMap extract (.osm.pbf, .osm or .osm.gz), such as those at download.geofabrik.de; "
+    "a layer of lines; or a table with the columns from, to and length.",
+}
+
+
+def routes_form(work: Workspace, kind: str) -> None:
+    st.caption(_ADVICE[kind])
+    file = st.file_uploader("File", label_visibility="collapsed")
+    options = (
+        _network_options()
+        if kind == "network"
+        else {"unit": st.text_input("Unit", placeholder="as in the file") or None}
+    )
+    if file is None:
+        return
+    trouble = st.session_state.setdefault(f"report-{file.file_id}", [])
+    choices = _choices(trouble[0] if trouble else None, kind, file.file_id)
+    try:
+        distances = _read(kind, Upload(file.name, file.getvalue()), file.file_id, choices, options)
+    except InputError as error:
+        if isinstance(error, ReadError) and not trouble:
+            trouble.append(error.report)
+            st.rerun(scope="fragment")
+        st.error(message(error))
+        return
+    st.success(plain(distances))
+    for note in distances.notes:
+        st.caption(message(note))
+    if st.button(f"Use this {kind}", type="primary"):
+        _use(work, distances)
+        st.rerun()
+
+
+def _network_options() -> dict[str, Any]:
+    with st.container(horizontal=True):
+        travel = st.radio("Travel by", ["road", "rail"], horizontal=True)
+        measure = st.radio("Keep down", list(UNITS), horizontal=True)
+        miles = measure == "distance" and st.radio("Unit", ["km", "miles"], horizontal=True) == "miles"
+    return {"travel": travel, "measure": measure, "unit": "miles" if miles else None}
+
+
+def _choices(report: Report | None, kind: str, file_id: str) -> Choices:
+    """With the `report` of a failed reading, the choices are laid open."""
+    fields = ["from", "to", "length", *(["time", "speed", "oneway"] if kind == "network" else [])]
+    with st.expander("How to read a table", expanded=report is not None), st.container(horizontal=True):
+        typed = {
+            field: st.text_input(
+                f"Column: {field}", placeholder="detected", key=f"{field}-{file_id}", width=150
+            )
+            for field in fields
+        }
+        sheet = st.text_input("Sheet", placeholder="detected", width=150)
+        decimal = st.selectbox("Decimal mark", [".", ","], None, placeholder="detected", width=150)
+        crs = (
+            st.text_input("Coordinate system", placeholder="detected", width=150) if kind == "network" else ""
+        )
+        skip = report is not None and bool(report.bad_rows) and st.checkbox("Go on without the bad rows")
+    columns = {field: name for field, name in typed.items() if name}
+    return Choices(columns=columns, sheet=sheet or None, decimal=decimal, crs=crs or None, skip_bad_rows=skip)
+
+
+def _read(kind: str, upload: Upload, file_id: str, choices: Choices, options: dict[str, Any]) -> Distances:
+    asked = (file_id, choices, options)
+    if st.session_state.get("routes-read", (None,))[0] != asked:
+        line = st.empty()
+        with st.spinner("Reading", show_time=True):
+            if kind == "matrix":
+                distances: Distances = read_matrix(upload, choices=choices, **options)
+            else:
+                distances = read_network(
+                    upload, choices=choices, progress=lambda step: line.caption(step.stage), **options
+                )  # type: ignore[arg-type]
+        line.empty()
+        st.session_state["routes-read"] = asked, distances
+    read: Distances = st.session_state["routes-read"][1]
+    return read
+
+
+def _use(work: Workspace, distances: Distances) -> None:
+    inputs = replace(work.inputs, routes=distances)
+    if isinstance(distances, MappedNetwork) and not inputs.tables:
+        inputs = replace(inputs, geographic=distances.geographic)
+    if "distances" not in MODELS[inputs.model_name].inputs and (distances.by_name or not work.result):
+        inputs = replace(inputs, model_name="p-median")
+        work.toasts.append(
+            f'The question is now "{MODELS["p-median"].question}", which plans by these distances.'
+        )
+    elif inputs.spare_network is not None:
+        work.toasts.append(
+            "Storages that may go anywhere are placed by straight lines. To plan along the network, choose a question about sites."
+        )
+    work.change(inputs, refit=not inputs.tables)

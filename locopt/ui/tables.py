@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from locopt.layers import AREAS, TITLES, flagged
+from locopt.input_layers import AREAS, TITLES, flagged
 from locopt.projects.edits import with_row
 from locopt.tables import SITE_AMOUNTS
 from locopt.ui.question import data_section

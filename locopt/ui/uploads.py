@@ -5,7 +5,7 @@ from pathlib import PurePath
 
 import streamlit as st
 
-from locopt.layers import PLACES, TITLES
+from locopt.input_layers import PLACES, TITLES
 from locopt.models import MODELS
 from locopt.projects.edits import with_upload
 from locopt.projects.examples import EXAMPLES

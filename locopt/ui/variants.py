@@ -1,15 +1,76 @@
-"""Other ways to look at a plan, each behind one switch: without the plants' pull, and by road."""
+"""Other ways to look at a plan, each behind one switch: without the plants' pull, and along the network."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 import streamlit as st
 
 from locopt.arrays import Floats
+from locopt.errors import InputError
 from locopt.plan import Plan
 from locopt.projects.project import Result
+from locopt.projects.yardsticks import recosting_sentence
+from locopt.pull import without_pull
+from locopt.recost import Recosting, recost
+from locopt.ui.text import message, plain
+from locopt.ui.workspace import Workspace
+from locopt.wording import figure
+
+T = TypeVar("T")
 
 
-def shown(result: Result) -> tuple[Plan, list[Floats | None] | None]:
-    return result.plan, None
+def shown(work: Workspace, result: Result) -> tuple[Plan, list[Floats] | None]:
+    """The plan to draw, and the paths of its flows if they are not its own."""
+    if not result.answers(work.inputs):
+        return result.plan, None
+    if plain_zones := _without_pull(result.plan):
+        return plain_zones, None
+    again = _along_network(work, result.plan)
+    return result.plan, again.routes if isinstance(again, Recosting) else None
 
 
-def switches(result: Result) -> None:
-    st.empty()
+def switches(work: Workspace, result: Result) -> None:
+    plan = result.plan
+    if plan.trunk is not None:
+        st.toggle(
+            "Zones without the plants' pull",
+            key="no-pull",
+            help="The same depots, each collecting what is nearest.",
+        )
+        if plain_zones := _without_pull(plan):
+            extra = max(0.0, plain_zones.objective - plan.objective)
+            st.markdown(
+                f"Ignoring the plants costs **{figure(extra, 4)} more** ({extra / plan.objective:.1%})."
+            )
+    if work.inputs.spare_network is not None:
+        st.toggle(
+            "Cost it along the network", key="by-network", help="The storages were placed by straight lines."
+        )
+        again = _along_network(work, plan)
+        if isinstance(again, Recosting):
+            st.markdown(plain(recosting_sentence(again)))
+            for warning in again.warnings:
+                st.caption(message(warning))
+        elif again is not None:
+            st.error(message(again))
+
+
+def _without_pull(plan: Plan) -> Plan | None:
+    return _once(without_pull, plan) if plan.trunk is not None and st.session_state.get("no-pull") else None
+
+
+def _along_network(work: Workspace, plan: Plan) -> Recosting | InputError | None:
+    network = work.inputs.spare_network
+    try:
+        return _once(recost, plan, network) if network and st.session_state.get("by-network") else None
+    except InputError as error:
+        return error
+
+
+def _once(function: Callable[..., T], *arguments: Any) -> T:
+    """The function's last result in this tab, while its arguments are the same objects."""
+    name = f"once-{function.__name__}"
+    if st.session_state.get(name, (None,))[0] != arguments:
+        st.session_state[name] = arguments, function(*arguments)
+    value: T = st.session_state[name][1]
+    return value

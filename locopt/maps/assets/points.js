@@ -74,12 +74,14 @@ locopt.Points = L.Canvas.extend({
     const [zoom, origin] = [2 ** this._map.getZoom(), this._map.getPixelOrigin()];
     this.toX = (x) => x * zoom - origin.x;
     this.toY = (y) => y * zoom - origin.y;
+    const crowded = this.radii.length > 500; // then labels go on top, or they could not be read
     if (!ground.tiled) ground.paintGrid(this._ctx);
     if (!hidden.has("roads")) this.stroke(this.roads, "#6B728066", 0.8);
     if (!hidden.has("flows")) this.paintFlows(scene.plan);
+    if (!ground.tiled && !crowded) this.paintTowns(scene.towns);
     if (!hidden.has("markets")) this.paintMarkets(scene.places.markets, scene.plan);
     if (!hidden.has("candidates")) this.paintCandidates(scene.places.candidates);
-    if (!ground.tiled) this.paintTowns(scene.towns);
+    if (!ground.tiled && crowded) this.paintTowns(scene.towns);
   },
 
   stroke(paths, strokeStyle, lineWidth) {

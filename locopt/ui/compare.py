@@ -1,0 +1,115 @@
+"""The Compare page: kept scenarios side by side."""
+
+from functools import lru_cache
+
+import streamlit as st
+
+from locopt.maps.pages import map_html
+from locopt.plan import Plan
+from locopt.projects.comparison import Comparison
+from locopt.projects.project import Result
+from locopt.ui import server
+from locopt.ui.grids import grid
+from locopt.ui.shell import script
+from locopt.ui.text import plain
+from locopt.ui.workspace import Workspace
+from locopt.wording import counted
+
+_ON_THE_MAP = "Plan on the map"
+_EXCEL = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
+
+def show(work: Workspace) -> None:
+    with st.sidebar:
+        chosen = _choose(work)
+    if len(chosen) < 2:
+        st.subheader("Compare scenarios", anchor=False)
+        st.info(
+            "Tick two or more plans on the left. To make a scenario, solve on the Map page and press **Keep**; then "
+            "change something and solve again."
+        )
+        return
+    comparison = _comparison(tuple(chosen.items()))
+    with st.sidebar:
+        st.caption("Differences are against the first.")
+        st.download_button(
+            "Export to Excel",
+            comparison.workbook,
+            "comparison.xlsx",
+            _EXCEL,
+            on_click="ignore",
+            width="stretch",
+        )
+        st.download_button(
+            "Export to HTML",
+            comparison.html,
+            "comparison.html",
+            "text/html",
+            on_click="ignore",
+            width="stretch",
+        )
+    _maps(comparison.plans)
+    grid(comparison.figures_in_words, literal=True)
+    parts = {
+        f"Settings that differ ({len(comparison.differing_settings)})": comparison.differing_settings,
+        f"{counted(comparison.common_sites, 'site')} in common": comparison.sites,
+        f"Markets that change storage ({len(comparison.changing_markets):,})": comparison.changing_markets,
+    }
+    for tab, table in zip(st.tabs(list(parts)), parts.values(), strict=True):
+        with tab:
+            if len(table):
+                grid(table, literal=True)
+            else:
+                st.caption("None.")
+
+
+def _choose(work: Workspace) -> dict[str, Result]:
+    kept, chosen = work.project.scenarios, {}
+    st.markdown(f"**Scenarios of {plain(work.project.name)}**")
+    for number, (name, result) in enumerate(kept.items()):
+        with st.container(horizontal=True, vertical_alignment="center", gap="xxsmall"):
+            if st.checkbox(plain(name), number >= len(kept) - 3, key=f"compare-{name}", width="stretch"):
+                chosen[name] = result
+            action = st.menu_button(
+                "More", ["Open on the map", "Delete"], key=f"scenario-{name}", type="tertiary"
+            )
+        if action == "Delete":
+            server.store().delete_scenario(work.key, name)
+            st.rerun()
+        elif action:
+            work.show(
+                result.inputs,
+                result,
+                refit=result.inputs.tables.get("markets") is not work.inputs.tables.get("markets"),
+            )
+            st.switch_page(script("map"))
+    latest = work.result
+    if latest is not None and not any(_same(latest, result) for result in kept.values()):
+        name = _ON_THE_MAP + " now" * (_ON_THE_MAP in kept)
+        if st.checkbox(name, True):
+            chosen[name] = latest
+    return chosen
+
+
+def _same(one: Result, other: Result) -> bool:
+    return one.answers(other.inputs) and one.plan.objective == other.plan.objective
+
+
+@lru_cache(maxsize=2)
+def _comparison(chosen: tuple[tuple[str, Result], ...]) -> Comparison:
+    return Comparison(dict(chosen))
+
+
+@lru_cache(maxsize=6)
+def _map(plan: Plan) -> str:
+    return map_html(plan, caption=False)
+
+
+def _maps(plans: dict[str, Plan]) -> None:
+    mapped = [(name, plan) for name, plan in plans.items() if plan.problem.mapped]
+    across = 2 if len(mapped) in (2, 4) else 3
+    for start in range(0, len(mapped), across):
+        for column, (name, plan) in zip(st.columns(across), mapped[start:], strict=False):
+            with column.container(gap="xxsmall"):
+                st.markdown(f"**{plain(name)}**")
+                st.iframe(_map(plan), height=300)
