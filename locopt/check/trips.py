@@ -4,15 +4,31 @@ import numpy as np
 import pandas as pd
 
 from locopt.arrays import Floats
+from locopt.check.paths import along_lines, between_nodes
+from locopt.distances.matrix import Matrix
+from locopt.distances.network import MappedNetwork, NamedNetwork
+from locopt.distances.network.mapped import APPROACH_KMH
 from locopt.distances.straight import Straight
 from locopt.problem import Problem
 
 _EARTH_RADIUS = {"km": 6371.0088, "miles": 6371.0088 / 1.609344}
+_ROUNDING = 1e-13
+"""Of the size of the coordinates: what their last digits are worth, however short the trip."""
 
 
 def measured_again(problem: Problem, sites: pd.DataFrame, markets: pd.DataFrame) -> Floats:
     """The distance from each site to the market in the same row."""
     distances = problem.distances
+    if isinstance(distances, Matrix):
+        columns = {name: distances.frame[name].to_dict() for name in set(sites["name"])}
+        return np.array(
+            [columns[site][market] for site, market in zip(sites["name"], markets["name"], strict=True)]
+        )
+    if isinstance(distances, NamedNetwork | MappedNetwork):
+        claimed = distances.trips(markets, sites, problem.geographic)
+        if isinstance(distances, NamedNetwork):
+            return between_nodes(distances, sites, markets, claimed)
+        return _on_the_ground(distances, sites, markets, claimed)
     if not isinstance(distances, Straight):
         return distances.trips(markets, sites, problem.geographic)
     if problem.geographic:
@@ -20,6 +36,40 @@ def measured_again(problem: Problem, sites: pd.DataFrame, markets: pd.DataFrame)
     east, north = (sites[axis].to_numpy() - markets[axis].to_numpy() for axis in "xy")
     lengths: Floats = np.hypot(east, north) * distances.detour
     return lengths
+
+
+def _on_the_ground(
+    network: MappedNetwork, sites: pd.DataFrame, markets: pd.DataFrame, claimed: Floats
+) -> Floats:
+    """Where a place joins the network is taken on trust. The way there, and along the network, is not."""
+    positions, approach = [], np.zeros(len(sites))
+    for places in (sites, markets):
+        positions.append(network.snap(places)[0])
+        approach += _gaps(network, places, positions[-1])
+    if network.measure == "time":
+        approach *= 60 / APPROACH_KMH
+    lengths = (
+        along_lines(network, positions[0], positions[1], claimed / network.scale) + approach
+    ) * network.scale
+    size = _EARTH_RADIUS["km"] if network.geographic else np.abs(network.extent).max()
+    stays = (sites[["x", "y"]].to_numpy() == markets[["x", "y"]].to_numpy()).all(axis=1)
+    lengths = np.where(stays, 0.0, lengths)
+    return np.where(np.abs(lengths - claimed) <= _ROUNDING * network.scale * size, claimed, lengths)
+
+
+def _gaps(network: MappedNetwork, places: pd.DataFrame, positions: Floats) -> Floats:
+    """The straight distance from each place to its position on the lines."""
+    points, (shares, rows) = network.lines.points, np.modf(positions)
+    before, after = points[rows.astype(int)], points[np.ceil(positions).astype(int)]
+    if not network.geographic:
+        east, north = (before + shares[:, None] * (after - before) - places[["x", "y"]].to_numpy()).T
+        return np.asarray(np.hypot(east, north))
+    # A blend of two directions from the centre of the Earth lies on the great circle between them.
+    (lon_a, lat_a), (lon_b, lat_b) = np.radians(before).T, np.radians(after).T
+    across = (1 - shares) * np.cos(lat_a) * np.exp(1j * lon_a) + shares * np.cos(lat_b) * np.exp(1j * lon_b)
+    up = (1 - shares) * np.sin(lat_a) + shares * np.sin(lat_b)
+    joints = pd.DataFrame({"x": np.angle(across, deg=True), "y": np.degrees(np.arctan2(up, np.abs(across)))})
+    return _angles(places, joints) * _EARTH_RADIUS["km"]
 
 
 def _angles(a: pd.DataFrame, b: pd.DataFrame) -> Floats:

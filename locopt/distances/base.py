@@ -14,6 +14,8 @@ class Distances(ABC):
 
     by_name: ClassVar[bool] = False
     """Whether places are matched by name, and so need no coordinates."""
+    notes: tuple[str, ...] = ()
+    """What was assumed in reading them from a file."""
 
     @abstractmethod
     def unit_name(self, geographic: bool) -> str: ...

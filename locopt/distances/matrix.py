@@ -1,5 +1,6 @@
 """The user's own table of distances, times or costs."""
 
+from collections.abc import Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -26,14 +27,14 @@ class Matrix(Distances):
 
     by_name = True
 
-    def __init__(self, frame: pd.DataFrame, *, unit: str = "units") -> None:
+    def __init__(self, frame: pd.DataFrame, *, unit: str = "units", notes: Sequence[str] = ()) -> None:
         if not isinstance(frame, pd.DataFrame) or frame.empty:
             raise InputError(
                 "A matrix needs a data frame with a row for each market and a column for each site."
             )
         if not isinstance(unit, str) or not unit.strip():
             raise InputError(f"The unit (--unit) must be a word such as km or minutes, not {unit!r}.")
-        self.unit = unit.strip()
+        self.unit, self.notes = unit.strip(), tuple(notes)
         self.markets = pd.Index([str(name) for name in frame.index], dtype="str")
         self.sites = pd.Index([str(name) for name in frame.columns], dtype="str")
         refuse_repeats(self.markets, "of its rows", "matrix")
@@ -67,13 +68,14 @@ class Matrix(Distances):
 
     def to_arrays(self) -> dict[str, NDArray[Any]]:
         names = {"markets": packed(self.markets), "sites": packed(self.sites), "unit": packed([self.unit])}
-        return {"lengths": self._lengths, **names}
+        return {"lengths": self._lengths, "notes": packed(self.notes), **names}
 
     @classmethod
     def from_arrays(cls, arrays: Arrays) -> Self:
         markets, sites = unpacked(arrays, "markets"), unpacked(arrays, "sites")
         lengths = stored(arrays, "lengths", np.float64, len(markets), len(sites))
-        return cls(pd.DataFrame(lengths, markets, sites), unit=unpacked(arrays, "unit", 1)[0])
+        (unit,) = unpacked(arrays, "unit", 1)
+        return cls(pd.DataFrame(lengths, markets, sites), unit=unit, notes=unpacked(arrays, "notes"))
 
     def _positions(self, markets: pd.DataFrame, sites: pd.DataFrame) -> tuple[Ints, Ints]:
         return (

@@ -1,19 +1,28 @@
 """A whole problem from files."""
 
-from collections.abc import Mapping
-from dataclasses import replace
-from typing import Any
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
 
 import shapely
 
 from locopt.distances.base import Distances
+from locopt.distances.network import MappedNetwork
 from locopt.distances.straight import Straight
 from locopt.errors import InputError
 from locopt.problem import Problem
-from locopt.readers.areas import holds_polygons, read_areas
+from locopt.readers.areas import AreaReading, holds_polygons, read_areas
 from locopt.readers.choices import DETECT, PLANAR, Choices, Role, Source
 from locopt.readers.formats import name_of
-from locopt.readers.places import read_places
+from locopt.readers.join import fit_distances
+from locopt.readers.matrix import read_matrix
+from locopt.readers.network import Measure, Travel, read_network
+from locopt.readers.places import Reading, read_places
+from locopt.readers.report import ReadError
+
+T = TypeVar("T")
+
+_FILES = ("markets", "candidates", "existing", "plants", "forbidden", "region", "distances", "network")
 
 
 def read_problem(
@@ -24,44 +33,162 @@ def read_problem(
     plants: Source | None = None,
     forbidden: Source | None = None,
     region: Source | None = None,
-    distances: Distances | None = None,
+    distances: Distances | Source | None = None,
+    network: Source | None = None,
+    travel: Travel | None = None,
+    measure: Measure | None = None,
+    unit: str | None = None,
     spread: bool = False,
     choices: Choices | Mapping[str, Choices] = DETECT,
 ) -> Problem:
-    """Read paths or data frames. What had to be assumed is in the problem's `notes`.
+    """Read paths, uploads or data frames. What had to be assumed is in the problem's `notes`.
 
-    `choices` overrule detection: one for the markets, or a mapping from these arguments' names. With
-    `spread`, markets that are polygons have their supply spread over them.
+    `distances` is a matrix's file, or a `Straight`, `Matrix` or `Network`. `travel`, `measure` and `unit` are
+    as in `read_network` and `read_matrix`. `choices` overrule detection: one for the markets, or a mapping
+    from these arguments' names. The markets' `crs` serves for any other file that needs one. With `spread`,
+    markets that are polygons have their supply spread over them.
     """
-    chosen = {"markets": choices} if isinstance(choices, Choices) else dict(choices)
-    own = chosen.get("markets", DETECT)
-    spread = spread and holds_polygons(markets, own)
-    first = (
-        read_areas(markets, geographic=None, choices=own) if spread else read_places(markets, "markets", own)
-    )
-    notes = [f"{name_of(markets)}: {note}" for note in first.notes]
-    parts: dict[str, Any] = {"geographic": first.geographic, "distances": distances or Straight()}
-    shared = Choices(skip_bad_rows=own.skip_bad_rows, crs=None if first.geographic else PLANAR)
-    tables: dict[Role, Source | None] = {"candidates": candidates, "existing": existing, "plants": plants}
-    for role, source in tables.items():
-        if source is not None:
-            reading = read_places(source, role, chosen.get(role, shared))
-            if not reading.geographic and own.crs and role not in chosen and first.geographic:
-                reading = read_places(source, role, replace(shared, crs=own.crs))
-            if reading.geographic != first.geographic:
-                raise InputError(
-                    f"{name_of(source)} and {name_of(markets)} do not share a coordinate system: one is on a map "
-                    "of the Earth and one on a flat grid. Give both as longitude and latitude, or name the "
-                    "system (--crs CODE)."
-                )
-            parts[role] = reading.table
-            notes += [f"{name_of(source)}: {note}" for note in reading.notes]
-    for name, source in {"forbidden": forbidden, "region": region}.items():
-        if source is not None:
-            areas = read_areas(source, geographic=first.geographic, choices=chosen.get(name, shared))
-            valid = shapely.make_valid(areas.shapes, method="structure", keep_collapsed=False)
-            parts[name] = areas.shapes if name == "forbidden" else shapely.union_all(valid)
-            notes += [f"{name_of(source)}: {note}" for note in areas.notes]
-    if hasattr(first, "shapes"):
-        return Problem.spread(first.shapes, first.amounts, names=first.names, notes=notes, **parts)
-    return Problem(first.table, notes=notes, **parts)
+    files = _Files({"markets": choices} if isinstance(choices, Choices) else choices)
+    _refuse_clashes(distances, network, travel or measure, unit)
+
+    def read_distances() -> Distances:
+        if network is not None:
+            return files.network(network, travel or "road", measure or "distance", unit)
+        if distances is None or isinstance(distances, Distances):
+            return distances or Straight(unit=unit or "km")  # type: ignore[arg-type]
+        return read_matrix(distances, unit=unit, choices=files.choices_for("distances"))
+
+    # The distances say whether places need coordinates, and the places whether lines lie on a plane.
+    measured = read_distances()
+    districts = files.districts(markets) if spread else None
+    sources: dict[Role, Source | None] = {
+        "markets": None if districts else markets,
+        "candidates": candidates,
+        "existing": existing,
+        "plants": plants,
+    }
+    tables = {
+        str(role): files.places(source, role, placed=not measured.by_name).table
+        for role, source in sources.items()
+        if source is not None
+    }
+    if network is not None and isinstance(measured, MappedNetwork):
+        if measured.geographic and not files.geographic:
+            measured = read_distances()
+        files.agree(network, isinstance(measured, MappedNetwork) and measured.geographic)
+    areas = files.areas(forbidden, region)
+    fitted = fit_distances(measured, tables)
+    parts: dict[str, Any] = fitted.tables | areas
+    parts |= {"geographic": bool(files.geographic), "distances": fitted.distances}
+    parts["notes"] = [*files.notes, *fitted.notes]
+    if districts:
+        return Problem.spread(districts.shapes, districts.amounts, names=districts.names, **parts)
+    return Problem(**parts)
+
+
+def _refuse_clashes(
+    distances: object, network: object, network_setting: str | None, unit: str | None
+) -> None:
+    if distances is not None and network is not None:
+        raise InputError(
+            "Trips are measured in one way only. Give distances or a network (--network), not both."
+        )
+    if network_setting and network is None:
+        raise InputError(f"Measuring by {network_setting} needs a network (--network).")
+    if unit and isinstance(distances, Distances):
+        raise InputError(f"The distances have a unit of their own. Give {unit} to them, not to read_problem.")
+
+
+@dataclass
+class _Files:
+    """Reads files into one coordinate system: that of the first which has coordinates."""
+
+    chosen: Mapping[str, Choices]
+    geographic: bool | None = None
+    first: str = ""
+    notes: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        if unknown := [str(name) for name in self.chosen if name not in _FILES]:
+            raise InputError(
+                f"There are no choices for {', '.join(unknown)}. The files are {', '.join(_FILES)}."
+            )
+
+    def choices_for(self, name: str) -> Choices:
+        """The file's own choices, with what it shares with the markets."""
+        own, markets = self.chosen.get(name, DETECT), self.chosen.get("markets", DETECT)
+        crs = own.crs or (PLANAR if self.geographic is False else None)
+        return replace(own, crs=crs, skip_bad_rows=own.skip_bad_rows or markets.skip_bad_rows)
+
+    def districts(self, source: Source) -> AreaReading | None:
+        choices = self.choices_for("markets")
+        if not holds_polygons(source, choices):
+            return None
+        reading = read_areas(source, geographic=None, choices=choices)
+        self.agree(source, reading.geographic)
+        self._note(source, reading.notes)
+        return reading
+
+    def places(self, source: Source, role: Role, *, placed: bool) -> Reading:
+        reading = self._with_crs_if_needed(
+            role,
+            lambda choices: read_places(source, role, choices, placed=placed),
+            lambda reading: reading.has_coordinates and not reading.geographic,
+        )
+        if reading.has_coordinates:
+            self.agree(source, reading.geographic)
+        self._note(source, reading.notes)
+        return reading
+
+    def network(self, source: Source, travel: Travel, measure: Measure, unit: str | None) -> Distances:
+        return self._with_crs_if_needed(
+            "network",
+            lambda choices: read_network(source, travel=travel, measure=measure, unit=unit, choices=choices),
+            lambda network: isinstance(network, MappedNetwork) and not network.geographic,
+        )
+
+    def areas(self, forbidden: Source | None, region: Source | None) -> dict[str, Any]:
+        areas: dict[str, Any] = {}
+        if forbidden is not None:
+            areas["forbidden"] = self._polygons(forbidden, "forbidden").shapes
+        if region is not None:
+            shapes = self._polygons(region, "region").shapes
+            areas["region"] = shapely.union_all(
+                shapely.make_valid(shapes, method="structure", keep_collapsed=False)
+            )
+        return areas
+
+    def agree(self, source: Source, geographic: bool) -> None:
+        if self.geographic is None:
+            self.geographic, self.first = geographic, name_of(source)
+        if geographic != self.geographic:
+            earth, grid = (name_of(source), self.first) if geographic else (self.first, name_of(source))
+            raise InputError(
+                f"{earth} is on a map of the Earth, but {grid} is on a flat grid. Give both as longitude and "
+                "latitude, or name the grid's coordinate system (--crs CODE)."
+            )
+
+    def _polygons(self, source: Source, name: str) -> AreaReading:
+        reading = self._with_crs_if_needed(
+            name,
+            lambda choices: read_areas(source, geographic=bool(self.geographic), choices=choices),
+            lambda _: False,
+        )
+        self._note(source, reading.notes)
+        return reading
+
+    def _with_crs_if_needed(self, name: str, read: Callable[[Choices], T], is_flat: Callable[[T], bool]) -> T:
+        """Read a file as it is; then in the markets' system if it asks for one or comes out flat."""
+        choices, crs = self.choices_for(name), self.chosen.get("markets", DETECT).crs
+        if choices.crs or not crs:
+            return read(choices)
+        try:
+            if not is_flat(found := read(choices)):
+                return found
+        except ReadError as error:
+            if "crs" not in error.report.doubts:
+                raise
+        return read(replace(choices, crs=crs))
+
+    def _note(self, source: Source, notes: tuple[str, ...]) -> None:
+        self.notes += [f"{name_of(source)}: {note}" for note in notes]

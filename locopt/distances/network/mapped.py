@@ -1,0 +1,185 @@
+"""A network of lines on the ground, which each place joins at the nearest point."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from locopt.arrays import Floats, Ints, coordinates
+from locopt.distances.names import in_quotes
+from locopt.distances.network.base import Attached, Network
+from locopt.distances.network.lines import Lines, at
+from locopt.distances.network.outline import sketch
+from locopt.distances.network.paths import Graph, Nodes
+from locopt.distances.network.snap import Snapper
+from locopt.distances.stored import Arrays, packed, require, stored, unpacked
+from locopt.distances.straight import KM_PER_MILE
+from locopt.errors import InputError
+from locopt.geometry.sphere import central_longitude, unwrap
+from locopt.wording import figure
+
+UNITS = {
+    "distance": {"km": 1.0, "miles": 1 / KM_PER_MILE, "m": 1000.0},
+    "time": {"minutes": 1.0, "hours": 1 / 60, "seconds": 60.0},
+}
+"""For each measure, its units in one km or one minute. The first is the usual one."""
+APPROACH_KMH = 20.0
+"""The speed between a place and the network."""
+
+_FAR_KM = {"road": 1.0, "rail": 5.0}
+_FAR_SHARE_OF_PLANE = 0.05
+_JUST_OUTSIDE = 0.25
+"""Of the far distance: the last house of a village may lie beyond the last road."""
+
+
+@dataclass(eq=False, repr=False)
+class MappedNetwork(Network):
+    lines: Lines
+    geographic: bool
+    extent: Floats
+    """West, south, east and north of all that the file held. East runs on past 180° where the lines do."""
+    travel: str
+    measure: str
+    unit: str
+    source: str
+    notes: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        best = "Quickest" if self.measure == "time" else "Shortest"
+        size = f"{figure(self.lines.total_length, 3)} {'km' if self.geographic else 'units'}"
+        return f"{best} routes by {self.travel}, in {self.unit}, on {size} of {self.source}"
+
+    @property
+    def costs(self) -> tuple[Floats, Floats]:
+        """From the start of its edge to each point of the lines, and back, in km or minutes."""
+        if self.measure == "time":
+            return self.lines.minutes[:, 0], self.lines.minutes[:, 1]
+        return self.lines.length, self.lines.length
+
+    @property
+    def scale(self) -> float:
+        """Units in one of `costs`."""
+        return UNITS[self.measure][self.unit] if self.geographic or self.measure == "time" else 1.0
+
+    def snap(self, places: pd.DataFrame) -> tuple[Floats, Floats]:
+        """Each place's position on the lines, and its straight distance from there."""
+        return self._snapper.snap(coordinates(places))
+
+    def remarks(self, places: pd.DataFrame, geographic: bool) -> dict[int, str]:
+        self._keys(places, "place", geographic)
+        gaps, (west, south, east, north) = self.snap(places)[1], self.extent
+        x, y = coordinates(places).T
+        x = unwrap(x, (west + east) / 2) if geographic else x
+        far = _FAR_KM[self.travel] if geographic else _FAR_SHARE_OF_PLANE * max(east - west, north - south)
+        is_outside = ((x < west) | (x > east) | (y < south) | (y > north)) & (gaps > _JUST_OUTSIDE * far)
+        unit = "units" if not geographic else "miles" if self.unit == "miles" else "km"
+        nearest = f"{unit} from the nearest usable {'road' if self.travel == 'road' else 'railway'}"
+        shown = gaps / (KM_PER_MILE if unit == "miles" else 1.0)
+        return {
+            int(row): f"{'outside the extract, ' * int(is_outside[row])}{figure(shown[row], 2)} {nearest}"
+            for row in np.flatnonzero(is_outside | (gaps > far))
+        }
+
+    def outline(self) -> list[Floats]:
+        return self._outline
+
+    def to_arrays(self) -> dict[str, NDArray[Any]]:
+        return self.lines.to_arrays() | {
+            "geographic": np.array([self.geographic]),
+            "extent": self.extent,
+            "words": packed([self.travel, self.measure, self.unit, self.source]),
+            "notes": packed(self.notes),
+        }
+
+    @classmethod
+    def from_arrays(cls, arrays: Arrays) -> Self:
+        lines, geographic = Lines.from_arrays(arrays), bool(stored(arrays, "geographic", np.bool_, 1)[0])
+        extent = stored(arrays, "extent", np.float64, 4)
+        travel, measure, unit, source = unpacked(arrays, "words", 4)
+        require(np.isfinite(extent).all(), "extent")
+        require(travel in _FAR_KM and measure in UNITS, "settings")
+        require(measure == "distance" or (geographic and len(lines.minutes)), "speeds")
+        require(not geographic or unit in UNITS[measure], "unit")
+        return cls(lines, geographic, extent, travel, measure, unit, source, tuple(unpacked(arrays, "notes")))
+
+    @cached_property
+    def _snapper(self) -> Snapper:
+        return Snapper(self.lines, self.geographic)
+
+    @cached_property
+    def _outline(self) -> list[Floats]:
+        return sketch(self.lines)
+
+    def _keys(self, places: pd.DataFrame, noun: str, geographic: bool) -> pd.Index:
+        if geographic != self.geographic:
+            kinds = ["on a flat grid", "on a map of the Earth"]
+            raise InputError(
+                f"The network is {kinds[self.geographic]}, but the markets are {kinds[geographic]}. "
+                "Give both as longitude and latitude, or name their coordinate system (--crs CODE)."
+            )
+        x, y = coordinates(places).T
+        if (is_blank := np.isnan(x + y)).any():
+            raise InputError(
+                f"A network needs coordinates. Add those of {in_quotes(places['name'][is_blank])}."
+            )
+        return pd.Index(x + 1j * y)
+
+    def _attach(self, places: pd.DataFrame) -> Attached:
+        positions, gaps = self.snap(places)
+        nodes, pieces, ends, two_way = _cut(self.lines, positions)
+        ahead, back = (at(costs, pieces[:, 1]) - at(costs, pieces[:, 0]) for costs in self.costs)
+        ends, pieces = np.vstack([ends, ends[two_way, ::-1]]), np.vstack([pieces, pieces[two_way, ::-1]])
+        costs = np.maximum(np.append(ahead, back[two_way]), 0.0) * self.scale
+        graph = Graph.of(ends[:, 0], ends[:, 1], costs, int(ends.max()) + 1)
+        spots, (x, y) = coordinates(places), self.lines.points.T
+        joints = np.column_stack([at(x, positions), at(y, positions)])
+
+        def draw(start: int, arcs: Nodes, end: int) -> Floats:
+            passed = self.lines.points[_points_passed(pieces[arcs])]
+            line = np.vstack([spots[start], joints[start], passed, joints[end], spots[end]])
+            if self.geographic:
+                line[:, 0] = unwrap(line[:, 0], spots[start, 0])
+            is_new = np.append(True, np.diff(line, axis=0).any(axis=1))
+            return line[is_new] if is_new.sum() > 1 else line[:2]
+
+        pace = 60 / APPROACH_KMH if self.measure == "time" else 1.0
+        return Attached(graph, nodes, gaps * pace * self.scale, draw)
+
+
+def in_one_piece(points: Floats, geographic: bool) -> Floats:
+    """The points with longitudes that run on past 180°, so that no line jumps round the world."""
+    if not geographic or np.ptp(points[:, 0]) <= 180:
+        return points
+    return np.column_stack([unwrap(points[:, 0], central_longitude(points[:, 0])), points[:, 1]])
+
+
+def _cut(lines: Lines, positions: Floats) -> tuple[Ints, Floats, Ints, NDArray[np.bool_]]:
+    """Cut the edges at these positions.
+
+    Gives each position's node, and for each piece its two positions, its two nodes and whether it is two-way.
+    """
+    marks = np.column_stack([lines.starts[:-1], lines.starts[1:] - 1]).ravel().astype(np.float64)
+    cuts = np.unique(positions)
+    before = np.searchsorted(marks, cuts)
+    is_new = marks[before] != cuts
+    cuts, before = cuts[is_new], before[is_new]
+    # Each cut is written twice, as the end of one piece and the start of the next.
+    twice = np.repeat(before, 2)
+    marks = np.insert(marks, twice, np.repeat(cuts, 2))
+    nodes = np.insert(lines.junctions.ravel(), twice, lines.junctions.max() + 1 + np.arange(len(twice)) // 2)
+    two_way = np.insert(lines.two_way, before // 2, lines.two_way[before // 2])
+    return nodes[np.searchsorted(marks, positions)], marks.reshape(-1, 2), nodes.reshape(-1, 2), two_way
+
+
+def _points_passed(pieces: Floats) -> Ints:
+    """The rows of the points along pieces that each run from one position to another."""
+    start, end = pieces.T
+    step = np.where(end > start, 1, -1)
+    first, last = np.ceil(start * step).astype(np.int64), np.floor(end * step).astype(np.int64)
+    counts = last - first + 1
+    piece = np.repeat(np.arange(len(pieces)), counts)
+    rows: Ints = (np.arange(len(piece)) + (first - (np.cumsum(counts) - counts))[piece]) * step[piece]
+    return rows

@@ -1,0 +1,133 @@
+"""Dijkstra's algorithm, on every core.
+
+SciPy's holds the GIL and cannot stop once its targets are reached, so it serves only for the recheck.
+"""
+
+import os
+from collections.abc import Callable, Generator, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Self, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from locopt.arrays import Floats, Ints
+from locopt.solvers.jit import kernel
+
+T = TypeVar("T")
+Nodes = NDArray[np.int32]
+
+_MOST_THREADS = 8
+_CHILDREN = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """Arcs sorted by tail: those that leave node v are `first[v]` up to `first[v + 1]`."""
+
+    first: Nodes
+    tail: Nodes
+    head: Nodes
+    cost: Floats
+    label: Nodes
+    """Each arc's place in the arrays that the graph was made of."""
+
+    @classmethod
+    def of(cls, tail: Ints | Nodes, head: Ints | Nodes, cost: Floats, count: int) -> Self:
+        order = np.argsort(tail, kind="stable").astype(np.int32)
+        first = np.append(0, np.cumsum(np.bincount(tail, minlength=count))).astype(np.int32)
+        return cls(first, tail[order].astype(np.int32), head[order].astype(np.int32), cost[order], order)
+
+    def reversed(self) -> "Graph":
+        return Graph.of(self.head, self.tail, self.cost, len(self.first) - 1)
+
+    def lengths(self, source: int, targets: Ints) -> Floats:
+        """The length of the shortest path to each target, infinite where there is none."""
+        return _search(self.first, self.head, self.cost, int(source), targets)[0][targets]
+
+    def paths(self, source: int, targets: Ints) -> list[Nodes | None]:
+        """The labels of the arcs on the shortest path to each target, or None where there is no path."""
+        length, last_arc = _search(self.first, self.head, self.cost, int(source), targets)
+        return [
+            self.label[_walk_back(last_arc, self.tail, int(source), target)]
+            if length[target] < np.inf
+            else None
+            for target in targets
+        ]
+
+
+def in_parallel(work: Callable[[int], T], items: Iterable[int]) -> Generator[T, None, None]:
+    """The results in order. Work that has not begun is dropped when the iterator is closed."""
+    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS))
+    try:
+        yield from pool.map(work, items)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+@kernel
+def _search(first: Nodes, head: Nodes, cost: Floats, source: int, targets: Ints) -> tuple[Floats, Nodes]:
+    """Each node's distance from the source and the arc that reaches it, final at least for the targets.
+
+    A node enters the heap again whenever its distance falls, and its stale entries are passed over.
+    """
+    count = len(first) - 1
+    length, last_arc = np.full(count, np.inf), np.empty(count, np.int32)
+    is_wanted, wanted = np.zeros(count, np.bool_), 0
+    for target in targets:
+        wanted += not is_wanted[target]
+        is_wanted[target] = True
+    keys, nodes = np.empty(len(head) + 1), np.empty(len(head) + 1, np.int32)
+    length[source], keys[0], nodes[0], size = 0.0, 0.0, source, 1
+    while size and wanted:
+        reached, node = keys[0], nodes[0]
+        size -= 1
+        _sink(keys, nodes, size)
+        if reached > length[node]:
+            continue
+        wanted -= is_wanted[node]
+        for arc in range(first[node], first[node + 1]):
+            onward, further = head[arc], reached + cost[arc]
+            if further < length[onward]:
+                length[onward], last_arc[onward] = further, arc
+                _rise(keys, nodes, size, further, onward)
+                size += 1
+    return length, last_arc
+
+
+@kernel
+def _sink(keys: Floats, nodes: Nodes, size: int) -> None:
+    """Fill the top of the heap with the entry that lies just beyond its end."""
+    key, node, place = keys[size], nodes[size], 0
+    while _CHILDREN * place + 1 < size:
+        child = _CHILDREN * place + 1
+        least, smallest = child, keys[child]
+        for other in range(child + 1, min(child + _CHILDREN, size)):
+            if keys[other] < smallest:
+                least, smallest = other, keys[other]
+        if smallest >= key:
+            break
+        keys[place], nodes[place], place = smallest, nodes[least], least
+    keys[place], nodes[place] = key, node
+
+
+@kernel
+def _rise(keys: Floats, nodes: Nodes, place: int, key: float, node: int) -> None:
+    """Add an entry to a heap that ends before `place`."""
+    while place and keys[(place - 1) // _CHILDREN] > key:
+        parent = (place - 1) // _CHILDREN
+        keys[place], nodes[place], place = keys[parent], nodes[parent], parent
+    keys[place], nodes[place] = key, node
+
+
+@kernel
+def _walk_back(last_arc: Nodes, tail: Nodes, source: int, target: int) -> Nodes:
+    """The arcs from the source to a target that the search reached."""
+    count, node = 0, target
+    while node != source:
+        count, node = count + 1, tail[last_arc[node]]
+    arcs, node = np.empty(count, np.int32), target
+    for place in range(count - 1, -1, -1):
+        arcs[place], node = last_arc[node], tail[last_arc[node]]
+    return arcs

@@ -1,0 +1,97 @@
+"""The nearest position on the lines, for places beside them."""
+
+from itertools import chain
+
+import numpy as np
+
+from locopt.arrays import Floats, Ints
+from locopt.distances.network.lines import Lines
+from locopt.geometry.sphere import EARTH_RADIUS_KM
+
+_ON_THE_LINE_KM = 0.001
+_PLACES_AT_A_TIME = 5_000
+_ROUNDING = 1e-9
+
+
+def in_space(points: Floats, geographic: bool) -> Floats:
+    """Points as they are on a plane, or in km from the centre of the Earth, where no meridian is special."""
+    if not geographic:
+        return points
+    lon, lat = np.radians(points).T
+    return EARTH_RADIUS_KM * np.column_stack(
+        [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
+    )
+
+
+def apart(a: Floats, b: Floats, geographic: bool) -> Floats:
+    """The distance between points in space, row by row, over the ground."""
+    chord: Floats = np.sqrt(np.einsum("ij,ij->i", a - b, a - b))
+    if not geographic:
+        return chord
+    return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord / (2 * EARTH_RADIUS_KM), 1.0))
+
+
+class Snapper:
+    """Finds each place's position. A sealed stretch is joined only by a place that lies right on it."""
+
+    def __init__(self, lines: Lines, geographic: bool) -> None:
+        self._geographic = geographic
+        is_segment = np.ones(len(lines.points), np.bool_)
+        is_segment[lines.starts[1:] - 1] = False
+        sealed, free = np.flatnonzero(is_segment & lines.sealed), np.flatnonzero(is_segment & ~lines.sealed)
+        self._groups = [_Segments(lines.points, rows, geographic) for rows in (free, sealed) if len(rows)]
+
+    def snap(self, points: Floats) -> tuple[Floats, Floats]:
+        """Each point's position on the lines, and its distance from there."""
+        distinct, row = np.unique(points, axis=0, return_inverse=True)
+        spots = in_space(distinct, self._geographic)
+        batches = np.split(spots, range(_PLACES_AT_A_TIME, len(spots), _PLACES_AT_A_TIME))
+        positions, gaps = np.hstack([self._nearest(batch) for batch in batches])
+        return positions[row], gaps[row]
+
+    def _nearest(self, spots: Floats) -> Floats:
+        found = self._groups[0].nearest(spots)
+        for sealed in self._groups[1:]:
+            other = sealed.nearest(spots)
+            found = np.where(other[1] < np.minimum(found[1], _ON_THE_LINE_KM), other, found)
+        return found
+
+
+class _Segments:
+    """A k-d tree of samples along segments, so close that any point of a segment is within `reach` of one."""
+
+    def __init__(self, points: Floats, rows: Ints, geographic: bool) -> None:
+        from scipy.spatial import KDTree
+
+        self._points, self._geographic = points, geographic
+        tails, heads = in_space(points[rows], geographic), in_space(points[rows + 1], geographic)
+        lengths = apart(tails, heads, geographic)
+        spacing = 2 * lengths.mean() or 1.0
+        counts = (lengths // spacing).astype(np.int64) + 1
+        owner = np.repeat(np.arange(len(rows)), counts)
+        shares = (np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner] + 0.5) / counts[owner]
+        samples = self._between(tails[owner], heads[owner], shares)
+        self._rows, self._reach = rows[owner], 0.51 * spacing
+        self._tree = KDTree(samples, leafsize=32, balanced_tree=False)
+
+    def nearest(self, spots: Floats) -> Floats:
+        """A row of positions and a row of distances."""
+        near = self._tree.query_ball_point(
+            spots, self._tree.query(spots)[0] + self._reach, return_sorted=True
+        )
+        spot = np.repeat(np.arange(len(spots)), [len(samples) for samples in near])
+        rows = self._rows[np.fromiter(chain.from_iterable(near), np.int64, len(spot))]
+        tails, heads = (in_space(self._points[ends], self._geographic) for ends in (rows, rows + 1))
+        along = heads - tails
+        squared = np.einsum("ij,ij->i", along, along)
+        shares = np.einsum("ij,ij->i", spots[spot] - tails, along) / np.where(squared > 0, squared, 1.0)
+        shares = np.where(shares < _ROUNDING, 0.0, np.where(shares > 1 - _ROUNDING, 1.0, shares))
+        gaps = apart(spots[spot], self._between(tails, heads, shares), self._geographic)
+        best = np.lexsort((gaps, spot))[np.searchsorted(spot, np.arange(len(spots)))]
+        return np.array([rows[best] + shares[best], gaps[best]])
+
+    def _between(self, tails: Floats, heads: Floats, shares: Floats) -> Floats:
+        spots: Floats = tails + shares[:, None] * (heads - tails)
+        if self._geographic:
+            spots *= EARTH_RADIUS_KM / np.sqrt(np.einsum("ij,ij->i", spots, spots))[:, None]
+        return spots

@@ -1,0 +1,162 @@
+"""Match the names in a matrix or an edge table to tables of places that were read apart from it."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from locopt.arrays import Ints
+from locopt.distances.base import Distances
+from locopt.distances.matrix import Matrix
+from locopt.distances.names import in_quotes, refuse_repeats, unknown_names
+from locopt.distances.network import NamedNetwork
+from locopt.errors import InputError
+from locopt.readers.report import named, quoted
+from locopt.wording import counted
+
+_PLURALS = {"markets": "markets", "candidates": "candidates", "existing": "existing storages"}
+_NUMBER = re.compile(r"0*([0-9]+)(?:[.,]([0-9]*?)0*)?")
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    distances: Distances
+    """Knows each place by its `name` in the tables."""
+    tables: dict[str, pd.DataFrame]
+    """As given, but with a code added to names that repeat, and perhaps with the matrix's own candidates."""
+    notes: tuple[str, ...]
+    """What was assumed, in reading the distances and in matching them."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Join:
+    """Where each row's text in one column stands among the known names, or -1."""
+
+    column: str
+    texts: pd.Series
+    positions: Ints
+
+    @property
+    def found(self) -> int:
+        return len(np.unique(self.positions[self.positions >= 0]))
+
+    @property
+    def is_whole(self) -> bool:
+        return self.found == len(self.positions)
+
+
+def fit_distances(distances: Distances, tables: Mapping[str, pd.DataFrame | None]) -> Fitted:
+    """Fit distances to the `markets`, and any `candidates` and `existing`, or raise `InputError`.
+
+    `Problem(**fitted.tables, distances=fitted.distances, ...)` then finds every place. Keep the distances as
+    they were read, and fit them again whenever a table changes. Those that go by position need no fitting.
+    """
+    given = {role: table for role, table in tables.items() if table is not None}
+    places = {role: given[role] for role in _PLURALS if role in given and "name" in given[role]}
+    notes = list(distances.notes)
+    if "markets" in places and isinstance(distances, Matrix):
+        distances = _fit_matrix(distances, places, notes)
+    elif isinstance(distances, NamedNetwork):
+        distances = distances.renamed(_renaming(distances.names, places, "edge table", notes))
+    return Fitted(distances, given | places, tuple(notes))
+
+
+def _fit_matrix(matrix: Matrix, places: dict[str, pd.DataFrame], notes: list[str]) -> Matrix:
+    frame = max(matrix.frame, matrix.frame.T, key=lambda frame: _agreement(frame, places))
+    markets = {"markets": places["markets"]}
+    sites = {role: table for role, table in places.items() if role != "markets"}
+    rows = _renaming(frame.index, markets, "matrix", notes)
+    columns = _renaming(frame.columns, sites, "matrix", notes)
+    places |= markets | sites
+    if unused := [name for name in frame.index if name not in rows]:
+        notes.append(f"The matrix has {counted(len(unused), 'name')} that no market has: {named(unused)}.")
+    if "candidates" not in places:
+        offered = {name: rows.get(name, name) for name in frame.columns if name not in columns}
+        if offered and (columns or rows.keys() & offered.keys()):
+            names = pd.DataFrame({"name": list(offered.values())})
+            places["candidates"] = names.merge(places["markets"].filter(["name", "x", "y"]), how="left")
+        columns = offered | columns
+    frame = (
+        frame.loc[list(rows), list(columns)]
+        .set_axis(list(rows.values()))
+        .set_axis(list(columns.values()), axis=1)
+    )
+    return Matrix(frame, unit=matrix.unit, notes=matrix.notes)
+
+
+def _agreement(frame: pd.DataFrame, places: Mapping[str, pd.DataFrame]) -> tuple[int, int]:
+    """How many places a matrix with the markets down its side would find: in all, and by their own names."""
+    joins = [
+        _join(frame.index if role == "markets" else frame.columns, table)[0] for role, table in places.items()
+    ]
+    return sum(join.found for join in joins), sum(join.found for join in joins if join.column == "name")
+
+
+def _renaming(
+    known: pd.Index, places: dict[str, pd.DataFrame], holder: str, notes: list[str]
+) -> dict[str, str]:
+    """The name in the tables for each known name that they use. The tables' names are made to agree."""
+    renaming: dict[str, str] = {}
+    for role, table in places.items():
+        join = _sure_join(known, table, role, holder, notes)
+        keys, names = known[join.positions], table["name"].astype("str")
+        clashes = names.duplicated(keep=False) | names.isin(list(renaming.values()))
+        names = names.mask(clashes, names + " (" + keys.to_numpy() + ")")
+        final = [renaming.setdefault(key, name) for key, name in zip(keys, names, strict=True)]
+        if changed := [new for old, new in zip(table["name"], final, strict=True) if str(old) != new]:
+            notes.append(f"To match the {holder}, some {_PLURALS[role]} were renamed: {named(changed)}.")
+            places[role] = table.assign(name=final)
+    return renaming
+
+
+def _sure_join(known: pd.Index, table: pd.DataFrame, role: str, holder: str, notes: list[str]) -> _Join:
+    best, *others = _join(known, table)
+    plural = _PLURALS[role]
+    if not best.is_whole:
+        if (best.positions < 0).any():
+            raise unknown_names(best.texts[best.positions < 0], known, plural.removesuffix("s"), holder)
+        refuse_repeats(known[best.positions], plural, holder)
+    if best.column != "name":
+        if rivals := [o.column for o in others if o.is_whole and (o.positions != best.positions).any()]:
+            raise InputError(
+                f"The names in the {holder} fit the {plural}' columns {named([best.column, *rivals])} in "
+                "different ways. Choose the right one as their name (--column name=NAME)."
+            )
+        notes.append(f"The {plural} were matched to the {holder} by their column {quoted(best.column)}.")
+    if (is_loose := best.texts.to_numpy() != known[best.positions]).any():
+        pairs = best.texts[is_loose] + '" as "' + known[best.positions[is_loose]].to_numpy()
+        notes.append(
+            f"Some {plural} are written a little differently in the {holder}: {in_quotes(pairs[:3])}."
+        )
+    return best
+
+
+def _join(known: pd.Index, table: pd.DataFrame) -> list[_Join]:
+    """A join on the name and on each column of text, the best first."""
+    joins = [_join_on(known, table, "name")]
+    if not joins[0].is_whole:
+        texts = [c for c in table if c != "name" and pd.api.types.is_string_dtype(table[c])]
+        joins += [_join_on(known, table, column) for column in texts]
+    # A code that matches as typed is surer than a row number that matches without its zeros.
+    return sorted(joins, key=lambda join: (-join.found, -join.texts.isin(known).sum()))
+
+
+def _join_on(known: pd.Index, table: pd.DataFrame, column: str) -> _Join:
+    texts = table[column].astype("str").fillna("")
+    positions = known.get_indexer(texts).astype(np.int64)
+    if (is_missing := positions < 0).any():
+        spare = np.setdiff1d(np.arange(len(known)), positions)
+        keys = pd.Series(spare, [_loosely(name) for name in known[spare]])
+        keys = keys[~keys.index.duplicated(keep=False)]
+        positions[is_missing] = keys.reindex([_loosely(text) for text in texts[is_missing]], fill_value=-1)
+    return _Join(column, texts, positions)
+
+
+def _loosely(name: str) -> str:
+    """The name apart from its case and spacing, or the zeros that a spreadsheet takes off a code."""
+    if number := _NUMBER.fullmatch(name):
+        return f"{number[1]}.{number[2] or ''}"
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())

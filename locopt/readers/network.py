@@ -1,0 +1,130 @@
+"""Read a network of any kind: an OpenStreetMap extract, a layer of lines, or a table of edges."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from locopt.arrays import Floats
+from locopt.distances.network import MappedNetwork, Network
+from locopt.distances.network.contract import Segments, contract
+from locopt.distances.network.mapped import UNITS, in_one_piece
+from locopt.errors import InputError
+from locopt.readers.choices import DETECT, Choices, Source, Upload
+from locopt.readers.edges import read_edges
+from locopt.readers.formats import name_of
+from locopt.readers.lines import lines_in, read_lines
+from locopt.readers.osm import cache, extract
+from locopt.readers.report import Report, reporting
+from locopt.readers.trips import chosen_columns, open_table
+from locopt.solvers.run import Progress, Run
+
+Travel = Literal["road", "rail"]
+Measure = Literal["distance", "time"]
+
+_USUAL_SHARE_IN_AN_EXTRACT = 0.9
+
+
+def read_network(
+    source: Source,
+    *,
+    travel: Travel = "road",
+    measure: Measure = "distance",
+    unit: str | None = None,
+    choices: Choices = DETECT,
+    progress: Callable[[Progress], None] | None = None,
+) -> Network:
+    """Read a network from a path, an upload or a data frame, or raise `ReadError`.
+
+    On a map of the Earth the `unit` is km, miles or m, or else minutes, hours or seconds. For a table of
+    edges it only names what the numbers are. An extract is read once, and then comes from a cache on disk.
+    """
+    if travel not in ("road", "rail"):
+        raise InputError(f"Travel (--travel) is by road or rail, not {travel}.")
+    if measure not in UNITS:
+        raise InputError(f"The measure (--measure) is distance or time, not {measure}.")
+    with reporting(name_of(source)) as report:
+        network: Network
+        if found := _extract_in(source):
+            report.format = "OpenStreetMap"
+            unit = _unit(measure, unit)
+            network = replace(
+                _read_extract(*found, travel, Run(progress=progress)),
+                measure=measure,
+                unit=unit,
+                source=report.file,
+            )
+        else:
+            network = _read_table(source, travel, measure, unit, choices, report)
+        network.notes = tuple(f"{report.file}: {note}" for note in (*report.notes, *network.notes))
+        return network
+
+
+def _extract_in(source: Source) -> tuple[Path | bytes, str] | None:
+    """The content and format of a source that is an extract."""
+    if isinstance(source, pd.DataFrame):
+        return None
+    if isinstance(source, Upload):
+        form = extract.format_of(source.data[: extract.HEAD_SIZE])
+        return (source.data, form) if form else None
+    try:
+        if not Path(source).is_file():  # what is read from a pipe cannot be read again
+            return None
+        with Path(source).open("rb") as file:
+            form = extract.format_of(file.read(extract.HEAD_SIZE))
+    except OSError:
+        return None  # the reader of tables says what is wrong
+    return (Path(source), form) if form else None
+
+
+def _read_extract(content: Path | bytes, form: str, travel: str, run: Run) -> MappedNetwork:
+    kept = cache.path_for(content, travel)
+    if network := cache.load(kept):
+        return network
+    points, segments = extract.read_segments(content, form, travel, run)
+    run.report("Contracting the network")
+    network, share = _mapped(in_one_piece(points, geographic=True), segments, True, travel)
+    if share < _USUAL_SHARE_IN_AN_EXTRACT:
+        network.notes = (f"{_only_part_used(share)} If trips need the rest, use a larger extract.",)
+    cache.save(kept, network.to_arrays())
+    return network
+
+
+def _read_table(
+    source: Source, travel: str, measure: str, unit: str | None, choices: Choices, report: Report
+) -> Network:
+    sheet = open_table(source, choices, report, "network")[0]
+    chosen = chosen_columns(sheet, choices)
+    layer = None if chosen.get("from") else lines_in(sheet)
+    if layer is None:
+        return read_edges(sheet, chosen, measure, unit, choices, report)
+    points, segments, geographic = read_lines(sheet, layer, chosen, measure, choices, report)
+    network, share = _mapped(points, segments, geographic, travel)
+    if share < 1 - 1e-9:
+        report.note(
+            f"{_only_part_used(share)} Lines are joined where they share a point, not where they cross."
+        )
+    unit = _unit(measure, unit) if geographic else unit or "units"
+    return replace(network, measure=measure, unit=unit, source=report.file)
+
+
+def _mapped(points: Floats, segments: Segments, geographic: bool, travel: str) -> tuple[MappedNetwork, float]:
+    """The network of the usable part, and that part's share of the whole length."""
+    lines, share = contract(points, segments)
+    extent = np.append(points.min(axis=0), points.max(axis=0))
+    return MappedNetwork(lines, geographic, extent, travel, "distance", "km", ""), share
+
+
+def _unit(measure: str, unit: str | None) -> str:
+    usual, *others = UNITS[measure]
+    if unit not in (None, usual, *others):
+        raise InputError(f"The unit (--unit) of {measure} is {usual}, {' or '.join(others)}, not {unit}.")
+    return unit or usual
+
+
+def _only_part_used(share: float) -> str:
+    percent = int(1000 * share) / 10
+    return f"Only {percent:g}% of the network's length is used: the rest cannot be both reached and left."

@@ -1,0 +1,141 @@
+"""Read an extract's roads or railways as straight segments."""
+
+import bz2
+import zlib
+from array import array
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from locopt.arrays import Bools, Floats, Ints
+from locopt.distances.network.contract import Segments
+from locopt.distances.network.snap import apart, in_space
+from locopt.errors import InputError
+from locopt.readers.osm import tags
+from locopt.solvers.run import Run
+
+HEAD_SIZE = 2**20
+"""The bytes that `format_of` needs: bzip2 gives nothing until it has a whole block."""
+
+_STEPS_PER_DEGREE = 10_000_000
+_NOWHERE = 2**31 - 1
+_WAYS_BETWEEN_REPORTS = 20_000
+_TEXT_EXAMINED = 10_000
+
+
+def format_of(head: bytes) -> str | None:
+    """Osmium's name for the format of a file that begins so, or None if it is no extract."""
+    if b"OSMHeader" in head[:32]:
+        return "pbf"
+    packing = ""
+    try:
+        if head.startswith(b"\x1f\x8b"):
+            head, packing = zlib.decompressobj(zlib.MAX_WBITS + 16).decompress(head, _TEXT_EXAMINED), ".gz"
+        elif head.startswith(b"BZh"):
+            head, packing = bz2.BZ2Decompressor().decompress(head, _TEXT_EXAMINED), ".bz2"
+    except (OSError, zlib.error):
+        return None
+    if b"OSMHeader" in head[:32]:
+        return f"pbf{packing}"
+    text = head[:_TEXT_EXAMINED].lstrip(b"\xef\xbb\xbf \t\r\n")
+    return (
+        f"osm{packing}" if text.startswith(b"<") and b"<osm" in text and b"<osmChange" not in text else None
+    )
+
+
+def read_segments(content: Path | bytes, form: str, travel: str, run: Run) -> tuple[Floats, Segments]:
+    """Points as rows of (longitude, latitude), and the segments between them."""
+    import osmium
+
+    try:
+        ways, passages, barriers = _read(_opened(content, form), travel, run)
+    except (RuntimeError, ValueError, OSError, EOFError, osmium.InvalidLocationError) as error:
+        raise InputError(f"The extract is damaged or incomplete ({error}). Download it again.") from error
+    return _segments(ways, passages, barriers, travel)
+
+
+def _opened(content: Path | bytes, form: str) -> Any:
+    import gzip
+
+    import osmium
+
+    if form.startswith("pbf."):  # osmium unpacks only text
+        data = content if isinstance(content, bytes) else content.read_bytes()
+        content, form = (gzip if form == "pbf.gz" else bz2).decompress(data), "pbf"
+    if isinstance(content, bytes):
+        return osmium.io.FileBuffer(content, form)
+    # Osmium would fetch a relative path that begins like a web address.
+    return osmium.io.File(str(content.resolve()), form)
+
+
+def _read(file: Any, travel: str, run: Run) -> tuple[Ints, Floats, list[int]]:
+    """Rows of (id, x, y) for the nodes of each way in turn; a row for each way; the barriers that block."""
+    import osmium
+
+    # Nodes are read first and apart, since some exports put them after the ways.
+    run.report("Reading the extract's points")
+    locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
+    locations.ignore_errors()
+    gates = _objects(file, osmium.osm.NODE, locations, osmium.filter.KeyFilter("barrier"))
+    barriers = [node.id for node in gates if travel == "road" and tags.blocks_road(dict(node.tags))]
+    nodes, passages, meaning = array("q"), array("d"), tags.road if travel == "road" else tags.rail
+    wanted = osmium.filter.KeyFilter(*tags.KEYS[travel])
+    for count, way in enumerate(_objects(file, osmium.osm.WAY, wanted, locations)):
+        if count % _WAYS_BETWEEN_REPORTS == 0:
+            run.report(f"Reading the extract's ways: {count:,} so far")
+        if way.visible and (passage := meaning(dict(way.tags))):
+            passages.extend((len(way.nodes), *passage))
+            for node in way.nodes:
+                nodes.extend((node.ref, node.x, node.y))
+    ways = np.array(nodes, np.int64).reshape(-1, 3)
+    _place_drawn_nodes(ways, file)
+    return ways, np.array(passages).reshape(-1, 1 + len(tags.Passage._fields)), barriers
+
+
+def _objects(file: Any, kind: Any, *handlers: Any) -> Iterator[Any]:
+    import osmium
+
+    with osmium.io.Reader(file, kind) as reader:
+        yield from osmium.OsmFileIterator(reader, *handlers)
+
+
+def _place_drawn_nodes(ways: Ints, file: Any) -> None:
+    """Osmium's index skips the negative ids that an editor gives to, say, a planned road."""
+    import osmium
+
+    if len(rows := np.flatnonzero(ways[:, 0] < 0)):
+        drawn = {n.id: (n.location.x, n.location.y) for n in _objects(file, osmium.osm.NODE) if n.id < 0}
+        ways[rows, 1:] = [drawn.get(ref, (_NOWHERE, _NOWHERE)) for ref in ways[rows, 0].tolist()]
+
+
+def _segments(ways: Ints, passages: Floats, barriers: list[int], travel: str) -> tuple[Floats, Segments]:
+    way = np.repeat(np.arange(len(passages)), passages[:, 0].astype(np.int64))
+    # A way that is cut at the extract's edge keeps the ids of nodes that the file lacks.
+    is_placed = (np.abs(ways[:, 1:]) <= np.array([180, 90]) * _STEPS_PER_DEGREE).all(axis=1)
+    tails = np.flatnonzero((way[:-1] == way[1:]) & is_placed[:-1] & is_placed[1:])
+    if not len(tails):
+        kind = "roads that may be driven on" if travel == "road" else "working railways"
+        raise InputError(
+            f"It has no {kind}. Use an extract of another area, or travel another way (--travel)."
+        )
+    ids, first, node = np.unique(ways[is_placed, 0], return_index=True, return_inverse=True)
+    points = ways[np.flatnonzero(is_placed)[first], 1:] / _STEPS_PER_DEGREE
+    ends, way = node[np.cumsum(is_placed)[np.column_stack([tails, tails + 1])] - 1], way[tails]
+    points = _part_at(np.isin(ids, barriers), points, ends)
+    spots = in_space(points, geographic=True)
+    length = apart(spots[ends[:, 0]], spots[ends[:, 1]], geographic=True)
+    speeds, sealed, timetabled = passages[:, 1:3], passages[:, 3] > 0, passages[:, 4]
+    is_timed = (timetabled > 0) & ((whole := np.bincount(way, length, len(passages))) > 0)
+    pace = 60 / np.where(speeds > 0, speeds, np.inf)
+    pace[is_timed] = (timetabled[is_timed] / whole[is_timed])[:, None]
+    return points, Segments(ends, (speeds > 0)[way], length, length[:, None] * pace[way], sealed[way])
+
+
+def _part_at(is_barrier: Bools, points: Floats, ends: Ints) -> Floats:
+    """Give each segment that meets a barrier an end of its own there, and return the points with those."""
+    is_blocked = is_barrier[ends]
+    copies = points[ends[is_blocked]]
+    ends[is_blocked] = len(points) + np.arange(len(copies))
+    return np.vstack([points, copies])
