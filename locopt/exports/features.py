@@ -58,7 +58,8 @@ def _always(plan: Plan) -> Iterator[Layer]:
 def _optional(plan: Plan) -> Iterator[Layer]:
     problem = plan.problem
     if (candidates := plan.candidates) is not None:
-        yield "candidates", candidates[["name"]].join(tables.candidate_facts(candidates)), _points(candidates)
+        facts = candidates[["name"]].join(tables.candidate_facts(candidates, problem))
+        yield "candidates", tables.with_site_columns(facts, problem), _points(candidates)
     if (plants := problem.plants) is not None:
         facts = with_own_columns(plants[["name", "demand"]], plants, problem.geographic)
         yield "plants", facts, _points(plants)

@@ -19,7 +19,8 @@ def flow_lines(plan: Plan, rows: Ints | None = None) -> Shapes:
     routes = problem.distances.routes(markets, storages, problem.geographic) if len(flows) else None
     if routes is None:
         return _direct(storages, markets, problem.geographic)
-    routes = [np.repeat(route, 2, axis=0) if len(route) == 1 else route for route in routes]
+    ends = np.stack([coordinates(storages), coordinates(markets)], axis=1)
+    routes = [route if len(route) > 1 else pair for route, pair in zip(routes, ends, strict=True)]
     line = np.repeat(np.arange(len(routes)), list(map(len, routes)))
     return _lines(np.vstack(routes), line, problem.geographic)
 

@@ -7,6 +7,7 @@ from locopt import service, summary
 from locopt.exports.columns import with_own_columns
 from locopt.plan import Plan
 from locopt.problem import Problem
+from locopt.tables import SITE_AMOUNTS
 
 NO_COORDINATES = (
     "Not every market and site has coordinates, so there is no map. Add them, or save tables: "
@@ -33,7 +34,10 @@ def assignments(plan: Plan) -> pd.DataFrame:
 
 
 def storages(plan: Plan) -> pd.DataFrame:
-    return _places(plan.storages, plan.problem).join(storage_facts(plan))
+    table = _places(plan.storages, plan.problem).join(storage_facts(plan))
+    if "candidate" not in plan.storages:
+        return table
+    return with_site_columns(table.set_index(plan.storages["candidate"].to_numpy()), plan.problem)
 
 
 def storage_facts(plan: Plan) -> pd.DataFrame:
@@ -59,9 +63,18 @@ def trunk(plan: Plan) -> pd.DataFrame:
     return table.rename(columns={"name": "plant"})
 
 
-def candidate_facts(candidates: pd.DataFrame) -> pd.DataFrame:
-    facts = candidates.filter(["state", "fixed_cost", "capacity", "min_load", "existing"])
-    return facts.replace(np.inf, np.nan).dropna(axis=1, how="all")
+def candidate_facts(candidates: pd.DataFrame, problem: Problem) -> pd.DataFrame:
+    """Each candidate's state, and what was given for it. Both tables are indexed as `Problem.sites` is."""
+    given = problem.sites.filter([*SITE_AMOUNTS, "existing"]).dropna(axis=1, how="all")
+    return candidates[["state"]].join(given)
+
+
+def with_site_columns(table: pd.DataFrame, problem: Problem) -> pd.DataFrame:
+    """A table indexed as `Problem.sites` is, with the user's other columns about those sites."""
+    files = [file for file in (problem.existing, problem.candidates) if file is not None]
+    sites = pd.concat(files, ignore_index=True) if files else pd.DataFrame()
+    others = sites.drop(columns=[*SITE_AMOUNTS, "existing"], errors="ignore").reindex(problem.sites.index)
+    return with_own_columns(table, others, problem.geographic)
 
 
 def sheets(plan: Plan) -> dict[str, pd.DataFrame]:
@@ -77,7 +90,8 @@ def sheets(plan: Plan) -> dict[str, pd.DataFrame]:
     if plan.problem.districts is None:
         found["Service"] = service.bands(plan)
     if plan.candidates is not None:
-        found["Candidates"] = _places(plan.candidates, plan.problem).join(candidate_facts(plan.candidates))
+        table = _places(plan.candidates, plan.problem).join(candidate_facts(plan.candidates, plan.problem))
+        found["Candidates"] = with_site_columns(table, plan.problem)
     return found
 
 

@@ -1,5 +1,6 @@
 """Small plans of every kind, each solved once."""
 
+import json
 from functools import cache
 
 import pandas as pd
@@ -7,7 +8,6 @@ import shapely
 
 import locopt
 from locopt.exports import EXPORTS
-from locopt.models.two_stage import TwoStage
 from locopt.readers import read_places
 from locopt.readers.choices import Upload
 
@@ -57,11 +57,52 @@ def two_stage():
         plants=places(("=Mill", 30.2, 49.8, 30), ("Press", 31.9, 49.1, 70)),
         existing=places(("Old", 30.5, 49.5), ("Older", 31.5, 49.5), columns=("name", "x", "y")),
     )
-    return locopt.solve(problem, TwoStage(p=2, grid=10))
+    return locopt.solve(problem, locopt.TwoStage(p=2, grid=10))
 
 
-MAPPED = [named, planar, pacific, two_stage]
-ALL = [*MAPPED]
+@cache
+def covering():
+    """An existing storage, an open, an unused and a forbidden candidate, and a market out of reach."""
+    markets = places(("A", 0, 0, 10), ("B", 10, 0, 20), ("C", 11, 1, 5), ("Far", 5, 9, 1))
+    candidates = places(
+        *(
+            ("Barred", 5, 8, "=1 Park Lane"),
+            ("Spare", 4, 0, "2 Low Road"),
+            ("{{ x }}", 10, 1, "3 High Street"),
+        ),
+        columns=("name", "x", "y", "Address"),
+    )
+    existing = places(("Old", 0, 1), columns=("name", "x", "y"))
+    problem = locopt.Problem(
+        markets,
+        geographic=False,
+        candidates=candidates,
+        existing=existing,
+        forbidden=[shapely.box(4, 7, 6, 10)],
+    )
+    return locopt.solve(problem, locopt.MaxCover(p=2, radius=3))
+
+
+@cache
+def by_road():
+    """The only road to the second market goes round a corner."""
+    road = {"type": "LineString", "coordinates": [[17.0, 48.0], [17.0, 48.1], [17.1, 48.1]]}
+    network = locopt.read_network(Upload("roads.geojson", json.dumps(road).encode()))
+    markets = places(("Town", 17.0, 48.0, 9), ("Village", 17.1, 48.1, 1))
+    return locopt.solve(locopt.Problem(markets, geographic=True, distances=network), locopt.PMedian(p=1))
+
+
+@cache
+def unmapped():
+    """A matrix and no coordinates, with a market that no route reaches."""
+    markets = pd.DataFrame({"name": ["007", "=B", "Island"], "demand": [3, 4, 5]})
+    trips = pd.DataFrame({"North": [1, 2, None], "South": [5, 9, None]}, markets["name"])
+    problem = locopt.Problem(markets, geographic=False, distances=locopt.Matrix(trips, unit="minutes"))
+    return locopt.solve(problem, locopt.MaxCover(p=1, radius=3))
+
+
+MAPPED = [named, planar, pacific, two_stage, covering, by_road]
+ALL = [*MAPPED, unmapped]
 
 
 @cache

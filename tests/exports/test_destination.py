@@ -95,3 +95,10 @@ def test_listing_the_exports_loads_no_heavy_library():
     script = "import sys, locopt.exports; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
     assert not heavy.intersection(loaded.split())
+
+
+def test_without_coordinates_only_tables_are_offered(tmp_path):
+    offered = [export.file_name for export in EXPORTS if export.applies(plans.unmapped())]
+    assert offered == ["report.html", "plan.xlsx", "assignments.csv", "storages.csv", "plan.json"]
+    with pytest.raises(InputError, match="coordinates"):
+        check_destination(tmp_path / "map.png", plans.unmapped().problem)

@@ -84,3 +84,19 @@ def test_geojson_is_wound_by_the_right_hand_rule_and_names_no_crs():
 
 def test_gdal_does_not_take_a_planar_plan_for_degrees():
     assert geopandas.read_file(io.BytesIO(plans.rendered(plans.planar, "plan.geojson"))).crs.is_engineering
+
+
+def test_candidates_have_their_state_and_markets_their_cover():
+    found = layers(plans.covering())
+    assert found["candidates"]["state"].tolist() == ["open", "forbidden", "unused", "open"]
+    assert found["markets"]["covered"].tolist() == [True, True, True, False]
+
+
+def test_a_flow_follows_its_road():
+    line = layers(plans.by_road())["flows"].geometry[1]
+    assert line.simplify(1e-6).equals_exact(shapely.LineString([(17, 48), (17, 48.1), (17.1, 48.1)]), 1e-6)
+
+
+def test_there_are_no_layers_without_coordinates():
+    with pytest.raises(locopt.InputError, match="coordinates"):
+        layers(plans.unmapped())

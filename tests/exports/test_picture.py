@@ -81,3 +81,9 @@ def test_the_pdf_is_one_a4_page_with_its_font_inside():
     content = plans.rendered(plans.named, "map.pdf")
     assert content.count(b"/MediaBox [ 0 0 842 595 ]") == 1
     assert b"/FontFile2" in content
+
+
+def test_the_legend_explains_only_what_is_on_the_map():
+    special = {"Existing storage", "Unused candidate", "Forbidden candidate", "Market not covered", "Plant"}
+    assert special.intersection(texts(figure_of(plans.covering()))) == special - {"Plant"}
+    assert special.intersection(texts(figure_of(plans.two_stage()))) == {"Existing storage", "Plant"}

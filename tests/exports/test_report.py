@@ -77,3 +77,10 @@ def test_a_long_table_says_how_much_of_it_is_shown():
     page = Page(html_table(pd.DataFrame({"n": range(1500)}), most=2))
     assert page.texts["td"] == ["0", "1"]
     assert page.texts["p"][0].startswith("The first 2 of 1,500 rows.")
+
+
+def test_a_report_without_coordinates_has_tables_and_no_map():
+    page = report(plans.unmapped)
+    assert "iframe" not in page.attributes
+    assert "Markets not covered" in page.texts["h2"]
+    assert {"Island", "North"} <= set(page.texts["td"])

@@ -51,3 +51,17 @@ def test_a_carried_column_becomes_numbers_only_where_nothing_is_lost(heading, ce
 def test_a_storage_called_s1_is_number_1_wherever_it_is_listed():
     plan = replace(plans.named(), storages=pd.DataFrame({"name": ["Old", "S1", "S3", "S1"]}))
     assert storage_numbers(plan) == [2, 1, 3, 4]
+
+
+def test_a_market_that_nothing_serves_keeps_its_row():
+    table = tables.assignments(plans.unmapped())
+    assert list(table) == ["name", "demand", "storage", "distance (minutes)", "covered"]
+    assert table.iloc[2].dropna().to_dict() == {"name": "Island", "demand": 5, "covered": False}
+
+
+def test_storages_carry_the_users_columns_about_their_sites():
+    table = tables.storages(plans.covering())
+    assert table[["name", "existing", "Address"]].fillna("").to_numpy().tolist() == [
+        ["Old", True, ""],
+        ["{{ x }}", False, "3 High Street"],
+    ]

@@ -54,5 +54,14 @@ def test_plants_come_back_with_their_intakes(file_name):
 @pytest.mark.parametrize("make_plan", [plans.planar, plans.pacific])
 def test_forbidden_areas_come_back(make_plan, file_name):
     problem = make_plan().problem
-    reading = read_areas(Upload(file_name, rendered(make_plan, file_name)), geographic=problem.geographic)
+    reading = read_areas(
+        Upload(file_name, rendered(make_plan, file_name)), geographic=problem.geographic, with_supply=False
+    )
     assert shapely.union_all(reading.shapes).equals(problem.forbidden[0])
+
+
+@pytest.mark.parametrize("file_name", ["plan.xlsx", "plan.gpkg", "plan.geojson"])
+def test_candidates_come_back_with_the_existing_storage_marked(file_name):
+    table, sites = uploaded(plans.covering, file_name, "candidates").table, plans.covering().problem.sites
+    pd.testing.assert_frame_equal(table[list(sites)], sites)
+    assert table["Address"][1] == "=1 Park Lane"
