@@ -131,7 +131,7 @@ def _choice_faults(plan: Plan, cells: pd.DataFrame, trips: Floats, hauls: Floats
         )
         if not (through[depot, plant] <= prices[depot] + slack).all():
             yield "its trunk lines are not the cheapest."
-    sample = slice(None, None, 1 + len(cells) * len(prices) // _MOST_PAIRS)
+    sample = np.flatnonzero(cells["volume"] > 0)[:: 1 + len(cells) * len(prices) // _MOST_PAIRS]
     paid, places = (trips + prices[cells["storage_row"]])[sample], cells[["x", "y"]].iloc[sample]
     for name, site, offer in zip(plan.storages["name"], _each(plan.storages), offers, strict=True):
         if not (paid <= measured_again(plan.problem, site, places) + offer + slack).all():

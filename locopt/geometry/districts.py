@@ -16,7 +16,7 @@ def district_table(
     supply: Sequence[float] | Floats | None,
     names: Sequence[str] | None,
 ) -> tuple[pd.DataFrame, tuple[BaseGeometry, ...]]:
-    """A market inside each district, and the districts. With no supply of their own they count as one region."""
+    """A market inside each district, and the districts. With no supply given they count as one region."""
     if not shapes:
         raise InputError("There is no supplying region. Draw or upload at least one polygon.")
     if supply is None:

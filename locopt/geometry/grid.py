@@ -16,9 +16,9 @@ _SLIVER = 1e-10  # of a district's fullest cell: less is rounding
 
 
 def cut(districts: Sequence[BaseGeometry], count: int, *, geographic: bool) -> pd.DataFrame:
-    """Each cell's centre of gravity (`x`, `y`), its district's `market_row`, and its `share` of that one's area.
+    """Each cell's centre of gravity (`x`, `y`), its district's `market_row`, and its `share` of the area.
 
-    There are `count` cells along the longer side of the whole region, and they are about square on the ground.
+    There are `count` cells along the whole region's longer side, and they are about square on the ground.
     """
     if geographic:
         centre = central_longitude(shapely.get_coordinates(shapely.segmentize(districts, 10))[:, 0])

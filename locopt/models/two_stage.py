@@ -119,8 +119,8 @@ class TwoStage(Model):
         pinned = len(_pinned(problem))
         if pinned > self.p:
             raise InputError(
-                f"There are {pinned} pinned depots (--existing), but the plan is to have {counted(self.p, 'depot')}"
-                f" in all (-p). Ask for {pinned} or more."
+                f"There are {pinned} pinned depots (--existing), but the plan is to have "
+                f"{counted(self.p, 'depot')} in all (-p). Ask for {pinned} or more."
             )
         for column in ("capacity", "min_load"):
             if names := _having(problem, column):
@@ -159,12 +159,12 @@ class TwoStage(Model):
             return
         if not _same(intake := problem.plants["demand"].sum(), supply.total):
             supplied, taken = _told_apart(supply.total, intake)
-            yield f"The plants' intakes add up to {taken}, and were read as shares of the supply of {supplied}."
+            yield f"The intakes add up to {taken}, and were read as shares of the supply of {supplied}."
         if self.trunk_rate >= 1 and self.p > len(_pinned(problem)):
             yield (
                 f"At a trunk rate of {figure(self.trunk_rate)}, carrying on from a depot is no cheaper than "
-                "collecting, so no detour pays and depots collapse onto the plants, as far as their number and "
-                "the allowed ground let them. Depots earn their place at a trunk rate below 1."
+                "collecting, so no detour pays and depots collapse onto the plants, as far as their number "
+                "and the allowed ground let them. Depots earn their place at a trunk rate below 1."
             )
 
 

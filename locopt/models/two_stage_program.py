@@ -54,14 +54,15 @@ def program(name: str, supply: Supply, pinned: pd.DataFrame, p: int) -> "Concret
 def _refuse_unfit(supply: Supply, p: int, free: int) -> None:
     if free and supply.problem.allowed is not None:
         raise InputError(
-            "The two-stage formulation cannot state forbidden areas or a region. Leave them out, or pin every "
-            "depot (--existing)."
+            "The two-stage formulation cannot state forbidden areas or a region. Leave them out, or pin "
+            "every depot (--existing)."
         )
     terms, most = len(supply.cells) * p, _MOST_NONLINEAR_TERMS if free else _MOST_LINEAR_TERMS
     if terms > most:
         raise InputError(
-            f"The two-stage formulation would have {terms:,} flows from cells to depots, and can have {most:,}"
-            f"{' while any depot is free' * bool(free)}. Use a coarser grid (--grid), or fewer markets or depots."
+            f"The two-stage formulation would have {terms:,} flows from cells to depots, and can have "
+            f"{most:,}{' while any depot is free' * bool(free)}. Use a coarser grid (--grid), or fewer "
+            "markets or depots."
         )
 
 

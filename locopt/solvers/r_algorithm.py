@@ -16,6 +16,7 @@ _STRETCH = 3.0
 _GROWTH = 1.2  # of the step, after every `_PATIENCE` steps along one line
 _PATIENCE = 3
 _SHRINK = 0.9  # of the step, when a single one was already too far
+_ROUNDING = 1e-11
 
 
 class Minimum(NamedTuple):
@@ -36,8 +37,8 @@ def minimise(
 ) -> Minimum:
     """The lowest point seen of a function that returns its value and a subgradient.
 
-    `step` should be about the distance to the minimum. It has converged when the subgradient is zero, or
-    when a whole line search moves less than `tolerance`.
+    `step` should be about the distance to the minimum. It has converged when the subgradient is zero, when a
+    whole line search moves less than `tolerance`, or when it changes only the value's last few digits.
     """
     point = best = np.array(start, dtype=np.float64)
     lowest, slope = function(point)
@@ -54,9 +55,10 @@ def minimise(
             calls, steps, travelled = calls + 1, steps + 1, travelled + step
             step *= _GROWTH if steps % _PATIENCE == 0 else 1.0
         step *= _SHRINK if steps == 1 else 1.0
-        if travelled * math.sqrt(direction @ direction) < tolerance:
+        moved, across = travelled * math.sqrt(direction @ direction), space.T @ (slope - before)
+        level = moved * math.sqrt(slope @ slope) <= _ROUNDING * abs(value)
+        if moved < tolerance or level or not across @ across > 0:
             break
-        across = space.T @ (slope - before)
         space += (1 / _STRETCH - 1) / (across @ across) * np.outer(space @ across, across)
         scale = np.abs(space).max()  # moved into the step, or long runs would underflow
         space, step = space / scale, step * scale

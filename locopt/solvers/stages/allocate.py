@@ -51,7 +51,7 @@ class _Parcels(NamedTuple):
 
 
 class _Graph(NamedTuple):
-    """The nodes are the depots and then the plants. No arc has cost[u, v] + price[v] - price[u] below zero."""
+    """The nodes are depots and then plants. No arc has cost[u, v] + price[v] - price[u] below zero."""
 
     cost: Floats
     parcel: Ints
@@ -100,7 +100,7 @@ def _graph(task: Task, sites: Floats, potentials: Floats) -> _Graph:
 
 @kernel
 def _assign(task: Task, sites: Floats, graph: _Graph, border: float, size: int) -> _Parcels:
-    """Each cell to its cheapest depot. It is on the border if the next offer is dearer by less than `border`."""
+    """Each cell to its cheapest depot. It is on the border if the next offer is within `border`."""
     cells, p, price, cost, handed = task.cells, len(sites), graph.price, graph.cost, graph.parcel
     cell, depot, volume, distance = np.arange(size), np.empty(size, np.int64), np.empty(size), np.empty(size)
     following, first, trips = np.empty(size, np.int64), np.full(p, _NONE), np.empty(p)
@@ -139,7 +139,7 @@ def _surplus(task: Task, graph: _Graph, parcels: _Parcels) -> Floats:
 
 @kernel
 def _balance(task: Task, sites: Floats, graph: _Graph, parcels: _Parcels, border: float) -> int:
-    """Give each plant its intake. Returns the number of parcels, or none if the border or the room ran out."""
+    """Give each plant its intake. Returns the number of parcels, or none if border or room ran out."""
     p, m = graph.trunk.shape
     count, surplus = len(task.cells), _surplus(task, graph, parcels)
     short, risen = np.zeros(p + m, np.bool_), np.zeros(p + m)

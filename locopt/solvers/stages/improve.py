@@ -1,5 +1,6 @@
 """Two ways to a local optimum of the depots' places. The first `pinned` depots never move."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from locopt.arrays import Floats, Ints
 from locopt.solvers.jit import kernel
-from locopt.solvers.metric import row
+from locopt.solvers.metric import Vector, row
 from locopt.solvers.r_algorithm import minimise
 from locopt.solvers.stages.allocate import Allocation, allocate
 from locopt.solvers.stages.task import Task
@@ -15,6 +16,7 @@ from locopt.solvers.weber.descent import axes, slope
 from locopt.solvers.weber.ground import Ground, allowed
 from locopt.solvers.weber.place import place
 
+_BOLDNESS = 3.0
 _WORK_A_CALL = 10_000_000  # distances measured between two looks at the clock
 
 
@@ -34,8 +36,10 @@ def alternate(
     task: Task, start: Layout, pinned: int, ground: Ground, tolerance: float, expired: Callable[[], bool]
 ) -> Layout:
     """Allocate, and move each depot to the best allowed place for its cells and plants, while that gains."""
-    sites, potentials = on_ground(start.sites, pinned, ground), start.potentials
-    rounds = max(1, _WORK_A_CALL // effort(task, len(sites)))
+    sites, potentials = start.sites.copy(), start.potentials
+    for site in sites[pinned:] if len(ground.edges) else ():
+        site[:] = _nearest_allowed(tuple(site), ground)
+    rounds = max(4, _WORK_A_CALL // effort(task, len(sites)))
     while True:
         cost, sites, potentials, done = _rounds(task, sites, potentials, pinned, ground, tolerance, rounds)
         if done or expired():
@@ -46,26 +50,55 @@ def alternate(
 def _rounds(
     task: Task, sites: Floats, potentials: Floats, pinned: int, ground: Ground, tolerance: float, rounds: int
 ) -> tuple[float, Floats, Floats, bool]:
-    here = allocate(task, sites, potentials)
+    """Bold rounds while they gain, between exact ones. It is done when an exact round does not gain."""
+    here, bold = allocate(task, sites, potentials), False
     for _ in range(rounds):
         moved = sites.copy()
         pulls, starts = _pulls(task, here)
         for k in range(pinned, len(sites)):
-            if starts[k] < starts[k + 1]:
-                at = place(pulls[starts[k] : starts[k + 1]], row(sites, k), ground, 0.01 * tolerance**0.5)[0]
+            own, at = pulls[starts[k] : starts[k + 1]], row(sites, k)
+            if len(own):
+                at = _bold_step(own, at, ground) if bold else place(own, at, ground, 0.01 * tolerance**0.5)[0]
                 moved[k, 0], moved[k, 1], moved[k, 2] = at
         there = allocate(task, moved, here.potentials)
-        gain = here.cost - there.cost
-        if gain >= 0.0:
+        gained = here.cost - there.cost > tolerance * here.cost
+        if there.cost <= here.cost:
             sites, here = moved, there
-        if not gain > tolerance * here.cost:
+        if not gained and not bold:
             return here.cost, sites, here.potentials, True
+        bold = gained
     return here.cost, sites, here.potentials, False
 
 
 @kernel
+def _bold_step(pulls: Floats, at: Vector, ground: Ground) -> Vector:
+    """Weiszfeld's step, lengthened as the zone will follow the depot, and brought to allowed ground."""
+    _, east, north, bend_east, _, bend_north, held, _, _ = slope(pulls, at, ground.sphere, ground.squared)
+    pull = math.hypot(east, north)
+    if pull <= held:
+        return at
+    size = _BOLDNESS * (1.0 - held / pull) / (bend_east + bend_north)
+    return _nearest_allowed(_shift(at, size * east, size * north, ground.sphere), ground)
+
+
+@kernel
+def _shift(at: Vector, east: float, north: float, sphere: bool) -> Vector:
+    e, n = axes(at, sphere)
+    x, y, z = at[0] + east * e[0] + north * n[0], at[1] + east * e[1] + north * n[1], at[2] + north * n[2]
+    norm = math.sqrt(x * x + y * y + z * z) if sphere else 1.0
+    return x / norm, y / norm, z / norm
+
+
+@kernel
+def _nearest_allowed(at: Vector, ground: Ground) -> Vector:
+    if allowed(at, ground):
+        return at
+    return place(np.array([[at[0], at[1], at[2], 1.0]]), at, ground, 1e-9)[0]
+
+
+@kernel
 def _pulls(task: Task, flows: Allocation) -> tuple[Floats, Ints]:
-    """Rows of (point, weight) for the cells and plants that pull on each depot, and where each one's begin."""
+    """Rows of (point, weight) for the cells and plants that pull on each depot, and where each begins."""
     p, m = flows.trunk.shape
     starts = np.zeros(p + 2, np.int64)
     for i in range(len(flows.cell)):
@@ -87,17 +120,6 @@ def _pulls(task: Task, flows: Allocation) -> tuple[Floats, Ints]:
                 pulls[at, 0], pulls[at, 1], pulls[at, 2] = row(task.plants, j)
                 pulls[at, 3], starts[k + 1] = task.rate * flows.trunk[k, j], at + 1
     return pulls, starts
-
-
-@kernel
-def on_ground(sites: Floats, pinned: int, ground: Ground) -> Floats:
-    """The sites, with each free one that is on forbidden ground moved to the nearest allowed place."""
-    sites, alone = sites.copy(), np.ones((1, 4))
-    for k in range(pinned, len(sites)):
-        if not allowed(row(sites, k), ground):
-            alone[0, 0], alone[0, 1], alone[0, 2] = row(sites, k)
-            sites[k, 0], sites[k, 1], sites[k, 2] = place(alone, row(sites, k), ground, 1e-9)[0]
-    return sites
 
 
 def shor(
@@ -125,17 +147,11 @@ def shor(
 @kernel
 def _shifted(sites: Floats, shifts: Floats, sphere: bool) -> Floats:
     """The sites, with the last of them moved by pairs of (east, north)."""
-    sites, pinned = sites.copy(), len(sites) - len(shifts) // 2
+    moved, pinned = sites.copy(), len(sites) - len(shifts) // 2
     for k in range(pinned, len(sites)):
-        east, north = axes(row(sites, k), sphere)
-        for axis in range(3):
-            sites[k, axis] += (
-                shifts[2 * (k - pinned)] * east[axis] + shifts[2 * (k - pinned) + 1] * north[axis]
-            )
-        norm = (sites[k, 0] ** 2 + sites[k, 1] ** 2 + sites[k, 2] ** 2) ** 0.5 if sphere else 1.0
-        for axis in range(3):
-            sites[k, axis] /= norm
-    return sites
+        east, north = shifts[2 * (k - pinned)], shifts[2 * (k - pinned) + 1]
+        moved[k, 0], moved[k, 1], moved[k, 2] = _shift(row(sites, k), east, north, sphere)
+    return moved
 
 
 @kernel
@@ -147,16 +163,14 @@ def _penalised(
     The flows are optimal, so the slope with the flows held fixed is a slope of the cost itself (Danskin).
     """
     sites, pinned = _shifted(origin, shifts, task.sphere), len(origin) - len(shifts) // 2
-    flows, refuge = allocate(task, sites, potentials), on_ground(sites, pinned, ground)
+    flows = allocate(task, sites, potentials)
     pulls, starts = _pulls(task, flows)
     cost, gradient, leash = flows.cost, np.zeros(len(shifts)), np.full((1, 4), 1.0 + task.rate)
     for k in range(pinned, len(sites)):
         at = row(sites, k)
-        leash[0, 0], leash[0, 1], leash[0, 2] = row(refuge, k)
-        own, back = (
-            slope(pulls[starts[k] : starts[k + 1]], at, task.sphere, ground.squared),
-            slope(leash, at, task.sphere, ground.squared),
-        )
+        leash[0, 0], leash[0, 1], leash[0, 2] = _nearest_allowed(at, ground)
+        own = slope(pulls[starts[k] : starts[k + 1]], at, task.sphere, ground.squared)
+        back = slope(leash, at, task.sphere, ground.squared)
         cost += back[0]
         (east, north), (first_east, first_north) = axes(at, task.sphere), axes(row(origin, k), task.sphere)
         for axis in range(3):

@@ -24,7 +24,7 @@ _SHOR_WORK = 300_000_000
 
 @dataclass(frozen=True)
 class Search:
-    """A search for `p` sites, of which the first are `pinned`. `unit` turns a cost into the plan's objective."""
+    """A search for `p` sites, of which the first are `pinned`. `unit` turns a cost into the objective."""
 
     task: Task
     p: int

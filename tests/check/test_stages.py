@@ -1,0 +1,77 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from locopt import CheckError
+from locopt.assemble import assemble
+from locopt.check import check
+from locopt.models.supply import Supply
+from locopt.models.two_stage import TwoStage
+from locopt.solvers.run import Run
+from tests.models.stages import PAPER_DEPOTS, PLANTS, square
+
+MODEL = TwoStage(p=3, grid=10)
+
+
+@pytest.fixture(scope="module")
+def solved():
+    problem = square(existing=PAPER_DEPOTS)
+    solution = MODEL.search(problem, Run())
+    return assemble(problem, MODEL, solution, Run()), solution.cells
+
+
+def nudged(table, column, by):
+    table = table.reset_index(drop=True)
+    table.loc[0, column] += by
+    return table
+
+
+@pytest.mark.parametrize(
+    ("table", "column", "by", "words"),
+    [
+        ("cells", "volume", 1e-8, "is collected from Region"),
+        ("cells", "volume", -1, "a volume is negative"),
+        ("cells", "x", -1, "where there is none"),
+        ("flows", "volume", 1e-8, "not the sums of their cells"),
+        ("flows", "distance", 1e-6, "a flow's distance"),
+        ("storages", "load", 1e-8, "the loads are not the sums"),
+        ("storages", "price", -0.2, "would go more cheaply"),
+        ("trunk", "volume", 1e-8, "and sends on"),
+        ("trunk", "volume", 1e-8, "of its intake"),
+        ("trunk", "distance", 1e-6, "a trunk line's distance"),
+    ],
+)
+def test_a_wrong_figure_in_a_table_is_caught(solved, table, column, by, words):
+    plan, cells = solved
+    if table == "cells":
+        cells = nudged(cells, column, by)
+    else:
+        plan = replace(plan, **{table: nudged(getattr(plan, table), column, by)})
+    with pytest.raises(CheckError, match=words):
+        check(plan, cells)
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"objective": 0.3}, "its objective is"),
+        ({"bound": 1.0}, "its bound"),
+        ({"costs": {"trunk": 0.0}}, "its trunk cost"),
+        ({"trunk": None}, "missing"),
+    ],
+)
+def test_a_wrong_claim_is_caught(solved, change, words):
+    plan, cells = solved
+    check(plan, cells)
+    with pytest.raises(CheckError, match=words):
+        check(replace(plan, **change), cells)
+
+
+def test_flows_that_balance_but_are_not_the_cheapest_are_caught():
+    problem = square(existing=PAPER_DEPOTS, plants=PLANTS)
+    solution = Supply(problem, 10, 0.5).nearest_of(problem.sites[:3], np.arange(3))
+    plan = assemble(problem, MODEL, solution, Run())
+    check(replace(plan, evaluated=True), solution.cells)
+    with pytest.raises(CheckError, match="not the cheapest"):
+        check(plan, solution.cells)
