@@ -1,15 +1,15 @@
 """The world's towns of 500 people or more, offline. The data is from GeoNames (CC BY 4.0)."""
 
 from locopt.gazetteer.nearby import largest_towns, nearest_town
-from locopt.gazetteer.search import Match, country_code, find_towns, knows_word, similar_towns, state_code
+from locopt.gazetteer.search import Match, country_code, familiarity, find_towns, similar_towns, state_code
 from locopt.gazetteer.store import Town
 
 __all__ = [
     "Match",
     "Town",
     "country_code",
+    "familiarity",
     "find_towns",
-    "knows_word",
     "largest_towns",
     "nearest_town",
     "similar_towns",

@@ -6,13 +6,15 @@ from locopt.gazetteer.store import Town, towns
 
 _KM_PER_DEGREE = 111.195
 _SMALLEST_POPULATION = 500
+_PEOPLE_PER_SQUARE_KM = 1_500
 
 
 def nearest_town(longitude: float, latitude: float, *, within_km: float = 100) -> Town | None:
     """The town that a point would be said to be near, if there is one within the distance.
 
     Distance counts in proportion to the cube root of population, so that a point on the edge of a city is
-    near that city and not near the closest hamlet.
+    near that city and not near the closest hamlet. But no town may lie further off than the closest by more
+    than its own rough radius.
     """
     known = towns()
     band = np.flatnonzero(np.abs(known.latitude - latitude) <= within_km / _KM_PER_DEGREE)
@@ -23,7 +25,9 @@ def nearest_town(longitude: float, latitude: float, *, within_km: float = 100) -
     band, km = band[km <= within_km], km[km <= within_km]
     if not len(band):
         return None
-    return known.town(band[np.argmin(km / np.cbrt(np.maximum(known.population[band], _SMALLEST_POPULATION)))])
+    people = np.maximum(known.population[band], _SMALLEST_POPULATION)
+    is_in_reach = km <= km.min() + np.sqrt(people / (np.pi * _PEOPLE_PER_SQUARE_KM))
+    return known.town(band[np.argmin(np.where(is_in_reach, km / np.cbrt(people), np.inf))])
 
 
 def largest_towns(bounds: tuple[float, float, float, float], count: int) -> list[Town]:

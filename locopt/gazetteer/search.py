@@ -47,9 +47,12 @@ def similar_towns(name: str, *, country: str | None = None, count: int = 5) -> l
     ]
 
 
-def knows_word(word: str) -> bool:
-    """Whether some town's name has this word in it, with these very accents."""
-    return word.lower() in _accented_words()
+def familiarity(word: str) -> float:
+    """How much a word's accents look like those in towns' names: 2 for a word of one, otherwise 0 to 1."""
+    if word.lower() in _accented_words():
+        return 2
+    triples = _accented_triples(word.lower())
+    return sum(triple in _known_triples() for triple in triples) / max(len(triples), 1)
 
 
 def country_code(name: str) -> str | None:
@@ -77,6 +80,16 @@ def _accented_words() -> frozenset[str]:
     return frozenset(
         word for word in towns().names.decode().lower().replace("-", " ").split() if not word.isascii()
     )
+
+
+@cache
+def _known_triples() -> frozenset[str]:
+    return frozenset(triple for word in _accented_words() for triple in _accented_triples(word))
+
+
+def _accented_triples(word: str) -> list[str]:
+    padded = f" {word} "
+    return [triple for start in range(len(word)) if not (triple := padded[start : start + 3]).isascii()]
 
 
 @cache

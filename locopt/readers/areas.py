@@ -18,6 +18,7 @@ from locopt.readers.positions import system_of_shapes
 from locopt.readers.report import Report, reporting
 from locopt.readers.shapes import Shapes
 from locopt.readers.sheet import Sheet
+from locopt.readers.totals import without_totals
 
 _MOST_TURNS = 10
 
@@ -28,20 +29,26 @@ class AreaReading:
     """One a feature, as drawn: rings may cross themselves, and longitudes may lie beyond 180°."""
     names: tuple[str, ...]
     amounts: Floats | None
-    """Each area's supply or demand, if a column gives one for all of them."""
+    """Each area's supply or demand, if a column gives it."""
     geographic: bool
     notes: tuple[str, ...]
     report: Report = field(repr=False)
 
 
-def read_areas(source: Source, *, geographic: bool | None, choices: Choices = DETECT) -> AreaReading:
+def read_areas(
+    source: Source, *, geographic: bool | None, choices: Choices = DETECT, with_supply: bool = True
+) -> AreaReading:
     """Read polygons, in WGS84 if `geographic` and as they are if not, or raise `ReadError`.
 
-    With `geographic=None` the source decides, as it does for places.
+    With `geographic=None` the source decides, as it does for places. Forbidden areas and regions have no
+    supply, so that a faulty column of theirs need not be refused.
     """
     with reporting(name_of(source)) as report:
-        sheet = open_sheet(source, choices, report, wanted="areas")
+        sheet = open_sheet(source, choices, report, wanted="districts" if with_supply else "areas")
         columns = Columns(sheet, choices, report)
+        column = columns.take("demand") if with_supply else None
+        columns.take("name")
+        sheet = without_totals(sheet, choices, report)
         found, declared = _shapes_of(sheet, columns)
         polygons = _polygons(found, sheet.cells.index, report)
         if choices.swap_coordinates:
@@ -49,12 +56,18 @@ def read_areas(source: Source, *, geographic: bool | None, choices: Choices = DE
         system = _system(polygons, declared, geographic, choices, report)
         if system != PLANAR:
             polygons = _on_the_globe(polygons, system, sheet.cells.index, report)
-        rows = report.good_rows(sheet.cells.index[pd.notna(polygons)], skip=choices.skip_bad_rows)
-        polygons, sheet = polygons[sheet.cells.index.get_indexer(rows)], sheet.take(rows)
-        amounts = _amounts(sheet, columns, choices, report)
-        columns.take("name")
-        names = tuple(read_names(sheet, "Area", report))
-        return AreaReading(tuple(polygons), names, amounts, system != PLANAR, tuple(report.notes), report)
+        polygons, sheet = polygons[pd.notna(polygons)], sheet.take(sheet.cells.index[pd.notna(polygons)])
+        amounts = read_amounts(sheet, column, choices, report, required=True) if column else None
+        rows = report.good_rows(sheet.cells.index, skip=choices.skip_bad_rows)
+        kept = sheet.cells.index.get_indexer(rows)
+        return AreaReading(
+            tuple(polygons[kept]),
+            tuple(read_names(sheet.take(rows), "Area", report)),
+            None if amounts is None else amounts[kept],
+            system != PLANAR,
+            tuple(report.notes),
+            report,
+        )
 
 
 def holds_polygons(source: Source, choices: Choices = DETECT) -> bool:
@@ -138,22 +151,3 @@ def _with_short_edges(polygons: Shapes) -> Shapes:
         polygons[valid], np.maximum(2_000, shapely.length(polygons[valid]) / 500)
     )
     return dense
-
-
-def _amounts(sheet: Sheet, columns: Columns, choices: Choices, report: Report) -> Floats | None:
-    """Forbidden areas need no amounts, so a faulty column is refused only if it was asked for."""
-    column = columns.take("demand")
-    if column is None:
-        return None
-    trial = Report(report.file, row_word=report.row_word, separator=report.separator)
-    amounts = read_amounts(sheet, column, choices, trial, required=True)
-    if trial.bad_rows:
-        row = min(trial.bad_rows)
-        fault = f"{report.rows(trial.bad_rows)} cannot be used: in the first, {trial.bad_rows[row]}."
-        if "demand" in columns.chosen:
-            raise InputError(f"The amounts in {fault} Correct them in the file.")
-        report.note(f"No amounts were read, because {fault}")
-        return None
-    report.notes += trial.notes
-    report.doubts |= trial.doubts
-    return amounts

@@ -10,7 +10,7 @@ from locopt.readers.numbers import looks_numeric
 from locopt.readers.report import Report, named, quoted
 from locopt.readers.shapes import looks_like_shape
 from locopt.readers.sheet import Sheet
-from locopt.readers.vocabulary import NO, OTHER_MEANINGS, YES, likeness, words_of
+from locopt.readers.vocabulary import NO, OTHER_MEANINGS, SET_ASIDE, YES, likeness, words_of
 
 _SHORT_FORMS = {"lon": "longitude", "lng": "longitude", "lat": "latitude", "city": "town"}
 _COLUMNS_TRIED_FOR_NAMES = 5
@@ -98,6 +98,7 @@ class Columns:
             column
             for column in self._free("demand")
             if column != "Column A"
+            and not column.endswith(SET_ASIDE)
             and not OTHER_MEANINGS.intersection(words_of(column))
             and not any(likeness(column, axis) for axis in ("x", "y", "longitude", "latitude"))
             and self._mostly(column, looks_numeric)
@@ -152,7 +153,7 @@ def apart_from(taken: Iterable[str], columns: Iterable[str]) -> dict[str, str]:
     reserved, names = set(taken), {column: column for column in columns}
     for column in reserved.intersection(names):
         while names[column] in reserved or (names[column] != column and names[column] in names):
-            names[column] += " (file)"
+            names[column] += SET_ASIDE
     return names
 
 

@@ -19,7 +19,9 @@ _CODE = re.compile(
     r"(?i)(?:urn:(?:x-)?ogc:def:crs:|https?://www\.opengis\.net/def/crs/)?"
     r"([a-z]+)(?:[:/][0-9.]*[:/]|:? ?)([0-9]+|CRS84)"
 )
-_NAMES_A_FILE = re.compile(r"(?i)parameterfile|geoidmodel|grids|(?:init|file|model)\s*=")
+_NAMES_A_FILE = re.compile(
+    r"(?i)^\s*\{|parameterfile|geoidmodel|grids(?!=@null\s)|(?:init|file|model|grid)\s*=| file\""
+)
 _MARGIN_DEGREES = 5
 
 

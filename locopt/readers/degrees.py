@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from locopt.arrays import Floats
 from locopt.readers.numbers import plain_numbers
@@ -24,7 +26,7 @@ _HEMISPHERES = {
 _SIDE = r"(?:north|south|east|west|[nsew]|п[нд]\.? ?(?:ш\.?)?|[сз]х\.? ?(?:д\.?)?)"
 _ANGLE = re.compile(rf"({_SIDE})? ?([-+−–])? ?([0-9][0-9.,°º˚'′’´\"″”: ]*?) ?({_SIDE})?")
 _MARKS = re.compile(r"[°º˚'′’´\"″”: ]+")
-_PLAIN_PAIR = re.compile(r"(-?[0-9]+\.[0-9]+)(?: ?[,;] ?| )(-?[0-9]+\.[0-9]+)")
+_PLAIN_PAIR = r"^(?P<first>-?[0-9]{1,9}\.[0-9]+)(?: ?[,;] ?| )(?P<second>-?[0-9]{1,9}\.[0-9]+)$"
 _PAIRS = [
     re.compile(pattern)
     for pattern in (
@@ -62,8 +64,6 @@ def parse_angle(text: str) -> Angle | None:
 
 def parse_pair(text: str) -> tuple[Angle, Angle] | None:
     """Two angles in the order written."""
-    if plain := _PLAIN_PAIR.fullmatch(text):
-        return Angle(float(plain[1])), Angle(float(plain[2]))
     if len(text) > _LONGEST_CELL:
         return None
     text = " ".join(text.lower().strip("()[] ").split())
@@ -72,6 +72,12 @@ def parse_pair(text: str) -> tuple[Angle, Angle] | None:
         if match and (first := parse_angle(match[1])) and (second := parse_angle(match[2])):
             return None if first.axis and first.axis == second.axis else (first, second)
     return None
+
+
+def plain_pairs(cells: pd.Series) -> Floats:
+    """The cells that are two decimal fractions, all read at once; NaN for the rest."""
+    halves = pc.extract_regex(pa.array(cells), _PLAIN_PAIR).flatten()
+    return np.column_stack([half.cast(pa.float64()).to_numpy(zero_copy_only=False) for half in halves])
 
 
 def parse_column(cells: pd.Series, axis: str) -> Floats:

@@ -30,7 +30,7 @@ def table_in(grid: Sheet, choices: Choices, report: Report) -> Sheet:
     if header_row and header_row not in rows:
         raise report.ask("header_row", f"Row {header_row} is empty, so it cannot hold the column names.")
     if len(titles := rows[rows < header_row]):
-        report.note(f"The column names are in row {header_row}; {report.rows(titles)} above it was not read.")
+        report.note(f"Left out {report.rows(titles)}, above the column names in row {header_row}.")
     header = grid.cells.loc[header_row] if header_row else pd.Series("", grid.cells.columns)
     rows = rows[rows > header_row]
     _reject_overlong(filled.loc[rows, header.isna()], int(header.notna().sum()), report)

@@ -12,9 +12,10 @@ from locopt.readers.choices import DETECT, ROLE_FIELDS, Choices, Role, Source
 from locopt.readers.columns import Columns, apart_from
 from locopt.readers.formats import name_of, open_sheet
 from locopt.readers.positions import locate, locate_where_given, take_position_columns
-from locopt.readers.report import Report, named, reporting
+from locopt.readers.report import Report, named, quoted, reporting
 from locopt.readers.sheet import Sheet
 from locopt.readers.totals import without_totals
+from locopt.readers.vocabulary import likeness
 from locopt.wording import counted
 
 _NOUNS = {"markets": "Market", "candidates": "Candidate", "plants": "Plant", "existing": "Existing storage"}
@@ -100,6 +101,8 @@ def _role_columns(
             values[name] = read_flags(sheet, column, report)
         elif column:
             values[name] = read_amounts(sheet, column, choices, report, required=name == "demand")
+            if name == "demand":
+                _note_if_guessed(column, columns, report)
         elif name == "demand":
             values[name] = np.ones(len(sheet.cells))
             _note_no_demand(columns, role, report)
@@ -109,6 +112,18 @@ def _role_columns(
             "Fill it in, or choose another column (--demand-column NAME)."
         )
     return values
+
+
+def _note_if_guessed(column: str, columns: Columns, report: Report) -> None:
+    """Beds or population stand for demand only as a guess, where the file has other amounts too."""
+    rank = likeness(column, "demand")
+    if "demand" in columns.chosen or "demand" in report.doubts or not rank or rank[0] == 0:
+        return
+    if spare := [other for other in columns.spare_numbers() if other != column]:
+        report.note(
+            f"The demand was read from {quoted(column)}. "
+            f"If it is in {named(spare, most=3)}, choose that column (--demand-column NAME)."
+        )
 
 
 def _note_no_demand(columns: Columns, role: Role, report: Report) -> None:

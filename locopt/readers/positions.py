@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from locopt.arrays import Floats
-from locopt.readers import crs, degrees, shapes, towns
+from locopt.readers import crs, degrees, shapes, strays, towns
 from locopt.readers.choices import PLANAR, Choices
 from locopt.readers.columns import Columns, describe
 from locopt.readers.numbers import NumberReader
@@ -69,7 +69,11 @@ def locate(way: str, sheet: Sheet, choices: Choices, report: Report) -> Position
     if system == PLANAR:
         report.crs = PLANAR
         return Positions(points, geographic=False)
-    return Positions(locator.on_the_globe(points, system), geographic=True)
+    points = locator.on_the_globe(points, system)
+    strays.note_strays(points, sheet.cells.index, report)
+    if system == crs.WGS84 and way != "town":
+        strays.note_if_swapped(points, report)
+    return Positions(points, geographic=True)
 
 
 def locate_where_given(way: str, sheet: Sheet, choices: Choices, report: Report) -> Positions:
@@ -272,8 +276,10 @@ class _Locator:
     def _pairs(self, cells: pd.Series) -> Floats:
         """Hemispheres give the order; failing them the heading; failing that, latitude is first by custom."""
         east_first = self._heading_puts_east_first(str(cells.name))
-        points, is_assumed = np.full((len(cells), 2), np.nan), False
-        for position, pair in enumerate(map(degrees.parse_pair, cells.tolist())):
+        points = degrees.plain_pairs(cells)[:, :: 1 if east_first else -1]
+        others = np.flatnonzero(np.isnan(points[:, 0]))
+        is_assumed = len(others) < len(cells)
+        for position, pair in zip(others, map(degrees.parse_pair, cells.iloc[others].tolist()), strict=True):
             if pair:
                 first, second = pair
                 is_marked = bool(first.axis or second.axis)
@@ -282,6 +288,9 @@ class _Locator:
                 points[position] = (
                     (first.degrees, second.degrees) if in_order else (second.degrees, first.degrees)
                 )
+        if cells.str.contains("[0-9],[0-9].*[0-9],[0-9]").any():
+            # Among decimal commas, "48,15" is one number, whose partner is missing.
+            points[cells.str.fullmatch("-?[0-9]+,[0-9]+")] = np.nan
         if is_assumed and east_first is None and not self.choices.swap_coordinates:
             self.report.note(
                 f"{quoted(str(cells.name))} was read as latitude, then longitude. "

@@ -9,9 +9,13 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from locopt.arrays import Floats
 from locopt.readers import limits
+
+INVISIBLE = " \t\r\n\u00a0\u202f\u2009\u3000\u200b\u200e\u200f"
 
 _SAMPLE_SIZE = 200
 _NUMBER_TYPES = (float, int, np.floating, np.integer, Decimal)
@@ -50,10 +54,25 @@ def sheet_of(columns: Mapping[Any, Sequence[Any]], rows: int) -> Sheet:
     index = pd.RangeIndex(1, rows + 1)
     cells, numbers = {}, {}
     for name, values in columns.items():
-        cells[name] = pd.Series([_text(value) for value in values], index, dtype="str").str.strip()
-        if any(issubclass(kind, _NUMBER_TYPES) for kind in set(map(type, values))):
-            numbers[name] = np.array([_number(value) for value in values], dtype=np.float64)
+        texts, stored = _column(values)
+        cells[name] = pd.Series(pd.array(texts, dtype="str"), index).str.strip(INVISIBLE)
+        if not np.isnan(stored).all():
+            numbers[name] = stored
     return Sheet(pd.DataFrame(cells, index), pd.DataFrame(numbers, index))
+
+
+def _column(values: Sequence[Any]) -> tuple[pa.Array, Floats]:
+    """The values as text, and as numbers where they are stored so."""
+    objects = np.fromiter(values, object, len(values))
+    is_float = np.fromiter((type(value) is float for value in values), bool, len(values))
+    numbers = np.full(len(values), np.nan)
+    numbers[is_float] = objects[is_float]
+    if any(issubclass(kind, _NUMBER_TYPES) for kind in set(map(type, objects[~is_float]))):
+        numbers[~is_float] = [_number(value) for value in objects[~is_float]]
+    # At everyday sizes Arrow writes a float as Python does, and many times faster.
+    is_other = ~(is_float & (np.abs(numbers) >= 1e-4) & (np.abs(numbers) < 1e9))
+    others = pa.array([_text(value) for value in objects[is_other]], pa.large_string())
+    return pc.replace_with_mask(pa.array(numbers).cast(pa.large_string()), is_other, others), numbers
 
 
 def layer_of(records: Sequence[Mapping[str, Any]], shapes: Sequence[Any], crs: str | None) -> Sheet:
@@ -106,7 +125,5 @@ def _text(value: Any) -> str:
 
 
 def _number(value: Any) -> float:
-    if type(value) is float:
-        return value
     is_number = isinstance(value, _NUMBER_TYPES) and not isinstance(value, bool)
     return float(str(value)) if is_number else np.nan

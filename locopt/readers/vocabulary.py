@@ -75,6 +75,7 @@ HEADINGS: dict[str, tuple[frozenset[str], ...]] = {
             obyvatelé, populácia, populace, ludność, ludności, mieszkańcy, mieszkańców, populacja,
             einwohner, einwohnerzahl, bevölkerung, habitants, población, habitantes"""),
         _words("households, customers, beds, ліжка, lôžka, lůžka, łóżka, betten, lits, camas"),
+        _words("load"),
     ),
     "fixed_cost": (
         _words("""
@@ -122,10 +123,13 @@ NO = _words("0, 0.0, no, n, false, f, new, ні, nie, ne, nepravda, fałsz, nein
     ""
 }
 
+SET_ASIDE = " (file)"
+"""The ending of a user's column that is only carried along, and so names no field when it is read again."""
+
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _WORD_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[^\W\d])(?=\d)")
 _LONGEST_HEADING = 120
-_ONLY_IN_FULL = _TOWN | _words("east, este, north, norte, х, у, cap, units")
+_ONLY_IN_FULL = _TOWN | _words("east, este, north, norte, х, у, cap, units, load")
 
 
 @lru_cache(maxsize=4096)
@@ -140,15 +144,21 @@ def likeness(heading: str, field: str) -> tuple[int, int] | None:
     The pair is the list that holds the word, then 0 for the word alone, 1 for the word with a unit in
     brackets, and 2 for the word among others, as in "Annual demand 2024".
     """
-    heading = heading[:_LONGEST_HEADING]
-    words = words_of(heading)
-    phrases = {" ".join(words[start : start + length]) for length in (1, 2) for start in range(len(words))}
-    forms = ({fold(heading), " ".join(words)}, {fold(_BRACKETS.sub(" ", heading))}, phrases - _ONLY_IN_FULL)
+    if heading.endswith(SET_ASIDE):
+        return None
+    forms = _forms(heading[:_LONGEST_HEADING])
     for rank, known in enumerate(HEADINGS[field]):
         for looseness, form in enumerate(forms):
             if form & known:
                 return rank, looseness
     return None
+
+
+@lru_cache(maxsize=4096)
+def _forms(heading: str) -> tuple[set[str], ...]:
+    words = words_of(heading)
+    phrases = {" ".join(words[start : start + length]) for length in (1, 2) for start in range(len(words))}
+    return {fold(heading), " ".join(words)}, {fold(_BRACKETS.sub(" ", heading))}, phrases - _ONLY_IN_FULL
 
 
 def fields_named(headings: list[str]) -> set[str]:

@@ -1,6 +1,9 @@
 """Open a source as a `Sheet`. The format is told from the content, since names often lie."""
 
+import gc
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import pandas as pd
@@ -64,6 +67,19 @@ def _content(path: Path) -> bytes:
         raise InputError(f"It cannot be opened: {error.strerror}.") from error
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Parsing makes millions of lists and no cycles, and searching them for cycles would double its time."""
+    was_running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_running:
+            gc.enable()
+
+
+@_collector_paused()
 def _open_content(data: bytes, choices: Choices, report: Report, wanted: str) -> Sheet:
     if not archive.is_zip(data) or workbook.is_workbook(data):
         return _open_file(data, choices, report, wanted)
@@ -86,6 +102,9 @@ def _open_file(data: bytes, choices: Choices, report: Report, wanted: str) -> Sh
     text = decode(data, choices, report)
     if re.search("[\0-\x08]", text[:10_000]) or text.startswith("%PDF"):
         raise InputError(f"It is not in a format that can be read. Save it as {_FORMATS}.")
+    if text.startswith("```"):
+        # Text copied from a chat. The lines stay, empty, so that rows keep their numbers.
+        text = re.sub(r"(?m)^```\w*(?=\r?$)", "", text)
     if re.match(r'\s*(?:\x1e?\{\s*["}]|\[\s*[{\]])', text):
         return geojson.read(text, choices, report, wanted)
     if re.match(r"(?i)\s*<(?:[?!]|(?:\w+:)?kml|html|table|\w+[^<>]*>\s*<)", text):

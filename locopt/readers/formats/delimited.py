@@ -14,7 +14,7 @@ from locopt.errors import InputError
 from locopt.readers import limits
 from locopt.readers.choices import Choices
 from locopt.readers.report import Report
-from locopt.readers.sheet import Sheet, check_size
+from locopt.readers.sheet import INVISIBLE, Sheet, check_size
 from locopt.readers.vocabulary import fields_named
 
 SEPARATORS = ("\t", ";", ",", "|", " ")
@@ -22,7 +22,6 @@ SEPARATORS = ("\t", ";", ",", "|", " ")
 _CHARACTERS_EXAMINED = 200_000
 _ROWS_EXAMINED = 60
 _ROWS_AT_A_TIME = 2_000
-_INVISIBLE = " \t\r\n\u00a0\u202f\u2009\u3000\u200b\u200e\u200f"
 
 
 def read(text: str, choices: Choices, report: Report) -> Sheet:
@@ -42,6 +41,8 @@ def read(text: str, choices: Choices, report: Report) -> Sheet:
     except csv.Error:
         cells = _grid(_rows(text, separator, strict=False))
         _refuse_open_quote(cells, separator)
+    if '"' in text:
+        _note_swallowed_rows(cells, separator, report)
     return Sheet(cells.apply(_as_typed))
 
 
@@ -104,11 +105,22 @@ def _refuse_open_quote(cells: pd.DataFrame, separator: str) -> None:
             )
 
 
+def _note_swallowed_rows(cells: pd.DataFrame, separator: str, report: Report) -> None:
+    """Two stray quotation marks make one cell of all the rows between them, and that is valid CSV."""
+    whole_row = f"(?:{re.escape(separator)}[^\n]*){{{min(max(cells.shape[1] - 1, 2), 20)}}}[0-9][^\n]*\n"
+    for _, column in cells.items():
+        broken = column[column.str.contains("\n", regex=False)]
+        if len(rows := broken.index[broken.str.contains(whole_row) & ~broken.str.contains(r"[({]")]):
+            report.note(
+                f"A cell in {report.rows(rows)} seems to hold other rows. Look for a stray quotation mark.",
+                doubt="quotes",
+            )
+
+
 def _as_typed(cells: pd.Series) -> pd.Series:
     """Trim cells, and undo the two ways of keeping text from becoming a formula or a number in Excel."""
-    cells = cells.str.strip(_INVISIBLE)
+    cells = cells.str.strip(INVISIBLE)
     if cells.str.startswith(("'", '="')).any():
-        cells = cells.str.replace("^'('*[-=+@])", r"\1", regex=True).str.replace(
-            '^="([^"]*)"$', r"\1", regex=True
-        )
+        cells = cells.str.replace('^="([^"]*)"$', r"\1", regex=True)
+        cells = cells.str.replace(r"^'\s*('*[-=+@])", r"\1", regex=True)
     return cells

@@ -48,7 +48,7 @@ def decode(data: bytes, choices: Choices, report: Report) -> str:
         raise report.ask(
             "encoding",
             f"Line {line} is not {encoding} text. "
-            "Save the file as CSV UTF-8, or choose its encoding (--encoding NAME).",
+            "Save the file as UTF-8, or choose its encoding (--encoding NAME).",
         ) from error
     # Files joined end to end carry byte-order marks in the middle, and old programs end theirs with Ctrl-Z.
     return unicodedata.normalize("NFC", text.replace("\ufeff", "").rstrip("\x1a\0"))
@@ -113,20 +113,17 @@ def _likeliest(words: list[bytes], data: bytes) -> str:
     close = [page for page, fit in fits.items() if fit >= best - 0.25]
     if len({b" ".join(words).decode(page) for page in close}) == 1:
         return close[0]
-    return max(close, key=lambda page: (_towns_among(words, page), fits[page]))
+    return max(close, key=lambda page: (_familiarity(words, page), fits[page]))
 
 
 def _fit(words: list[bytes], page: str) -> float:
     """How well the words, read in this code page, keep to one language's letters: from 0 to 1."""
     texts = [word.decode(page).lower() for word in words]
     letters = [{letter for letter in text if not letter.isascii() and letter not in _SIGNS} for text in texts]
-    # A word is Cyrillic throughout or not at all, and no Latin word is all accents.
-    is_cyrillic = page == "windows-1251"
-    plausible = [
-        not own
-        or (not re.search("[a-z]{2}", text) if is_cyrillic else not re.search(r"[^\W\d_a-z]{4}", text))
-        for text, own in zip(texts, letters, strict=True)
-    ]
+    # A word is Cyrillic throughout or not at all. No Latin word is all accents, or has ò (a misread ň)
+    # before a vowel.
+    unheard_of = "[a-z]{2}" if page == "windows-1251" else r"[^\W\d_a-z]{4}|ò[aeiouy]"
+    plausible = [not own or not re.search(unheard_of, text) for text, own in zip(texts, letters, strict=True)]
     spelled = [
         [ok and own <= set(abc) for ok, own in zip(plausible, letters, strict=True)]
         for abc in _ALPHABETS[page]
@@ -135,11 +132,11 @@ def _fit(words: list[bytes], page: str) -> float:
     return (in_one + in_any) / (2 * len(words))
 
 
-def _towns_among(words: list[bytes], page: str) -> int:
+def _familiarity(words: list[bytes], page: str) -> float:
     """Tells "Trenčín" from "Trenèín", and "Genève" from "Genčve"."""
     from locopt import gazetteer
 
-    return sum(gazetteer.knows_word(word.decode(page)) for word in words)
+    return sum(gazetteer.familiarity(word.decode(page)) for word in words)
 
 
 def _decodes(data: bytes, encoding: str) -> bool:

@@ -20,4 +20,5 @@ def read(frame: pd.DataFrame, report: Report) -> Sheet:
     )
     if geometry is None:
         return sheet
-    return with_shapes(sheet, frame.geometry, frame.crs and frame.crs.to_string())
+    crs = frame.crs and (":".join(frame.crs.to_authority(min_confidence=100) or ()) or frame.crs.to_wkt())
+    return with_shapes(sheet, frame.geometry, crs)

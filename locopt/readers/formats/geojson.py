@@ -10,7 +10,7 @@ import shapely
 from locopt.errors import InputError
 from locopt.readers import limits
 from locopt.readers.choices import Choices
-from locopt.readers.formats.layers import choose_layer
+from locopt.readers.formats.layers import choose_layer, shape_for
 from locopt.readers.report import Report
 from locopt.readers.shapes import Shapes, from_geojson
 from locopt.readers.sheet import Sheet, layer_of
@@ -86,7 +86,7 @@ def _one_layer(
     kinds = {name: _kind(layer[0]) for name, layer in layers.items()}
     if len(set(kinds.values())) < 2:
         return features
-    kind = "Polygon" if wanted == "areas" else "Point"
+    kind = shape_for(wanted)
     return layers[choose_layer(list(layers), choices.sheet, report, wanted, lambda name: kinds[name] == kind)]
 
 

@@ -18,7 +18,7 @@ from locopt.errors import InputError
 from locopt.readers import limits
 from locopt.readers.choices import Choices
 from locopt.readers.formats.encoding import detect
-from locopt.readers.formats.layers import choose_layer
+from locopt.readers.formats.layers import choose_layer, shape_for
 from locopt.readers.report import Report, quoted
 from locopt.readers.sheet import Sheet, check_size, distinct, sheet_of, with_shapes
 
@@ -27,6 +27,8 @@ SHAPEFILE = b"\0\0\x27\x0a"
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 
 _DAMAGED = "It is damaged. Export it again."
+_HARMLESS = re.compile(r"(?i)CREATE\s+(?:TABLE|(?:UNIQUE\s+)?INDEX|TRIGGER|VIEW)\b")
+_SPATIAL_INDEX = re.compile(r'(?i)CREATE VIRTUAL TABLE (?:"[^"]+"|\w+) USING rtree\s*\([\w, ]*\)')
 _DBF_LANGUAGE_BYTE = 29
 _DBF_DEFAULT_LANGUAGES = (b"\x00", b"\x57")
 
@@ -81,7 +83,7 @@ def read_geopackage(data: bytes, choices: Choices, report: Report, wanted: str) 
         path.write_bytes(data)
         _keep_only_tables(path, report)
         kinds = {name: kind or "" for name, kind in pyogrio.list_layers(path) if name != "layer_styles"}
-        kind = "Polygon" if wanted == "areas" else "Point"
+        kind = shape_for(wanted)
         names = sorted(kinds, key=lambda name: not kinds[name])
         return _read_layer(
             path, choose_layer(names, choices.sheet, report, wanted, lambda name: kind in kinds[name])
@@ -121,12 +123,11 @@ def _keep_only_tables(path: Path, report: Report) -> None:
         if ("table", "gpkg_contents") not in {entry[:2] for entry in entries}:
             raise InputError("It is a database, but not a GeoPackage. Export it as one.")
         for kind, name, sql in entries:
-            is_index = re.fullmatch(r'(?i)CREATE VIRTUAL TABLE "?[^"(]+"? USING rtree\s*\([\w, ]*\)', sql)
-            if re.match(r"(?i)\s*CREATE\W+VIRTUAL", sql) and not is_index:
+            if not (_HARMLESS.match(sql) or _SPATIAL_INDEX.fullmatch(sql) or not sql):
                 raise InputError(
                     f"Its table {quoted(name)} draws on data elsewhere. Export the layer by itself."
                 )
-            if kind == "view":
+            if kind == "view" or re.match(r"(?i)CREATE\s+VIEW", sql):
                 database.execute('DROP VIEW "{}"'.format(name.replace('"', '""')))
                 report.note(f"{quoted(name)} is a view, and only tables are read.")
         database.commit()

@@ -55,8 +55,9 @@ def _shape(placemark: Element) -> shapely.Geometry | None:
             return polygons[0] if len(polygons) == 1 else shapely.MultiPolygon(polygons)
         if points := [xy for point in placemark.iterfind(".//{*}Point") for xy in _coordinates(point)]:
             return shapely.points(points[0]) if len(points) == 1 else shapely.multipoints(points)
-        line = placemark.find(".//{*}LineString")
-        return None if line is None else shapely.LineString(_coordinates(line))
+        if lines := [_coordinates(line) for line in placemark.iterfind(".//{*}LineString")]:
+            return shapely.LineString(lines[0]) if len(lines) == 1 else shapely.MultiLineString(lines)
+        return None
     except (ValueError, ShapelyError):
         return None
 

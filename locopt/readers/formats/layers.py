@@ -12,7 +12,15 @@ _NAMED_FOR = {
     "plants": ("plant",),
     "existing": ("existing", "storage"),
     "areas": ("forbidden", "region", "area"),
+    "districts": ("district", "supply", "region", "area"),
+    "distances": ("distance", "matrix", "time"),
+    "network": ("road", "rail", "network", "edge", "line"),
 }
+
+
+def shape_for(wanted: str) -> str:
+    """The kind of shape that a layer should have."""
+    return {"areas": "Polygon", "districts": "Polygon", "network": "LineString"}.get(wanted, "Point")
 
 
 def choose_layer(

@@ -21,6 +21,9 @@ _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _PLACED_BY = ({"longitude", "latitude"}, {"x", "y"}, {"position", "name"}, {"town"})
 _ROWS_SEARCHED = 40
 _FAR_COLUMN = re.compile(rb' r="([A-Z]{2,})[0-9]+"[^<>/]*>')
+_FAR_ROW = re.compile(rb' r="[A-Z]*([2-9][0-9]{6}|[0-9]{8,})"')
+_ROW_REPEATS = re.compile(rb'rows-repeated="([0-9]{1,12})')
+_CELL_REPEATS = re.compile(rb'columns-repeated="([0-9]{1,12})')
 _ROW = re.compile(rb' r="[A-Z]+([0-9]+)"[^<>/]*>')
 
 
@@ -84,11 +87,31 @@ def _check_extent(data: bytes) -> None:
     """The parser allocates a sheet's whole rectangle, so one stray far-off cell could exhaust the memory."""
     with archive.opened(data) as package:
         for name in package.namelist():
-            if name.startswith("xl/worksheets/") and name.endswith(".xml"):
-                xml = archive.content(package, name)
-                if letters := {match[1] for match in _FAR_COLUMN.finditer(xml)}:
-                    width = max(map(_column_number, letters))
-                    limits.CELLS.check(width * max(int(match[1][:12]) for match in _ROW.finditer(xml)))
+            if name == "content.xml":
+                for sheet in archive.content(package, name).split(b"</table:table>"):
+                    _check_ods_extent(sheet)
+            elif name.startswith("xl/worksheets/") and name.endswith(".xml"):
+                _check_xlsx_extent(archive.content(package, name))
+
+
+def _check_xlsx_extent(xml: bytes) -> None:
+    for far in _FAR_ROW.finditer(xml):
+        limits.ROWS.check(int(far[1][:12]))
+    if letters := {match[1] for match in _FAR_COLUMN.finditer(xml)}:
+        width = max(map(_column_number, letters))
+        limits.CELLS.check(width * max(int(match[1][:12]) for match in _ROW.finditer(xml)))
+
+
+def _check_ods_extent(xml: bytes) -> None:
+    """A row or a cell may say that it is repeated. Blank ones after the last value take no room."""
+    rows = height = width = 0
+    for row in xml.split(b"</table:table-row>"):
+        rows += 1 + sum(int(count) - 1 for count in _ROW_REPEATS.findall(row))
+        if (last := row.rfind(b"value-type")) >= 0:
+            filled = row[row.rfind(b"<table:table-row") + 1 : row.find(b">", last)]
+            repeats = sum(int(count) - 1 for count in _CELL_REPEATS.findall(filled))
+            height, width = rows, max(width, filled.count(b"<table:table-cell") + repeats)
+    check_size(height, width)
 
 
 def _column_number(letters: bytes) -> int:

@@ -52,8 +52,13 @@ def controls_for(draft: Draft, report: Report) -> dict[str, Control]:
 
 
 def _amount_fields(draft: Draft) -> tuple[str, ...]:
-    fields: dict[str, tuple[str, ...]] = {"districts": ("demand",), **ROLE_FIELDS}
-    return fields.get(draft.role, ())
+    match draft.role:
+        case "forbidden" | "region":
+            return ()
+        case "districts":
+            return ("demand",)
+        case role:
+            return ROLE_FIELDS[role]
 
 
 def _select(

@@ -106,7 +106,12 @@ class Draft:
         try:
             match self.role:
                 case "forbidden" | "region" | "districts":
-                    reading = read_areas(self.upload, geographic=self.geographic, choices=choices)
+                    reading = read_areas(
+                        self.upload,
+                        geographic=self.geographic,
+                        choices=choices,
+                        with_supply=self.role == "districts",
+                    )
                 case role:
                     reading = read_places(self.upload, role, choices, placed=self.placed)
         except ReadError as error:

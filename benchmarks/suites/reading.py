@@ -1,0 +1,142 @@
+"""How long large files take to read, and whether planners' own files read rightly."""
+
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.report import isolated, table, timed
+from locopt.readers import Choices, ReadError, Reading, read_places
+
+TARGET_SECONDS = {100_000: 1, 1_000_000: 10}
+
+
+def run(data: Path) -> str:
+    speeds = table(["Form", "Rows", "File, MB", "Seconds", "Target", "Peak memory, MB"], _speeds())
+    files = table(["File", "Right reading", "Read so"], _planner_files(data / "planner-files"))
+    return (
+        "## Reading files\n\n"
+        "Generated markets with a name, two coordinates and a demand, read once in a new process that has "
+        "already read a small file of the same form. Names, positions and demands are compared with what "
+        f"was written.\n\n{speeds}\n\nFiles as their authors saved them:\n\n{files}"
+    )
+
+
+def _markets(count: int) -> pd.DataFrame:
+    random = np.random.default_rng(0)
+    return pd.DataFrame(
+        {
+            "name": [f"Predajňa {number}" for number in range(count)],
+            "longitude": random.uniform(17, 22, count).round(6),
+            "latitude": random.uniform(48, 49.5, count).round(6),
+            "demand": random.uniform(1, 5_000, count).round(2),
+        }
+    )
+
+
+def _write_one_cell(markets: pd.DataFrame, path: Path) -> None:
+    position = markets["latitude"].astype("str") + ", " + markets["longitude"].astype("str")
+    markets[["name", "demand"]].assign(position=position).to_csv(path, index=False)
+
+
+def _write_layer(markets: pd.DataFrame, path: Path) -> None:
+    import geopandas
+
+    points = geopandas.points_from_xy(markets["longitude"], markets["latitude"], crs=4326)
+    geopandas.GeoDataFrame(markets[["name", "demand"]], geometry=points).to_file(path)
+
+
+FORMS: dict[str, tuple[str, Callable[[pd.DataFrame, Path], None]]] = {
+    "CSV": ("csv", lambda markets, path: markets.to_csv(path, index=False)),
+    "CSV, Windows-1250, decimal commas": (
+        "csv",
+        lambda markets, path: markets.to_csv(path, index=False, sep=";", decimal=",", encoding="cp1250"),
+    ),
+    "CSV, both coordinates in one cell": ("csv", _write_one_cell),
+    "xlsx": ("xlsx", lambda markets, path: markets.to_excel(path, index=False, engine="xlsxwriter")),
+    "GeoJSON": ("geojson", _write_layer),
+    "GeoPackage": ("gpkg", _write_layer),
+    "Shapefile": ("shp", _write_layer),
+}
+
+
+def _speeds() -> Iterator[list[object]]:
+    for form, (suffix, _) in FORMS.items():
+        for count, target in TARGET_SECONDS.items():
+            with tempfile.TemporaryDirectory() as folder:
+                small, large = Path(folder, f"small.{suffix}"), Path(folder, f"large.{suffix}")
+                # Written elsewhere, since a new process inherits this one's peak memory.
+                isolated(_write, form, {small: 100, large: count})
+                size = sum(file.stat().st_size for file in Path(folder).glob("large.*")) / 1e6
+                seconds, memory = isolated(_seconds_to_read, small, large, count)
+            yield [form, f"{count:,}", f"{size:.0f}", f"{seconds:.2f}", target, f"{memory:,.0f}"]
+
+
+def _write(form: str, counts: dict[Path, int]) -> None:
+    for path, count in counts.items():
+        FORMS[form][1](_markets(count), path)
+
+
+def _seconds_to_read(small: Path, large: Path, count: int) -> float:
+    read_places(small)
+    reading, seconds = timed(lambda: read_places(large))
+    written = _markets(count).rename(columns={"longitude": "x", "latitude": "y"})
+    pd.testing.assert_frame_equal(reading.table, written, rtol=1e-12)
+    return seconds
+
+
+def _planner_files(folder: Path) -> Iterator[tuple[str, str, str]]:
+    for name, claim, holds in _claims(folder):
+        yield f"`{name}`", claim, "yes" if holds else "NO"
+
+
+def _claims(folder: Path) -> Iterator[tuple[str, str, bool]]:
+    def has(reading: Reading, rows: int, demand: float) -> bool:
+        return len(reading.table) == rows and bool(reading.table["demand"].sum() == demand)
+
+    tracts = read_places(folder / "spopt_sf" / "SF_demand_205_centroid_uniform_weight.csv")
+    stores = read_places(folder / "spopt_sf" / "SF_store_site_16_longlat.csv", "candidates")
+    holds = has(tracts, 205, 955_113) and "060750479.01" in set(tracts.table["name"])
+    yield "spopt_sf", "205 tracts, demand 955,113, ids as text; 16 stores", holds and len(stores.table) == 16
+
+    areas = read_places(folder / "lokigi" / "brighton_demand.csv", placed=False)
+    sites = read_places(folder / "lokigi" / "brighton_sites_existing.geojson", "candidates")
+    holds = has(areas, 165, 329_533) and areas.report.columns["name"] == "LSOA"
+    yield "lokigi", "Named by LSOA, demand 329,533; `Y` exists", holds and sites.table["existing"].iloc[0]
+
+    name = "valencia_hospitales.csv"
+    cell, grid = (read_places(folder / name, choices=Choices(crs=crs)) for crs in (None, "EPSG:25830"))
+    holds = has(cell, 62, 4_156) and (cell.table["demand"] == 0).sum() == 48
+    alike = np.allclose(cell.table[["x", "y"]], grid.table[["x", "y"]], rtol=0, atol=1e-3)
+    yield name, "62 rows, 4,156 beds, 48 zeros; the same places from X, Y in EPSG:25830", holds and alike
+
+    cities = read_places(folder / (name := "2014_us_cities.csv"))
+    holds = len(cities.table) == 3_228 and cities.report.columns["demand"] == "pop"
+    warned = sum("repeated" in note for note in cities.notes) == 2
+    yield name, "3,228 rows, demand `pop`; warns of repeated names and positions", holds and warned
+
+    texas = read_places(folder / (name := "texas_cities.csv"))
+    holds = has(texas, 3, 3) and texas.table["x"][0] == -95.3698 and "counts as 1" in " ".join(texas.notes)
+    yield name, "West is negative; demand 1 each, and said so", holds
+
+    counties = read_places(folder / (name := "georgia_shp"), choices=Choices(crs="EPSG:26916"))
+    holds = "crs" in _refusal(folder / name).report.doubts and counties.table["x"].between(-86, -80).all()
+    yield name, "Asks for the CRS; 159 rows, demand 6,478,216", holds and has(counties, 159, 6_478_216)
+
+    name = "COGSampleDataReverse.xlsx"
+    yield name, "100 rows, demand 34,697", has(read_places(folder / name), 100, 34_697)
+
+    name = "COGSampleDataAddresses.xlsx"
+    listed = len(_refusal(folder / name).report.bad_rows)
+    found = len(read_places(folder / name, choices=Choices(skip_bad_rows=True)).table)
+    yield name, f"Each of 100 rows is placed by town ({found}) or listed ({listed})", found + listed == 100
+
+
+def _refusal(path: Path) -> ReadError:
+    try:
+        read_places(path)
+    except ReadError as error:
+        return error
+    raise AssertionError(f"{path.name} was read without a question.")

@@ -1,0 +1,80 @@
+import numpy as np
+import pytest
+
+from tests.readers.files import CSV, assert_markets, read, refusal, said
+
+BODY = CSV.partition("\n")[2]
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Customer,Lng,Lat,Annual demand 2024",
+        "Назва,Довгота,Широта,Попит",
+        "Názov,Zemepisná dĺžka,Zemepisná šírka,Dopyt",
+        "Název,Zeměpisná délka,Zeměpisná šířka,Poptávka",
+        "Nazwa,Długość geograficzna,Szerokość geograficzna,Popyt",
+        "Bezeichnung,Längengrad,Breitengrad,Bedarf",
+        "Nom,Longitude,Latitude,Quantité",
+        "Nombre,Longitud,Latitud,Demanda",
+    ],
+)
+def test_usual_headings_are_known_in_each_language(header):
+    assert_markets(read(f"{header}\n{BODY}"))
+
+
+def test_a_second_possible_demand_is_reported_and_can_be_chosen():
+    text = "name,x,y,population,weight\na,1,2,30,4\n"
+    assert read(text).table["demand"][0] == 4
+    assert '"population"' in read(text).report.doubts["demand"][0]
+    assert read(text, columns={"demand": "Population"}).table["demand"][0] == 30
+
+
+def test_a_guessed_demand_is_reported_where_other_amounts_exist():
+    assert 'read from "beds"' in said(read("name,x,y,beds,staff\na,1,2,30,4\n"))
+
+
+def test_a_density_is_not_taken_for_demand():
+    reading = read("name,x,y,population density,crates\na,1,2,30,4\n")
+    assert reading.table["demand"][0] == 1
+    assert '"crates"' in reading.report.doubts["demand"][0]
+
+
+def test_a_missing_column_is_refused_with_those_that_exist():
+    assert '"longitude", "latitude"' in str(refusal(CSV, columns={"demand": "tonnes"}))
+
+
+def test_a_file_without_a_header_is_asked_about_and_loses_no_row():
+    assert "No row names the columns" in str(refusal(BODY))
+    fields = ("name", "longitude", "latitude", "demand")
+    assert_markets(read(BODY, columns={f: f"Column {c}" for f, c in zip(fields, "ABCD", strict=True)}))
+
+
+@pytest.mark.parametrize("role", ["candidates", "existing"])
+def test_sites_have_costs_and_limits_that_may_be_blank(role):
+    table = read("site,x,y,Minimum capacity,Capacity,Fixkosten\na,1,2,5,50,900\nb,3,4,,,\n", role).table
+    np.testing.assert_equal(
+        table[["fixed_cost", "capacity", "min_load"]].to_numpy(), [[900, 50, 5], [np.nan] * 3]
+    )
+
+
+def test_existing_is_yes_or_no_in_any_language_and_nothing_else():
+    text = "name,x,y,existing\na,1,2,Y\nb,2,2,nie\nc,3,2,так\nd,4,2,\n"
+    assert list(read(text, "candidates").table["existing"]) == [True, False, True, False]
+    assert list(refusal(text + "e,5,2,maybe\n", "candidates").report.bad_rows) == [6]
+
+
+def test_unplaced_markets_are_named_by_their_first_distinct_column():
+    reading = read("LSOA,demand\nHove 1,5\nHove 2,7\nTotal,12\n", placed=False)
+    assert list(reading.table["name"]) == ["Hove 1", "Hove 2"]
+    assert not reading.has_coordinates
+
+
+def test_unplaced_towns_are_not_looked_up():
+    assert not read("town,demand\nBrno,5\nNowhere at all,7\n", placed=False).has_coordinates
+
+
+def test_places_that_need_no_coordinates_keep_those_they_have():
+    assert_markets(read(CSV, placed=False))
+    assert list(read(CSV + "Far,,,3\n", placed=False).table["x"].isna()) == [False, False, False, True]
+    assert list(refusal(CSV + "Half,18,,3\n", placed=False).report.bad_rows) == [5]
