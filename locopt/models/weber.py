@@ -2,49 +2,61 @@
 
     minimise    Σ_k Σ_j volume[k, j] × distance(storage k, market j)
     subject to  Σ_k volume[k, j] = demand[j],   Σ_j volume[k, j] <= capacity[k],   volume >= 0,
-                every storage on allowed ground
+                every new storage on allowed ground, and every existing one where it is
 
 Stetsyuk, Stovba and Zhmud (2023), formulas 1 to 4 and 7; the forbidden areas follow Košťálek and
 Koťátková Stránská (2018).
 """
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pandas as pd
 
-from locopt.arrays import Floats, coordinates
+from locopt.arrays import Floats, Ints, coordinates
 from locopt.errors import InputError, NoPlanError
 from locopt.geometry.areas import outline, step_inside
 from locopt.models.base import Model, Rules, Solution
 from locopt.models.settings import setting
 from locopt.problem import Problem
-from locopt.solvers.metric import cheapest, embed, flatten, paired_costs
+from locopt.solvers.metric import cheapest, embed, flatten
 from locopt.solvers.run import Run
-from locopt.solvers.transport import Flows, central_prices, transport
+from locopt.solvers.transport import Flows, central_prices
 from locopt.solvers.weber.ground import make_ground
+from locopt.solvers.weber.single import pack
 from locopt.solvers.weber.solve import place_storages
-from locopt.solvers.weber.task import Task
-from locopt.wording import figure
+from locopt.solvers.weber.task import Layout, Task
+from locopt.wording import counted, figure, some_of
 
 if TYPE_CHECKING:
     from pyomo.environ import ConcreteModel
 
+_MOST_STORAGES = 5_000
+_MOST_PAIRS = 20_000_000  # capacities need a table of markets × storages
+
 
 @dataclass(frozen=True, kw_only=True)
 class Weber(Model):
-    """Place `p` storages freely. With capacities, a market may be split between storages."""
+    """Place storages freely, `p` with the existing ones. With capacities, a market may be split."""
 
     name = "weber"
     question = "Where are the best places, anywhere on the map?"
+    inputs = frozenset({"existing"})
 
-    p: int = setting("count", "Storages", "How many storages to place.", default=1)
+    p: int = setting("count", "Storages", "How many storages in all, existing ones included.", default=1)
     capacity: float | tuple[float, ...] | None = setting(
         "numbers",
         "Capacity",
         "The most demand that a storage can serve: one number for all, or one each, as in 60,40,40.",
         default=None,
+    )
+    single_source: bool = setting(
+        "switch",
+        "One storage for each market",
+        "Never split a market between storages, even where capacities would make that cheaper.",
+        default=False,
+        advanced=True,
     )
     squared: bool = setting(
         "switch",
@@ -58,7 +70,7 @@ class Weber(Model):
         super().__post_init__()
         if isinstance(self.capacity, tuple) and len(self.capacity) != self.p:
             raise InputError(
-                f"There are {len(self.capacity)} capacities for {self.p} storage{'s' * (self.p > 1)}. Give one"
+                f"There are {len(self.capacity)} capacities for {counted(self.p, 'storage')}. Give one"
                 f" capacity for all, one for each, or ask for {len(self.capacity)} storages."
             )
 
@@ -66,97 +78,214 @@ class Weber(Model):
         name, unit = super().objective_name(problem)
         return (f"{name}²", f"{unit}²") if self.squared else (name, unit)
 
+    def holding(self, count: int) -> Self:
+        """Existing storages come first, so of one capacity each, the first ones are theirs."""
+        capacity = self.capacity[:count] if isinstance(self.capacity, tuple) else self.capacity
+        return replace(self, p=count, capacity=capacity)
+
     def rules(self, problem: Problem) -> Rules:
-        capacity = None if self.capacity is None else self._capacities()
-        return Rules(count=self.p, capacity=capacity, power=2 if self.squared else 1)
+        capacity = self._capacities(problem)
+        return Rules(
+            count=self.p,
+            capacity=capacity if np.isfinite(capacity).any() else None,
+            power=2 if self.squared else 1,
+            single_source=self.single_source,
+        )
 
     def search(self, problem: Problem, run: Run) -> Solution:
+        self._refuse_unusable(problem)
         self._refuse_impossible(problem)
-        demand = problem.markets["demand"].to_numpy()
-        points = embed(coordinates(problem.markets), problem.geographic)
-        ground = make_ground(outline(problem.allowed), sphere=problem.geographic, squared=self.squared)
+        task = self.task(problem, run)
         unit = problem.scale ** (2 if self.squared else 1)
-        task = Task(np.column_stack([points, demand])[demand > 0], self._capacities(), ground)
-        sites, bound = place_storages(task, run, unit)
-
-        xy = step_inside(_coordinates(sites, points, problem), problem.allowed)
+        layout, bound = place_storages(task, run, unit)
         if not isinstance(self.capacity, tuple):
-            xy = xy[np.lexsort((xy[:, 1], xy[:, 0]))]  # from west to east, so that names are easy to find
-        sites = embed(xy, problem.geographic)
-        flows = _serve(Task(np.column_stack([points, demand]), task.capacity, ground), sites)
-        costs = paired_costs(points[flows.market], sites[flows.storage], problem.geographic, self.squared)
-        storages = pd.DataFrame({"x": xy[:, 0], "y": xy[:, 1]})
-        if self.capacity is not None:
-            storages = storages.assign(capacity=task.capacity, price=flows.prices * unit)
-        objective = float(costs @ flows.volume) * unit
-        return Solution(storages, *flows[:3], objective, None if bound is None else bound * unit)
+            layout = _west_to_east(layout, len(task.existing), problem.geographic)
+        storages = _storages(problem, task, layout)
+        sites = embed(coordinates(storages), problem.geographic)
+        objective = float(task.flow_costs(sites, layout.flows).sum()) * unit
+        flows = layout.flows._replace(prices=_zone_prices(task, layout))
+        if np.isfinite(capacity := self._capacities(problem)).any():
+            storages = storages.assign(capacity=capacity, price=flows.prices * unit)
+        return Solution(
+            storages,
+            *_with_idle_markets(problem, task, sites, flows),
+            objective,
+            None if bound is None else bound * unit,
+            warnings=_warnings(problem),
+        )
+
+    def task(self, problem: Problem, run: Run) -> Task:
+        """The problem as the solvers take it, without the markets that have no demand."""
+        demand, capacity = problem.markets["demand"].to_numpy(), self._capacities(problem)
+        markets = np.column_stack([embed(coordinates(problem.markets), problem.geographic), demand])[
+            demand > 0
+        ]
+        ground = make_ground(outline(problem.allowed), sphere=problem.geographic, squared=self.squared)
+        task = Task(markets, capacity, ground, embed(coordinates(_existing(problem)), problem.geographic))
+        if not self.single_source or not task.capacitated:
+            return task
+        if np.ptp(task.demand) == 0:  # what is left over holds no market, and would only weaken the bound
+            capacity = np.floor(capacity / task.demand[0] + 1e-9) * task.demand[0]
+        return replace(task, capacity=capacity, packing=_packing(task.demand, capacity, run))
 
     def formulation(self, problem: Problem) -> "ConcreteModel":
-        """The nonlinear program above. It has no statement for polygons, so they are refused."""
+        """The nonlinear program above, in shares of demand. It cannot state polygons, so they are refused."""
         import pyomo.environ as pyo
 
+        self._refuse_unusable(problem)
         if problem.allowed is not None:
             raise InputError(
                 "The weber formulation cannot state forbidden areas or a region. Leave them out."
             )
         markets, demand = coordinates(problem.markets), problem.markets["demand"].to_numpy()
+        capacity, power = self._capacities(problem), 2 if self.squared else 1
+        # Off the markets, where the distance has no derivative.
+        start = markets[np.arange(self.p) * len(markets) // self.p] + 1e-3
         m = pyo.ConcreteModel(self.name)
         m.storages, m.markets = pyo.RangeSet(0, self.p - 1), pyo.RangeSet(0, len(markets) - 1)
-        m.x = pyo.Var(m.storages, initialize=lambda _, k: markets[k * len(markets) // self.p, 0] + 1e-3)
-        m.y = pyo.Var(m.storages, initialize=lambda _, k: markets[k * len(markets) // self.p, 1] + 1e-3)
-        m.volume = pyo.Var(
-            m.storages, m.markets, bounds=(0, None), initialize=lambda _, k, j: demand[j] / self.p
+        m.x = pyo.Var(m.storages, initialize=lambda _, k: start[k, 0])
+        m.y = pyo.Var(m.storages, initialize=lambda _, k: start[k, 1])
+        for k, (x, y) in enumerate(coordinates(_existing(problem))):
+            m.x[k].fix(x)
+            m.y[k].fix(y)
+        shares = pyo.Binary if self.single_source else pyo.UnitInterval
+        m.share = pyo.Var(
+            m.storages, m.markets, domain=shares, initialize=lambda _, k, j: int(j % self.p == k)
         )
-        m.served = pyo.Constraint(m.markets, rule=lambda _, j: sum(m.volume[:, j]) == demand[j])
-        if self.capacity is not None:
-            capacity = self._capacities()
-            m.fits = pyo.Constraint(m.storages, rule=lambda _, k: sum(m.volume[k, :]) <= capacity[k])
+        m.served = pyo.Constraint(m.markets, rule=lambda _, j: sum(m.share[:, j]) == 1)
+        m.fits = pyo.Constraint(
+            np.flatnonzero(np.isfinite(capacity)).tolist(),
+            rule=lambda _, k: sum(demand[j] * m.share[k, j] for j in m.markets) <= capacity[k],
+        )
         m.cost = pyo.Objective(
             expr=sum(
-                m.volume[k, j] * _distance(m.x[k], m.y[k], markets[j], problem) ** (2 if self.squared else 1)
-                for k, j in m.volume
+                demand[j] * m.share[k, j] * _distance(m.x[k], m.y[k], markets[j], problem) ** power
+                for k, j in m.share
             )
         )
         return m
 
-    def _capacities(self) -> Floats:
-        return np.full(self.p, np.inf if self.capacity is None else self.capacity, dtype=np.float64)
+    def _capacities(self, problem: Problem) -> Floats:
+        """One for each storage, infinite where there is none. An existing storage's own comes first."""
+        capacity = np.full(self.p, np.inf if self.capacity is None else self.capacity, dtype=np.float64)
+        own = np.asarray(_existing(problem).get("capacity", []), dtype=np.float64)[: self.p]
+        capacity[: len(own)] = np.where(np.isnan(own), capacity[: len(own)], own)
+        return capacity
+
+    def _refuse_unusable(self, problem: Problem) -> None:
+        existing, markets = _existing(problem), len(problem.markets)
+        if self.p < len(existing):
+            raise InputError(
+                f"There are {len(existing):,} existing storages, but the plan is to have {self.p:,} in all"
+                f" (-p). Ask for {len(existing):,} or more."
+            )
+        if "min_load" in existing and (bounded := existing["name"][existing["min_load"] > 0].tolist()):
+            raise InputError(
+                f"The weber model cannot keep a minimum load (min_load), which is given for"
+                f" {some_of(bounded)}. Leave it out, or use a model with candidates."
+            )
+        if self.p > (most := min(max(markets, 1000), _MOST_STORAGES)):
+            raise InputError(
+                f"{self.p:,} storages are too many for {counted(markets, 'market')}. "
+                f"Ask for {most:,} at most."
+            )
+        if (
+            self.p * markets > _MOST_PAIRS
+            and self._capacities(problem).min() < problem.markets["demand"].sum()
+        ):
+            raise InputError(
+                f"{markets:,} markets are too many for {self.p:,} storages with capacities. Merge the"
+                f" markets into {_MOST_PAIRS // self.p:,} at most, ask for fewer storages, or leave the"
+                " capacities out."
+            )
 
     def _refuse_impossible(self, problem: Problem) -> None:
-        if self.p > max(len(problem.markets), 1000):
-            raise InputError(
-                f"{self.p:,} storages are too many for {len(problem.markets):,} markets. Ask for fewer."
-            )
-        demand, capacity = problem.markets["demand"].sum(), self._capacities().sum()
-        if capacity < demand * (1 - 1e-12):
+        demand, capacity = problem.markets["demand"], self._capacities(problem)
+        if capacity.sum() < demand.sum() * (1 - 1e-12):
             raise NoPlanError(
-                f"The storages can hold {figure(capacity)} in all, but the markets need {figure(demand)}."
-                f" Add {figure(demand - capacity)} of capacity, or more storages."
+                f"The storages can hold {figure(capacity.sum())} in all, but the markets need"
+                f" {figure(demand.sum())}. Add {figure(demand.sum() - capacity.sum())} of capacity,"
+                " or more storages."
             )
-        if problem.allowed is not None and problem.allowed.is_empty:
+        oversized = problem.markets[demand > capacity.max() * (1 + 1e-12)]
+        if self.single_source and len(oversized):
+            named = [f"{name} ({figure(need)})" for name, need in oversized[["name", "demand"]].to_numpy()]
+            raise NoPlanError(
+                f"No storage holds more than {figure(capacity.max())}, which is too little to serve"
+                f" {some_of(named)} alone. Raise a capacity to {figure(demand.max())}, or let markets be"
+                " split (leave out --single-source).",
+                markets=oversized.index,
+            )
+        if problem.allowed is not None and problem.allowed.is_empty and self.p > len(_existing(problem)):
             raise NoPlanError(
                 "The forbidden areas cover all the allowed region. Shrink them, or widen the region."
             )
 
 
-def _coordinates(sites: Floats, points: Floats, problem: Problem) -> Floats:
-    """The sites' x and y. One that stands on a market gets that market's own figures, digit for digit."""
-    xy = flatten(sites, problem.geographic)
-    nearest = cheapest(sites, points, np.zeros(len(points)), problem.geographic)
-    on_market = (points[nearest] == sites).all(axis=1)
-    xy[on_market] = coordinates(problem.markets)[nearest[on_market]]
-    return xy
+def _existing(problem: Problem) -> pd.DataFrame:
+    if problem.existing is None:
+        return pd.DataFrame({"name": pd.Series(dtype="str"), "x": np.zeros(0), "y": np.zeros(0)})
+    return problem.existing
 
 
-def _serve(task: Task, sites: Floats) -> Flows:
-    """The cheapest flows from the final sites, with prices fit for drawing zones."""
-    if not task.capacitated:
-        free = np.zeros(len(sites))
-        nearest = cheapest(task.points, sites, free, task.ground.sphere)
-        return Flows(np.arange(len(nearest)), nearest, task.demand.copy(), free)
-    costs = task.costs(sites)
-    flows = transport(costs, task.demand, task.capacity)
-    return flows._replace(prices=central_prices(costs, flows, task.capacity))
+def _warnings(problem: Problem) -> list[str]:
+    if np.nansum(_existing(problem).get("fixed_cost", 0.0)) > 0:
+        return ["The weber model counts transport only, so the existing storages' fixed costs are left out."]
+    return []
+
+
+def _packing(demand: Floats, capacity: Floats, run: Run) -> Ints:
+    owner, certain = pack(demand, capacity, run)
+    if owner is not None:
+        return owner
+    # Any market fits somewhere as long as all that is spare cannot hide in gaps smaller than it.
+    enough = (demand.sum() - demand.max()) / len(capacity) + demand.max()
+    raise NoPlanError(
+        f"{'There is no way' if certain else 'No way was found in time'} to fit whole markets into the"
+        f" capacities, which must hold {figure(demand.sum())} in all. A capacity of"
+        f" {figure(enough)} each is sure to be enough. Or add storages, or leave out --single-source."
+    )
+
+
+def _west_to_east(layout: Layout, kept: int, sphere: bool) -> Layout:
+    """The new storages in the order in which their names are easy to find on a map."""
+    x, y = flatten(layout.sites[kept:], sphere).T
+    order = np.concatenate([np.arange(kept), kept + np.lexsort((y, x))])
+    flows = layout.flows._replace(
+        storage=order.argsort()[layout.flows.storage], prices=layout.flows.prices[order]
+    )
+    return Layout(layout.sites[order], flows, layout.cost)
+
+
+def _storages(problem: Problem, task: Task, layout: Layout) -> pd.DataFrame:
+    """The existing storages, then the new. One that stands on its market gets that market's very figures."""
+    xy, flows = flatten(layout.sites, problem.geographic), layout.flows
+    upon = (task.points[flows.market] == layout.sites[flows.storage]).all(axis=1)
+    xy[flows.storage[upon]] = coordinates(problem.markets)[problem.markets["demand"] > 0][flows.market[upon]]
+    new = pd.DataFrame(step_inside(xy[len(task.existing) :], problem.allowed), columns=["x", "y"])
+    kept = _existing(problem)[["name", "x", "y"]]
+    return pd.concat([kept.assign(existing=True), new.assign(existing=False)], ignore_index=True)
+
+
+def _zone_prices(task: Task, layout: Layout) -> Floats:
+    """Prices that weight the zones so that each unsplit market lies inside its own."""
+    if not layout.flows.prices.any() or task.packing is not None:
+        return layout.flows.prices
+    return central_prices(task.costs(layout.sites), layout.flows, task.capacity)
+
+
+def _with_idle_markets(
+    problem: Problem, task: Task, sites: Floats, flows: Flows
+) -> tuple[Ints, Ints, Floats]:
+    """The flows by the problem's own rows. A market with no demand goes with the zone that it is in."""
+    served = problem.markets["demand"].to_numpy() > 0
+    if served.all():
+        return flows.market, flows.storage, flows.volume
+    idle = embed(coordinates(problem.markets)[~served], problem.geographic)
+    owner = cheapest(idle, sites, flows.prices, problem.geographic, task.ground.squared)
+    market = np.append(np.flatnonzero(served)[flows.market], np.flatnonzero(~served))
+    order = np.argsort(market, kind="stable")
+    return market[order], np.append(flows.storage, owner)[order], np.append(flows.volume, 0.0 * owner)[order]
 
 
 def _distance(x: Any, y: Any, market: Floats, problem: Problem) -> Any:

@@ -43,7 +43,7 @@ def chord2(a: Vector, b: Vector) -> float:
 
 @kernel
 def length(c2: float, sphere: bool) -> float:
-    """The distance that a squared chord spans: on the sphere 2 asin(c / 2), by its series where that is exact."""
+    """The distance that a squared chord spans: on the sphere 2 asin(c / 2), by its series if small."""
     c = math.sqrt(c2)
     if not sphere:
         return c

@@ -1,4 +1,4 @@
-"""Cooper's alternation: serve the markets from the storages, move each storage to suit its markets, repeat."""
+"""Cooper's alternation: serve the markets, move each storage to suit its own markets, and repeat."""
 
 import math
 
@@ -6,65 +6,141 @@ import numpy as np
 
 from locopt.arrays import Bools, Floats, Ints
 from locopt.solvers.jit import kernel
-from locopt.solvers.metric import chord2, row, unit_cost
+from locopt.solvers.metric import cheapest, chord2, row, unit_cost
 from locopt.solvers.run import Run
 from locopt.solvers.transport import Flows, transport
 from locopt.solvers.weber.ground import Ground
-from locopt.solvers.weber.place import place
+from locopt.solvers.weber.inner import inner
+from locopt.solvers.weber.place import place_within
+from locopt.solvers.weber.reroute import reroute
+from locopt.solvers.weber.single import exchange, unsplit
 from locopt.solvers.weber.task import Layout, Task
 
 ROUGH = 1e-5
 """The tolerance while searching. It bounds the gradient, so the error in cost is about its square."""
 
+_HOPE = 6  # a trial is given up when this many more rounds like the last would not reach the goal
+_MANY_MARKETS = 10_000
+
 
 def alternate(
-    task: Task, sites: Floats, run: Run, *, near: Layout | None = None, tolerance: float = ROUGH
+    task: Task,
+    sites: Floats,
+    run: Run,
+    *,
+    near: Layout | None = None,
+    goal: float = math.inf,
+    tolerance: float = ROUGH,
 ) -> Layout:
-    """A local optimum from allowed `sites`. A similar settled layout `near` saves work."""
-    if task.capacitated:
-        return _with_capacities(task, sites.copy(), run, near, tolerance)
-    return _without_capacities(task, sites.copy(), run, near, tolerance)
+    """A local optimum from `sites`, which are the existing storages and then allowed places for the new.
 
-
-def _with_capacities(task: Task, sites: Floats, run: Run, near: Layout | None, tolerance: float) -> Layout:
+    A similar settled layout `near` saves work. A trial that will not get below the cost `goal` may be
+    given up, and then comes back with an infinite cost.
+    """
+    if not task.capacitated:
+        return _without_capacities(task, sites.copy(), run, near, tolerance)
     prices = None if near is None else near.flows.prices
-    last = math.inf
+    if task.packing is None:
+        return _with_capacities(task, sites.copy(), run, prices, goal, tolerance)
+    split = _with_capacities(task, sites.copy(), run, prices, goal, 1e-3)
+    owner = None if split.cost >= goal else unsplit(task, split.sites, split.flows, run)
+    if owner is None and goal < math.inf:
+        return split._replace(cost=math.inf)
+    flows = task.whole_flows(task.packing if owner is None else owner, split.flows.prices)
+    return alternate_whole(task, split.sites, flows, run, tolerance)
+
+
+def alternate_whole(task: Task, sites: Floats, flows: Flows, run: Run, tolerance: float = ROUGH) -> Layout:
+    """A local optimum in which no market is split, from flows of that kind which fit the capacities."""
+    sites, last = sites.copy(), math.inf
     while True:
+        _move_storages(task, sites, flows, tolerance)
         costs = task.costs(sites)
-        flows = transport(costs, task.demand, task.capacity, prices)
+        flows = flows._replace(storage=exchange(task, costs, flows, run))
         cost = float(costs[flows.market, flows.storage] @ flows.volume)
         if cost >= last * (1 - tolerance) or run.expired():
             return Layout(sites, flows, cost)
+        last = cost
+
+
+def _with_capacities(
+    task: Task, sites: Floats, run: Run, prices: Floats | None, goal: float, tolerance: float
+) -> Layout:
+    last = math.inf
+    while True:
+        costs = task.costs(sites)
+        if prices is None and len(costs) > _MANY_MARKETS:
+            flows = transport(costs, task.demand, task.capacity)
+        else:
+            flows = reroute(
+                costs, task.demand, task.capacity, np.zeros(len(sites)) if prices is None else prices
+            )
+        cost = float(costs[flows.market, flows.storage] @ flows.volume)
+        if cost >= last * (1 - tolerance) or len(task.existing) == len(sites) or run.expired():
+            return Layout(sites, flows, cost)
+        if cost - _HOPE * (last - cost) > goal:
+            return Layout(sites, flows, math.inf)
         last, prices = cost, flows.prices
-        served = task.markets[flows.market]
-        served[:, 3] = flows.volume
-        everyone = np.ones(len(sites), dtype=np.bool_)
-        _locate(served, flows.storage, sites, everyone, task.ground, tolerance)
+        _move_storages(task, sites, flows, tolerance)
+
+
+def _move_storages(task: Task, sites: Floats, flows: Flows, tolerance: float) -> None:
+    kept, order = len(task.existing), flows.storage.astype(np.int16).argsort(kind="stable")
+    ends = np.bincount(flows.storage, minlength=len(sites)).cumsum()
+    skipped = ends[kept - 1] if kept else 0
+    served = task.markets.take(flows.market[order[skipped:]], axis=0)
+    served[:, 3] = flows.volume[order[skipped:]]
+    _locate(served, ends[kept:] - skipped, sites[kept:], task.ground, task.ground.outline, tolerance)
 
 
 def _without_capacities(task: Task, sites: Floats, run: Run, near: Layout | None, tolerance: float) -> Layout:
     n, p = len(task.markets), len(sites)
     if near is None:
-        owner, moved = np.zeros(n, dtype=np.int64), np.ones(p, dtype=np.bool_)
+        owner = cheapest(task.points, sites, np.zeros(p), task.ground.sphere)
+        moved = np.ones(p, dtype=np.bool_)
     else:
         owner, moved = near.flows.storage.copy(), (sites != near.sites).any(axis=1)
-    rounds = 1 + 200_000 // n
-    for _ in range(1 + 1000 // rounds):
-        cost, settled = _rounds(task.markets, owner, sites, moved, task.ground, tolerance, rounds)
-        if settled or run.expired():
-            break
-    return Layout(sites, Flows(np.arange(n), owner, task.demand, np.zeros(p)), cost)
+    rounds, last = 1 + 200_000 // n, math.inf
+    while True:
+        cost, settled = _rounds(
+            task.markets,
+            owner,
+            sites,
+            len(task.existing),
+            moved,
+            task.ground,
+            task.ground.outline,
+            tolerance,
+            rounds,
+        )
+        if settled or cost >= last * (1 - tolerance) or run.expired():
+            return Layout(sites, task.whole_flows(owner), cost)
+        last = cost
 
 
 @kernel
 def _rounds(
-    markets: Floats, owner: Ints, sites: Floats, stale: Bools, ground: Ground, tolerance: float, rounds: int
+    markets: Floats,
+    owner: Ints,
+    sites: Floats,
+    kept: int,
+    stale: Bools,
+    ground: Ground,
+    outline: Floats | None,
+    tolerance: float,
+    rounds: int,
 ) -> tuple[float, bool]:
-    """Alternate in place, working only around the `stale` storages. Returns the cost and whether it settled."""
+    """Alternate in place, only around the `stale` storages and never moving the first `kept`.
+
+    Returns the cost and whether it settled.
+    """
     changed = stale.copy()
     _allocate(markets, owner, sites, stale, changed)
     for _ in range(rounds):
-        _locate(markets, owner, sites, changed, ground, tolerance)
+        for k in range(kept):
+            changed[k] = False
+        grouped, ends = _group(markets, owner, changed)
+        _locate(grouped, ends, sites, ground, outline, tolerance)
         for k in range(len(sites)):
             stale[k], changed[k] = changed[k], False
         moves = _allocate(markets, owner, sites, stale, changed)
@@ -79,7 +155,7 @@ def _rounds(
     return cost, moves == 0
 
 
-@kernel
+@inner
 def _allocate(markets: Floats, owner: Ints, sites: Floats, moved: Bools, changed: Bools) -> int:
     """Give each market to its nearest storage, marking those that gain or lose. Returns how many switch.
 
@@ -111,7 +187,7 @@ def _allocate(markets: Floats, owner: Ints, sites: Floats, moved: Bools, changed
     return switches
 
 
-@kernel
+@inner
 def _rivals(k: int, sites: Floats, moved: Bools, reach: float, rivals: Ints, apart: Floats) -> int:
     """List, by insertion sort, the storages that could take a market from storage k. Returns their number."""
     count = 0
@@ -129,15 +205,13 @@ def _rivals(k: int, sites: Floats, moved: Bools, reach: float, rivals: Ints, apa
     return count
 
 
-@kernel
-def _locate(
-    markets: Floats, owner: Ints, sites: Floats, chosen: Bools, ground: Ground, tolerance: float
-) -> None:
-    """Move each chosen storage to the best allowed place for the markets that it serves."""
-    ends = np.zeros(len(sites) + 1, np.int64)
+@inner
+def _group(markets: Floats, owner: Ints, chosen: Bools) -> tuple[Floats, Ints]:
+    """The chosen storages' markets in order of storage, and where each storage's rows end."""
+    ends = np.zeros(len(chosen) + 1, np.int64)
     for j in range(len(markets)):
         ends[owner[j] + 1] += chosen[owner[j]]
-    for k in range(len(sites)):
+    for k in range(len(chosen)):
         ends[k + 1] += ends[k]
     grouped = np.empty((ends[-1], 4))
     for j in range(len(markets)):
@@ -145,9 +219,17 @@ def _locate(
             for column in range(4):
                 grouped[ends[owner[j]], column] = markets[j, column]
             ends[owner[j]] += 1
+    return grouped, ends
+
+
+@kernel
+def _locate(
+    grouped: Floats, ends: Ints, sites: Floats, ground: Ground, outline: Floats | None, tolerance: float
+) -> None:
+    """Move each storage that has rows among the `grouped` markets to the best allowed place for them."""
     start = 0
     for k in range(len(sites)):
         if ends[k] > start:
-            at = place(grouped[start : ends[k]], row(sites, k), ground, tolerance)[0]
+            at = place_within(grouped[start : ends[k]], row(sites, k), ground, outline, tolerance)[0]
             sites[k, 0], sites[k, 1], sites[k, 2] = at
         start = ends[k]

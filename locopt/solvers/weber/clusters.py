@@ -1,85 +1,118 @@
-"""The proof for small cases: price every group of markets that a storage could serve, then choose the groups.
+"""The proof: price the groups of markets that a storage could serve, then choose among the groups.
 
-It holds when some optimal plan splits no market: with no capacities, or when all demands are equal and
-each capacity is a multiple of that demand, since the transport problem then has whole-number corners.
+It holds when some optimal plan splits no market: with no capacities, with single sourcing, or when all
+demands are equal and each capacity is a multiple of that demand, as the transport problem then has whole
+corners.
 """
 
 import math
 
 import numpy as np
 
-from locopt.arrays import Floats, Ints
+from locopt.arrays import Floats
 from locopt.solvers.jit import kernel
 from locopt.solvers.metric import row
 from locopt.solvers.run import Run
 from locopt.solvers.weber.ground import Ground
-from locopt.solvers.weber.partition import best_partition, members
-from locopt.solvers.weber.place import place, prove_place
-from locopt.solvers.weber.task import Task
+from locopt.solvers.weber.partition import Clusters, Masks, best_partition, members, sums
+from locopt.solvers.weber.place import place_within, prove_place
+from locopt.solvers.weber.task import Kind, Layout, Task
 
-MOST_CLUSTERS = 1_100_000
-_MOST_WIDE_CLUSTERS = 20_000  # each needs a search of the sphere
-_BATCH = 5_000
+_MOST_LISTED = 70_000  # beyond this, prices that rule most clusters out are the quicker way
+_MOST_WIDE = 2_100  # clusters that each need a search of the sphere
+_BATCH = 2_000
 
 
-def cluster_limits(task: Task) -> Ints | None:
-    """How many markets each storage can serve; None if splitting may pay or the clusters are too many."""
-    n = len(task.markets)
-    limits = np.full(len(task.capacity), float(n))
-    if task.capacitated:
-        limits = np.minimum(task.capacity / task.demand[0], n)
-        if np.ptp(task.demand) > 0 or np.abs(limits - limits.round()).max() > 1e-12 * n:
+def never_splits(task: Task) -> bool:
+    """Whether some optimal plan serves every market from one storage."""
+    if task.packing is not None or not task.capacitated:
+        return True
+    shares = task.limited[np.isfinite(task.limited)] / task.demand[0]
+    return bool(
+        np.ptp(task.demand) == 0 and np.abs(shares - shares.round()).max() <= 1e-12 * len(task.demand)
+    )
+
+
+def every_cluster(task: Task) -> list[Masks] | None:
+    """For each kind of storage, all the clusters that one could serve; None if they are too many."""
+    if len(task.markets) > 62 or not never_splits(task):
+        return None
+    total, listed = task.demand.sum(), list[Masks]()
+    spare = np.minimum(task.capacity, total).sum() - total
+    for kind in task.kinds:
+        least, most = min(kind.capacity, total) - spare - 1e-11 * total, kind.capacity + 1e-11 * total
+        masks = _subsets(task.demand, least, most, _MOST_LISTED - sum(map(len, listed)))
+        if masks is None:
             return None
-    whole = limits.round().astype(np.int64)
-    small = n <= 62 and sum(math.comb(n, size) for size in _sizes(n, whole)) <= MOST_CLUSTERS
-    return whole if small else None
+        listed.append(masks)
+    return listed
 
 
-def prove(task: Task, limits: Ints, known_cost: float, run: Run) -> tuple[Floats | None, float | None]:
-    """The sites of an optimal plan if it beats `known_cost`, and a lower bound; None for what was not reached."""
-    n = len(task.markets)
-    masks = _subsets(n, _sizes(n, limits))
-    floors = _price(task, masks, run)
-    if floors is None:
-        return None, None
-    chosen, bound = best_partition(masks, floors, n, limits, known_cost, run)
+def choose_clusters(
+    task: Task, listed: list[Masks], known: Layout, goal: float, run: Run
+) -> tuple[Layout | None, float]:
+    """A layout from the best choice of clusters, if one is found, and a bound of at most `goal`.
+
+    `listed` must hold, for each kind of storage, every cluster of every plan that costs less than `goal`.
+    """
+    n, costs = len(task.markets), list[Floats]()
+    for kind, masks in zip(task.kinds, listed, strict=True):
+        floors = _price(task, kind, masks, run)
+        if floors is None:
+            return None, 0.0
+        costs.append(floors)
+    counts = [len(kind.storages) for kind in task.kinds]
+    if np.isfinite(task.fallback[0]):  # a last kind, of which there are enough for every market
+        listed = [*listed, np.packbits(np.eye(n, dtype=np.bool_), axis=1, bitorder="little")]
+        costs, counts = [*costs, task.fallback * task.demand], [*counts, n]
+    kinds = np.repeat(np.arange(len(costs)), [len(floors) for floors in costs])
+    clusters = Clusters(np.vstack(listed), kinds, np.concatenate(costs))
+    chosen, bound = best_partition(clusters, n, np.array(counts, dtype=np.float64), goal, run)
     if chosen is None:
         return None, bound
-    groups = sorted(members(chosen, n), key=lambda group: -group.sum())
-    places = [prove_place(task.markets[group], task.ground, run.expired)[0] for group in groups]
-    sites = np.tile(places[0], (len(limits), 1))
-    sites[np.argsort(-limits, kind="stable")[: len(places)]] = places
-    return sites, bound
+    return _layout(task, Clusters(*(column[chosen] for column in clusters)), known.sites.copy(), run), bound
 
 
-def _sizes(n: int, limits: Ints) -> range:
-    """A cluster takes at least what the other storages cannot, and need never leave one of them idle."""
-    largest = int(limits.max())
-    others = int(limits.sum()) - int(limits.min())
-    smallest = max(1, n - others)
-    return range(smallest, max(smallest, min(largest, n - np.count_nonzero(limits) + 1)) + 1)
+def _layout(task: Task, chosen: Clusters, sites: Floats, run: Run) -> Layout:
+    """Give each cluster a storage of its kind. Storages left over stay at their `sites`."""
+    owner = np.where(np.isinf(task.limited), task.costs(sites), np.inf)[:, : len(task.existing) or 1].argmin(
+        axis=1
+    )
+    for index, kind in enumerate(task.kinds):
+        groups = members(chosen.masks[chosen.kind == index], len(owner))
+        for storage, group in zip(kind.storages, groups, strict=False):
+            owner[group] = storage
+            if kind.site is None:
+                sites[storage] = prove_place(task.markets[group], task.ground, run.expired)[0]
+    flows = task.whole_flows(owner)
+    return Layout(sites, flows, float(task.flow_costs(sites, flows).sum()))
 
 
-def _subsets(n: int, sizes: range) -> Ints:
-    """Bit masks of all sets of these sizes."""
-    level, found = np.zeros(1, dtype=np.int64), []
-    for size in range(1, sizes.stop):  # each level stays sorted, so the sets below a bit are a prefix
-        highest = range(n - max(0, sizes.start - size))
-        level = np.concatenate([level[: np.searchsorted(level, 1 << bit)] | (1 << bit) for bit in highest])
-        if size in sizes:
-            found.append(level)
-    return np.concatenate(found)
+def _subsets(demand: Floats, least: float, most: float, limit: int) -> Masks | None:
+    """The sets of markets whose demand is between `least` and `most`; None if more than `limit` arise."""
+    masks, loads, left = np.zeros(1, dtype="<u8"), np.zeros(1), demand.sum()
+    for j, amount in enumerate(demand):
+        left -= amount
+        masks, loads = np.append(masks, masks | np.uint64(1 << j)), np.append(loads, loads + amount)
+        possible = (loads <= most) & (loads + left >= least)
+        masks, loads = masks[possible], loads[possible]
+        if len(masks) > limit:
+            return None
+    return masks[masks > 0].astype("<u8").view(np.uint8).reshape(-1, 8)[:, : (len(demand) + 7) // 8].copy()
 
 
-def _price(task: Task, masks: Ints, run: Run) -> Floats | None:
-    """A lower bound, tight to the tolerance, on each cluster's cost."""
+def _price(task: Task, kind: Kind, masks: Masks, run: Run) -> Floats | None:
+    """A lower bound, tight to the tolerance, on each cluster's cost; None if that would take too long."""
+    if kind.site is not None:
+        return sums(masks, task.costs(kind.site[None])[:, 0] * task.demand)
     floors = np.empty(len(masks))
     for start in range(0, len(masks), _BATCH):
         if run.expired():
             return None
-        _fill_floors(task.markets, masks[start : start + _BATCH], task.ground, floors[start : start + _BATCH])
+        batch, ground = slice(start, start + _BATCH), task.ground
+        _fill_floors(task.markets, masks[batch], ground, ground.outline, floors[batch], task.markets.copy())
     wide = np.flatnonzero(np.isnan(floors))
-    if len(wide) > _MOST_WIDE_CLUSTERS:
+    if len(wide) > _MOST_WIDE:
         return None
     for index, group in zip(wide, members(masks[wide], len(task.markets)), strict=True):
         floors[index] = prove_place(task.markets[group], task.ground, run.expired)[2]
@@ -89,13 +122,14 @@ def _price(task: Task, masks: Ints, run: Run) -> Floats | None:
 
 
 @kernel
-def _fill_floors(markets: Floats, masks: Ints, ground: Ground, floors: Floats) -> None:
-    cluster = np.empty((len(markets), 4))
+def _fill_floors(
+    markets: Floats, masks: Masks, ground: Ground, outline: Floats | None, floors: Floats, cluster: Floats
+) -> None:
     for c in range(len(masks)):
         size = 0
         for j in range(len(markets)):
-            if masks[c] >> j & 1:
+            if masks[c, j >> 3] >> (j & 7) & 1:
                 for column in range(4):
                     cluster[size, column] = markets[j, column]
                 size += 1
-        floors[c] = place(cluster[:size], row(cluster, size // 2), ground, 1e-9)[2]
+        floors[c] = place_within(cluster[:size], row(cluster, size // 2), ground, outline, 1e-9)[2]

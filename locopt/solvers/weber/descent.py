@@ -5,6 +5,7 @@ import math
 from locopt.arrays import Floats
 from locopt.solvers.jit import kernel
 from locopt.solvers.metric import Vector, length, row
+from locopt.solvers.weber.inner import inner
 
 Slope = tuple[float, float, float, float, float, float, float, float, int]
 
@@ -54,14 +55,14 @@ def slope(markets: Floats, at: Vector, sphere: bool, squared: bool) -> Slope:
     return f, pull_e, pull_n, h_ee, h_en, h_nn, held, reach, nearest
 
 
-@kernel
+@inner
 def _steepness(here: Slope) -> float:
     """The length of the shortest subgradient: a market holds a storage with a force up to its weight."""
     excess = math.sqrt(here[1] * here[1] + here[2] * here[2]) - here[6]
     return excess if excess > 0.0 else 0.0
 
 
-@kernel
+@inner
 def _newton_step(here: Slope) -> tuple[float, float]:
     """Newton's step, or from a market the step along the pull; never past the farthest market."""
     _, pull_e, pull_n, h_ee, h_en, h_nn, held, reach, _ = here
@@ -78,7 +79,7 @@ def _newton_step(here: Slope) -> tuple[float, float]:
     return (e * reach / size, n * reach / size) if size > reach else (e, n)
 
 
-@kernel
+@inner
 def _moved(at: Vector, e: float, n: float, sphere: bool) -> Vector:
     east, north = axes(at, sphere)
     x, y, z = at[0] + e * east[0] + n * north[0], at[1] + e * east[1] + n * north[1], at[2] + n * north[2]
@@ -86,7 +87,7 @@ def _moved(at: Vector, e: float, n: float, sphere: bool) -> Vector:
     return x / norm, y / norm, z / norm
 
 
-@kernel
+@inner
 def descend(
     markets: Floats, at: Vector, sphere: bool, squared: bool, tolerance: float
 ) -> tuple[Vector, float, float, float]:

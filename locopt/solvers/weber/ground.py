@@ -8,6 +8,7 @@ import numpy as np
 from locopt.arrays import Floats
 from locopt.solvers.jit import kernel
 from locopt.solvers.metric import Vector
+from locopt.solvers.weber.inner import inner
 
 STACK = 256
 """Room for a depth-first search that halves its pieces down to the precision of a float."""
@@ -22,6 +23,11 @@ class Ground(NamedTuple):
     """Rows (x0, y0, x1, y1), straight in these coordinates, which on the sphere are degrees."""
     boxes: Floats
     """A binary tree of bounding boxes. Node i has children 2i and 2i + 1; the last half are the edges."""
+
+    @property
+    def outline(self) -> Floats | None:
+        """The edges, or None. A kernel handed None leaves out their search, and so compiles sooner."""
+        return self.edges if len(self.edges) else None
 
 
 def make_ground(edges: Floats, *, sphere: bool, squared: bool = False) -> Ground:
@@ -39,7 +45,7 @@ def make_ground(edges: Floats, *, sphere: bool, squared: bool = False) -> Ground
     return Ground(sphere, squared, np.ascontiguousarray(edges, dtype=np.float64), boxes)
 
 
-@kernel
+@inner
 def lift(x: float, y: float, sphere: bool) -> Vector:
     """The point with these coordinates."""
     if not sphere:

@@ -15,6 +15,7 @@ from locopt.solvers.jit import kernel
 from locopt.solvers.metric import Vector, chord2, length, row
 from locopt.solvers.weber.descent import descend, slope
 from locopt.solvers.weber.ground import STACK, Ground, allowed, lift
+from locopt.solvers.weber.inner import inner
 
 EXACT = 1e-12
 """The relative tolerance of a final answer."""
@@ -23,24 +24,24 @@ Placed = tuple[Vector, float, float]
 """A place, its cost, and a lower bound on the cost of any allowed place (NaN when none is known)."""
 
 
-@kernel
-def _sag(markets: Floats, at: Vector, radius: float, squared: bool) -> float:
+@inner
+def _sag(markets: Floats, at: Vector, radius: float, ground: Ground) -> float:
     """How far f on the sphere can fall below its tangent plane within `radius`.
 
     A distance d is convex up to a quarter circle, and beyond it curves by no less than cot d.
     """
     sag = 0.0
     for j in range(len(markets)):
-        d = length(chord2(row(markets, j), at), True)
+        d = length(chord2(row(markets, j), at), ground.sphere)
         if d + radius > math.pi / 2:
             fall = 2.0 * radius
             if d + radius < math.pi:
                 fall = min(fall, -0.5 * radius * radius / math.tan(d + radius))
-            sag += markets[j, 3] * fall * (2.0 * (d + radius) if squared else 1.0)
+            sag += markets[j, 3] * fall * (2.0 * (d + radius) if ground.squared else 1.0)
     return sag
 
 
-@kernel
+@inner
 def _tangent_bound(
     markets: Floats, x: float, y: float, dx: float, dy: float, line: bool, ground: Ground
 ) -> tuple[Vector, float, float]:
@@ -57,10 +58,10 @@ def _tangent_bound(
     if line and abs(y) < 90.0:  # straight in degrees, so it strays from its tangent by the second derivative
         stray = 0.5 * (abs(dx) + abs(dy)) ** 2 + radius**3 / 6
         fall = min(fall, abs(here[1] * dx * math.cos(math.radians(y)) + here[2] * dy) + pull * stray)
-    return at, f, f - fall - _sag(markets, at, radius, ground.squared)
+    return at, f, f - fall - _sag(markets, at, radius, ground)
 
 
-@kernel
+@inner
 def _along_edge(
     markets: Floats, e: int, ground: Ground, tolerance: float, best: Placed, pieces: Floats
 ) -> Placed:
@@ -88,7 +89,7 @@ def _along_edge(
     return place, cost, floor
 
 
-@kernel
+@inner
 def _box_bound(markets: Floats, node: int, ground: Ground) -> float:
     left, low, right, high = (
         ground.boxes[node, 0],
@@ -104,7 +105,7 @@ def _box_bound(markets: Floats, node: int, ground: Ground) -> float:
 
 @kernel
 def on_outline(markets: Floats, ground: Ground, tolerance: float) -> Placed:
-    """The best place on the allowed area's outline: down the tree of boxes, the more promising child first."""
+    """The best place on the allowed area's outline: down the tree of boxes, the better child first."""
     best = ((0.0, 0.0, 0.0), math.inf, math.inf)
     leaves = len(ground.boxes) // 2
     nodes, pieces = np.empty((STACK, 2)), np.empty((STACK, 2))
@@ -126,19 +127,28 @@ def on_outline(markets: Floats, ground: Ground, tolerance: float) -> Placed:
     return best[0], best[1], min(best[1], best[2])
 
 
-@kernel
-def place(markets: Floats, start: Vector, ground: Ground, tolerance: float) -> Placed:
-    """The best allowed place for rows of (point, weight), or a locally best one with NaN for its bound.
+@inner
+def place_within(
+    markets: Floats, start: Vector, ground: Ground, outline: Floats | None, tolerance: float
+) -> Placed:
+    """`place`, for kernels that are handed `ground.outline`.
 
     On the sphere, f has one basin when a cap of radius π/4 holds all the markets (0.55 when squared).
     """
     at, cost, floor, reach = descend(markets, start, ground.sphere, ground.squared, tolerance)
     convex = not ground.sphere or reach <= (0.55 if ground.squared else math.pi / 4)
-    if not allowed(at, ground):
-        at, edge_cost, edge_floor = on_outline(markets, ground, tolerance)
-        # Allowed ground could be cheaper than its outline only by the descent's own error.
-        cost, floor = edge_cost, edge_floor - (cost - floor)
+    if outline is not None:  # noqa: SIM102 (numba drops a branch only on this test alone)
+        if not allowed(at, ground):
+            at, edge_cost, edge_floor = on_outline(markets, ground, tolerance)
+            # Allowed ground could be cheaper than its outline only by the descent's own error.
+            cost, floor = edge_cost, edge_floor - (cost - floor)
     return at, cost, floor if convex else math.nan
+
+
+@kernel
+def place(markets: Floats, start: Vector, ground: Ground, tolerance: float) -> Placed:
+    """The best allowed place for rows of (point, weight), or a locally best one with NaN for its bound."""
+    return place_within(markets, start, ground, ground.edges, tolerance)
 
 
 @kernel
@@ -173,7 +183,7 @@ def _search_sphere(
     return (where, cost, floor), count
 
 
-@kernel
+@inner
 def _crossed(x: float, y: float, dx: float, dy: float, edges: Floats) -> bool:
     """Whether any edge meets the box: no axis, nor the edge's own normal, separates them."""
     for e in range(len(edges)):

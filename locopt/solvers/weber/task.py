@@ -1,14 +1,23 @@
 """What the free-placement solvers are given, and what they pass around."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from locopt.arrays import Floats
-from locopt.solvers.metric import cost_table
+from locopt.arrays import Floats, Ints
+from locopt.solvers.metric import cost_table, paired_costs
 from locopt.solvers.transport import Flows
 from locopt.solvers.weber.ground import Ground
+
+
+class Kind(NamedTuple):
+    """Storages that could trade places: the new ones of one capacity, or a single existing one."""
+
+    storages: Ints
+    capacity: float
+    site: Floats | None
 
 
 @dataclass(frozen=True)
@@ -18,25 +27,66 @@ class Task:
     capacity: Floats
     """One for each storage; infinite where there is no limit."""
     ground: Ground
+    existing: Floats = field(default_factory=lambda: np.zeros((0, 3)))
+    """The points of the first storages, which never move."""
+    packing: Ints | None = None
+    """Given if no market may be split: a storage for each, such that the capacities hold."""
 
-    @property
+    @cached_property
     def points(self) -> Floats:
         return np.ascontiguousarray(self.markets[:, :3])
 
-    @property
+    @cached_property
     def demand(self) -> Floats:
-        return self.markets[:, 3]
+        return np.ascontiguousarray(self.markets[:, 3])
 
-    @property
+    @cached_property
+    def limited(self) -> Floats:
+        """The capacities, infinite where they could never bind."""
+        return np.where(self.capacity < self.demand.sum(), self.capacity, np.inf)
+
+    @cached_property
     def capacitated(self) -> bool:
-        return bool(self.capacity.min() < self.demand.sum())
+        return bool(np.isfinite(self.limited).any())
+
+    @cached_property
+    def kinds(self) -> list[Kind]:
+        """The storages by kind. Existing ones without a limit are left out: `fallback` stands for them."""
+        kept, limited = len(self.existing), self.limited
+        old = [
+            Kind(np.array([k]), limited[k], site)
+            for k, site in enumerate(self.existing)
+            if limited[k] < np.inf
+        ]
+        new = [Kind(kept + np.flatnonzero(limited[kept:] == c), c, None) for c in np.unique(limited[kept:])]
+        return [kind for kind in old + new if kind.capacity > 0]
+
+    @cached_property
+    def fallback(self) -> Floats:
+        """Each market's unit cost from the nearest existing storage that has no limit; infinite if none."""
+        unlimited = self.existing[np.isinf(self.limited[: len(self.existing)])]
+        least: Floats = self.costs(unlimited).min(axis=1, initial=np.inf)
+        return least
+
+    def without_capacities(self) -> "Task":
+        return replace(self, capacity=np.full(len(self.capacity), np.inf), packing=None)
 
     def costs(self, sites: Floats) -> Floats:
+        """The unit cost to each market (a row) from each site (a column)."""
         return cost_table(self.points, sites, self.ground.sphere, self.ground.squared)
+
+    def flow_costs(self, sites: Floats, flows: Flows) -> Floats:
+        ends = self.points[flows.market], sites[flows.storage]
+        return flows.volume * paired_costs(*ends, self.ground.sphere, self.ground.squared)
+
+    def whole_flows(self, owner: Ints, prices: Floats | None = None) -> Flows:
+        """The flows in which each market has one storage."""
+        prices = np.zeros(len(self.capacity)) if prices is None else prices
+        return Flows(np.arange(len(owner)), owner, self.demand, prices)
 
 
 class Layout(NamedTuple):
-    """Storages' points, the flows that are cheapest for them, and the total cost."""
+    """Storages' points, the flows from them, and the total cost."""
 
     sites: Floats
     flows: Flows

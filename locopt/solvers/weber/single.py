@@ -1,0 +1,176 @@
+"""One storage for each market, under capacities: the generalised assignment problem."""
+
+import math
+
+import numpy as np
+
+from locopt.arrays import Floats, Ints
+from locopt.solvers.jit import kernel
+from locopt.solvers.run import Run
+from locopt.solvers.transport import Flows
+from locopt.solvers.weber.inner import inner
+from locopt.solvers.weber.program import Program
+from locopt.solvers.weber.reroute import reroute
+from locopt.solvers.weber.task import Layout, Task
+
+_SLACK = 1e-12  # of total demand: an overload this small is rounding
+_MOST_PAIRS = 3_000  # of a market and a storage, in a program that HiGHS branches over in a moment
+
+
+def pack(demand: Floats, capacity: Floats, run: Run) -> tuple[Ints | None, bool]:
+    """Any storage for each market such that all fit, or None; and whether that answer is certain."""
+    total = demand.sum()
+    room, owner = np.minimum(capacity, total) + _SLACK * total, np.empty(len(demand), np.int64)
+    if _fill(demand, np.argsort(-demand, kind="stable"), room.copy(), owner):
+        return owner, True
+    free, everyone = np.zeros((len(demand), len(room))), np.argsort(demand)[:: 1 + len(demand) // 2000].copy()
+    if _repair(free, demand, room, owner, everyone, np.ones(len(room)), run):
+        return owner, True
+    if free.size > 100 * _MOST_PAIRS:
+        return None, False
+    market, storage = np.nonzero(demand[:, None] <= room)
+    chosen, bound = _program(np.zeros(len(market)), market, storage, demand, capacity, run).choose()
+    return (None, bound == math.inf) if chosen is None else (storage[chosen], True)
+
+
+def unsplit(task: Task, sites: Floats, flows: Flows, run: Run) -> Ints | None:
+    """A storage for each market, close to these split flows; None if no way to fit them was found."""
+    costs, largest_last = task.costs(sites), np.argsort(flows.volume, kind="stable")
+    owner = np.empty(len(costs), np.int64)
+    owner[flows.market[largest_last]] = flows.storage[largest_last]
+    typical = float(costs[flows.market, flows.storage].mean()) or float(costs.mean()) or 1.0
+    fines = flows.prices + 0.05 * typical
+    fits = _repair(costs, task.demand, _room(task), owner, _contested(costs, flows.prices), fines, run)
+    return owner if fits else None
+
+
+def exchange(task: Task, costs: Floats, flows: Flows, run: Run) -> Ints:
+    """The storages of unsplit flows that fit, after every shift or swap of markets that pays and fits."""
+    owner, contested = flows.storage.copy(), _contested(costs, flows.prices)
+    fines = np.full(costs.shape[1], np.inf)
+    while _improve(costs, task.demand, _room(task), owner, contested, fines) and not run.expired():
+        pass
+    return owner
+
+
+def assign_exactly(task: Task, layout: Layout, run: Run) -> tuple[Layout, float]:
+    """The best unsplit flows from these sites that a short branching finds, and a bound for these sites.
+
+    The prices of the split problem rule out each pair that alone would use up the difference in cost.
+    """
+    costs, demand = task.costs(layout.sites), task.demand
+    split = reroute(costs, demand, task.capacity, layout.flows.prices)
+    floor = float(costs[split.market, split.storage] @ split.volume)
+    offers = costs + split.prices
+    useful = (offers - offers.min(axis=1, keepdims=True)) * demand[:, None] <= layout.cost - floor
+    useful[layout.flows.market, layout.flows.storage] = True
+    if floor >= layout.cost * (1 - 1e-9) or useful.sum() > _MOST_PAIRS or run.expired():
+        return layout, floor
+    market, storage = np.nonzero(useful)
+    prices = costs[market, storage] * demand[market] / layout.cost
+    chosen, bound = _program(prices, market, storage, demand, task.capacity, run).choose(most_nodes=200)
+    floor = max(floor, min(bound, 1.0) * layout.cost)
+    if chosen is None or prices[chosen].sum() >= 1:
+        return layout, floor
+    flows = task.whole_flows(storage[chosen], split.prices)
+    return Layout(layout.sites, flows, float(prices[chosen].sum() * layout.cost)), floor
+
+
+def _program(
+    costs: Floats, market: Ints, storage: Ints, demand: Floats, capacity: Floats, run: Run
+) -> Program:
+    """A column for each pair of a market and a storage."""
+    program = Program(len(demand), capacity / demand.sum(), run)
+    rows = np.column_stack([market, len(demand) + storage]).ravel()
+    values = np.column_stack([np.ones(len(market)), demand[market] / demand.sum()]).ravel()
+    program.add(costs, np.arange(len(rows)) // 2, rows, values)
+    return program
+
+
+def _room(task: Task) -> Floats:
+    room: Floats = task.capacity + _SLACK * task.demand.sum()
+    return room
+
+
+def _contested(costs: Floats, prices: Floats) -> Ints:
+    """The markets whose two best offers are closest, among which swaps are tried."""
+    most = min(150 + 6 * len(prices), 2000)
+    if len(costs) <= most:
+        return np.arange(len(costs))
+    offers = np.partition(costs + prices, 1, axis=1)
+    return np.argpartition(offers[:, 1] - offers[:, 0], most)[:most]
+
+
+def _repair(
+    costs: Floats, demand: Floats, room: Floats, owner: Ints, contested: Ints, fines: Floats, run: Run
+) -> bool:
+    """Move markets, fining overload ever more where it persists, until all fit. Returns whether they do."""
+    for _ in range(120):
+        overloaded = np.bincount(owner, demand, len(room)) > room
+        if not overloaded.any():
+            return True
+        if run.expired():
+            break
+        _improve(costs, demand, room, owner, contested, fines)
+        fines[overloaded] *= 1.25
+    return False
+
+
+@kernel
+def _fill(demand: Floats, order: Ints, room: Floats, owner: Ints) -> bool:
+    """Put each market in turn where it fits most tightly, or else where it overflows least."""
+    fits = True
+    for j in order:
+        best = 0
+        for k in range(len(room)):
+            if (demand[j] <= room[k] < room[best]) or (room[best] < demand[j] and room[k] > room[best]):
+                best = k
+        owner[j] = best
+        room[best] -= demand[j]
+        fits &= room[best] >= 0.0
+    return fits
+
+
+@inner
+def _fined(over: float, change: float, fine: float) -> float:
+    """What a change of load adds to the fine of a storage that is `over` its capacity by this much."""
+    more = max(over + change, 0.0) - max(over, 0.0)
+    return 0.0 if more == 0.0 or (fine == math.inf and more < 0.0) else more * fine
+
+
+@kernel
+def _improve(
+    costs: Floats, demand: Floats, room: Floats, owner: Ints, contested: Ints, fines: Floats
+) -> bool:
+    """One pass of the shifts and swaps that lower cost plus fines. Returns whether any did."""
+    over, gained = -room, False
+    for j in range(len(demand)):
+        over[owner[j]] += demand[j]
+    for j in range(len(demand)):
+        k = best = owner[j]
+        least = -_fined(over[k], -demand[j], fines[k]) + demand[j] * costs[j, k] * (1 - 1e-12)
+        for to in range(len(room)):
+            if to != k and demand[j] * costs[j, to] < least:
+                total = demand[j] * costs[j, to] + _fined(over[to], demand[j], fines[to])
+                if total < least:
+                    best, least = to, total
+        if best != k:
+            owner[j], over[k], over[best], gained = best, over[k] - demand[j], over[best] + demand[j], True
+    for first in range(len(contested)):
+        for second in range(first):
+            i, j = contested[first], contested[second]
+            k, to, change = owner[i], owner[j], demand[j] - demand[i]
+            before = demand[i] * costs[i, k] + demand[j] * costs[j, to]
+            after = demand[i] * costs[i, to] + demand[j] * costs[j, k]
+            if k == to or (after >= before and over[k] <= 0.0 and over[to] <= 0.0):
+                continue
+            after += _fined(over[k], change, fines[k]) + _fined(over[to], -change, fines[to])
+            if after < before * (1 - 1e-12):
+                owner[i], owner[j], over[k], over[to], gained = (
+                    to,
+                    k,
+                    over[k] + change,
+                    over[to] - change,
+                    True,
+                )
+    return gained
