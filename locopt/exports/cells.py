@@ -27,13 +27,16 @@ def in_words(column: pd.Series) -> pd.Series:
 
 
 def decimals(column: pd.Series) -> int:
-    """The decimal places that give a typical value about four digits; fewer if no value needs them."""
+    """The decimal places that give a typical value four digits and a small one any; fewer if none are needed."""
     values = np.abs(column.to_numpy(np.float64, na_value=np.nan))
     values = values[np.isfinite(values) & (values > 0)]
     if len(values) == 0:
         return 0
     typical = np.median(values[values > values.max() * 1e-9])
-    most = 5 if column.name in COORDINATES else min(max(3 - math.floor(math.log10(typical)), 0), 15)
+    smallest = values[values > typical * 1e-4].min()
+    most = int(np.clip(max(3 - math.floor(math.log10(typical)), -math.floor(math.log10(smallest))), 0, 15))
+    if column.name in COORDINATES:
+        most = 5
     if column.name in ("x", "y"):
         most = max(most, 2)
     return next((k for k in range(most) if np.allclose(values.round(k), values, rtol=1e-9, atol=0)), most)

@@ -25,13 +25,7 @@ def save(plan: Plan, path: str | os.PathLike[str]) -> None:
     map, unless its name contains "report".
     """
     check_destination(path, plan.problem)
-    content = _export_for(Path(path)).render(plan)
-    with _draft_of(Path(path)) as (draft, target):
-        with draft.open("wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(target)
+    write_whole(Path(path), _export_for(Path(path)).render(plan))
 
 
 def check_destination(path: str | os.PathLike[str], problem: Problem | None = None) -> None:
@@ -39,7 +33,20 @@ def check_destination(path: str | os.PathLike[str], problem: Problem | None = No
     export = _export_for(Path(path))
     if problem is not None and (obstacle := export.obstacle(problem)):
         raise _refusal(Path(path), obstacle)
-    with _draft_of(Path(path)):
+    check_writable(Path(path))
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    with _draft_of(path) as (draft, target):
+        with draft.open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(target)
+
+
+def check_writable(path: Path) -> None:
+    with _draft_of(path):
         pass
 
 

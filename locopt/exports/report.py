@@ -33,9 +33,10 @@ def report_html(plan: Plan) -> str:
         )
     if plan.uncovered.any():
         missed = problem.markets.loc[plan.uncovered, ["name", "demand"]]
-        sections["Markets not covered"] = html_table(missed.sort_values("demand", ascending=False), most=100)
-    sections["Assignments"] = html_table(tables.assignments(plan))
+        largest_first = missed.sort_values("demand", ascending=False).rename(columns={"name": "market"})
+        sections["Markets not covered"] = html_table(largest_first, most=_WORST_SERVED)
     sections["Settings"] = render("settings.html", settings=summary.settings(plan))
+    sections["Assignments"] = html_table(tables.assignments(plan))
     served = counted(len(problem.markets), "market" if problem.districts is None else "supplying area")
     title = f"{counted(len(plan.storages), 'storage')} for {served}"
     return html_page(title, sections, subtitle=plan.model.question)

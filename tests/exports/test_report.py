@@ -35,8 +35,8 @@ def test_the_report_has_every_part_with_names_and_warnings_as_typed():
         "Storages",
         "Service",
         "Worst-served markets",
-        "Assignments",
         "Settings",
+        "Assignments",
     ]
     assert set(plans.NAMES) <= set(page.texts["td"])
     assert page.texts["li"] == ["Mind <b>this</b>."]

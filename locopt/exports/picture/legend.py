@@ -81,9 +81,10 @@ def _sites(column: _Column, marks: Marks) -> None:
 
 def _markets(column: _Column, marks: Marks) -> None:
     plan = marks.plan
+    amount = "supply" if "plants" in plan.model.inputs else "demand"
     for demand in _samples(marks.demand):
         area = max(float(marks.dot_area(np.array(demand))), 1.0)
-        column.dot(f"Market, demand {figure(demand, 4)}", {"s": area, "c": _GREY, "linewidths": 0})
+        column.dot(f"Market, {amount} {figure(demand, 4)}", {"s": area, "c": _GREY, "linewidths": 0})
     if ((plan.owners == SPLIT) & ~plan.uncovered).any():
         column.dot("Market split between storages", {"s": 36, "c": symbols.SPLIT, "linewidths": 0})
     if plan.uncovered.any():
