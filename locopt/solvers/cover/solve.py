@@ -8,7 +8,9 @@ import numpy as np
 
 from locopt.arrays import Bools, Floats, Ints
 from locopt.solvers.cover.search import CoverSearch, nearest
-from locopt.solvers.run import Progress, Run
+from locopt.solvers.mip.highs import solve_program
+from locopt.solvers.mip.program import Program
+from locopt.solvers.run import PROOF_GAP, Progress, Run
 from locopt.solvers.sites import Costs, choose_sites
 
 ANY_ROUTE = float(np.finfo(np.float64).max)
@@ -113,4 +115,31 @@ def most_covered(
     if choice is None:
         return Cover(None, 0.0, math.inf)
     covered = float(demand[distances.nearest(choice.sites) <= radius].sum())
-    return Cover(choice.sites, covered, min(total, covered + choice.objective - (choice.bound or 0.0)))
+    best = Cover(choice.sites, covered, min(total, covered + choice.objective - (choice.bound or 0.0)))
+    if best.bound <= covered * (1 + PROOF_GAP / 2) or run.expired():
+        return best
+    # That proof is to a share of the demand left out, which is too coarse where little can be covered.
+    program = _covering_program(distances, demand, radius, limit, count, must_open)
+    outcome = solve_program(program, run)
+    if outcome.values is not None:
+        sites = np.flatnonzero(outcome.values[: len(must_open)] > 0.5)
+        if (more := float(demand[distances.nearest(sites) <= radius].sum())) > covered:
+            best = best._replace(sites=sites, objective=more)
+    return best._replace(bound=max(best.objective, min(best.bound, -outcome.bound)))
+
+
+def _covering_program(
+    distances: Costs, demand: Floats, radius: float, limit: float, count: int, must_open: Bools
+) -> Program:
+    program = Program()
+    opened = program.variables(np.zeros(len(must_open)), must_open, whole=True)
+    covered = program.variables(-demand)
+    program.constraints(1, (0, opened, 1.0), least=count, most=count)
+    for rows, block in distances.blocks(np.arange(len(must_open))):
+        market, site = np.nonzero(block <= radius)
+        counted = np.arange(len(block)), covered[rows], -1.0
+        program.constraints(len(block), (market, opened[site], 1.0), counted, least=0.0)
+        if limit < math.inf:
+            market, site = np.nonzero(block <= limit)
+            program.constraints(len(block), (market, opened[site], 1.0), least=1.0)
+    return program

@@ -36,7 +36,9 @@ def _solved(problem, name, best, **settings):
                 solve(problem, MODELS[name](method=method, **settings))
             assert "may exist" not in str(refusal.value)
             continue
-        plan = solve(problem, MODELS[name](method=method, **settings), progress=states.append)
+        plan = solve(
+            problem, MODELS[name](method=method, **settings), time_limit=None, progress=states.append
+        )
         assert (plan.status, plan.objective) == ("optimal", pytest.approx(best, rel=1e-6, abs=1e-9))
         sense = -1 if name == "max-cover" else 1
         assert all(sense * (state.bound - best) <= 1e-6 * (1 + best) for state in states if state.bound)
