@@ -36,13 +36,17 @@ def test_an_executor_of_processes_serves_too():
 
 
 def test_chains_run_side_by_side_and_never_on_more_threads_than_asked():
-    barrier = threading.Barrier(2)
+    barrier, at_work = threading.Barrier(2), []
 
     def meet(*_):
+        at_work.append(None)
         barrier.wait(PATIENCE)
-        return threading.current_thread()
+        company = len(at_work)
+        barrier.wait(PATIENCE)
+        at_work.pop()
+        return company
 
-    assert len(set(collected(meet, None, [[k] for k in range(8)], executor=Cores(2)).values())) == 2
+    assert set(collected(meet, None, [[k] for k in range(8)], executor=Cores(2)).values()) == {2}
 
 
 def test_a_result_arrives_before_its_chain_has_ended():

@@ -12,6 +12,8 @@ from locopt.plan import Plan, records
 from locopt.solvers.run import Run
 from locopt.wording import counted, figure
 
+_ROUNDING = 1e-6  # of the mean trip: a shorter move is the solver's tolerance
+
 
 @dataclass(frozen=True, eq=False)
 class Trial:
@@ -128,7 +130,9 @@ class Robustness:
         problem, own = self.plan.problem, self.plan.storages
         lengths = problem.distances.table(storages, own, problem.geographic, Run())
         rows, counterparts = linear_sum_assignment(lengths)
-        return storages.iloc[rows].assign(storage_row=counterparts, move=lengths[rows, counterparts])
+        moves = lengths[rows, counterparts]
+        moves[moves < _ROUNDING * self.plan.mean_trip] = 0.0
+        return storages.iloc[rows].assign(storage_row=counterparts, move=moves)
 
 
 def conclusions(found: Robustness) -> list[str]:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import pandas as pd
 
@@ -40,6 +40,16 @@ class Sweep:
 
     setting: str
     points: tuple[Point, ...]
+
+    @classmethod
+    def of(
+        cls, setting: str, values: Iterable[float], points: Iterable[Point], reason: str = STOPPED
+    ) -> Self:
+        """From the points that have arrived, in any order. The other values get the `reason`."""
+        known = {value: Point(value, None, reason) for value in values} | {
+            point.value: point for point in points
+        }
+        return cls(setting, tuple(known[value] for value in sorted(known)))
 
     @property
     def plans(self) -> dict[float, Plan]:
@@ -78,25 +88,25 @@ def sweep(
     """
     _refuse_setting(problem, model, setting)
     models = {value: replace(model, **{setting: value}) for value in checked_values(model, setting, values)}
-    points = {value: Point(value, None, STOPPED) for value in models}
+    points: list[Point] = []
     refusals: dict[float, InputError] = {}
 
     def arrived(solved: Model, outcome: Plan | InputError | NoPlanError) -> None:
         value = getattr(solved, setting)
         if isinstance(outcome, Plan):
-            points[value] = Point(value, replace(outcome, problem=problem))
+            points.append(Point(value, replace(outcome, problem=problem)))
         else:
-            points[value] = Point(value, None, str(outcome))
+            points.append(Point(value, None, str(outcome)))
         if isinstance(outcome, InputError):
             refusals[value] = outcome
         if progress is not None:
-            progress(points[value])
+            progress(points[-1])
 
     shared, chains = _Shared(problem, time_limit, seed), _chains(list(models.values()))
     run_chains(_solve, shared, chains, arrived=arrived, carry=_as_start, executor=executor, stop=stop)
-    if len(refusals) == len(points):
+    if len(refusals) == len(models):
         raise refusals[min(refusals)]
-    return Sweep(setting, tuple(points.values()))
+    return Sweep.of(setting, models, points)
 
 
 def _refuse_setting(problem: Problem, model: Model, setting: str) -> None:

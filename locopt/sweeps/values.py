@@ -1,13 +1,16 @@
 """The settings that can be swept, and their values as a person writes them."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal, DecimalException
 from itertools import islice
 from typing import Any
 
+import numpy as np
+
 from locopt.errors import InputError
 from locopt.models.base import Model
+from locopt.wording import figure, some_of
 
 SETTINGS = ("p", "fixed_cost", "capacity", "radius")
 MOST_VALUES = 1_000
@@ -26,7 +29,7 @@ def checked_values(model: Model, setting: str, values: Iterable[float]) -> list[
     checked: list[Any] = [declared.checked(setting, value) for value in islice(values, MOST_VALUES + 1)]
     if not checked or not all(isinstance(value, int | float) for value in checked):
         raise InputError(f"A sweep needs at least one value of {setting}, and each must be a single number.")
-    _refuse_too_many(len(checked))
+    _refuse_too_many(len(checked), MOST_VALUES)
     return sorted(set(checked))
 
 
@@ -50,7 +53,9 @@ def parse_values(text: str, *, whole: bool) -> list[float]:
     return values
 
 
-def spaced(first: Decimal, last: Decimal, step: Decimal | None = None, *, whole: bool) -> list[float]:
+def spaced(
+    first: Decimal, last: Decimal, step: Decimal | None = None, *, whole: bool, most: int = MOST_VALUES
+) -> list[float]:
     """In steps up to `last`. Without a step: every whole number, or else round steps and `last` itself."""
     if last < first:
         raise InputError(f"The range runs backwards, from {first:f} to {last:f}. Put the smaller first.")
@@ -58,9 +63,18 @@ def spaced(first: Decimal, last: Decimal, step: Decimal | None = None, *, whole:
         raise InputError(f"The step must be more than 0, not {step}.")
     size = step or (Decimal(1) if whole else _round_step(last - first))
     count = int((last - first) / size) + 1
-    _refuse_too_many(count)
+    _refuse_too_many(count, most)
     values = [first + size * number for number in range(count)]
     return list(map(float, values if step or values[-1] == last else [*values, last]))
+
+
+def in_words(values: Sequence[float]) -> str:
+    """All of a few values, or else the first two and the last, unless that would hide a gap."""
+    texts, steps = [figure(value, 12) for value in values], np.diff(values)
+    mark = "; " if any("," in text for text in texts) else ", "
+    if len(values) > 5 and np.allclose(steps, steps[0], rtol=1e-9, atol=0):
+        return f"{texts[0]}{mark}{texts[1]} … {texts[-1]}"
+    return some_of(texts).replace(", ", mark)
 
 
 def _round_step(span: Decimal) -> Decimal:
@@ -72,8 +86,6 @@ def _is_everyday(number: Decimal) -> bool:
     return number.is_finite() and abs(number.adjusted()) < 100
 
 
-def _refuse_too_many(count: int) -> None:
-    if count > MOST_VALUES:
-        raise InputError(
-            f"A sweep takes at most {MOST_VALUES:,} values. Take a larger step, or a shorter range."
-        )
+def _refuse_too_many(count: int, most: int) -> None:
+    if count > most:
+        raise InputError(f"A sweep takes at most {most:,} values. Take a larger step, or a shorter range.")

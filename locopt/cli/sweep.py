@@ -1,0 +1,210 @@
+"""`locopt sweep`: a plan for each value of one setting, or one plan under demand varied at random."""
+
+import argparse
+import json
+import sys
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from locopt.cli.request import Request, add_request_options, read_request
+from locopt.cli.terminal import say, show_progress, stoppable
+from locopt.cluster import Cluster
+from locopt.errors import InputError, NoPlanError
+from locopt.executors import Cores
+from locopt.exports import csv_bytes, workbook_bytes
+from locopt.exports.destination import check_writable, write_whole
+from locopt.models.settings import flag
+from locopt.solve import solve
+from locopt.summary import key_figures
+from locopt.sweeps import Point, Robustness, Sweep, robustness, sweep
+from locopt.sweeps.findings import conclusions
+from locopt.sweeps.sheets import headings, shared_warnings, sheets, site_headings
+from locopt.sweeps.trials import DEFAULT_TRIALS, check_trials
+from locopt.sweeps.values import SETTINGS, in_words, parse_values
+from locopt.wording import figure
+
+_ABOUT = """\
+Give one of -p, --fixed-cost, --capacity and --radius as a range: 1..10, or 2..20..2 for steps
+of 2, or a list such as 3,5,8 (a list of capacities is one for each storage, not a sweep).
+Or give no range, and test one plan with --vary-demand. The time limit is for each solve."""
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_request_options(parser)
+    parser.description = _ABOUT
+    group = parser.add_argument_group("the sweep")
+    group.add_argument(
+        "--vary-demand",
+        type=float,
+        metavar="PERCENT",
+        help="move each market's demand at random by up to this",
+    )
+    group.add_argument("--trials", type=int, metavar="N", help=f"of varied demand; default {DEFAULT_TRIALS}")
+    group.add_argument(
+        "--scheduler", metavar="ADDRESS", help="solve on this Dask cluster, not on local cores"
+    )
+    group = parser.add_argument_group("output")
+    group.add_argument(
+        "--out",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="repeatable: the table, as .csv or .xlsx",
+    )
+    group.add_argument(
+        "--json", action="store_true", help="a list of the plans on standard output, and nothing else there"
+    )
+
+
+def run(options: argparse.Namespace) -> None:
+    for path in options.out:
+        if path.suffix.lower() not in (".csv", ".xlsx"):
+            raise InputError(f"{path} cannot be written. A sweep is a table, so end it in .csv or .xlsx.")
+        check_writable(path)
+    ranged = [name for name in SETTINGS if _is_range(name, getattr(options, name) or "")]
+    if options.vary_demand is None:
+        _sweep(options, _the_one(ranged, options))
+    elif ranged:
+        raise InputError(f"--vary-demand tests one plan, so give {flag(ranged[0])} a single value.")
+    else:
+        _test_robustness(options)
+
+
+def _is_range(name: str, text: str) -> bool:
+    return ".." in text or (name != "capacity" and ("," in text or ";" in text))
+
+
+def _the_one(ranged: list[str], options: argparse.Namespace) -> str:
+    if options.trials is not None:
+        raise InputError("--trials goes with --vary-demand, as in: --vary-demand 20 --trials 50")
+    if len(ranged) > 1:
+        raise InputError(
+            f"A sweep varies one setting, but {' and '.join(map(flag, ranged))} each have several values."
+        )
+    if not ranged:
+        listed = " A list of capacities gives one to each storage, so sweep them as in --capacity 40..80..10."
+        raise InputError(
+            "There is nothing to sweep. Give a range to -p, --fixed-cost, --capacity or --radius, "
+            "as in -p 1..10, or use --vary-demand." + listed * ("," in (options.capacity or ""))
+        )
+    return ranged[0]
+
+
+def _request(options: argparse.Namespace, **settings: str) -> Request:
+    request = read_request(argparse.Namespace(**vars(options) | settings))
+    if request.network is not None and options.network is not None:
+        raise InputError(
+            f"A sweep of the {request.kind.name} model goes by straight lines. Leave out --network, "
+            "or use a model with candidates."
+        )
+    return request
+
+
+def _executor(options: argparse.Namespace) -> AbstractContextManager[Executor]:
+    return Cores() if options.scheduler is None else Cluster(options.scheduler)
+
+
+def _sweep(options: argparse.Namespace, setting: str) -> None:
+    values = parse_values(getattr(options, setting), whole=setting == "p")
+    request, points = _request(options, **{setting: repr(values[0])}), []
+
+    def progress(point: Point) -> None:
+        points.append(point)
+        say(f"{len(points):,} of {len(set(values)):,} values solved")
+
+    with _executor(options) as executor, stoppable() as stop:
+        how: dict[str, Any] = {"time_limit": request.time_limit, "seed": request.seed, "stop": stop}
+        try:
+            found = sweep(
+                request.problem, request.model(), setting, values, progress=progress, executor=executor, **how
+            )
+        except Exception:  # such as a lost cluster, which must not take the finished plans with it
+            if any(point.plan for point in points):
+                _give_sweep(Sweep.of(setting, values, points, "The sweep failed before this value."), options)
+            raise
+    if not found.plans:
+        last = found.points[-1]
+        raise NoPlanError(f"No value has a plan. With {flag(setting)} {last.value:.12g}: {last.reason}")
+    _give_sweep(found, options)
+
+
+def _give_sweep(found: Sweep, options: argparse.Namespace) -> None:
+    def note(kind: str, values: Sequence[float], text: str) -> None:
+        scope = (
+            ""
+            if len(values) == len(found.plans) and kind == "Note"
+            else f" for {flag(found.setting)} {in_words(values)}"
+        )
+        print(f"{kind}{scope}: {text}", file=sys.stderr)
+
+    say("")
+    if options.json:
+        plans = [{found.setting: value} | plan.to_dict() for value, plan in found.plans.items()]
+        print(json.dumps(plans, allow_nan=False))
+    else:
+        print(_text(found.table, headings(found)))
+        for warning, values in shared_warnings(found).items():
+            note("Note", values, warning)
+    for reason, rows in found.table.groupby("reason", sort=False):
+        note("No plan", rows[found.setting].tolist(), reason)
+    _save(found, options.out)
+
+
+def _test_robustness(options: argparse.Namespace) -> None:
+    variation, trials = (
+        options.vary_demand / 100,
+        DEFAULT_TRIALS if options.trials is None else options.trials,
+    )
+    check_trials(variation, trials)
+    request, done = _request(options), []
+
+    def progress(trial: object) -> None:
+        done.append(trial)
+        say(f"{len(done):,} of {trials:,} trials done")
+
+    with _executor(options) as executor, stoppable() as stop:
+        how: dict[str, Any] = {"time_limit": request.time_limit, "seed": request.seed, "stop": stop}
+        plan = solve(request.problem, request.model(), progress=show_progress, **how)
+        found = robustness(
+            plan, variation=variation, trials=trials, progress=progress, executor=executor, **how
+        )
+    if options.json:
+        print(json.dumps(found.to_dict(), allow_nan=False))
+    else:
+        first = key_figures(plan)[0]
+        print(f"{first.label}: {first.text}, {plan.verdict}.")
+        print(f"Each market's demand was varied by up to {options.vary_demand:g}% either way.")
+        print(*conclusions(found), "", _text(found.sites, site_headings(found)), sep="\n")
+        for warning in plan.warnings:
+            print(f"Note: {warning}", file=sys.stderr)
+    _save(found, options.out)
+
+
+def _text(table: pd.DataFrame, named: dict[str, str]) -> str:
+    shown = table[list(named)].copy()
+    for name, cells in shown.items():
+        if name in ("share_covered", "chosen"):
+            shown[name] = cells.map("{:.1%}".format, na_action="ignore")
+        elif name.endswith(("_trip", "_move")):
+            shown[name] = cells.map(lambda length: figure(length, 4), na_action="ignore")
+        elif name == "storages":
+            shown[name] = cells.astype("float64")
+        elif name == "in_plan":
+            shown[name] = cells.map({True: "yes", False: "no"})
+    text: str = shown.rename(columns=named).to_string(
+        index=False, na_rep="", float_format=lambda cost: figure(cost, 8)
+    )
+    return text
+
+
+def _save(found: Sweep | Robustness, paths: list[Path]) -> None:
+    for path in paths:
+        tables = sheets(found)
+        is_csv = path.suffix.lower() == ".csv"
+        write_whole(path, csv_bytes(next(iter(tables.values()))) if is_csv else workbook_bytes(tables))

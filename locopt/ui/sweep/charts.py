@@ -1,0 +1,137 @@
+"""The page's charts, as Vega-Lite specifications."""
+
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from locopt.palette import INK, MUTED, STORAGES
+from locopt.sweeps import Robustness, Sweep
+from locopt.ui.text import plain
+
+Spec = dict[str, Any]
+
+_HEIGHT = 215
+_PROOFS = {"proved": "Proved optimal", "within": "Near optimal", "best": "Best found"}
+_PROOF_COLOURS = dict(zip(_PROOFS.values(), (STORAGES[2], STORAGES[0], STORAGES[1]), strict=True))
+_TRIPS = {"mean_trip": ("Mean", STORAGES[0]), "longest_trip": ("Longest", INK)}
+_SHORT = (
+    "abs(datum.value) >= 1e4 ? replace(format(datum.value, '~s'), 'G', 'bn') : format(datum.value, ',~g')"
+)
+
+
+def sweep_charts(found: Sweep, headings: dict[str, str], key: str) -> None:
+    """Cost, saving and service, side by side. The session holds the chosen value under `key`."""
+    table = found.table.drop(columns="reason").dropna(subset="objective").astype({"storages": "float64"})
+    table = table.assign(value=table[found.setting], proof=table["verdict"].str.split().str[0].map(_PROOFS))
+    table["chosen"] = table["value"] == st.session_state.get(key, table["value"].iloc[0])
+    x, trips = _across(found, headings[found.setting]), [name for name in _TRIPS if name in headings]
+    proofs = [(proof, colour) for proof, colour in _PROOF_COLOURS.items() if proof in set(table["proof"])]
+    unit = next(iter(found.plans.values())).problem.unit
+    drawn = [(headings["objective"], _cost(), proofs)]
+    for name in [name for name in ("storages", "saving") if name in headings][:1]:
+        drawn.append((headings[name], [_bars(name, len(found.points))], []))
+    drawn.append((f"Trips ({unit})", _service(trips), [_TRIPS[name] for name in trips]))
+    tips = [_tip(name, heading) for name, heading in headings.items()]
+
+    def pick(chart: str) -> None:
+        for point in st.session_state[chart].selection.get("point", ()):
+            st.session_state[key] = min(found.plans, key=lambda value: abs(value - point["value"]))
+
+    for number, (column, (title, layers, legend)) in enumerate(
+        zip(st.columns(len(drawn)), drawn, strict=True)
+    ):
+        spec, chart = (
+            {"encoding": {"x": x}, "layer": [*layers, _targets(tips, len(found.points))]},
+            f"{key}-{number}",
+        )
+        with column.container(gap="xxsmall"):
+            st.markdown(f"**{plain(title)}**")
+            st.vega_lite_chart(table, spec, height=_HEIGHT, key=chart, on_select=partial(pick, chart))
+            # Not Vega's own legend, which would take a different height from each chart.
+            st.caption(
+                " &ensp; ".join(f':color[●]{{foreground="{colour}"}} {name}' for name, colour in legend)
+            )
+
+
+def _across(found: Sweep, title: str) -> Spec:
+    """The whole range from the start, so that the chart stands still while it fills."""
+    first, last = found.points[0].value, found.points[-1].value
+    margin = (last - first) / max(1, len(found.points) - 1) / 2 or 0.5
+    axis = {"labelExpr": _SHORT, "grid": False} | ({"tickMinStep": 1} if found.setting == "p" else {})
+    if len(found.points) <= 12:
+        axis["values"] = [point.value for point in found.points]
+    scale = {"domain": [first - margin, last + margin], "nice": False, "zero": False, "padding": 0}
+    return {"field": "value", "type": "quantitative", "title": title, "scale": scale, "axis": axis}
+
+
+def _up(field: str) -> Spec:
+    axis = {"labelExpr": _SHORT} | ({"tickMinStep": 1} if field == "storages" else {})
+    return {"field": field, "type": "quantitative", "title": None, "axis": axis}
+
+
+def _tip(field: str, title: str) -> Spec:
+    if field == "verdict":
+        return {"field": field, "title": title}
+    digits = ".1%" if field == "share_covered" else ",.4~r" if field.endswith("trip") else ",.9~r"
+    return {"field": field, "type": "quantitative", "title": title, "format": digits}
+
+
+def _width(count: int) -> int:
+    """The pixels that a value has to itself, on a laptop's screen."""
+    return max(2, min(32, 270 // count))
+
+
+def _targets(tips: list[Spec], count: int) -> Spec:
+    """A band over each value, which takes its click and its tooltip, and shades the one that is chosen."""
+    return {
+        "mark": {"type": "rule", "color": MUTED, "strokeWidth": _width(count), "cursor": "pointer"},
+        "params": [{"name": "point", "select": {"type": "point", "fields": ["value"], "toggle": False}}],
+        "encoding": {
+            "tooltip": tips,
+            "opacity": {"condition": {"test": "datum.chosen", "value": 0.15}, "value": 0.001},
+        },
+    }
+
+
+def _cost() -> list[Spec]:
+    scale = {"domain": list(_PROOF_COLOURS), "range": list(_PROOF_COLOURS.values())}
+    colour = {"field": "proof", "type": "nominal", "scale": scale, "legend": None}
+    y = {"y": _up("objective")}
+    return [
+        {"mark": {"type": "line", "color": MUTED, "strokeWidth": 1.5}, "encoding": y},
+        {"mark": {"type": "circle", "size": 60, "opacity": 1}, "encoding": y | {"color": colour}},
+    ]
+
+
+def _bars(field: str, count: int) -> Spec:
+    mark = {"type": "bar", "color": STORAGES[0], "size": 0.7 * _width(count)}
+    return {"mark": mark, "encoding": {"y": _up(field)}}
+
+
+def _service(fields: list[str]) -> list[Spec]:
+    marks: list[Spec] = [{"type": "line", "strokeWidth": 1.5}, {"type": "circle", "size": 35, "opacity": 1}]
+    return [
+        {"mark": mark | {"color": _TRIPS[field][1]}, "encoding": {"y": _up(field)}}
+        for field in fields
+        for mark in marks
+    ]
+
+
+def loss_chart(found: Robustness) -> None:
+    """Each trial's loss, smallest first."""
+    losses = found.table.dropna(subset="loss").sort_values("loss")
+    table = pd.DataFrame(
+        {"rank": range(len(losses)), "loss": losses["loss"].array, "trial": losses["trial"].array}
+    )
+    loss = {"field": "loss", "type": "quantitative", "title": "Loss"}
+    across = {"labels": False, "ticks": False}
+    encoding = {
+        "x": {"field": "rank", "type": "ordinal", "title": "Trials, smallest loss first", "axis": across},
+        "y": loss | {"axis": {"format": ".2~p", "tickCount": 3}},
+        "tooltip": [{"field": "trial", "title": "Trial"}, loss | {"format": ".2~p"}],
+    }
+    st.vega_lite_chart(
+        table, {"mark": {"type": "bar", "color": STORAGES[0]}, "encoding": encoding}, height=140
+    )

@@ -1,0 +1,197 @@
+"""The Sweep tab: a range in the sidebar, and its charts and table as the plans arrive."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+
+import streamlit as st
+
+from locopt.errors import InputError
+from locopt.models import MODELS
+from locopt.projects.inputs import Inputs
+from locopt.projects.project import Result
+from locopt.sweeps import Sweep, sweep
+from locopt.sweeps.sheets import headings, shared_warnings
+from locopt.sweeps.suggest import suggested_range
+from locopt.sweeps.values import in_words, spaced, sweepable
+from locopt.ui import server
+from locopt.ui.grids import grid
+from locopt.ui.jobs import Job
+from locopt.ui.shell import script
+from locopt.ui.sweep import charts, shared
+from locopt.ui.text import message, plain
+from locopt.ui.workspace import Workspace
+from locopt.wording import counted, figure
+
+_MOST_VALUES, _MOST_WHEN_SHARED = 200, 25
+_WORTH_WAITING = 0.6  # seconds: a sweep this quick is shown without a flash of progress
+_MOST_NOTES = 20
+
+Range = tuple[float, float, float | None]
+"""From, to, and perhaps a step."""
+
+
+@dataclass(frozen=True)
+class Asked:
+    inputs: Inputs
+    setting: str
+    range: Range
+    values: list[float]
+
+    def at(self, value: float) -> Inputs:
+        return self.inputs.with_settings(**{self.setting: value})
+
+    def answers(self, inputs: Inputs) -> bool:
+        """Whatever value they give the swept setting."""
+        first = self.values[0]
+        return self.at(first).question == inputs.with_settings(**{self.setting: first}).question
+
+
+def show(work: Workspace) -> None:
+    with st.sidebar:
+        _controls(work)
+    job = work.job("sweep")
+    if job is None:
+        st.info(
+            "How does the answer change with more storages, or with another fixed cost, capacity or radius? "
+            "Choose a range on the left, and press **Run the sweep**."
+        )
+    else:
+        fresh = job.about.answers(work.inputs)
+        shared.follow(job, lambda: _results(work, job, fresh))
+
+
+def _controls(work: Workspace) -> None:
+    inputs, job = work.inputs, work.job("sweep")
+    kind, key = MODELS[inputs.model_name], f"sweep-{work.key}-{inputs.model_name}"
+    last: Asked | None = job.about if job and job.about.inputs.model_name == inputs.model_name else None
+    offered = sweepable(kind)
+    setting = st.radio(
+        "**Vary**",
+        offered,
+        offered.index(last.setting) if last else 0,
+        format_func=lambda name: kind.settings()[name].label,
+        horizontal=True,
+        key=key,
+    )
+    start = (
+        last.range
+        if last and last.setting == setting
+        else suggested_range(inputs.problem, inputs.model, setting)
+    )
+    chosen = _range_controls(start, setting == "p", f"{key}-{setting}")
+    try:
+        values = _values(chosen, setting == "p")
+        st.caption(f"{counted(len(values), 'plan')}: {in_words(values)}.")
+    except InputError as error:
+        values = []
+        st.error(message(error))
+    shared.other_settings(work, setting)
+    if st.button("Run the sweep", type="primary", width="stretch", disabled=not values):
+        _start(work, Asked(inputs, setting, chosen, values))
+
+
+def _range_controls(start: Range, whole: bool, key: str) -> Range:
+    def number(label: str, value: float | None) -> float | None:
+        width = 122 if not whole else 78
+        if whole:
+            return st.number_input(label, 1, value=int(value or 1), key=f"{key}-{label}", width=width)
+        st.session_state.setdefault(f"{key}-{label}", value and float(value))
+        return st.number_input(
+            label,
+            0.0,
+            value=None,
+            format="%.12g",
+            placeholder="automatic" * (label == "Step"),
+            key=f"{key}-{label}",
+            width=width,
+        )
+
+    with st.container(horizontal=True, gap="xsmall"):
+        first, last, step = map(number, ("From", "To", "Step"), start)
+    return first or 0, last or 0, step
+
+
+def _values(chosen: Range, whole: bool) -> list[float]:
+    first, last, step = chosen
+    exact = (
+        Decimal(f"{first:.12g}"),
+        Decimal(f"{last:.12g}"),
+        None if step is None else Decimal(f"{step:.12g}"),
+    )
+    values = spaced(*exact, whole=whole, most=_MOST_WHEN_SHARED if server.shared() else _MOST_VALUES)
+    return [int(value) for value in values] if whole else values
+
+
+def _start(work: Workspace, asked: Asked) -> None:
+    inputs, executor = asked.inputs, shared.cores()
+
+    def run(job: Job) -> None:
+        sweep(
+            inputs.problem,
+            inputs.model,
+            asked.setting,
+            asked.values,
+            time_limit=inputs.time_limit,
+            seed=inputs.seed,
+            progress=job.results.append,
+            stop=job.stop,
+            executor=executor,
+        )
+
+    work.start("sweep", run, asked).done.wait(_WORTH_WAITING)
+
+
+def _results(work: Workspace, job: Job, fresh: bool) -> None:
+    asked: Asked = job.about
+    points = job.results[:]
+    found = Sweep.of(asked.setting, asked.values, points)
+    shared.status(job, len(points), len(asked.values), "plan", fresh=fresh)
+    if not found.plans:
+        if points and job.done.is_set() and job.error is None:
+            last = max(points, key=lambda point: point.value)
+            st.error(f"No value has a plan. At {figure(last.value, 12)}: {message(last.reason)}")
+        return
+    named, key = headings(found), f"sweep-point-{id(job)}"
+    with st.container(key="fresh" if fresh else "outdated", gap="xsmall"):
+        charts.sweep_charts(found, named, key)
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        _open_controls(work, asked, found, named[found.setting], key, fresh)
+        shared.export_menu(found, "sweep")
+    solved = {point.value for point in points}
+    _notes(found, named[found.setting], solved)
+    table = found.table[found.table[found.setting].isin(solved)]
+    verdicts = table["verdict"].str.capitalize()
+    grid(shared.readable(table.assign(verdict=verdicts), named), literal=True)
+
+
+def _open_controls(work: Workspace, asked: Asked, found: Sweep, label: str, key: str, fresh: bool) -> None:
+    plans = found.plans
+    value = st.selectbox(
+        "Plan",
+        list(plans),
+        format_func=lambda value: f"{label}: {figure(value, 12)}",
+        key=key,
+        label_visibility="collapsed",
+        width=220,
+    )
+    undone = None if fresh else "This brings back the inputs of the sweep. Undo returns to the present ones."
+    if st.button("Open on the map", icon=":material/map:", help=undone):
+        inputs = work.inputs.with_settings(**{asked.setting: value}) if fresh else asked.at(value)
+        work.show(inputs, Result(inputs, plans[value]), refit=not fresh)
+        st.switch_page(script("map"))
+    st.caption("Click a point of a chart to choose its plan.", width="stretch")
+
+
+def _notes(found: Sweep, label: str, solved: set[float]) -> None:
+    reasons: dict[str, list[float]] = {}
+    for point in found.points:
+        if point.reason is not None and point.value in solved:
+            reasons.setdefault(point.reason, []).append(point.value)
+    groups = {"Why some values have no plan": reasons, "Notes on the plans": shared_warnings(found)}
+    for title, notes in groups.items():
+        if notes:
+            with st.expander(title, type="compact"):
+                for text, values in list(notes.items())[:_MOST_NOTES]:
+                    st.caption(f"**{label} {plain(in_words(values))}.** {message(text)}")
+                if len(notes) > _MOST_NOTES:
+                    st.caption(f"And {len(notes) - _MOST_NOTES:,} more, which the Excel export holds.")

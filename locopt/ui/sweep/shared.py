@@ -1,0 +1,112 @@
+"""What the page's two tabs have in common."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+import pandas as pd
+import streamlit as st
+
+from locopt.executors import Cores
+from locopt.exports import csv_bytes, workbook_bytes
+from locopt.models import MODELS
+from locopt.sweeps import Robustness, Sweep
+from locopt.sweeps.sheets import sheets
+from locopt.ui import server, solving
+from locopt.ui.controls import bound, setting_control
+from locopt.ui.jobs import Job
+from locopt.ui.text import message, plain
+from locopt.ui.workspace import Workspace
+from locopt.wording import counted
+
+_EXCEL = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_SHARES = ("share_covered", "chosen", "loss")
+
+
+def question_choice(work: Workspace) -> None:
+    def store(name: str) -> None:
+        work.change(replace(work.inputs, model_name=name))
+
+    st.radio(
+        f"**{plain(work.project.name)}: what do you want to know?**",
+        list(MODELS),
+        format_func=lambda name: MODELS[name].question,
+        **bound(work, "sweep-model", work.inputs.model_name, store),
+    )
+
+
+def other_settings(work: Workspace, swept: str | None = None) -> None:
+    settings = MODELS[work.inputs.model_name].settings()
+    with st.container(horizontal=True, gap="xsmall"):
+        for name, declared in settings.items():
+            if name != swept and not declared.advanced:
+                with st.container(width=122 if declared.kind != "switch" else "stretch"):
+                    setting_control(work, name, declared)
+    in_use = sum(
+        each.advanced and work.inputs.values[name] != each.default for name, each in settings.items()
+    )
+    more = f"{counted(in_use, 'more setting')} in use, and a" if in_use else "A"
+    st.caption(f"{more} limit of {work.inputs.time_limit:g} s for each solve, as set on the Map page.")
+
+
+def cores() -> Cores:
+    """A visitor to a shared server holds one of its cores."""
+    return Cores(1 if server.shared() else None)
+
+
+def follow(job: Job, draw: Callable[[], None]) -> None:
+    """Draw what a job has found, again and again while it runs, and the whole page once more at its end."""
+    running = not job.done.is_set()
+
+    @st.fragment(run_every=0.7 if running else None)
+    def watch() -> None:
+        if running and job.done.is_set():
+            st.rerun()
+        draw()
+
+    watch()
+
+
+def status(job: Job, done: int, count: int, noun: str, *, fresh: bool) -> None:
+    """Progress and Stop while the job runs, and then whatever should make a reader careful."""
+    with st.container(gap="xsmall"):
+        if not job.done.is_set():
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.progress(done / count, _progress(job, f"{done:,} of {counted(count, noun)}", done))
+                solving.stop_button(job)
+        elif job.error is not None:
+            st.error(message(job.error))
+        elif done < count:
+            turn = " Other visitors may have been waiting for their turn." if server.shared() else ""
+            st.info(f"Stopped after {done:,} of {counted(count, noun)}.{turn}")
+        if not fresh:
+            st.warning("**Out of date.** The inputs have changed since this run. Run it again.")
+
+
+def _progress(job: Job, tally: str, done: int) -> str:
+    if job.started is None or job.stop.is_set():
+        return solving.status(job)
+    seconds = time.monotonic() - job.started
+    slow = " · A model's first solve after installing also compiles its solver." * (seconds > 4 and not done)
+    return f"**{tally}** · {seconds:.0f} s{slow}"
+
+
+def export_menu(found: Sweep | Robustness, name: str) -> None:
+    with st.popover("Export", icon=":material/download:"), st.container(gap=None):
+        files = {
+            "Excel workbook": (lambda: workbook_bytes(sheets(found)), f"{name}.xlsx", _EXCEL),
+            "Table as CSV": (
+                lambda: csv_bytes(next(iter(sheets(found).values()))),
+                f"{name}.csv",
+                "text/csv",
+            ),
+        }
+        for label, file in files.items():
+            st.download_button(label, *file, on_click="ignore", type="tertiary")
+
+
+def readable(table: pd.DataFrame, headings: dict[str, str]) -> pd.DataFrame:
+    """These columns under these headings, with shares as percentages."""
+    shares = [name for name in _SHARES if name in headings]
+    shown = table[list(headings)].assign(**{name: 100 * table[name] for name in shares})
+    return shown.rename(columns=headings | {name: f"{headings[name]}, %" for name in shares})

@@ -1,0 +1,120 @@
+"""The Robustness tab: the plan under demand varied at random."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import streamlit as st
+
+from locopt.plan import Plan
+from locopt.projects.inputs import Inputs
+from locopt.solve import solve
+from locopt.sweeps import Robustness, robustness
+from locopt.sweeps.findings import conclusions, percent
+from locopt.sweeps.sheets import site_headings
+from locopt.sweeps.trials import DEFAULT_TRIALS, DEFAULT_VARIATION
+from locopt.ui import server
+from locopt.ui.grids import grid
+from locopt.ui.jobs import Job
+from locopt.ui.sweep import charts, shared
+from locopt.ui.sweep.overlay import trials_map
+from locopt.ui.text import message, plain
+from locopt.ui.workspace import Workspace
+
+_MOST_TRIALS, _MOST_WHEN_SHARED = 1_000, 30
+
+
+@dataclass(frozen=True)
+class Asked:
+    inputs: Inputs
+    percent: int
+    trials: int
+
+
+def show(work: Workspace) -> None:
+    with st.sidebar:
+        _controls(work)
+    job = work.job("robustness")
+    if job is None:
+        st.info(
+            "Would the plan still be a good one if demand were not as forecast? Each trial moves every "
+            "market's demand at random and solves again. Press **Test the plan** on the left."
+        )
+    else:
+        fresh = job.about.inputs.question == work.inputs.question
+        shared.follow(job, lambda: _results(job, fresh))
+
+
+def _controls(work: Workspace) -> None:
+    job, result = work.job("robustness"), work.result
+    last: Asked = job.about if job else Asked(work.inputs, round(100 * DEFAULT_VARIATION), DEFAULT_TRIALS)
+    with st.container(horizontal=True, gap="xsmall"):
+        about = (
+            "In each trial, every market's demand goes up or down by at most this, apart from the others'."
+        )
+        spread = st.number_input("Demand ± %", 1, 100, last.percent, 5, key="spread", help=about, width=122)
+        most = _MOST_WHEN_SHARED if server.shared() else _MOST_TRIALS
+        trials = st.number_input("Trials", 1, most, last.trials, 10, key="trials", width=122)
+    shared.other_settings(work)
+    usable = result is not None and result.answers(work.inputs) and not result.plan.evaluated
+    if st.button("Test the plan", type="primary", width="stretch"):
+        _start(work, Asked(work.inputs, spread, trials), result.plan if result and usable else None)
+    if not usable:
+        st.caption("The map has no solved plan for these inputs, so the test first finds one.")
+
+
+def _start(work: Workspace, asked: Asked, given: Plan | None) -> None:
+    inputs, executor = asked.inputs, shared.cores()
+
+    def run(job: Job) -> None:
+        """Its results are the plan, and then the trials."""
+        how: dict[str, Any] = {"time_limit": inputs.time_limit, "seed": inputs.seed, "stop": job.stop}
+        plan = given or solve(inputs.problem, inputs.model, **how)
+        job.results.append(plan)
+        how |= {"progress": job.results.append, "executor": executor}
+        robustness(plan, variation=asked.percent / 100, trials=asked.trials, **how)
+
+    work.start("robustness", run, asked)
+
+
+def _results(job: Job, fresh: bool) -> None:
+    asked: Asked = job.about
+    finished, results = job.done.is_set(), job.results[:]
+    trials = tuple(sorted(results[1:], key=lambda trial: trial.number))
+    shared.status(job, len(trials), asked.trials, "trial", fresh=fresh)
+    if not trials:
+        return
+    found = Robustness(results[0], asked.percent / 100, trials)
+    with st.container(key="fresh" if fresh else "outdated"):
+        left, right = st.columns([5, 4]) if found.plan.problem.mapped else (None, st.container())
+        with right.container(gap="xsmall"):
+            _findings(found)
+        if left is not None:
+            with left.container(gap="xsmall"):
+                _map(found, finished)
+
+
+def _findings(found: Robustness) -> None:
+    with st.container(horizontal=True, gap="xsmall", vertical_alignment="center"):
+        for label, loss in (("Mean loss", found.mean_loss), ("Worst loss", found.worst_loss)):
+            st.metric(label, "–" if loss is None else percent(loss))
+        shared.export_menu(found, "robustness")
+    st.markdown(
+        plain(" ".join([f"Demand varied by up to ±{100 * found.variation:g}%.", *conclusions(found)]))
+    )
+    if failed := next((trial for trial in found.trials if trial.kept is None), None):
+        st.caption(f"In trial {failed.number}: {message(failed.reason)}")
+    if found.worst_loss:
+        charts.loss_chart(found)
+    grid(shared.readable(found.sites, site_headings(found)), literal=True)
+
+
+def _map(found: Robustness, finished: bool) -> None:
+    if not finished:  # a map that was drawn again at every trial would flicker
+        st.container(border=True, height=560).caption("The map comes when the trials end.")
+        return
+    st.iframe(trials_map(found), height=560)
+    st.caption(
+        "The fuller a ring, the more often its site was chosen. The dark rings are the plan's sites."
+        if found.on_candidates
+        else "The small coloured dots show where each storage went in the trials. Markets are grey."
+    )
