@@ -27,7 +27,7 @@ def in_words(column: pd.Series) -> pd.Series:
 
 
 def decimals(column: pd.Series) -> int:
-    """The decimal places that give a typical value four digits and a small one any; fewer if none are needed."""
+    """Enough decimal places for four digits of a typical value and one of a small one, if they need them."""
     values = np.abs(column.to_numpy(np.float64, na_value=np.nan))
     values = values[np.isfinite(values) & (values > 0)]
     if len(values) == 0:

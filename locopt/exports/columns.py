@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from locopt.readers.vocabulary import likeness, words_of
+from locopt.readers.vocabulary import SET_ASIDE, likeness, words_of
 
 _OWN = ("name", "x", "y", "demand")
 _TAKEN_IN_GIS_FILES = ("layer", "geometry", "geom", "fid")
@@ -27,9 +27,9 @@ def with_own_columns(table: pd.DataFrame, places: pd.DataFrame, geographic: bool
 def _free_heading(heading: str, taken: set[str], geographic: bool) -> str:
     """Letter case is no difference in a GeoPackage, and on upload degrees would win over x and y."""
     if not geographic and any(likeness(heading, field) for field in ("longitude", "latitude", "position")):
-        heading += " (file)"
+        heading += SET_ASIDE
     while heading.casefold() in taken:
-        heading += " (file)"
+        heading += SET_ASIDE
     return heading
 
 

@@ -64,7 +64,8 @@ def _great_circles(start: Floats, end: Floats) -> tuple[Floats, Ints]:
     xy = np.where((step == 0)[:, None], start[line], end[line])
     between = (step > 0) & (step < steps[line])
     k = line[between]
-    xy[between] = np.transpose(sphere.fwd(*start[k].T, bearing[k], arc[k] * step[between] / steps[k])[:2])
+    lon, lat, _ = sphere.fwd(start[k, 0], start[k, 1], bearing[k], arc[k] * step[between] / steps[k])
+    xy[between] = np.column_stack([lon, lat])
     return xy, line
 
 

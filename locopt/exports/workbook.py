@@ -2,11 +2,11 @@
 
 import io
 import math
-import numbers
 import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from locopt import palette
@@ -20,6 +20,7 @@ _LONGEST_TEXT = 32_767
 _LONGEST_SHEET_NAME = 31
 _CUT = " [cut short: Excel holds no more]"
 _WIDEST = 60
+_NUMBERS = (float, int, np.floating, np.integer)
 _HEADER = {"bold": True, "font_color": "white", "bg_color": palette.INK}
 
 
@@ -99,7 +100,7 @@ def _values(column: pd.Series) -> Iterator[str | float | None]:
             yield None
         elif isinstance(value, bool):
             yield "yes" if value else "no"
-        elif not isinstance(value, str) and isinstance(value, numbers.Real) and math.isfinite(value):
+        elif isinstance(value, _NUMBERS) and math.isfinite(value):
             yield float(value)
         else:
             yield str(value) or None

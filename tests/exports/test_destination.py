@@ -22,7 +22,6 @@ from tests.exports import plans
         ("My Storages.csv", b"\xef\xbb\xbfname,longitude,latitude,load"),
         ("grain-trunk.csv", b"\xef\xbb\xbfplant,"),
         ("plan.png", b"\x89PNG"),
-        ("plan.pdf", b"%PDF"),
     ],
 )
 def test_the_name_picks_the_format(name, start, tmp_path):

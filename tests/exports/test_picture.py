@@ -77,8 +77,9 @@ def test_threads_and_the_users_own_settings_do_not_change_the_picture():
     assert Image.open(io.BytesIO(expected)).size == (2338, 1652)
 
 
-def test_the_pdf_is_one_a4_page_with_its_font_inside():
-    content = plans.rendered(plans.named, "map.pdf")
+def test_the_pdf_is_one_a4_page_with_its_font_inside(tmp_path):
+    locopt.save(plans.planar(), tmp_path / "plan.pdf")
+    content = (tmp_path / "plan.pdf").read_bytes()
     assert content.count(b"/MediaBox [ 0 0 842 595 ]") == 1
     assert b"/FontFile2" in content
 
@@ -87,3 +88,12 @@ def test_the_legend_explains_only_what_is_on_the_map():
     special = {"Existing storage", "Unused candidate", "Forbidden candidate", "Market not covered", "Plant"}
     assert special.intersection(texts(figure_of(plans.covering()))) == special - {"Plant"}
     assert special.intersection(texts(figure_of(plans.two_stage()))) == {"Existing storage", "Plant"}
+
+
+def test_a_busy_storage_is_drawn_over_an_idle_one_at_the_same_place():
+    plan = plans.two_stage()
+    stacked = replace(plan, storages=plan.storages.assign(x=31.0, load=[100, 0]))
+    assert [text.get_text() for text in figure_of(stacked).axes[0].texts if text.get_text().isdigit()] == [
+        "2",
+        "1",
+    ]

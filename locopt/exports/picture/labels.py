@@ -5,16 +5,17 @@ import shapely
 from matplotlib.axes import Axes
 from matplotlib.patheffects import withStroke
 
-from locopt.arrays import Floats, coordinates
+from locopt.arrays import Floats
 from locopt.exports.picture.lettering import fitted, is_drawable, width_of
 from locopt.exports.picture.marks import Marks
-from locopt.exports.picture.symbols import Style, badge_side
+from locopt.exports.picture.symbols import Style, badge_side, dots
 from locopt.exports.picture.view import Box
 from locopt.gazetteer import largest_towns
 from locopt.palette import INK, MUTED
 
 _MOST_NAMED_MARKETS = 40
 _MOST_TOWNS = 26
+_LONGEST_TOWN = 26
 _SIDES = ((1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (1, -1), (-1, 1), (-1, -1))
 
 
@@ -23,9 +24,8 @@ def draw_labels(axes: Axes, marks: Marks, reserved: Box) -> None:
     sides = [badge_side(str(number), marks.badge_size) for number in marks.numbers]
     labels.avoid(marks.storages, np.array(sides) / 2)
     if problem.plants is not None:
-        plants = marks.view.points(coordinates(problem.plants))
-        labels.avoid(plants, np.full(len(plants), 6.0))
-        for name, xy in zip(problem.plants["name"].head(_MOST_NAMED_MARKETS), plants, strict=False):
+        labels.avoid(marks.plants, marks.plant_sides / 2)
+        for name, xy in zip(problem.plants["name"].head(_MOST_NAMED_MARKETS), marks.plants, strict=False):
             labels.put(name, xy, 7.5, {"color": INK, "weight": "bold"})
     is_named = marks.has_markets and len(marks.markets) <= _MOST_NAMED_MARKETS
     if is_named:
@@ -42,24 +42,20 @@ def _towns(axes: Axes, labels: "_Labels", marks: Marks, named: Floats) -> None:
     They also keep clear of the `named` markets, whose names they would be mistaken for.
     """
     towns = largest_towns(marks.view.bounds, 15 * _MOST_TOWNS)
+    towns = [town for town in towns if len(town.name) <= _LONGEST_TOWN and is_drawable(town.name)]
     places = marks.view.points(np.reshape([(town.longitude, town.latitude) for town in towns], (-1, 2)))
     is_served = shapely.intersects_xy(shapely.GeometryCollection(marks.zones).convex_hull, places)
     ranks = np.array([town.population for town in towns]) * np.where(is_served, 1, 0.1)
     placed: list[Floats] = []
     for row in np.argsort(-ranks, kind="stable"):
         name, xy = towns[row].name, places[row]
-        if (
-            name in labels.written
-            or not is_drawable(name)
-            or _is_near(xy, placed, 42)
-            or _is_near(xy, named, 20)
-        ):
+        if name in labels.written or _is_near(xy, placed, 42) or _is_near(xy, named, 20):
             continue
         if labels.put(name, xy, 7, {"color": "#4B5563", "style": "italic"}):
             placed.append(xy)
         if len(placed) >= _MOST_TOWNS - len(named) // 3:
             break
-    axes.scatter(*np.reshape(placed, (-1, 2)).T, s=5, c=MUTED, edgecolors="white", linewidths=0.4, zorder=6)
+    dots(axes, np.array(placed), s=5, c=MUTED, edgecolors="white", linewidths=0.4, zorder=6)
 
 
 def _is_near(xy: Floats, others: Floats | list[Floats], reach: float) -> bool:
@@ -79,7 +75,7 @@ class _Labels:
         weight = style.get("weight", "normal")
         text = fitted(name, size, 130, weight)
         half = np.array([width_of(text, size, weight) / 2 + 0.5, size * 0.6])
-        for gap in (3, 6, 9, 13):
+        for gap in (3, 6, 9, 13, 16):
             for side in _SIDES:
                 centre = xy + np.multiply(side, half + gap / np.hypot(*side))
                 if self._is_free(centre - half, centre + half):
@@ -92,8 +88,9 @@ class _Labels:
     def _write(self, text: str, xy: Floats, style: Style) -> None:
         """The halo is drawn apart, because it turns text into outlines, which a PDF cannot search."""
         halo = withStroke(linewidth=2, foreground="white", alpha=0.85)
-        self._axes.text(*xy, text, zorder=7, path_effects=[halo], **style | {"color": "none"})
-        self._axes.text(*xy, text, zorder=8, **style)
+        unseen: Style = style | {"color": "none", "path_effects": [halo]}
+        self._axes.text(xy[0], xy[1], text, zorder=7, **unseen)
+        self._axes.text(xy[0], xy[1], text, zorder=8, **style)
 
     def _is_free(self, low: Floats, high: Floats) -> bool:
         inside = (low > self._frame[:2] + 2).all() and (high < self._frame[2:] - 2).all()

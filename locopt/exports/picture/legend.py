@@ -54,7 +54,7 @@ class _Column:
         return np.array([self.left + 10, y])
 
     def dot(self, text: str, style: symbols.Style) -> None:
-        self.page.scatter(*self.row(text, height=max(_ROW, style["s"] ** 0.5 + 3)), **style)
+        symbols.dots(self.page, self.row(text, height=max(_ROW, style["s"] ** 0.5 + 3)), **style)
 
     def line(self, text: str, style: symbols.Style) -> None:
         x, y = self.row(text)

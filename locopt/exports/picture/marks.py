@@ -45,12 +45,14 @@ class Marks:
         largest = min(420.0, 22_000 / (self.demand.sum() / self.demand.max()))
         if np.ptp(self.demand) == 0:
             largest = min(largest, 70.0)
-        return np.maximum(largest * demand / self.demand.max(), min(5.0, 9000 / len(self.demand)))
+        areas: Floats = np.maximum(largest * demand / self.demand.max(), min(5.0, 9000 / len(self.demand)))
+        return areas
 
     def line_width(self, volume: Floats) -> Floats:
         volumes = self.plan.flows["volume"].to_numpy()[self.shown_flows]
         widest = float(np.interp(volumes.sum() / volumes.max(), [5, 25, 150, 1000], [4, 1.8, 0.9, 0.35]))
-        return np.maximum(widest * volume / volumes.max(), 0.3 if len(volumes) > 300 else 0.5)
+        widths: Floats = np.maximum(widest * volume / volumes.max(), 0.3 if len(volumes) > 300 else 0.5)
+        return widths
 
     @cached_property
     def shown_flows(self) -> Ints:
@@ -65,6 +67,17 @@ class Marks:
     @cached_property
     def forbidden(self) -> BaseGeometry:
         return self.view.area(shapely.union_all(self.plan.problem.forbidden))
+
+    @cached_property
+    def plants(self) -> Floats:
+        plants = self.plan.problem.plants
+        return np.zeros((0, 2)) if plants is None else self.view.points(coordinates(plants))
+
+    @cached_property
+    def plant_sides(self) -> Floats:
+        """A plant that a storage stands on is drawn large enough to show around it."""
+        gaps = np.abs(self.plants[:, None] - self.storages).max(axis=2).min(axis=1)
+        return np.where(gaps < 5, 3.6 * self.badge_size, symbols.PLANT["s"] ** 0.5)
 
     def candidates(self, state: str) -> Floats:
         table = self.plan.candidates
@@ -116,8 +129,9 @@ class Marks:
         order = np.argsort(-self.demand, kind="stable")  # small dots go on top of large ones
         served, uncovered = order[~self.plan.uncovered[order]], order[self.plan.uncovered[order]]
         is_crowded, areas = len(order) > _MOST_VECTOR_DOTS, self.dot_area(self.demand)
-        axes.scatter(
-            *self.markets[served].T,
+        symbols.dots(
+            axes,
+            self.markets[served],
             s=areas[served],
             c=to_rgba_array([*self.colours, symbols.SPLIT], 0.85)[self.plan.owners[served]],
             edgecolors="white",
@@ -126,23 +140,25 @@ class Marks:
             zorder=4,
         )
         style = symbols.UNCOVERED | {"linewidths": float(np.interp(len(uncovered), [100, 3000], [1.1, 0.4]))}
-        axes.scatter(*self.markets[uncovered].T, s=areas[uncovered], rasterized=is_crowded, zorder=5, **style)
-        axes.scatter(*self.markets[list(self.plan.problem.remarks)].T, zorder=5, **symbols.DOUBTFUL)
+        symbols.dots(
+            axes, self.markets[uncovered], s=areas[uncovered], rasterized=is_crowded, zorder=5, **style
+        )
+        symbols.dots(axes, self.markets[list(self.plan.problem.remarks)], zorder=5, **symbols.DOUBTFUL)
 
     def _sites(self, axes: Axes) -> None:
         for state, style in (("unused", symbols.UNUSED), ("forbidden", symbols.BARRED)):
             places = self.candidates(state)
             shrunk = {key: style[key] * (1 if len(places) < 200 else 0.45) for key in ("s", "linewidths")}
-            axes.scatter(*places.T, zorder=5, **style | shrunk)
-        if (plants := self.plan.problem.plants) is not None:
-            axes.scatter(*self.view.points(coordinates(plants)).T, zorder=7, **symbols.PLANT)
+            symbols.dots(axes, places, zorder=5, **style | shrunk)
+        symbols.dots(axes, self.plants, zorder=7, **symbols.PLANT | {"s": self.plant_sides**2})
         if len(self.storages) > _MOST_NUMBERED:
             style = {"marker": "s", "s": 16, "edgecolors": "black", "linewidths": 0.4}
-            axes.scatter(*self.storages.T, c=self.colours, zorder=9, **style)
+            symbols.dots(axes, self.storages, c=self.colours, zorder=9, **style)
             return
-        kept = self.plan.storages["existing"]
-        for xy, number, colour, existing in zip(self.storages, self.numbers, self.colours, kept, strict=True):
-            symbols.badge(axes, xy, str(number), colour, existing=existing, size=self.badge_size)
+        storages = self.plan.storages
+        for row in np.argsort(storages["load"].to_numpy()):  # an idle one must not hide a busy one
+            xy, number, existing = self.storages[row], str(self.numbers[row]), storages["existing"].iloc[row]
+            symbols.badge(axes, xy, number, self.colours[row], existing=existing, size=self.badge_size)
 
 
 def _fill(axes: Axes, shapes: Sequence[BaseGeometry], style: symbols.Style) -> None:

@@ -24,11 +24,18 @@ ZONE_OPACITY = 0.17
 _LIGHT_COLOURS = ("#E69F00", "#56B4E9")
 
 
+def dots(axes: Axes, xy: Floats, **style: Any) -> None:
+    """A marker at one point, or at each row."""
+    x, y = np.reshape(xy, (-1, 2)).T
+    axes.scatter(x, y, **style)
+
+
 def badge(axes: Axes, xy: Floats, number: str, colour: str, *, existing: bool, size: float = 8.0) -> None:
     """A storage: its number on a square of its colour, which is hollow if the storage exists already."""
     ink = INK if existing or colour in _LIGHT_COLOURS else "white"
-    axes.scatter(
-        *np.transpose([xy]),
+    dots(
+        axes,
+        xy,
         marker="s",
         s=badge_side(number, size) ** 2,
         facecolors="white" if existing else colour,
@@ -36,7 +43,8 @@ def badge(axes: Axes, xy: Floats, number: str, colour: str, *, existing: bool, s
         linewidths=size / (4 if existing else 8),
         zorder=9,
     )
-    axes.text(*xy, number, size=size, weight="bold", color=ink, ha="center", va="center_baseline", zorder=9)
+    x, y = xy
+    axes.text(x, y, number, size=size, weight="bold", color=ink, ha="center", va="center_baseline", zorder=9)
 
 
 def badge_side(number: str, size: float) -> float:

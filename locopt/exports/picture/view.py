@@ -32,14 +32,15 @@ class View:
     def of(cls, plan: Plan, frame: Box) -> Self:
         problem = plan.problem
         tables = (problem.markets, plan.storages, problem.plants, plan.candidates)
-        places = [coordinates(table) for table in tables if table is not None]
+        places = np.vstack([coordinates(table) for table in tables if table is not None])
         zones = shapely.segmentize(plan.zones, 5) if problem.geographic else plan.zones
-        # An allowed region may be far larger than the markets' part of it, and the zones fill it.
-        if problem.districts is not None or problem.region is None:
-            places.append(shapely.get_coordinates(zones))
-        xy = np.vstack(places)
+        xy = np.vstack([places, shapely.get_coordinates(zones)])
         if problem.geographic:
-            xy[:, 0] = unwrap(xy[:, 0], central_longitude(xy[:, 0]))
+            middle = central_longitude((places if problem.districts is None else xy)[:, 0])
+            xy[:, 0] = unwrap(xy[:, 0], middle)
+        if problem.districts is None and (reach := np.ptp(xy[: len(places)], axis=0).max()):
+            # The zones fill an allowed region, which may be far larger than the markets' part of it.
+            xy = xy.clip(xy[: len(places)].min(axis=0) - reach / 2, xy[: len(places)].max(axis=0) + reach / 2)
         centre = (xy.min(axis=0) + xy.max(axis=0)) / 2
         squeeze = np.array([max(math.cos(math.radians(centre[1])), 0.05) if problem.geographic else 1, 1])
         room = np.subtract(frame[2:], frame[:2])
