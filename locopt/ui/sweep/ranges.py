@@ -92,7 +92,7 @@ def _controls(work: Workspace) -> None:
 
 def _range_controls(start: Range, whole: bool, key: str) -> Range:
     def number(label: str, value: float | None) -> float | None:
-        width = 122 if not whole else 78
+        width = 81 if whole else 130
         if whole:
             return st.number_input(label, 1, value=int(value or 1), key=f"{key}-{label}", width=width)
         st.session_state.setdefault(f"{key}-{label}", value and float(value))

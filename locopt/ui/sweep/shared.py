@@ -40,7 +40,7 @@ def other_settings(work: Workspace, swept: str | None = None) -> None:
     with st.container(horizontal=True, gap="xsmall"):
         for name, declared in settings.items():
             if name != swept and not declared.advanced:
-                with st.container(width=122 if declared.kind != "switch" else "stretch"):
+                with st.container(width=130 if declared.kind != "switch" else "stretch"):
                     setting_control(work, name, declared)
     in_use = sum(
         each.advanced and work.inputs.values[name] != each.default for name, each in settings.items()

@@ -51,9 +51,9 @@ def _controls(work: Workspace) -> None:
         about = (
             "In each trial, every market's demand goes up or down by at most this, apart from the others'."
         )
-        spread = st.number_input("Demand ± %", 1, 100, last.percent, 5, key="spread", help=about, width=122)
+        spread = st.number_input("Demand ± %", 1, 100, last.percent, 5, key="spread", help=about, width=130)
         most = _MOST_WHEN_SHARED if server.shared() else _MOST_TRIALS
-        trials = st.number_input("Trials", 1, most, last.trials, 10, key="trials", width=122)
+        trials = st.number_input("Trials", 1, most, last.trials, 10, key="trials", width=130)
     shared.other_settings(work)
     usable = result is not None and result.answers(work.inputs) and not result.plan.evaluated
     if st.button("Test the plan", type="primary", width="stretch"):
