@@ -26,7 +26,7 @@ def key_figures(plan: Plan) -> list[Figure]:
         Figure(name, plan.objective, unit),
         *(Figure(part[0].upper() + part[1:].replace("_", " "), cost) for part, cost in plan.costs.items()),
         Figure("Storages", len(plan.storages)),
-        Figure("Total demand", total_demand(plan)),
+        Figure("Total supply" if "plants" in plan.model.inputs else "Total demand", total_demand(plan)),
     ]
     if plan.problem.districts is None:
         figures += [

@@ -1,3 +1,6 @@
+import os
+import tempfile
+
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(
@@ -9,3 +12,7 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+# No test may touch the projects or the cache of whoever runs it.
+_HOME = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+os.environ["LOCOPT_HOME"] = _HOME.name

@@ -18,7 +18,9 @@ _MOST_PREVIEWED = 20_000
 def map_html(plan: Plan, *, caption: bool = True) -> str:
     """The plan on a map, under its key figure and verdict."""
     problem, headline = plan.problem, key_figures(plan)[0]
-    scene = Scene(tables_of(problem), problem.geographic, plan, flagged=problem.remarks)
+    scene = Scene(
+        tables_of(problem), problem.geographic, plan, flagged=problem.remarks, distances=problem.distances
+    )
     return scene_html(
         scene, [f"{headline.label}: {headline.text}", plan.verdict.capitalize()] if caption else ()
     )

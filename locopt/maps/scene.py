@@ -1,5 +1,6 @@
 """What a map shows, as plain columns that the browser draws in one loop."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -10,6 +11,8 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from locopt.arrays import Floats, coordinates
+from locopt.distances.base import Distances
+from locopt.distances.network import MappedNetwork
 from locopt.gazetteer import largest_towns
 from locopt.geometry.sphere import central_longitude, unwrap
 from locopt.input_layers import AREAS, PLACES, Tables
@@ -35,8 +38,13 @@ class Scene:
     """Markets to point out, by row, each with the reason."""
     routes: Sequence[Floats] | None = None
     """A path for each flow, in place of the plan's own."""
-    roads: Sequence[Floats] = ()
+    distances: Distances | None = None
+    """A network is sketched under the rest."""
     surface: "Surface | None" = None
+
+    @property
+    def roads(self) -> list[Floats]:
+        return self.distances.outline() if isinstance(self.distances, MappedNetwork) else []
 
     def data(self) -> Data:
         frame = _Frame(self)
@@ -55,6 +63,7 @@ class Scene:
             "areas": {name: frame.areas(table) for name, table in self.tables.items() if name in AREAS},
             "plan": self.plan and _plan(self, self.plan, frame),
             "roads": [frame.path(road) for road in self.roads],
+            "openStreetMap": bool(self.roads) and bool(re.search(r"\.(osm|pbf)\b", str(self.distances))),
             "towns": frame.towns(),
             "surface": self.surface and vars(self.surface),
         }

@@ -8,7 +8,6 @@ import folium
 import streamlit as st
 from streamlit_folium import st_folium
 
-from locopt.distances.network import Network
 from locopt.errors import InputError
 from locopt.maps.base import Call, base_map
 from locopt.maps.scene import Data, Scene
@@ -50,8 +49,7 @@ def _scene(work: Workspace) -> Data:
             with suppress(InputError):
                 flagged = inputs.problem.remarks | flagged
         tables = {layer: inputs.table(layer) for layer in inputs.layers}
-        roads = inputs.routes.outline() if isinstance(inputs.routes, Network) else ()
-        scene = Scene(tables, inputs.geographic, plan, outdated, flagged, routes, roads)
+        scene = Scene(tables, inputs.geographic, plan, outdated, flagged, routes, inputs.routes)
         st.session_state["scene"] = key, scene.data()
     data: Data = st.session_state["scene"][1]
     return data

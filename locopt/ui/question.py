@@ -32,7 +32,7 @@ def question_section(work: Workspace) -> None:
     st.radio(
         "**What do you want to know?**",
         list(MODELS),
-        format_func=lambda name: MODELS[name].question,
+        format_func=lambda name: f"{MODELS[name].question} :small[:gray[{name.replace('-', chr(0x2011))}]]",
         **bound(
             work, "model", inputs.model_name, lambda name: work.change(replace(work.inputs, model_name=name))
         ),

@@ -55,7 +55,7 @@ def _headline(plan: Plan) -> None:
         st.caption(f"in {figure(max(plan.seconds, 0.01), 2)} s", width="content")
     with st.container(horizontal=True, gap="xsmall"):
         for other in others:
-            if other.label not in ("Storages", "Total demand"):
+            if other.label not in ("Storages", "Total demand", "Total supply"):
                 st.metric(plain(other.label), plain(other.text), width=150)
 
 
@@ -114,7 +114,7 @@ def _tables(plan: Plan) -> None:
         if not plan.storages["name"].str.len().le(4).all():
             table.insert(0, "#", table.index + 1)
         grid(table)
-        st.caption(f"Total demand {figure(service.total_demand(plan))}.")
+        st.caption(f"Total load {figure(plan.storages['load'].sum())}.")
     with flows:
         if plan.trunk is not None:
             st.caption("From each depot to each plant")

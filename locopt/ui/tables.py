@@ -121,10 +121,10 @@ def _columns(layer: str, geographic: bool) -> dict[str, Any]:
     number = st.column_config.NumberColumn
     columns = {
         "name": st.column_config.TextColumn("Name"),
-        "x": number("Longitude" if geographic else "x", format="plain"),
-        "y": number("Latitude", min_value=-90, max_value=90, format="plain")
+        "x": number("Longitude" if geographic else "x", format="%.10g"),
+        "y": number("Latitude", min_value=-90, max_value=90, format="%.10g")
         if geographic
-        else number("y", format="plain"),
+        else number("y", format="%.10g"),
     }
     if layer in ("candidates", "existing"):
         labels = {"fixed_cost": "Fixed cost", "capacity": "Capacity", "min_load": "Minimum load"}

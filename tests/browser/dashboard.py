@@ -2,7 +2,6 @@
 
 import os
 import re
-import shutil
 import socket
 import subprocess
 import sys
@@ -12,8 +11,9 @@ from urllib.parse import parse_qs, urlparse
 from playwright.sync_api import expect
 
 from locopt.projects.store import Store
+from scripts.find_chromium import system_chromium
 
-expect.set_options(timeout=90_000)  # the first solve of each model compiles it
+expect.set_options(timeout=int(os.environ.get("TMO", 90_000)))  # the first solve of each model compiles it
 
 
 class Server:
@@ -41,9 +41,8 @@ class Server:
 
 
 def launch(playwright):
-    found = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
     quiet = ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
-    return playwright.chromium.launch(executable_path=found, args=quiet)
+    return playwright.chromium.launch(executable_path=system_chromium(), args=quiet)
 
 
 class Tab:
@@ -52,8 +51,8 @@ class Tab:
         self.context = browser.new_context(viewport={"width": 1366, "height": 768})
         self.context.route(re.compile(r"^https?://(?!127\.0\.0\.1)"), self._refuse)
         self.page = self.context.new_page()
-        self.page.set_default_timeout(90_000)
-        self.page.on("pageerror", lambda error: self.errors.append(error.stack or str(error)))
+        self.page.set_default_timeout(int(os.environ.get("TMO", 90_000)))
+        self.page.on("pageerror", lambda error: self.errors.append(error.message))
         self.page.goto(url or server.url)
         self.map = self.page.frame_locator(".st-key-board iframe")
         self.results = self.page.locator(".st-key-results")
@@ -160,7 +159,7 @@ class Tab:
         return path
 
     def tool(self, label):
-        self.map.get_by_role("button", name=label, exact=True).click()
+        self.map.get_by_role("toolbar").get_by_role("button", name=label, exact=True).click()
 
     def pixel(self, x, y):
         box = self.page.locator(".st-key-board iframe").bounding_box()

@@ -1,7 +1,7 @@
 // Zones, areas, trunk lines and markers: the things that are few enough to be Leaflet layers.
 locopt.drawing = {
   AREA_STYLES: {
-    districts: { color: "#4B5563", weight: 1.5, fillColor: "#999933", fillOpacity: 0.08 },
+    districts: { color: "#6B7280", weight: 1, dashArray: "2 3", fillColor: "#999933", fillOpacity: 0.08 },
     region: { color: "#1F2937", weight: 2, dashArray: "7 5", fillOpacity: 0 },
     forbidden: { color: "#D55E00", weight: 2, fillColor: "url(#hatch)", fillOpacity: 1 },
   },
@@ -35,7 +35,7 @@ locopt.drawing = {
         className: "zone",
         interactive: false,
         color: storages.colour[k],
-        weight: 1,
+        weight: 1.5,
         opacity: outdated ? 0.2 : 0.6,
         fillOpacity: outdated ? 0.05 : 0.16,
       })),

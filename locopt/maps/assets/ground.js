@@ -21,7 +21,7 @@ locopt.Ground = class {
 
   constructor(map, geographic, redraw) {
     Object.assign(this, { map, geographic, redraw, tiled: false, unit: "" });
-    map.attributionControl.setPrefix(geographic ? "Leaflet | Towns: GeoNames" : "Leaflet");
+    map.attributionControl.setPrefix(geographic ? "Leaflet | GeoNames" : "Leaflet");
     this.scale = L.control.scale({ imperial: false }).addTo(map);
     this.scale._updateMetric = (length) => this.measure(length);
     // OpenStreetMap's servers refuse a page that has no web address.
@@ -34,6 +34,12 @@ locopt.Ground = class {
     this.tiles?.remove();
     Object.assign(this, { name, tiled: false, tiles: source && L.tileLayer(source.url, { ...source, maxZoom: 19 }) });
     this.tiles?.once("tileload", () => ((this.tiled = true), this.redraw())).addTo(this.map);
+  }
+
+  creditNetwork(fromOpenStreetMap) {
+    const credit = "Network © OpenStreetMap contributors";
+    if (fromOpenStreetMap !== Boolean(this.credited)) this.map.attributionControl[fromOpenStreetMap ? "addAttribution" : "removeAttribution"](credit);
+    this.credited = fromOpenStreetMap;
   }
 
   useUnit(unit) {

@@ -137,8 +137,8 @@ locopt.Points = L.Canvas.extend({
   },
 
   paintCandidates(candidates) {
-    const size = candidates?.x.length > 300 ? 3 : 6;
-    const context = Object.assign(this._ctx, { fillStyle: "#ffffffb0", lineWidth: size > 3 ? 1.5 : 0.8 });
+    const size = candidates?.x.length > 300 ? 3 : candidates?.x.length > 40 ? 4.5 : 6;
+    const context = Object.assign(this._ctx, { fillStyle: "#ffffffb0", lineWidth: size / 4 });
     this.each("candidates", (x, y, row) => {
       const barred = candidates.barred?.[row];
       const shape = barred

@@ -33,10 +33,11 @@ locopt.View = class {
     this.scene = scene;
     Object.values(this.layers).forEach((layer) => layer.remove());
     this.layers = locopt.drawing.layers(scene);
+    this.points.load();
     if (first) this.frame();
     for (const [name, layer] of Object.entries(this.layers)) if (!this.hidden.has(name)) layer.addTo(this.map);
-    this.points.load();
     this.ground.useUnit(scene.unit);
+    this.ground.creditNetwork(scene.openStreetMap);
     if (scene.legend !== false) (this.legend ??= new locopt.Legend(this)).update();
     this.settle();
   }

@@ -1,0 +1,133 @@
+import json
+import socket
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from locopt.bundled import DATA
+from locopt.cli import main
+
+PROJECT = Path(__file__).parent.parent / "fixtures" / "version-1.locopt"
+FILES = {
+    "m.csv": "name,x,y,demand\nA,0,0,10\nB,1000,0,1\nC,1300,0,1\n",
+    "bad.csv": "name,x,y,demand\nA,0,0,1\nB,500,0,-5\nC,1000,0,1\n",
+    "sites.csv": "name,x,y,existing\nP,0,0,no\nQ,1000,0,yes\n",
+    "old.csv": "name,x,y\nOld,1300,0\n",
+    "times.csv": "market,P,Q\nC,9,1\nA,1,9\nB,,2\n",
+    "roads.csv": 'wkt\n"LINESTRING (0 0, 0 500, 1000 500, 1000 0, 1300 0)"\n',
+    "box.csv": 'wkt\n"POLYGON ((-50 -50, 50 -50, 50 50, -50 50, -50 -50))"\n',
+}
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    for name, text in FILES.items():
+        Path(name).write_text(text)
+    return lambda words, *more: (main([*words.split(), *map(str, more)]), *capsys.readouterr())
+
+
+def test_json_is_alone_on_standard_output_and_keeps_the_contract():
+    command = [sys.executable, "-m", "locopt", "solve", "weber", DATA / "kyiv_markets.csv", "--crs", "planar"]
+    done = subprocess.run([*command, "-p", "5", "--capacity", "4", "--json"], capture_output=True, check=True)
+    plan = json.loads(done.stdout)
+    assert list(plan) == [
+        "model",
+        "status",
+        "objective",
+        "bound",
+        "gap",
+        "seconds",
+        "storages",
+        "flows",
+        "warnings",
+    ]
+    assert (plan["model"], plan["status"]) == ("weber", "optimal")
+    assert plan["objective"] == pytest.approx(101.5897612)
+    assert {"name", "x", "y", "load"} <= plan["storages"][0].keys()
+    assert list(plan["flows"][0]) == ["market", "storage", "volume", "distance"]
+
+
+@pytest.mark.parametrize(
+    ("words", "objective"),
+    [
+        ("solve weber m.csv", 2300),
+        ("solve weber m.csv --detour 1.5", 3450),
+        ("solve weber m.csv -p 2 --capacity 10,2", 300),
+        ("solve weber m.csv --forbidden box.csv", 2700),
+        ("solve weber bad.csv --skip-bad-rows", 1000),
+        ("solve p-median m.csv -p 1 --candidates sites.csv", 10_300),
+        ("solve p-median m.csv -p 1 --candidates sites.csv --column candidates.existing=", 2300),
+        ("solve p-median m.csv -p 1 --distances times.csv", 93),
+        ("solve p-median m.csv -p 1 --network roads.csv", 4300),
+        ("solve fixed-charge m.csv --fixed-cost 400", 1100),
+        ("solve p-center m.csv -p 1", 1000),
+        ("solve max-cover m.csv -p 1 --radius 300", 10),
+        ("solve set-cover m.csv --radius 300", 2),
+        ("evaluate weber m.csv --existing old.csv", 13_300),
+        ("evaluate p-median m.csv --candidates sites.csv", 10_300),
+    ],
+)
+def test_options_reach_the_model(run, words, objective):
+    status, out, _ = run(words, "--json")
+    assert (status, json.loads(out)["objective"]) == (0, pytest.approx(objective))
+
+
+@pytest.mark.parametrize(
+    ("words", "status", "said"),
+    [
+        ("solve weber bad.csv", 2, "row 3"),
+        ("solve weber absent.csv", 2, "absent.csv"),
+        ("solve webber m.csv", 2, "p-median"),
+        ("solve weber m.csv --radius 5", 2, "--radius"),
+        ("solve weber m.csv --candidates sites.csv", 2, "--candidates"),
+        ("solve weber m.csv --distances times.csv", 2, "--distances"),
+        ("solve weber m.csv -p 2.5", 2, "whole number"),
+        ("solve weber m.csv --time-limit 0", 2, "time limit"),
+        ("solve weber m.csv --out plan.docx", 2, ".xlsx"),
+        ("solve p-median m.csv", 2, "needs -p"),
+        ("solve p-median m.csv -p 1 --distances times.csv --detour 2", 2, "--detour"),
+        ("evaluate weber m.csv", 2, "--existing"),
+        ("solve weber m.csv -p 2 --capacity 5", 3, "hold 10 in all, but the markets need 12"),
+    ],
+)
+def test_a_refusal_has_its_status_and_says_why(run, words, status, said):
+    given, out, error = run(words, "--json")
+    assert (given, out) == (status, "")
+    assert said in error
+
+
+def test_the_text_says_how_good_the_plan_is_against_today_and_by_road(run):
+    out = run("solve weber m.csv -p 2 --existing old.csv --network roads.csv")[1]
+    assert "Proved optimal" in out
+    assert "13,000 (97.7%) better than today's network" in out
+    assert "the same trips come to 300" in out
+
+
+def test_every_file_asked_for_is_written(run):
+    assert run("solve p-median m.csv -p 2 --out a.geojson --out b.csv --out c.lp")[0] == 0
+    assert json.loads(Path("a.geojson").read_text())["type"] == "FeatureCollection"
+    assert len(Path("b.csv").read_text(encoding="utf-8").splitlines()) == 4
+    assert "binary" in Path("c.lp").read_text()
+
+
+def test_a_project_file_is_solved_again_as_saved_or_with_changes(run):
+    def objective(*words):
+        return json.loads(run("solve", *words, "--json")[1])["objective"]
+
+    assert objective(PROJECT) == 57
+    assert objective(PROJECT, "--scenario", "Matrix") == 51
+    assert objective("p-median", PROJECT, "--scenario", "Edges", "-p", 2) == 3
+
+
+def test_a_port_in_use_is_refused(run):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        status, _, error = run("--no-browser --port", taken.getsockname()[1])
+    assert (status, "--port" in error) == (2, True)
+
+
+def test_the_library_loads_without_the_dashboard_or_heavy_libraries():
+    code = "import sys, locopt; print({'streamlit', 'pyomo', 'matplotlib', 'geopandas', 'ot'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

@@ -1,0 +1,47 @@
+import io
+from dataclasses import replace
+
+import openpyxl
+import pytest
+
+from locopt.projects.comparison import Comparison
+from tests.projects.samples import line, rich_project, solved
+
+
+@pytest.fixture(scope="module")
+def comparison():
+    median = replace(line((10.0, 2.0, 1.0)), model_name="p-median")
+    return Comparison({"<one>": solved(median.with_settings(p=1)), "=two": solved(median.with_settings(p=2))})
+
+
+def test_figures_come_with_their_differences(comparison):
+    assert comparison.figures.iloc[0, 2:].tolist() == [330, 30, -300]
+    assert "(-300, -90.9%)" in comparison.figures_in_words["=two"][0]
+
+
+def test_only_what_differs_is_listed(comparison):
+    assert comparison.differing_settings.to_numpy().tolist() == [["Storages", "1", "2"]]
+    assert comparison.common_sites == 1
+    assert comparison.sites["Site is"].tolist() == ["in all", "in 1 of 2"]
+    assert comparison.changing_markets["Market"].tolist() == ["=1+1", "C"]
+
+
+def test_free_storages_are_matched_by_place_and_not_by_name():
+    left, both = line((1.0, 1.0, 10.0)), line((5.0, 1.0, 10.0)).with_settings(p=2)
+    compared = Comparison({"A": solved(left), "B": solved(both)})
+    assert compared.sites.iloc[0].tolist() == ["in all", "S1", "S2"]
+    assert compared.changing_markets["Market"].tolist() == ["Žilina"]
+    assert ["Markets", "3", "3, edited"] in compared.differing_settings.to_numpy().tolist()
+
+
+def test_names_stay_text_in_the_exports(comparison):
+    heading = openpyxl.load_workbook(io.BytesIO(comparison.workbook()))["Sites"]["C1"]
+    assert (heading.value, heading.data_type) == ("=two", "s")
+    assert "<one>" not in comparison.html()
+    assert "&lt;one&gt;" in comparison.html()
+
+
+def test_plans_of_any_models_can_be_compared():
+    scenarios = rich_project().scenarios
+    page = Comparison(scenarios).html()
+    assert all(name in page for name in scenarios)

@@ -1,0 +1,84 @@
+from dataclasses import replace
+
+import pytest
+
+import locopt
+from locopt.projects.edits import edited, with_pin, with_upload
+from locopt.projects.examples import EXAMPLES
+from locopt.projects.inputs import Inputs
+from locopt.projects.yardsticks import todays_sites
+from locopt.readers import Upload, read_places
+from tests.projects.samples import line, solved
+
+
+def upload(inputs, text):
+    return with_upload(inputs, "markets", read_places(Upload("m.csv", text.encode())), "m.csv")
+
+
+def test_a_clicked_market_gets_a_name_and_the_usual_demand_and_changes_no_other():
+    before = line()
+    markets = edited(before, {"op": "add", "layer": "markets", "id": 4, "x": 5, "y": 6}).tables["markets"]
+    assert markets.loc[10, ["name", "x", "y", "demand"]].tolist() == ["Market 4", 5, 6, 1]
+    assert markets.drop(index=10).equals(before.tables["markets"])
+
+
+def test_a_box_drawn_after_panning_round_the_world_forbids_the_same_ground():
+    inputs = edited(Inputs(), {"op": "add", "layer": "markets", "id": 0, "x": 371, "y": 50})
+    ring = [[370, 49], [372, 49], [372, 51.5], [370, 51.5]]
+    inputs = edited(inputs, {"op": "add", "layer": "forbidden", "id": 0, "polygons": [[ring]]})
+    assert inputs.problem.markets["x"][0] == 11
+    assert abs(solved(inputs).plan.storages["x"][0] - 11) == pytest.approx(1)
+
+
+def test_only_a_change_to_the_question_makes_a_plan_out_of_date():
+    result = solved(line())
+    assert result.answers(replace(line(), time_limit=5).with_settings(p=1))
+    assert result.answers(edited(line(), {"op": "add", "layer": "plants", "id": 0, "x": 1, "y": 1}))
+    assert not result.answers(edited(line(), {"op": "set", "layer": "markets", "id": 9, "amount": 2}))
+    assert not result.answers(line().with_settings(p=2))
+    assert not result.answers(replace(line(), straight=locopt.Straight(detour=1.2)))
+
+
+def test_own_markets_leave_the_examples_settings_and_areas_behind_but_keep_the_planners():
+    kyiv = upload(EXAMPLES["Kyiv"].inputs().with_settings(squared=True), "lon,lat,demand\n1,2,900\n")[0]
+    assert kyiv.model == locopt.Weber(p=5, squared=True)
+    assert list(upload(EXAMPLES["Six stores"].inputs(), "x,y\n500,700\n")[0].tables) == ["markets"]
+
+
+def test_what_cannot_follow_onto_the_globe_is_said():
+    inputs = edited(line(), {"op": "add", "layer": "candidates", "id": 0, "x": 500, "y": 700})
+    inputs, said = upload(inputs, "lon,lat\n1,2\n")
+    assert (inputs.geographic, list(inputs.tables)) == (True, ["markets"])
+    assert "removed: candidates" in said[0]
+
+
+def test_a_pinned_storage_stays_but_is_no_part_of_todays_network():
+    inputs = edited(line(), {"op": "add", "layer": "existing", "id": 0, "x": 130, "y": 0}).with_settings(p=2)
+    inputs = with_pin(inputs, solved(inputs).plan, 1).with_settings(p=3)
+    assert solved(inputs).plan.storages[["x", "existing"]].to_numpy().tolist() == [
+        [130, True],
+        [0, True],
+        [100, False],
+    ]
+    assert todays_sites(inputs.tables, inputs.layers)["x"].tolist() == [130]
+
+
+@pytest.mark.parametrize(
+    ("title", "objective"),
+    [
+        ("Kyiv", 388.179960),
+        ("Kyiv grid", 1015.897612),
+        ("Six stores", 3058.945149),
+        ("Example 1", 16970.562748),
+        ("Example 2", 8485.281374),
+    ],
+)
+def test_the_examples_give_the_known_answers(title, objective):
+    assert solved(EXAMPLES[title].inputs()).plan.objective == pytest.approx(objective, rel=1e-6)
+
+
+@pytest.mark.parametrize("title", ["Slovak towns", "Unit square", "Grain region"])
+def test_the_other_examples_use_all_their_storages(title):
+    inputs = EXAMPLES[title].inputs()
+    plan = locopt.solve(inputs.problem, inputs.model, time_limit=1)
+    assert (plan.storages["load"] > 0).sum() == inputs.values["p"]
