@@ -29,7 +29,7 @@ def transport(costs: Floats, demand: Floats, capacity: Floats, prices: Floats | 
     nearest = costs.argmin(axis=1)
     if np.all(np.bincount(nearest, demand, len(capacity)) <= capacity):
         return Flows(np.arange(len(demand)), nearest, demand.copy(), np.zeros(len(capacity)))
-    capacity = np.minimum(capacity, demand.sum())
+    capacity = np.minimum(capacity, 2 * demand.sum())  # finite, yet never full unless it could be
     if len(demand) <= max(_DIRECT, 4 * len(capacity)):
         volumes, prices = _simplex(costs, demand, capacity)
         return _flows(np.arange(len(demand)), volumes, nearest, costs, demand, prices)

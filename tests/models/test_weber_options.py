@@ -61,7 +61,7 @@ def test_todays_network_is_costed_without_a_move(capacity, cost):
 
 @pytest.mark.parametrize("single_source", [False, True])
 def test_evaluating_a_plans_own_storages_gives_its_cost(single_source):
-    problem, model = scattered(14), Weber(p=3, capacity=(40, 25, 20), single_source=single_source)
+    problem, model = scattered(14), Weber(p=3, capacity=(45, 27, 20), single_source=single_source)
     plan = solve(problem, model)
     assert evaluate(problem, model, plan.storages).objective == approx(plan.objective)
 

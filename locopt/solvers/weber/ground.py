@@ -56,13 +56,18 @@ def lift(x: float, y: float, sphere: bool) -> Vector:
 
 @kernel
 def allowed(at: Vector, ground: Ground) -> bool:
-    """Whether a ray east from the point crosses the outline an odd number of times."""
-    edges, boxes = ground.edges, ground.boxes
-    if len(edges) == 0:
+    if len(ground.edges) == 0:
         return True
     x, y = at[0], at[1]
     if ground.sphere:
         x, y = math.degrees(math.atan2(y, x)), math.degrees(math.atan2(at[2], math.hypot(x, y)))
+    return encloses(x, y, ground)
+
+
+@inner
+def encloses(x: float, y: float, ground: Ground) -> bool:
+    """Whether a ray east from these coordinates crosses the outline an odd number of times."""
+    edges, boxes = ground.edges, ground.boxes
     inside, node, leaves = False, 1, len(boxes) // 2
     while node:
         if boxes[node, 1] <= y < boxes[node, 3] and x < boxes[node, 2]:

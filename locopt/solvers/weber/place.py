@@ -20,6 +20,8 @@ from locopt.solvers.weber.inner import inner
 EXACT = 1e-12
 """The relative tolerance of a final answer."""
 
+_MOST_HALVINGS = 5_000
+
 Placed = tuple[Vector, float, float]
 """A place, its cost, and a lower bound on the cost of any allowed place (NaN when none is known)."""
 
@@ -42,6 +44,13 @@ def _sag(markets: Floats, at: Vector, radius: float, ground: Ground) -> float:
 
 
 @inner
+def box_radius(latitude: float, dx: float, dy: float) -> float:
+    """How far, at most, a box of ±(dx, dy) radians reaches from its centre on the sphere."""
+    lowest = abs(math.radians(latitude)) - abs(dy)
+    return math.hypot(dx * math.cos(lowest) if lowest > 0.0 else dx, dy)
+
+
+@inner
 def _tangent_bound(
     markets: Floats, x: float, y: float, dx: float, dy: float, line: bool, ground: Ground
 ) -> tuple[Vector, float, float]:
@@ -53,78 +62,63 @@ def _tangent_bound(
         e, n = here[1] * dx, here[2] * dy
         return at, f, f - (abs(e + n) if line else abs(e) + abs(n))
     dx, dy = math.radians(dx), math.radians(dy)
-    radius = math.hypot(dx, dy)
+    radius = box_radius(y, dx, dy)
     fall = pull * radius
     if line and abs(y) < 90.0:  # straight in degrees, so it strays from its tangent by the second derivative
-        stray = 0.5 * (abs(dx) + abs(dy)) ** 2 + radius**3 / 6
+        stray = 0.5 * (dx * dx + dy * dy) + abs(dx * dy) + radius * radius * radius / 6
         fall = min(fall, abs(here[1] * dx * math.cos(math.radians(y)) + here[2] * dy) + pull * stray)
     return at, f, f - fall - _sag(markets, at, radius, ground)
 
 
 @inner
-def _along_edge(
-    markets: Floats, e: int, ground: Ground, tolerance: float, best: Placed, pieces: Floats
-) -> Placed:
-    """The better of `best` and the best place on one edge, found by halving it."""
-    place, cost, floor = best
-    x, y = ground.edges[e, 0], ground.edges[e, 1]
-    dx, dy = ground.edges[e, 2] - x, ground.edges[e, 3] - y
-    pieces[0, 0], pieces[0, 1] = 0.5, 0.5  # a piece is its middle and half its length, as shares of the edge
-    pieces[1, 0], pieces[1, 1] = 0.0, 0.0  # the corner itself; the far one starts another edge
-    count, budget = 2, 2000
-    while count:
-        count, budget = count - 1, budget - 1
-        t, half = pieces[count, 0], pieces[count, 1]
-        at, f, bound = _tangent_bound(
-            markets, x + t * dx, y + t * dy, half * dx, half * dy, half >= 0, ground
-        )
-        if f < cost:
-            place, cost = at, f
-        if bound >= cost * (1 - tolerance) or half < 1e-16 or budget < 0:
-            floor = min(floor, bound)
-            continue
-        pieces[count, 0], pieces[count, 1] = t - half / 2, half / 2
-        pieces[count + 1, 0], pieces[count + 1, 1] = t + half / 2, half / 2
-        count += 2
-    return place, cost, floor
-
-
-@inner
-def _box_bound(markets: Floats, node: int, ground: Ground) -> float:
-    left, low, right, high = (
-        ground.boxes[node, 0],
-        ground.boxes[node, 1],
-        ground.boxes[node, 2],
-        ground.boxes[node, 3],
-    )
-    if left > right:
-        return math.inf
-    dx, dy = (right - left) / 2, (high - low) / 2
-    return _tangent_bound(markets, left + dx, low + dy, dx, dy, dx < 0, ground)[2]
+def _piece_bound(
+    markets: Floats, node: int, t: float, half: float, ground: Ground
+) -> tuple[Vector, float, float]:
+    """`_tangent_bound` for a box of the tree, or for the shares t ± half of a leaf's edge."""
+    e = node - len(ground.boxes) // 2
+    table, at = (ground.edges, e) if 0 <= e < len(ground.edges) else (ground.boxes, node)
+    x, y, dx, dy = table[at, 0], table[at, 1], table[at, 2] - table[at, 0], table[at, 3] - table[at, 1]
+    if x == math.inf:  # a box that holds nothing
+        return (0.0, 0.0, 0.0), math.inf, math.inf
+    return _tangent_bound(markets, x + t * dx, y + t * dy, half * dx, half * dy, e >= 0, ground)
 
 
 @kernel
 def on_outline(markets: Floats, ground: Ground, tolerance: float) -> Placed:
-    """The best place on the allowed area's outline: down the tree of boxes, the better child first."""
-    best = ((0.0, 0.0, 0.0), math.inf, math.inf)
-    leaves = len(ground.boxes) // 2
-    nodes, pieces = np.empty((STACK, 2)), np.empty((STACK, 2))
-    nodes[0, 0], nodes[0, 1] = 1.0, -math.inf
-    count = 1
-    while count:
-        count -= 1
-        node = int(nodes[count, 0])
-        if nodes[count, 1] >= best[1]:
-            continue
-        if node >= leaves:
-            best = _along_edge(markets, node - leaves, ground, tolerance, best, pieces)
-            continue
-        a, b = _box_bound(markets, 2 * node, ground), _box_bound(markets, 2 * node + 1, ground)
-        first, second = (count + 1, count) if a < b else (count, count + 1)
-        nodes[first, 0], nodes[first, 1] = 2 * node, a
-        nodes[second, 0], nodes[second, 1] = 2 * node + 1, b
-        count += 2
-    return best[0], best[1], min(best[1], best[2])
+    """The best place on the allowed area's outline, by halving whichever piece of it has the least bound."""
+    where, cost, floor, leaves = (0.0, 0.0, 0.0), math.inf, math.inf, len(ground.boxes) // 2
+    pieces = np.empty((leaves + _MOST_HALVINGS + 2, 4))  # rows of (bound, node, t, half)
+    node, t, half, count, halvings = 1, 0.5, 0.5, 0, 0
+    while True:
+        for side in range(2 if node < leaves or half < 0.5 else 3):
+            child, middle, reach = node, t + (side - 0.5) * half, half / 2
+            if node < leaves:
+                child, middle, reach = 2 * node + side, t, half
+            elif side == 2:  # the edge's first corner, exactly; its last starts another edge
+                middle = reach = 0.0
+            at, f, bound = _piece_bound(markets, child, middle, reach, ground)
+            if child >= leaves and f < cost:
+                where, cost = at, f
+            if reach < 1e-16:
+                floor = bound if bound < floor else floor
+            elif bound < cost:
+                pieces[count, 0], pieces[count, 1], pieces[count, 2], pieces[count, 3] = (
+                    bound,
+                    child,
+                    middle,
+                    reach,
+                )
+                count += 1
+        halvings += node >= leaves
+        first, least = 0, cost
+        for i in range(count):
+            if pieces[i, 0] < least:
+                first, least = i, pieces[i, 0]
+        if least >= cost * (1 - tolerance) or halvings == _MOST_HALVINGS:
+            return where, cost, least if least < floor else floor
+        node, t, half, count = int(pieces[first, 1]), pieces[first, 2], pieces[first, 3], count - 1
+        for column in range(4):
+            pieces[first, column] = pieces[count, column]
 
 
 @inner

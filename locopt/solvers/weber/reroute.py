@@ -38,7 +38,7 @@ class _Books(NamedTuple):
 def reroute(costs: Floats, demand: Floats, capacity: Floats, prices: Floats) -> Flows:
     """The same optimum as `transport`. The nearer `prices` are to the optimal ones, the less work it is."""
     (n, p), total = costs.shape, demand.sum()
-    capacity, prices = np.minimum(capacity, total), prices - prices.min()
+    capacity, prices = np.minimum(capacity, 2 * total), prices - prices.min()
     books = _Books(
         np.empty((p, n + 1), np.int64),  # only the pages that are written take memory
         np.empty((p, n + 1)),
