@@ -16,6 +16,8 @@ class Distances(ABC):
     """Whether places are matched by name, and so need no coordinates."""
     notes: tuple[str, ...] = ()
     """What was assumed in reading them from a file."""
+    credit: str = ""
+    """Whose data they are, where a map or a report must say so."""
 
     @abstractmethod
     def unit_name(self, geographic: bool) -> str: ...

@@ -12,8 +12,7 @@ from locopt.readers.choices import Choices
 from locopt.readers.columns import describe
 from locopt.readers.report import Report, named
 from locopt.readers.sheet import Sheet
-from locopt.readers.totals import without_totals
-from locopt.readers.trips import headed, read_lengths, take, unit_in
+from locopt.readers.trips import headed, read_lengths, take, unit_in, without_remarks
 from locopt.readers.vocabulary import NO, YES
 from locopt.wording import counted
 
@@ -24,11 +23,9 @@ def read_edges(
     sheet: Sheet, chosen: Mapping[str, str], measure: str, unit: str | None, choices: Choices, report: Report
 ) -> NamedNetwork:
     ends, column = _take_columns(list(sheet.cells), chosen, measure, report)
-    sheet = without_totals(sheet, choices, report)
+    sheet = without_remarks(sheet, ends, choices, report)
     lengths, unit_in_cells = read_lengths(sheet, [column], choices, report)
     lengths = lengths[:, 0]
-    for end in ends:
-        report.reject(sheet.cells[end][sheet.cells[end] == ""], "")
     report.reject(sheet.cells[column][sheet.cells[column] == ""], "")
     allowed = read_directions(sheet, chosen, report)
     is_good = sheet.cells.index.isin(report.good_rows(sheet.cells.index, skip=choices.skip_bad_rows))
@@ -106,5 +103,5 @@ def _note_unequal_returns(pairs: Ints, lengths: Floats, report: Report) -> None:
 
 def _note_near_namesakes(names: pd.Index, report: Report) -> None:
     if (is_alike := names.str.lower().str.replace(" ", "").duplicated(keep=False)).any():
-        alike = named(sorted(names[is_alike], key=str.lower))
+        alike = named(sorted(names[is_alike], key=lambda name: (name.lower(), name)))
         report.note(f"Names that differ only in capitals or spaces were read as different nodes: {alike}.")

@@ -9,7 +9,6 @@ import pandas as pd
 from locopt.distances.matrix import Matrix
 from locopt.distances.names import in_quotes, refuse_repeats
 from locopt.errors import InputError
-from locopt.gazetteer.spelling import fold
 from locopt.readers import limits
 from locopt.readers.choices import DETECT, Choices, Source
 from locopt.readers.columns import describe
@@ -17,9 +16,16 @@ from locopt.readers.formats import name_of
 from locopt.readers.numbers import looks_numeric
 from locopt.readers.report import Report, named, quoted, reporting
 from locopt.readers.sheet import Sheet
-from locopt.readers.totals import without_totals
-from locopt.readers.trips import chosen_columns, headed, open_table, read_lengths, take, unit_in
-from locopt.readers.vocabulary import TOTALS, words_of
+from locopt.readers.trips import (
+    chosen_columns,
+    headed,
+    open_table,
+    read_lengths,
+    take,
+    unit_in,
+    without_remarks,
+)
+from locopt.readers.vocabulary import is_total, words_of
 
 _MOST_COLUMNS_IF_LONG = 30
 
@@ -105,13 +111,11 @@ def _read_long(
     if column is None:
         question = "It is not clear which column holds the distances. Head it distance, or choose it"
         raise report.ask("length", f"{question} (--column length=NAME). {describe(list(sheet.cells))}")
-    sheet = without_totals(sheet, choices, report)
+    sheet = without_remarks(sheet, ends, choices, report)
     lengths, unit = read_lengths(sheet, [column], choices, report)
     trips = pd.DataFrame(
         {"site": sheet.cells[ends[0]], "market": sheet.cells[ends[1]], "length": lengths[:, 0]}
     )
-    for end in ends:
-        report.reject(sheet.cells[end][sheet.cells[end] == ""], "")
     trips = trips.loc[report.good_rows(trips.index, skip=choices.skip_bad_rows)].drop_duplicates()
     if len(twice := trips[trips.duplicated(["site", "market"], keep=False)]):
         pairs = in_quotes(twice["site"] + " → " + twice["market"])
@@ -137,22 +141,31 @@ def _read_wide(
     if label is None or (label != leading[0] and _is_text(sheet, leading[0])):
         label = leading[0]
     last = max(place for place, column in enumerate(leading) if column == label or _is_text(sheet, column))
-    columns = [column for column in list(sheet.cells)[last + 1 :] if fold(column) not in TOTALS]
+    columns = list(sheet.cells)[last + 1 :]
     if others := [column for column in sheet.cells if column != label and column not in columns]:
         report.note(f"The names were read from {quoted(label)}, and {named(others)} left out.")
     if unnamed := [column for column in columns if not typed[column]]:
         raise InputError(f"There are distances with no name above them, in {named(unnamed)}. Add the names.")
-    if not columns:
-        raise InputError("It has names but no distances.")
-    sheet = without_totals(sheet, choices, report)
+    sheet = without_remarks(sheet, [label], choices, report)
     lengths, unit = read_lengths(sheet, columns, choices, report)
     names = sheet.cells[label]
-    report.reject(names[names == ""], "")
     kept = names.index.isin(report.good_rows(names.index, skip=choices.skip_bad_rows))
     frame = pd.DataFrame(lengths[kept], pd.Index(names[kept]), [typed[column] for column in columns])
+    frame = _without_total(_without_total(frame.T, report).T, report)
     refuse_repeats(frame.index, "of its rows", "matrix")
     refuse_repeats(frame.columns, "of its columns", "matrix")
     return _sites_across(frame, typed[label], report), unit or unit_in(typed[label])
+
+
+def _without_total(frame: pd.DataFrame, report: Report) -> pd.DataFrame:
+    """Without the last row, if it is called a total and is one. Total may also be a filling station."""
+    if len(frame) < 2 or not is_total(frame.index[-1]):
+        return frame
+    *rows, last = np.nan_to_num(frame.to_numpy(), posinf=0.0)
+    if not (np.isclose(np.sum(rows, axis=0), last, rtol=1e-3) | (last == 0)).all():
+        return frame
+    report.note(f"Left out {quoted(frame.index[-1])}, which is the sum of the others.")
+    return frame.iloc[:-1]
 
 
 def _sites_across(frame: pd.DataFrame, corner: str, report: Report) -> pd.DataFrame:

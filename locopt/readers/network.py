@@ -87,6 +87,7 @@ def _read_extract(content: Path | bytes, form: str, travel: str, run: Run) -> Ma
     points, segments = extract.read_segments(content, form, travel, run)
     run.report("Contracting the network")
     network, share = _mapped(in_one_piece(points, geographic=True), segments, True, travel)
+    network.credit = "© OpenStreetMap contributors (ODbL)"
     if share < _USUAL_SHARE_IN_AN_EXTRACT:
         network.notes = (f"{_only_part_used(share)} If trips need the rest, use a larger extract.",)
     cache.save(kept, network.to_arrays())

@@ -114,6 +114,10 @@ class _Files:
                 f"There are no choices for {', '.join(unknown)}. The files are {', '.join(_FILES)}."
             )
 
+    @property
+    def crs(self) -> str | None:
+        return self.chosen.get("markets", DETECT).crs
+
     def choices_for(self, name: str) -> Choices:
         """The file's own choices, with what it shares with the markets."""
         own, markets = self.chosen.get(name, DETECT), self.chosen.get("markets", DETECT)
@@ -135,8 +139,14 @@ class _Files:
             lambda choices: read_places(source, role, choices, placed=placed),
             lambda reading: reading.has_coordinates and not reading.geographic,
         )
+        if role == "markets" and self.crs and reading.geographic and "crs" in reading.report.doubts:
+            reading = self._in_degrees(source, placed) or reading
         if reading.has_coordinates:
-            self.agree(source, reading.geographic)
+            # Headings that say longitude are not overruled by a plane that nobody asked for.
+            says_degrees = "longitude" in reading.report.columns and not (
+                self.crs or self.chosen.get(role, DETECT).crs
+            )
+            self.agree(source, reading.geographic or says_degrees)
         self._note(source, reading.notes)
         return reading
 
@@ -168,10 +178,25 @@ class _Files:
                 "latitude, or name the grid's coordinate system (--crs CODE)."
             )
 
+    def _in_degrees(self, markets: Source, placed: bool) -> Reading | None:
+        """The markets, if they are plainly in degrees: the `crs` was then meant for other files."""
+        try:
+            reading = read_places(
+                markets, "markets", replace(self.choices_for("markets"), crs=None), placed=placed
+            )
+        except ReadError:
+            return None
+        if not reading.geographic or "crs" in reading.report.doubts:
+            return None
+        self._note(markets, (f"It is in longitude and latitude, so {self.crs} was not applied to it.",))
+        return reading
+
     def _polygons(self, source: Source, name: str) -> AreaReading:
         reading = self._with_crs_if_needed(
             name,
-            lambda choices: read_areas(source, geographic=bool(self.geographic), choices=choices),
+            lambda choices: read_areas(
+                source, geographic=bool(self.geographic), choices=choices, with_supply=False
+            ),
             lambda _: False,
         )
         self._note(source, reading.notes)
@@ -179,7 +204,7 @@ class _Files:
 
     def _with_crs_if_needed(self, name: str, read: Callable[[Choices], T], is_flat: Callable[[T], bool]) -> T:
         """Read a file as it is; then in the markets' system if it asks for one or comes out flat."""
-        choices, crs = self.choices_for(name), self.chosen.get("markets", DETECT).crs
+        choices, crs = self.choices_for(name), self.crs
         if choices.crs or not crs:
             return read(choices)
         try:

@@ -17,7 +17,8 @@ from locopt.readers.header import table_in
 from locopt.readers.numbers import NumberReader
 from locopt.readers.report import Report, named, quoted
 from locopt.readers.sheet import Sheet
-from locopt.readers.vocabulary import words_of
+from locopt.readers.totals import without_totals
+from locopt.readers.vocabulary import is_total, words_of
 
 
 def _words(text: str) -> frozenset[str]:
@@ -87,12 +88,25 @@ def open_table(source: Source, choices: Choices, report: Report, wanted: str) ->
 def _header_row(top: pd.DataFrame) -> int:
     """The first row that is about as full as those below it. A matrix's corner may be blank."""
     filled = (top != "").sum(axis=1)
-    is_full = filled >= max(2, filled.quantile(0.75, interpolation="lower") - 1)
-    is_headed = pd.Series([len(fields_in(cells[:20])) >= 3 for cells in top.to_numpy()], top.index)
+    usual = max(2, filled.quantile(0.75, interpolation="lower"))
+    is_full = (filled >= usual) | ((filled == usual - 1) & ((top.iloc[:, 0] == "") | (filled > 2)))
+    is_headed = pd.Series([len(_fields_in(cells[:20])) >= 3 for cells in top.to_numpy()], top.index)
     return int(is_headed.idxmax() if is_headed.any() else is_full.idxmax())
 
 
-def fields_in(headings: Iterable[str]) -> set[str]:
+def without_remarks(sheet: Sheet, ends: Sequence[str], choices: Choices, report: Report) -> Sheet:
+    """The rows of trips, without footnotes and totals. Any other row that lacks a name is marked as bad."""
+    sheet = without_totals(sheet, choices, report)
+    unnamed = sheet.cells[(sheet.cells[list(ends)] == "").any(axis=1)]
+    if totals := [row for row, *cells in unnamed.itertuples() if any(map(is_total, cells))]:
+        report.note(f"Left out {report.rows(totals)} as a total.")
+        sheet = sheet.take(sheet.cells.index.difference(totals))
+    for end in ends:
+        report.reject(sheet.cells[end][sheet.cells[end] == ""], "")
+    return sheet
+
+
+def _fields_in(headings: Iterable[str]) -> set[str]:
     return {field for text in headings for field in _HEADINGS if fold(text) in _HEADINGS[field]}
 
 

@@ -45,6 +45,7 @@ class MappedNetwork(Network):
     measure: str
     unit: str
     source: str
+    credit: str = ""
     notes: tuple[str, ...] = ()
 
     def __str__(self) -> str:
@@ -90,7 +91,7 @@ class MappedNetwork(Network):
         return self.lines.to_arrays() | {
             "geographic": np.array([self.geographic]),
             "extent": self.extent,
-            "words": packed([self.travel, self.measure, self.unit, self.source]),
+            "words": packed([self.travel, self.measure, self.unit, self.source, self.credit]),
             "notes": packed(self.notes),
         }
 
@@ -98,12 +99,14 @@ class MappedNetwork(Network):
     def from_arrays(cls, arrays: Arrays) -> Self:
         lines, geographic = Lines.from_arrays(arrays), bool(stored(arrays, "geographic", np.bool_, 1)[0])
         extent = stored(arrays, "extent", np.float64, 4)
-        travel, measure, unit, source = unpacked(arrays, "words", 4)
+        travel, measure, unit, source, credit = unpacked(arrays, "words", 5)
         require(np.isfinite(extent).all(), "extent")
         require(travel in _FAR_KM and measure in UNITS, "settings")
         require(measure == "distance" or (geographic and len(lines.minutes)), "speeds")
         require(not geographic or unit in UNITS[measure], "unit")
-        return cls(lines, geographic, extent, travel, measure, unit, source, tuple(unpacked(arrays, "notes")))
+        return cls(
+            lines, geographic, extent, travel, measure, unit, source, credit, tuple(unpacked(arrays, "notes"))
+        )
 
     @cached_property
     def _snapper(self) -> Snapper:

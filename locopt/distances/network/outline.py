@@ -16,7 +16,7 @@ def sketch(lines: Lines) -> list[Floats]:
     last = lines.starts[1:] - 1
     length = lines.length[last]
     speed = length / np.maximum(lines.minutes[last, 0], 1e-9) if len(lines.minutes) else np.ones(len(last))
-    speed = np.round(speed * 6)  # tens of km/h, so that the edges of one road are kept together
+    speed = np.round(speed * 12)  # steps of 5 km/h, so that the edges of one road are kept together
     edges = np.lexsort((-length, -speed))[:_MOST_EDGES]
     tolerance = np.ptp(lines.points, axis=0).max() / _CELLS_ACROSS
     kept, room = [], _MOST_POINTS
