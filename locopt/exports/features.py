@@ -49,6 +49,8 @@ def _always(plan: Plan) -> Iterator[Layer]:
     yield "storages", facts, _points(storages)
     yield "markets", _markets(plan), _points(plan.problem.markets)
     flows = plan.flows[["market", "storage", "volume", "distance"]].assign(unit=plan.problem.unit)
+    if credit := plan.problem.distances.credit:
+        flows["credit"] = credit
     yield "flows", flows, flow_lines(plan)
     zones = _areas(plan.zones, geographic)
     facts = facts[["name", "load", "colour"]].rename(columns={"name": "storage"})

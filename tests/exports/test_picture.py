@@ -97,3 +97,10 @@ def test_a_busy_storage_is_drawn_over_an_idle_one_at_the_same_place():
         "2",
         "1",
     ]
+
+
+def test_routes_are_credited_in_the_picture_and_the_layer(monkeypatch):
+    plan, credit = plans.by_road(), "© OpenStreetMap contributors (ODbL)"
+    monkeypatch.setattr(plan.problem.distances, "credit", credit)
+    assert any(credit in text for text in texts(figure_of(plan)))
+    assert set(locopt.layers(plan)["flows"]["credit"]) == {credit}

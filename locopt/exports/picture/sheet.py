@@ -52,6 +52,8 @@ def drawn(plan: Plan, *, titled: bool = True) -> Figure:
     draw_legend(page, marks, _LEGEND)
     page.add_artist(Rectangle(_FRAME[:2], *np.subtract(_FRAME[2:], _FRAME[:2]), fill=False, ec=MUTED, lw=0.6))
     credit = "Equirectangular projection, WGS84. Towns: GeoNames (CC BY 4.0). " * view.geographic
+    if routes := plan.problem.distances.credit:
+        credit += fitted(f"Routes: {routes}.", 6.5, 250) + " "
     if any(UNDRAWABLE in text.get_text() for text in (*ground.texts, *page.texts)):
         credit += f"{UNDRAWABLE} stands for a letter that no installed font has. "
     page.text(_LEFT, 19, f"{credit}Made with locopt.", size=6.5, color=MUTED)
