@@ -10,6 +10,7 @@ from locopt.readers import PLANAR, Report
 from locopt.readers.choices import ROLE_FIELDS
 from locopt.readers.crs import WGS84, normal_form
 from locopt.readers.positions import WAYS
+from locopt.ui.upload.binding import bound
 from locopt.ui.upload.draft import Draft
 
 Control = Callable[[Draft, Report], None]
@@ -73,21 +74,19 @@ def _select(
 ) -> None:
     """Options map values to their captions. A value in force that is not among them is added."""
     shown = {**options, current: current} if current is not None and current not in options else options
-    key = draft.key(label)
     st.selectbox(
         label,
         list(shown),
         index=None if current is None else list(shown).index(current),
         format_func=lambda value: shown.get(value, value),
-        key=key,
-        on_change=lambda: choose(st.session_state[key]),
         width=width,
+        **bound(draft, label, current, choose),
         **others,
     )
 
 
 def _tick(draft: Draft, label: str, current: bool, choose: Callable[[bool], None], hint: str) -> None:
-    st.checkbox(label, current, key=draft.key(label), on_change=choose, args=(not current,), help=hint)
+    st.checkbox(label, current, help=hint, **bound(draft, label, current, choose))
 
 
 def _sheet(draft: Draft, report: Report) -> None:
@@ -123,13 +122,19 @@ def _crs(draft: Draft, report: Report) -> None:
         "Coordinate system",
         _systems(),
         normal_form(draft.choices.crs) if draft.choices.crs else report.crs,
-        partial(draft.choose, "crs"),
+        lambda text: draft.choose("crs", _code_for(text) if text else None),
         width=380,
         placeholder="Type a code or a name",
         accept_new_options=True,
         filter_mode="contains",
         help="Type to search, for example 25830, UTM zone 34N or Krovak.",
     )
+
+
+def _code_for(text: str) -> str:
+    """Enter sends what was typed, and not the system that it found."""
+    name = f"{text.strip().casefold()} (epsg:"
+    return next((code for code, label in _systems().items() if label.casefold().startswith(name)), text)
 
 
 @cache
@@ -168,15 +173,13 @@ def _decimal(draft: Draft, report: Report) -> None:
 
 
 def _header_row(draft: Draft, report: Report) -> None:
-    key = draft.key("header_row")
     st.number_input(
         "Row of column names",
         min_value=0,
         value=report.header_row,
-        key=key,
-        on_change=lambda: draft.choose("header_row", st.session_state[key]),
         help="0 if no row names the columns.",
         width=210,
+        **bound(draft, "header_row", report.header_row, partial(draft.choose, "header_row")),
     )
 
 

@@ -38,7 +38,8 @@ class Outcome:
 class Draft:
     role: UploadRole
     geographic: bool | None
-    placed: bool
+    placed_at_first: bool
+    placed: bool = True
     token: str = field(default_factory=lambda: secrets.token_hex(4))
     upload: Upload | None = None
     choices: Choices = _FRESH
@@ -62,6 +63,7 @@ class Draft:
         """Start again if the content or the name is new."""
         if upload != self.upload:
             self.upload, self.choices, self.way, self.raised, self.town_options = upload, _FRESH, None, [], {}
+            self.placed = self.placed_at_first
             self._reread()
 
     def choose(self, name: str, value: Any) -> None:

@@ -63,7 +63,7 @@ def review(draft: Draft, accept: Accept) -> None:
         _doubts(draft, outcome, controls)
         if report.towns:
             settle_towns(draft, report)
-        _preview(outcome)
+        _preview(draft, outcome)
         _notes(report)
     if controls:
         with st.expander("Change how the file is read", expanded="every_row" in draft.raised):
@@ -175,7 +175,7 @@ def _in_a_row(draft: Draft, report: Report, controls: Iterable[Control]) -> None
             control(draft, report)
 
 
-def _preview(outcome: Outcome) -> None:
+def _preview(draft: Draft, outcome: Outcome) -> None:
     report, page = outcome.report, _map_page(outcome.reading)
     left, right = st.columns([2, 3]) if page else (None, st.container())
     if left and page:
@@ -190,7 +190,8 @@ def _preview(outcome: Outcome) -> None:
     if not report.first_rows.empty:
         cells = report.first_rows.map(lambda cell: cell[:_LONGEST_CELL_SHOWN])
         tables["First rows in the file"] = cells
-    for tab, table in zip(right.tabs(list(tables)) if tables else (), tables.values(), strict=True):
+    tabs = right.tabs(list(tables), key=draft.key("tabs")) if tables else ()
+    for tab, table in zip(tabs, tables.values(), strict=True):
         tab.dataframe(
             table, height=_PREVIEW_HEIGHT, row_height=26, hide_index=not table.index.name, placeholder=""
         )

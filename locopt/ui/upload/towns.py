@@ -1,7 +1,7 @@
 """Settling the town names that are unknown, or that several towns bear."""
 
 import math
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import streamlit as st
 
@@ -11,6 +11,7 @@ from locopt.readers import Report
 from locopt.readers.report import quoted
 from locopt.readers.towns import TownQuestion, describe, typed_position
 from locopt.ui.text import plain
+from locopt.ui.upload.binding import bound
 from locopt.ui.upload.draft import Draft
 from locopt.wording import counted
 
@@ -52,16 +53,15 @@ def _ask(draft: Draft, report: Report, question: TownQuestion) -> None:
         prompt = "Pick one of the towns found" if searched else "Not known either: try a town near it"
     else:
         prompt = "Pick the town that is meant" if question.options else "Not known: see similar names"
-    key = draft.key(f"town-{question.rows[0]}")
+    shown = next((label for label, position in options.items() if position == current), None)
     st.selectbox(
         plain(f"{quoted(question.label)} ({report.rows(question.rows, most=2)})"),
         list(options),
-        index=list(options.values()).index(current) if current else None,
-        key=key,
-        on_change=lambda: _answer(draft, question, options, st.session_state[key]),
+        index=list(options).index(shown) if shown else None,
         placeholder=prompt,
         accept_new_options=True,
         filter_mode="contains",
+        **bound(draft, f"town-{question.rows[0]}", shown, partial(_answer, draft, question, options)),
     )
 
 
