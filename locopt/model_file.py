@@ -6,7 +6,7 @@ from typing import Any
 from locopt.errors import InputError
 from locopt.models.base import Model
 from locopt.problem import Problem
-from locopt.solve import _refuse_unusable
+from locopt.solve import refuse_unused_inputs
 
 SUFFIXES = (".lp", ".mps", ".nl")
 
@@ -17,7 +17,7 @@ def write_model(problem: Problem, model: Model, path: str | Path) -> None:
     suffix = path.suffix.lower()
     if suffix not in SUFFIXES:
         raise InputError(f"A model file's name must end in .lp, .mps or .nl, unlike {path.name}.")
-    _refuse_unusable(problem, model, None, 0)
+    refuse_unused_inputs(problem, model)
     formulation = model.formulation(problem)
     if suffix != ".nl" and not _is_linear(formulation):
         raise InputError(
