@@ -8,7 +8,6 @@ from markupsafe import Markup
 
 from locopt import service, summary
 from locopt.exports import tables
-from locopt.exports.numbering import storage_numbers
 from locopt.exports.page import html_page, html_table, render
 from locopt.exports.picture import picture_bytes
 from locopt.exports.picture.view import round_length
@@ -54,7 +53,7 @@ def _storages(plan: Plan) -> pd.DataFrame:
     table = tables.storages(plan)
     if not table["existing"].any():
         del table["existing"]
-    numbers = storage_numbers(plan)
+    numbers = range(1, len(table) + 1)  # as on both maps
     if plan.problem.mapped and list(table["name"]) != [f"S{number}" for number in numbers]:
         table.insert(0, "no.", numbers)
     return table

@@ -1,11 +1,8 @@
-from dataclasses import replace
-
 import pandas as pd
 import pytest
 
 from locopt.exports import tables
 from locopt.exports.columns import with_own_columns
-from locopt.exports.numbering import storage_numbers
 from tests.exports import plans
 
 
@@ -46,11 +43,6 @@ def test_a_storages_trips_leave_out_markets_without_demand():
 def test_a_carried_column_becomes_numbers_only_where_nothing_is_lost(heading, cells, expected):
     carried = with_own_columns(pd.DataFrame(index=[0, 1]), pd.DataFrame({heading: cells}), geographic=True)
     assert carried[heading].dropna().tolist() == expected
-
-
-def test_a_storage_called_s1_is_number_1_wherever_it_is_listed():
-    plan = replace(plans.named(), storages=pd.DataFrame({"name": ["Old", "S1", "S3", "S1"]}))
-    assert storage_numbers(plan) == [2, 1, 3, 4]
 
 
 def test_a_market_that_nothing_serves_keeps_its_row():

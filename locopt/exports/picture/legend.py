@@ -120,7 +120,7 @@ def _storages(column: _Column, marks: Marks) -> None:
     height = float(np.clip(room / len(storages), 11, _ROW + 1))
     count = len(storages) if len(storages) * height <= room + 1e-6 else int(room // height) - 1
     largest = np.argsort(-storages["load"].to_numpy(), kind="stable")[:count]
-    for row in sorted(largest, key=marks.numbers.__getitem__):
+    for row in sorted(largest):
         storage, number = storages.iloc[row], str(marks.numbers[row])
         near = storage.get("near")
         name = f"near {near}" if pd.notna(near) and storage["name"] == f"S{number}" else storage["name"]

@@ -14,7 +14,6 @@ from shapely.geometry.base import BaseGeometry
 
 from locopt.arrays import Floats, Ints, coordinates
 from locopt.exports.lines import flow_lines, trunk_lines
-from locopt.exports.numbering import storage_numbers
 from locopt.exports.picture import symbols
 from locopt.exports.picture.view import View
 from locopt.palette import MUTED, storage_colours
@@ -32,7 +31,7 @@ class Marks:
     def __init__(self, plan: Plan, view: View) -> None:
         self.plan, self.view = plan, view
         self.colours = storage_colours(coordinates(plan.storages))
-        self.numbers = storage_numbers(plan)
+        self.numbers = range(1, len(plan.storages) + 1)
         self.markets = view.points(coordinates(plan.problem.markets))
         self.storages = view.points(coordinates(plan.storages))
         self.zones = [view.area(zone) for zone in plan.zones]
