@@ -65,7 +65,8 @@ def _from_json_text(text: str) -> shapely.Geometry | None:
 def usable(shapes: Shapes) -> Shapes:
     """The shapes in two dimensions, with None for any that is empty or not finite."""
     limits.VERTICES.check(int(shapely.get_num_coordinates(shapes).sum()))
-    flat: Shapes = shapely.force_2d(shapes)
+    flat, is_raised = shapes.copy(), shapely.get_coordinate_dimension(shapes) > 2
+    flat[is_raised] = shapely.force_2d(shapes[is_raised])
     coordinates, owners = shapely.get_coordinates(flat, return_index=True)
     flat[owners[~np.isfinite(coordinates).all(axis=1)]] = None
     flat[shapely.is_empty(flat)] = None

@@ -3,8 +3,10 @@
 import datetime
 import json
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Decimal
+from itertools import chain, repeat
 from typing import Any, Self
 
 import numpy as np
@@ -64,20 +66,27 @@ def sheet_of(columns: Mapping[Any, Sequence[Any]], rows: int) -> Sheet:
 def _column(values: Sequence[Any]) -> tuple[pa.Array, Floats]:
     """The values as text, and as numbers where they are stored so."""
     objects = np.fromiter(values, object, len(values))
-    is_float = np.fromiter((type(value) is float for value in values), bool, len(values))
+    is_float = np.fromiter(map(isinstance, values, repeat(float)), bool, len(values))
     numbers = np.full(len(values), np.nan)
     numbers[is_float] = objects[is_float]
     if any(issubclass(kind, _NUMBER_TYPES) for kind in set(map(type, objects[~is_float]))):
         numbers[~is_float] = [_number(value) for value in objects[~is_float]]
     # At everyday sizes Arrow writes a float as Python does, and many times faster.
     is_other = ~(is_float & (np.abs(numbers) >= 1e-4) & (np.abs(numbers) < 1e9))
-    others = pa.array([_text(value) for value in objects[is_other]], pa.large_string())
+    others = _texts(objects[is_other].tolist())
     return pc.replace_with_mask(pa.array(numbers).cast(pa.large_string()), is_other, others), numbers
+
+
+def _texts(values: list[Any]) -> pa.Array:
+    if set(map(type, values)) == {str}:
+        with suppress(UnicodeError):
+            return pa.array(values, pa.large_string())
+    return pa.array(list(map(_text, values)), pa.large_string())
 
 
 def layer_of(records: Sequence[Mapping[str, Any]], shapes: Sequence[Any], crs: str | None) -> Sheet:
     """A sheet of features, each with its own properties and a shape or None."""
-    keys = list(dict.fromkeys(key for record in records for key in record))
+    keys = list(dict.fromkeys(chain.from_iterable(records)))
     check_size(len(records), len(keys))
     columns = {name: [r.get(key) for r in records] for name, key in zip(distinct(keys), keys, strict=True)}
     return with_shapes(sheet_of(columns, len(records)), shapes, crs)

@@ -98,15 +98,17 @@ def _kind(feature: dict[str, Any]) -> str:
 def _shapes(geometries: list[Any]) -> Shapes:
     """Points are made all at once, which is many times quicker."""
     shapes = np.full(len(geometries), None)
-    points = {}
+    positions, points = [], []
     for position, geometry in enumerate(geometries):
-        match geometry:
-            case {"type": "Point", "coordinates": [float(x), float(y), *_]}:
-                points[position] = (x, y)
-            case dict():
-                shapes[position] = from_geojson(geometry)
-    if points:
-        shapes[list(points)] = shapely.points(list(points.values()))
+        if not isinstance(geometry, dict):
+            continue
+        point = geometry.get("coordinates") if geometry.get("type") == "Point" else None
+        if type(point) is list and len(point) > 1 and type(point[0]) is type(point[1]) is float:
+            positions.append(position)
+            points += point[:2]
+        else:
+            shapes[position] = from_geojson(geometry)
+    shapes[positions] = shapely.points(np.reshape(points, (-1, 2)))
     return shapes
 
 
