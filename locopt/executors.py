@@ -134,7 +134,7 @@ def _perform(step: Callable[..., R], handle: Handle, item: Any, carried: Any) ->
 def _sharing(executor: Executor, shared: object) -> AbstractContextManager[Handle]:
     """An executor with a `share` method, as `Cluster` has, sends the input ahead of the work."""
     share = getattr(executor, "share", None)
-    return nullcontext(_AtHand(shared)) if share is None else share(shared)  # type: ignore[no-any-return]
+    return nullcontext(_AtHand(shared)) if share is None else share(shared)
 
 
 class _AtHand:

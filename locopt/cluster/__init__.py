@@ -22,7 +22,7 @@ class Cluster(Executor):
 
     def __init__(self, address: str, *, timeout: float = 10.0) -> None:
         try:
-            from distributed import Client
+            import distributed
         except ImportError as error:
             raise InputError(
                 'A cluster (--scheduler) needs Dask. Install it with: pip install "locopt[cluster]"'
@@ -32,7 +32,8 @@ class Cluster(Executor):
         try:
             if not address.strip():  # Dask would start a cluster of its own
                 raise ValueError(address)
-            self._client: Any = Client(address, timeout=timeout, set_as_default=False)
+            connect: Any = distributed.Client
+            self._client = connect(address, timeout=timeout, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(
                 f'No Dask scheduler answers at "{address}" (--scheduler). Check that it is running, and '
@@ -88,7 +89,7 @@ class Cluster(Executor):
     def _connected(self) -> Iterator[None]:
         from distributed import KilledWorker
         from distributed.client import ClosedClientError
-        from distributed.comm import CommClosedError
+        from distributed.comm.core import CommClosedError
 
         try:
             yield

@@ -111,13 +111,13 @@ def _try(shared: _Shared, number: int, _: None, stop: threading.Event) -> Trial 
         best is None or sign * (kept.objective - best.objective) <= 1e-9 * best.objective
     ):
         # The plan's own storages are as good as any found, so a tie or a weaker search is not a change.
-        best = replace(kept, storages=plan.storages, bound=best and best.bound, evaluated=False)
+        best = replace(kept, storages=plan.storages, bound=best.bound if best else None, evaluated=False)
     return Trial(
         number,
         demand=float(problem.markets["demand"].sum()),
-        kept=kept and kept.objective,
-        best=best and best.objective,
-        storages=best and best.storages.filter(["x", "y", "candidate"]),
+        kept=kept.objective if kept else None,
+        best=best.objective if best else None,
+        storages=best.storages.filter(["x", "y", "candidate"]) if best else None,
         verdict="no plan" if best is None else best.verdict,
         reason=reason,
     )

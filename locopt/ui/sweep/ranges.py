@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import partial
 
 import streamlit as st
 
@@ -56,8 +57,7 @@ def show(work: Workspace) -> None:
             "Choose a range on the left, and press **Run the sweep**."
         )
     else:
-        fresh = job.about.answers(work.inputs)
-        shared.follow(job, lambda: _results(work, job, fresh))
+        _results(work, job, job.about.answers(work.inputs))
 
 
 def _controls(work: Workspace) -> None:
@@ -73,42 +73,34 @@ def _controls(work: Workspace) -> None:
         horizontal=True,
         key=key,
     )
-    start = (
-        last.range
-        if last and last.setting == setting
-        else suggested_range(inputs.problem, inputs.model, setting)
-    )
-    chosen = _range_controls(start, setting == "p", f"{key}-{setting}")
     try:
-        values = _values(chosen, setting == "p")
-        st.caption(f"{counted(len(values), 'plan')}: {in_words(values)}.")
+        earlier = last.range if last and last.setting == setting else None
+        start = earlier or suggested_range(inputs.problem, inputs.model, setting)
+        chosen = _range_controls(start, setting == "p", f"{key}-{setting}")
+        asked = Asked(inputs, setting, chosen, _values(chosen, setting == "p"))
+        st.caption(f"{counted(len(asked.values), 'plan')}: {in_words(asked.values)}.")
     except InputError as error:
-        values = []
+        asked = None
         st.error(message(error))
     shared.other_settings(work, setting)
-    if st.button("Run the sweep", type="primary", width="stretch", disabled=not values):
-        _start(work, Asked(inputs, setting, chosen, values))
+    if st.button("Run the sweep", type="primary", width="stretch", disabled=asked is None) and asked:
+        _start(work, asked)
 
 
 def _range_controls(start: Range, whole: bool, key: str) -> Range:
-    def number(label: str, value: float | None) -> float | None:
-        width = 81 if whole else 130
-        if whole:
-            return st.number_input(label, 1, value=int(value or 1), key=f"{key}-{label}", width=width)
-        st.session_state.setdefault(f"{key}-{label}", value and float(value))
-        return st.number_input(
-            label,
-            0.0,
-            value=None,
-            format="%.12g",
-            placeholder="automatic" * (label == "Step"),
-            key=f"{key}-{label}",
-            width=width,
-        )
-
+    """Any wider than 120 pixels, a field gets + and − buttons, which take its digits' room."""
+    first, last, step = start
     with st.container(horizontal=True, gap="xsmall"):
-        first, last, step = map(number, ("From", "To", "Step"), start)
-    return first or 0, last or 0, step
+        if whole:
+            count = partial(st.number_input, min_value=1, width=81)
+            first = count("From", value=int(first), key=f"{key}-first")
+            last = count("To", value=int(last), key=f"{key}-last")
+            return first, last, count("Step", value=int(step or 1), key=f"{key}-step")
+        amount = partial(st.number_input, min_value=0.0, format="%.12g", width=120)
+        first = amount("From", value=float(first), key=f"{key}-first")
+        last = amount("To", value=float(last), key=f"{key}-last")
+        st.session_state.setdefault(f"{key}-step", step)  # only a field that starts blank may be left blank
+        return first, last, amount("Step", value=None, placeholder="automatic", key=f"{key}-step")
 
 
 def _values(chosen: Range, whole: bool) -> list[float]:
@@ -143,11 +135,10 @@ def _start(work: Workspace, asked: Asked) -> None:
 
 def _results(work: Workspace, job: Job, fresh: bool) -> None:
     asked: Asked = job.about
-    points = job.results[:]
+    points, finished = shared.follow(job, len(asked.values), "plan", fresh=fresh)
     found = Sweep.of(asked.setting, asked.values, points)
-    shared.status(job, len(points), len(asked.values), "plan", fresh=fresh)
     if not found.plans:
-        if points and job.done.is_set() and job.error is None:
+        if points and finished and job.error is None:
             last = max(points, key=lambda point: point.value)
             st.error(f"No value has a plan. At {figure(last.value, 12)}: {message(last.reason)}")
         return

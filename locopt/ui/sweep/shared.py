@@ -1,8 +1,8 @@
 """What the page's two tabs have in common."""
 
 import time
-from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -20,6 +20,11 @@ from locopt.ui.workspace import Workspace
 from locopt.wording import counted
 
 _EXCEL = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_POLL_SECONDS = 0.8
+_COMPILING = " · A model's first solve after installing also compiles its solver."
+_NO_FADING = (
+    '<style>[data-stale="true"] { opacity: 1 !important; }</style>'  # or results would blink as they come
+)
 _SHARES = ("share_covered", "chosen", "loss")
 
 
@@ -54,41 +59,42 @@ def cores() -> Cores:
     return Cores(1 if server.shared() else None)
 
 
-def follow(job: Job, draw: Callable[[], None]) -> None:
-    """Draw what a job has found, again and again while it runs, and the whole page once more at its end."""
-    running = not job.done.is_set()
+def follow(job: Job, count: int, noun: str, *, fresh: bool, others: int = 0) -> tuple[list[Any], bool]:
+    """Show progress and Stop, or how the job ended. Gives its results so far, and whether they are all.
 
-    @st.fragment(run_every=0.7 if running else None)
-    def watch() -> None:
-        if running and job.done.is_set():
-            st.rerun()
-        draw()
-
-    watch()
-
-
-def status(job: Job, done: int, count: int, noun: str, *, fresh: bool) -> None:
-    """Progress and Stop while the job runs, and then whatever should make a reader careful."""
+    The job is to find `count` things, after some `others` that are not counted.
+    """
+    finished, results = job.done.is_set(), job.results[:]  # in this order, so that the last is not missed
+    done = max(0, len(results) - others)
+    tally = f"{done:,} of {counted(count, noun)}"
     with st.container(gap="xsmall"):
-        if not job.done.is_set():
-            with st.container(horizontal=True, vertical_alignment="center"):
-                st.progress(done / count, _progress(job, f"{done:,} of {counted(count, noun)}", done))
-                solving.stop_button(job)
+        if not finished:
+            st.html(_NO_FADING)
+            _watch(job, len(results), time.monotonic(), done / count, tally)
         elif job.error is not None:
             st.error(message(job.error))
         elif done < count:
             turn = " Other visitors may have been waiting for their turn." if server.shared() else ""
-            st.info(f"Stopped after {done:,} of {counted(count, noun)}.{turn}")
+            st.info(f"Stopped after {tally}.{turn}")
         if not fresh:
             st.warning("**Out of date.** The inputs have changed since this run. Run it again.")
+    return results, finished
 
 
-def _progress(job: Job, tally: str, done: int) -> str:
+@st.fragment(run_every=_POLL_SECONDS)
+def _watch(job: Job, results_shown: int, drawn: float, share: float, tally: str) -> None:
+    """The whole page is drawn again only when there is more to show, to leave the cores to the solvers."""
+    news = job.done.is_set() or len(job.results) > results_shown
+    if news and time.monotonic() - drawn > _POLL_SECONDS / 2:  # not in the very run that draws the page
+        st.rerun()
     if job.started is None or job.stop.is_set():
-        return solving.status(job)
-    seconds = time.monotonic() - job.started
-    slow = " · A model's first solve after installing also compiles its solver." * (seconds > 4 and not done)
-    return f"**{tally}** · {seconds:.0f} s{slow}"
+        text = solving.status(job)
+    else:
+        seconds = time.monotonic() - job.started
+        text = f"**{tally}** · {seconds:.0f} s" + _COMPILING * (seconds > 4 and not share)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.progress(share, text)
+        solving.stop_button(job)
 
 
 def export_menu(found: Sweep | Robustness, name: str) -> None:

@@ -40,8 +40,7 @@ def show(work: Workspace) -> None:
             "market's demand at random and solves again. Press **Test the plan** on the left."
         )
     else:
-        fresh = job.about.inputs.question == work.inputs.question
-        shared.follow(job, lambda: _results(job, fresh))
+        _results(job, job.about.inputs.question == work.inputs.question)
 
 
 def _controls(work: Workspace) -> None:
@@ -78,9 +77,8 @@ def _start(work: Workspace, asked: Asked, given: Plan | None) -> None:
 
 def _results(job: Job, fresh: bool) -> None:
     asked: Asked = job.about
-    finished, results = job.done.is_set(), job.results[:]
+    results, finished = shared.follow(job, asked.trials, "trial", fresh=fresh, others=1)
     trials = tuple(sorted(results[1:], key=lambda trial: trial.number))
-    shared.status(job, len(trials), asked.trials, "trial", fresh=fresh)
     if not trials:
         return
     found = Robustness(results[0], asked.percent / 100, trials)
