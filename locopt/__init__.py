@@ -3,10 +3,12 @@
 These names are the public interface. The modules beneath them may change.
 """
 
+from locopt.cluster import Cluster
 from locopt.distances.matrix import Matrix
 from locopt.distances.network import Network
 from locopt.distances.straight import Straight
 from locopt.errors import CheckError, InputError, LocoptError, NoPlanError
+from locopt.executors import Cores
 from locopt.exports import layers, save
 from locopt.model_file import write_model
 from locopt.models.fixed_charge import FixedCharge
@@ -26,10 +28,13 @@ from locopt.readers.problem import read_problem
 from locopt.recost import recost
 from locopt.solve import evaluate, solve
 from locopt.solvers.run import Progress
+from locopt.sweeps import Robustness, Sweep, robustness, sweep
 
 __all__ = [
     "CheckError",
     "Choices",
+    "Cluster",
+    "Cores",
     "FixedCharge",
     "InputError",
     "LocoptError",
@@ -42,8 +47,10 @@ __all__ = [
     "Plan",
     "Problem",
     "Progress",
+    "Robustness",
     "SetCover",
     "Straight",
+    "Sweep",
     "TwoStage",
     "Weber",
     "evaluate",
@@ -52,8 +59,10 @@ __all__ = [
     "read_network",
     "read_problem",
     "recost",
+    "robustness",
     "save",
     "solve",
+    "sweep",
     "without_pull",
     "write_model",
 ]

@@ -14,7 +14,7 @@ from locopt.arrays import Bools, Floats, coordinates
 from locopt.distances.base import Distances
 from locopt.distances.straight import Straight
 from locopt.errors import InputError
-from locopt.geometry.areas import allowed_area, repair
+from locopt.geometry.areas import allowed_area, inside, repair
 from locopt.geometry.districts import district_table
 from locopt.solvers.run import Run
 from locopt.tables import SITE_AMOUNTS, checked_places
@@ -141,16 +141,13 @@ class Problem:
         tables = [table for table in (self.markets, self.sites, self.plants) if table is not None]
         places = np.vstack([*map(coordinates, tables), shapely.get_coordinates(list(self.districts or ()))])
         places = places[np.isfinite(places).all(axis=1)]
-        area = allowed_area(self.forbidden, self.region, places, geographic=self.geographic)
-        shapely.prepare(area)
-        return area
+        return allowed_area(self.forbidden, self.region, places, geographic=self.geographic)
 
     def allows(self, sites: pd.DataFrame) -> Bools:
         """Whether a new storage may stand on each of these places."""
         if self.allowed is None:
             return np.ones(len(sites), dtype=np.bool_)
-        inside: Bools = shapely.intersects_xy(self.allowed, coordinates(sites))
-        return inside
+        return inside(self.allowed, coordinates(sites))
 
     def distance_table(self, sites: pd.DataFrame, run: Run | None = None) -> Floats:
         """The distance to each market (a row) from each site (a column)."""

@@ -10,6 +10,8 @@ import webbrowser
 from locopt.bundled import ROOT
 from locopt.errors import InputError
 from locopt.hosts import is_loopback
+from locopt.projects.examples import EXAMPLES
+from locopt.solve import solve
 
 _USUAL_PORTS = range(8501, 8601)
 
@@ -76,8 +78,5 @@ def _announce(host: str, port: int, browse: bool) -> None:
 
 def _warm_up() -> None:
     """Compile or load the first example's solver while the server and the browser start."""
-    from locopt.projects.examples import EXAMPLES
-    from locopt.solve import solve
-
     inputs = next(iter(EXAMPLES.values())).inputs()
     solve(inputs.problem, inputs.model)

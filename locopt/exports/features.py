@@ -11,8 +11,8 @@ from locopt.arrays import Shapes, coordinates
 from locopt.errors import InputError
 from locopt.exports import tables
 from locopt.exports.columns import with_own_columns
-from locopt.exports.lines import cut_at_date_line, flow_lines, trunk_lines
 from locopt.geometry.areas import repair
+from locopt.lines import cut_at_date_line, flow_lines, trunk_lines
 from locopt.palette import storage_colours
 from locopt.plan import Plan
 

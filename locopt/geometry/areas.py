@@ -1,14 +1,16 @@
 """The allowed area: the region, or everywhere, less the forbidden areas. Its edge is allowed."""
 
+import threading
 from collections.abc import Sequence
 
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from locopt.arrays import Floats
+from locopt.arrays import Bools, Floats
 from locopt.geometry.sphere import WORLD, wrap
 
+_ONE_AT_A_TIME = threading.Lock()  # GEOS indexes a shape on first use, and aborts if two threads do so
 _SEAM = 1e-11  # of the coordinates' size: a narrower gap between areas is rounding, not ground
 
 
@@ -48,6 +50,14 @@ def outline(area: BaseGeometry | None) -> Floats:
     return edges
 
 
+def inside(area: BaseGeometry, xy: Floats, *, edge: bool = True) -> Bools:
+    """Which points lie in an area that several threads may share."""
+    with _ONE_AT_A_TIME:
+        shapely.prepare(area)
+        found: Bools = (shapely.intersects_xy if edge else shapely.contains_xy)(area, xy[:, 0], xy[:, 1])
+    return found
+
+
 def step_inside(xy: Floats, area: BaseGeometry | None) -> Floats:
     """Move points that rounding left just outside the area, by the last digits, so that any GIS agrees."""
     if area is None:
@@ -55,12 +65,11 @@ def step_inside(xy: Floats, area: BaseGeometry | None) -> Floats:
     xy = xy.copy()
     turns = np.linspace(0, 2 * np.pi, 64, endpoint=False)
     ring = np.column_stack([np.cos(turns), np.sin(turns)])
-    for k in np.flatnonzero(~shapely.intersects_xy(area, xy[:, 0], xy[:, 1])):
+    for k in np.flatnonzero(~inside(area, xy)):
         steps = (np.abs(xy[k]).max() or 1.0) * np.logspace(-15, -10, 6)
         tried = xy[k] + (steps[:, None, None] * ring).reshape(-1, 2)
-        inside = shapely.contains_xy(area, tried[:, 0], tried[:, 1])
-        if inside.any():
-            xy[k] = tried[inside.argmax()]
+        if (within := inside(area, tried, edge=False)).any():
+            xy[k] = tried[within.argmax()]
     return xy
 
 

@@ -11,6 +11,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from locopt.arrays import Floats, Ints, Shapes
+from locopt.geometry.areas import inside
 from locopt.solvers.metric import cheapest, embed, paired_costs
 
 
@@ -45,7 +46,7 @@ def tile(area: BaseGeometry, diagram: Diagram, busy: Floats) -> Shapes:
     straightened = shapely.simplify(borders, 1e-7 * float(np.ptp(nodes[..., 0])))
     faces = shapely.get_parts(shapely.polygonize([shapely.union_all([straightened, area.boundary])]))
     inner = shapely.get_coordinates(shapely.point_on_surface(faces))
-    within = shapely.contains_xy(area, inner[:, 0], inner[:, 1])
+    within = inside(area, inner, edge=False)
     return dissolve(faces[within], diagram.owners(inner[within]), len(diagram.sites))
 
 

@@ -9,6 +9,7 @@ from shapely.affinity import scale
 from shapely.geometry.base import BaseGeometry
 
 from locopt.arrays import Floats, Ints, Shapes
+from locopt.geometry.areas import inside
 from locopt.geometry.sphere import central_longitude, unwrap, wrap
 from locopt.geometry.tiling import Diagram, dissolve, tile
 
@@ -70,7 +71,7 @@ def _squeeze(y: Floats, sphere: bool) -> float:
 
 def study_area(places: Floats, region: BaseGeometry | None, sphere: bool) -> BaseGeometry:
     """The region if it holds all the places, or else their convex hull with a margin."""
-    if region is not None and shapely.intersects_xy(region, places[:, 0], places[:, 1]).all():
+    if region is not None and inside(region, places).all():
         return region
     low, high = places.min(axis=0), places.max(axis=0)
     squeeze = _squeeze(places[:, 1], sphere)

@@ -1,8 +1,8 @@
 """What a map shows, as plain columns that the browser draws in one loop."""
 
-import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -10,12 +10,13 @@ import pandas as pd
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from locopt.arrays import Floats, coordinates
+from locopt.arrays import Floats, Shapes, coordinates
 from locopt.distances.base import Distances
 from locopt.distances.network import MappedNetwork
 from locopt.gazetteer import largest_towns
 from locopt.geometry.sphere import central_longitude, unwrap
 from locopt.input_layers import AREAS, PLACES, Tables
+from locopt.lines import flow_lines, trunk_lines
 from locopt.palette import storage_colours
 from locopt.plan import Plan
 from locopt.wording import figure
@@ -63,7 +64,7 @@ class Scene:
             "areas": {name: frame.areas(table) for name, table in self.tables.items() if name in AREAS},
             "plan": self.plan and _plan(self, self.plan, frame),
             "roads": [frame.path(road) for road in self.roads],
-            "openStreetMap": bool(self.roads) and bool(re.search(r"\.(osm|pbf)\b", str(self.distances))),
+            "credit": self.distances.credit if self.distances else "",
             "towns": frame.towns(),
             "surface": self.surface and vars(self.surface),
         }
@@ -105,6 +106,15 @@ class _Frame:
         """x and y in turn."""
         flat: list[float] = self.near(xy).round(self.digits).ravel().tolist()
         return flat
+
+    def paths(self, lines: Shapes) -> list[list[float]]:
+        """The same for many lines, without the bends that are too small to see."""
+        lines = shapely.simplify(lines, shapely.length(lines) / 2000, preserve_topology=False)
+        flat, ends = (
+            self.path(shapely.get_coordinates(lines)),
+            2 * shapely.get_num_coordinates(lines).cumsum(),
+        )
+        return [flat[start:end] for start, end in pairwise([0, *ends])]
 
     def places(self, table: pd.DataFrame) -> Data:
         x, y = self.near(coordinates(table)).round(self.digits).T
@@ -183,9 +193,7 @@ def _plan(scene: Scene, plan: Plan, frame: _Frame) -> Data:
         "outdated": scene.outdated,
         "storages": storages,
         "zones": [frame.polygons(zone, exact=False) for zone in shapely.simplify(plan.zones, size * 1e-5)],
-        "flows": []
-        if plan.problem.districts is not None
-        else _flows(plan, scene.routes or plan.routes, frame),
+        "flows": [] if plan.problem.districts is not None else _flows(plan, scene.routes, frame),
         "thinned": len(plan.flows) > _MOST_LINES,
         "trunk": _trunk(plan, frame),
     }
@@ -193,50 +201,28 @@ def _plan(scene: Scene, plan: Plan, frame: _Frame) -> Data:
 
 def _flows(plan: Plan, routes: Sequence[Floats] | None, frame: _Frame) -> list[list[Any]]:
     """Rows of storage, volume and path."""
-    flows = plan.flows.reset_index(drop=True)
-    if len(flows) > _MOST_LINES:
-        flows = flows.sample(_MOST_LINES // 3, random_state=0)
-    ends = (
-        frame.near(coordinates(plan.storages))[flows["storage_row"]],
-        frame.near(coordinates(plan.problem.markets))[flows["market_row"]],
-    )
-    paths = np.hstack(ends).round(frame.digits).tolist()
-    if routes is not None:
-        paths = [
-            path if len(routes[row]) == 0 else frame.path(_thin(routes[row]))
-            for row, path in zip(flows.index, paths, strict=True)
-        ]
+    rows = np.arange(len(plan.flows))
+    if len(rows) > _MOST_LINES:
+        rows = np.random.default_rng(0).choice(rows, _MOST_LINES // 3, replace=False)
+    flows, paths = plan.flows.iloc[rows], frame.paths(flow_lines(plan, rows, routes))
     return [
         list(row) for row in zip(flows["storage_row"].tolist(), flows["volume"].tolist(), paths, strict=True)
     ]
 
 
-def _thin(route: Floats) -> Floats:
-    """The route without the bends that are too small to see."""
-    if len(route) < 20:
-        return route
-    line = shapely.linestrings(route)
-    thinned: Floats = shapely.get_coordinates(
-        shapely.simplify(line, line.length / 2000, preserve_topology=False)
-    )
-    return thinned
-
-
 def _trunk(plan: Plan, frame: _Frame) -> list[Data]:
-    if plan.trunk is None or plan.problem.plants is None:
+    if plan.trunk is None:
         return []
-    depots, plants = coordinates(plan.storages), coordinates(plan.problem.plants)
     return [
         {
             "volume": leg.volume,
-            "path": frame.path(np.array([depots[leg.storage_row], plants[leg.plant_row]])),
+            "path": path,
             "notes": [
                 f"{leg.storage} to {leg.plant}",
                 f"{figure(leg.volume)} over {figure(leg.distance, 4)} {plan.problem.unit}",
             ],
         }
-        for leg in plan.trunk.itertuples()
-        if leg.volume > 0
+        for leg, path in zip(plan.trunk.itertuples(), frame.paths(trunk_lines(plan)), strict=True)
     ]
 
 

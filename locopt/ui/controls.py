@@ -15,7 +15,10 @@ def bound(work: Workspace, key: str, value: Any, store: Callable[[Any], None]) -
 
     def entered() -> None:
         try:
-            store(st.session_state[key])
+            if (
+                st.session_state.get(key, value) != value
+            ):  # Streamlit also calls this for widgets that have left
+                store(st.session_state[key])
         except InputError as error:
             work.toasts.append(str(error))
 

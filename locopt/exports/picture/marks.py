@@ -13,9 +13,9 @@ from matplotlib.path import Path
 from shapely.geometry.base import BaseGeometry
 
 from locopt.arrays import Floats, Ints, coordinates
-from locopt.exports.lines import flow_lines, trunk_lines
 from locopt.exports.picture import symbols
 from locopt.exports.picture.view import View
+from locopt.lines import flow_lines, trunk_lines
 from locopt.palette import MUTED, storage_colours
 from locopt.plan import Plan
 

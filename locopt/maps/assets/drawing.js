@@ -49,8 +49,8 @@ locopt.drawing = {
 
   trunk({ trunk, outdated }) {
     const most = Math.max(...trunk.map((leg) => leg.volume));
-    return trunk.map(({ path: [x0, y0, x1, y1], volume, notes }) =>
-      L.polyline([[y0, x0], [y1, x1]], {
+    return trunk.map(({ path, volume, notes }) =>
+      L.polyline(path.flatMap((x, i) => (i % 2 ? [] : [[path[i + 1], x]])), {
         className: "trunk",
         color: locopt.INK,
         opacity: outdated ? 0.2 : 0.7,

@@ -36,10 +36,11 @@ locopt.Ground = class {
     this.tiles?.once("tileload", () => ((this.tiled = true), this.redraw())).addTo(this.map);
   }
 
-  creditNetwork(fromOpenStreetMap) {
-    const credit = "Network © OpenStreetMap contributors";
-    if (fromOpenStreetMap !== Boolean(this.credited)) this.map.attributionControl[fromOpenStreetMap ? "addAttribution" : "removeAttribution"](credit);
-    this.credited = fromOpenStreetMap;
+  // Leaflet reads an attribution as HTML, and this one comes from a file.
+  credit(text) {
+    this.map.attributionControl.removeAttribution(this.credited);
+    this.credited = locopt.element("span", {}, text).innerHTML;
+    this.map.attributionControl.addAttribution(this.credited);
   }
 
   useUnit(unit) {

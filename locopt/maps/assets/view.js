@@ -37,7 +37,7 @@ locopt.View = class {
     if (first) this.frame();
     for (const [name, layer] of Object.entries(this.layers)) if (!this.hidden.has(name)) layer.addTo(this.map);
     this.ground.useUnit(scene.unit);
-    this.ground.creditNetwork(scene.openStreetMap);
+    this.ground.credit(scene.credit);
     if (scene.legend !== false) (this.legend ??= new locopt.Legend(this)).update();
     this.settle();
   }

@@ -1,5 +1,7 @@
 """Flows as lines: along their routes if they have any, or else along great circles."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 import shapely
@@ -12,13 +14,17 @@ _STEP = np.radians(0.5)
 _LEAST_LENGTH = 1e-12  # of the coordinates' size
 
 
-def flow_lines(plan: Plan, rows: Ints | None = None) -> Shapes:
-    """A line from storage to market for these rows of the flows, or all. Longitudes may run on past 180°."""
+def flow_lines(plan: Plan, rows: Ints | None = None, routes: Sequence[Floats] | None = None) -> Shapes:
+    """A line from storage to market for these rows of the flows, or all. Longitudes may run on past 180°.
+
+    `routes`, one for every flow, take the place of the plan's own.
+    """
     flows, problem = plan.flows if rows is None else plan.flows.iloc[rows], plan.problem
     markets, storages = problem.markets.iloc[flows["market_row"]], plan.storages.iloc[flows["storage_row"]]
-    routes = problem.distances.routes(markets, storages, problem.geographic) if len(flows) else None
-    if routes is None:
+    routes = routes or plan.routes
+    if routes is None or flows.empty:
         return _direct(storages, markets, problem.geographic)
+    routes = routes if rows is None else [routes[row] for row in rows]
     ends = np.stack([coordinates(storages), coordinates(markets)], axis=1)
     routes = [route if len(route) > 1 else pair for route, pair in zip(routes, ends, strict=True)]
     line = np.repeat(np.arange(len(routes)), list(map(len, routes)))
