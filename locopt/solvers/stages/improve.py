@@ -1,6 +1,5 @@
 """Two ways to a local optimum of the depots' places. The first `pinned` depots never move."""
 
-import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -8,16 +7,18 @@ import numpy as np
 
 from locopt.arrays import Floats, Ints
 from locopt.solvers.jit import kernel
-from locopt.solvers.metric import Vector, row
+from locopt.solvers.metric import row
 from locopt.solvers.r_algorithm import minimise
 from locopt.solvers.stages.allocate import Allocation, allocate
+from locopt.solvers.stages.steps import bold_step, nearest_allowed, shift
 from locopt.solvers.stages.task import Task
 from locopt.solvers.weber.descent import axes, slope
-from locopt.solvers.weber.ground import Ground, allowed
+from locopt.solvers.weber.ground import Ground
 from locopt.solvers.weber.place import place
 
-_BOLDNESS = 3.0
-_WORK_A_CALL = 10_000_000  # distances measured between two looks at the clock
+_EXACT = -1  # in place of a count of cheap rounds that gained
+_MOMENTUM = 0.7
+_WORK_A_CALL = 30_000_000  # distances measured between two looks at the clock
 
 
 class Layout(NamedTuple):
@@ -38,8 +39,8 @@ def alternate(
     """Allocate, and move each depot to the best allowed place for its cells and plants, while that gains."""
     sites, potentials = start.sites.copy(), start.potentials
     for site in sites[pinned:] if len(ground.edges) else ():
-        site[:] = _nearest_allowed(tuple(site), ground)
-    rounds = max(4, _WORK_A_CALL // effort(task, len(sites)))
+        site[:] = nearest_allowed(tuple(site), ground)
+    rounds = max(2, _WORK_A_CALL // effort(task, len(sites)))
     while True:
         cost, sites, potentials, done = _rounds(task, sites, potentials, pinned, ground, tolerance, rounds)
         if done or expired():
@@ -50,50 +51,26 @@ def alternate(
 def _rounds(
     task: Task, sites: Floats, potentials: Floats, pinned: int, ground: Ground, tolerance: float, rounds: int
 ) -> tuple[float, Floats, Floats, bool]:
-    """Bold rounds while they gain, between exact ones. It is done when an exact round does not gain."""
-    here, bold = allocate(task, sites, potentials), False
+    """Cheap rounds with momentum while they gain, between exact ones, until one of those does not."""
+    here, before, streak = allocate(task, sites, potentials), sites, _EXACT
     for _ in range(rounds):
         moved = sites.copy()
         pulls, starts = _pulls(task, here)
         for k in range(pinned, len(sites)):
             own, at = pulls[starts[k] : starts[k + 1]], row(sites, k)
-            if len(own):
-                at = _bold_step(own, at, ground) if bold else place(own, at, ground, 0.01 * tolerance**0.5)[0]
-                moved[k, 0], moved[k, 1], moved[k, 2] = at
+            if len(own) and streak == _EXACT:
+                at = place(own, at, ground, 0.01 * tolerance**0.5)[0]
+            elif len(own):
+                at = bold_step(own, at, row(before, k), min(_MOMENTUM, streak / (streak + 2)), ground)
+            moved[k, 0], moved[k, 1], moved[k, 2] = at
         there = allocate(task, moved, here.potentials)
         gained = here.cost - there.cost > tolerance * here.cost
         if there.cost <= here.cost:
-            sites, here = moved, there
-        if not gained and not bold:
+            before, sites, here = sites, moved, there
+        if not gained and streak == _EXACT:
             return here.cost, sites, here.potentials, True
-        bold = gained
+        streak = streak + 1 if gained else min(streak - 1, 0)
     return here.cost, sites, here.potentials, False
-
-
-@kernel
-def _bold_step(pulls: Floats, at: Vector, ground: Ground) -> Vector:
-    """Weiszfeld's step, lengthened as the zone will follow the depot, and brought to allowed ground."""
-    _, east, north, bend_east, _, bend_north, held, _, _ = slope(pulls, at, ground.sphere, ground.squared)
-    pull = math.hypot(east, north)
-    if pull <= held:
-        return at
-    size = _BOLDNESS * (1.0 - held / pull) / (bend_east + bend_north)
-    return _nearest_allowed(_shift(at, size * east, size * north, ground.sphere), ground)
-
-
-@kernel
-def _shift(at: Vector, east: float, north: float, sphere: bool) -> Vector:
-    e, n = axes(at, sphere)
-    x, y, z = at[0] + east * e[0] + north * n[0], at[1] + east * e[1] + north * n[1], at[2] + north * n[2]
-    norm = math.sqrt(x * x + y * y + z * z) if sphere else 1.0
-    return x / norm, y / norm, z / norm
-
-
-@kernel
-def _nearest_allowed(at: Vector, ground: Ground) -> Vector:
-    if allowed(at, ground):
-        return at
-    return place(np.array([[at[0], at[1], at[2], 1.0]]), at, ground, 1e-9)[0]
 
 
 @kernel
@@ -150,7 +127,7 @@ def _shifted(sites: Floats, shifts: Floats, sphere: bool) -> Floats:
     moved, pinned = sites.copy(), len(sites) - len(shifts) // 2
     for k in range(pinned, len(sites)):
         east, north = shifts[2 * (k - pinned)], shifts[2 * (k - pinned) + 1]
-        moved[k, 0], moved[k, 1], moved[k, 2] = _shift(row(sites, k), east, north, sphere)
+        moved[k, 0], moved[k, 1], moved[k, 2] = shift(row(sites, k), east, north, sphere)
     return moved
 
 
@@ -168,7 +145,7 @@ def _penalised(
     cost, gradient, leash = flows.cost, np.zeros(len(shifts)), np.full((1, 4), 1.0 + task.rate)
     for k in range(pinned, len(sites)):
         at = row(sites, k)
-        leash[0, 0], leash[0, 1], leash[0, 2] = _nearest_allowed(at, ground)
+        leash[0, 0], leash[0, 1], leash[0, 2] = nearest_allowed(at, ground)
         own = slope(pulls[starts[k] : starts[k + 1]], at, task.sphere, ground.squared)
         back = slope(leash, at, task.sphere, ground.squared)
         cost += back[0]
