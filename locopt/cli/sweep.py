@@ -23,11 +23,13 @@ from locopt.solve import solve
 from locopt.summary import key_figures
 from locopt.sweeps import Point, Robustness, Sweep, robustness, sweep
 from locopt.sweeps.findings import conclusions
+from locopt.sweeps.ranges import STOPPED
 from locopt.sweeps.sheets import headings, shared_warnings, sheets, site_headings
 from locopt.sweeps.trials import DEFAULT_TRIALS, check_trials
 from locopt.sweeps.values import SETTINGS, in_words, parse_values
 from locopt.wording import figure
 
+_FAILED = "The sweep failed before this value."
 _ABOUT = """\
 Give one of -p, --fixed-cost, --capacity and --radius as a range: 1..10, or 2..20..2 for steps
 of 2, or a list such as 3,5,8 (a list of capacities is one for each storage, not a sweep).
@@ -126,7 +128,7 @@ def _sweep(options: argparse.Namespace, setting: str) -> None:
             )
         except Exception:  # such as a lost cluster, which must not take the finished plans with it
             if any(point.plan for point in points):
-                _give_sweep(Sweep.of(setting, values, points, "The sweep failed before this value."), options)
+                _give_sweep(Sweep.of(setting, values, points, _FAILED), options)
             raise
     if not found.plans:
         last = found.points[-1]
@@ -148,7 +150,7 @@ def _give_sweep(found: Sweep, options: argparse.Namespace) -> None:
         plans = [{found.setting: value} | plan.to_dict() for value, plan in found.plans.items()]
         print(json.dumps(plans, allow_nan=False))
     else:
-        print(_text(found.table, headings(found)))
+        print(_text(found.table[~found.table["reason"].isin([STOPPED, _FAILED])], headings(found)))
         for warning, values in shared_warnings(found).items():
             note("Note", values, warning)
     for reason, rows in found.table.groupby("reason", sort=False):
