@@ -23,6 +23,7 @@ class Answer(NamedTuple):
     bound: float | None
     allocation: Allocation | None = None
     """None where each market goes to its nearest storage."""
+    warnings: tuple[str, ...] = ()
 
 
 def solution(siting: Siting, answer: Answer, warnings: Iterable[str]) -> Solution:
@@ -42,7 +43,7 @@ def solution(siting: Siting, answer: Answer, warnings: Iterable[str]) -> Solutio
     return Solution(
         storages,
         *(flows["market"].to_numpy(), flows["storage"].to_numpy(), volume),
-        *(objective, answer.bound, costs, candidates, tuple(warnings), distance),
+        *(objective, answer.bound, costs, candidates, (*warnings, *answer.warnings), distance),
     )
 
 

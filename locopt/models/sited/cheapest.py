@@ -12,6 +12,7 @@ from locopt.models.sited.answer import NONE_IN_TIME, Answer
 from locopt.models.sited.formulation import solve_formulation
 from locopt.models.sited.options import PYOMO
 from locopt.models.sited.siting import Siting
+from locopt.solvers.budget import within
 from locopt.solvers.cover.search import nearest
 from locopt.solvers.limits.solve import choose_within_limits
 from locopt.solvers.run import Progress, Run
@@ -20,8 +21,11 @@ from locopt.solvers.sites import BOUNDS, choose_sites
 _SHARE_WITHOUT_LIMITS = 0.2  # of the time, for the plan that ignores the side constraints
 
 
-def least_cost(siting: Siting, run: Run, method: str = "auto") -> Answer | None:
-    """None if no plan exists. Raises `NoPlanError` if none was found in time."""
+def least_cost(siting: Siting, run: Run, method: str = "auto", *, tight: bool = False) -> Answer | None:
+    """None if no plan exists. Raises `NoPlanError` if none was found in time.
+
+    A `tight` longest trip, one that hardly any plan keeps to, is treated as a side constraint.
+    """
     if method == PYOMO:
         answer = solve_formulation(siting, run)
         return answer and _without_idle(siting, answer)
@@ -32,6 +36,7 @@ def least_cost(siting: Siting, run: Run, method: str = "auto") -> Answer | None:
         run.report(state.stage, *(None if part is None else part + handling for part in parts))
 
     limited = siting.limits_loads or siting.rules.service_target is not None
+    limited |= tight and len(siting.markets) * len(siting.sites) <= 2_000_000
     answer = (_with_limits if limited else _without_limits)(siting, replace(run, progress=report), method)
     if answer is None:
         return None
@@ -60,8 +65,9 @@ def _with_limits(siting: Siting, run: Run, method: str) -> Answer | None:
     starts: list[Ints] = []
     if run.start and len(sites := np.union1d(run.start, np.flatnonzero(siting.must_open))):
         starts += [sites] if siting.rules.count in (None, len(sites)) else []
-    limit = run.elapsed() + min(10.0, _SHARE_WITHOUT_LIMITS * run.remaining())
-    quiet = replace(run, time_limit=limit, progress=lambda _: run.report("Looking for a first plan"))
+    quiet = replace(
+        within(run, 10.0, _SHARE_WITHOUT_LIMITS), progress=lambda _: run.report("Looking for a first plan")
+    )
     with contextlib.suppress(NoPlanError):
         if (free := _without_limits(siting, quiet, method)) is None:
             return None

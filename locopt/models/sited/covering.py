@@ -13,11 +13,13 @@ from locopt.models.sited.cheapest import least_cost
 from locopt.models.sited.formulation import solve_formulation
 from locopt.models.sited.options import PYOMO
 from locopt.models.sited.siting import Siting, weighted
-from locopt.solvers.cover.solve import Cover, fewest_sites, most_covered, shortest_radius
+from locopt.solvers.budget import within
+from locopt.solvers.cover.maximal import MaximalCover
+from locopt.solvers.cover.solve import Cover, fewest_sites, shortest_radius
 from locopt.solvers.run import Run
 from locopt.solvers.sites import Costs, choose_sites
 
-_SHARE_FOR_COVER = 0.85  # of the time; the rest is kept for breaking ties
+_TIE_SECONDS = 5.0  # for breaking ties, or a twelfth of the time limit if that is more
 _TOLLS = (1e2, 1e4, 1e6, 1e8)  # on a market left out, in mean trips
 
 
@@ -29,49 +31,50 @@ def best_cover(siting: Siting, run: Run, method: str = "auto") -> Answer | None:
             return answer._replace(bound=math.ceil(answer.bound - 1e-6))
         return answer
     cover = _tuned_cover(siting, run)
-    if cover.sites is None or (siting.rules.objective == "longest trip" and cover.objective > siting.reach):
-        if cover.bound > siting.reach:
+    if cover.sites is None:
+        if cover.bound == math.inf:
             return None
         raise NoPlanError(NONE_IN_TIME)
+    spare = (siting.rules.count or len(cover.sites)) - len(cover.sites)
     unused = np.setdiff1d(np.arange(len(siting.sites)), cover.sites)
-    return Answer(
-        np.union1d(cover.sites, unused[: (siting.rules.count or len(cover.sites)) - len(cover.sites)]),
-        cover.bound,
-    )
+    return Answer(np.union1d(cover.sites, unused[:spare]), cover.bound)
 
 
 def _tuned_cover(siting: Siting, run: Run) -> Cover:
-    distances, rules = siting.distances, siting.rules
-    if rules.count is None:
+    distances, count, radius = siting.distances, siting.rules.count, siting.rules.radius
+    if count is None:
         return fewest_sites(distances, siting.reach, siting.must_open, run)
-    if rules.radius is None:
-        return shortest_radius(distances, rules.count, siting.must_open, run)
+    if radius is None:
+        return shortest_radius(distances, siting.reach, count, siting.must_open, run)
     limit = siting.reach if siting.serves_all else math.inf
-    return most_covered(distances, siting.demand, rules.radius, limit, rules.count, siting.must_open, run)
+    return MaximalCover(distances, siting.demand, radius, limit, count, siting.must_open).solve(run)
 
 
 def cover_with_least_transport(siting: Siting, run: Run, method: str) -> Answer | None:
-    first = replace(run, time_limit=run.elapsed() + _SHARE_FOR_COVER * run.remaining())
-    if (answer := best_cover(siting, first, method)) is None:
+    """Proving the least transport can take far longer than proving the cover, so it has only part of the time."""
+    if (answer := best_cover(siting, within(run, math.inf, 11 / 12), method)) is None:
         return None
-    trips = siting.distances.nearest(answer.sites)
-    objective = {"storages": len(answer.sites), "longest trip": trips.max()}.get(
-        siting.rules.objective, _covered(siting, answer.sites)
+    goal, longest = siting.rules.objective, float(siting.distances.nearest(answer.sites).max())
+    objective = {"storages": len(answer.sites), "longest trip": longest}.get(
+        goal, _covered(siting, answer.sites)
     )
     tying = replace(
-        run,
+        within(run, max(_TIE_SECONDS, run.time_limit / 12)),
         start=answer.sites.tolist(),
-        progress=lambda _: run.report("Breaking ties by least transport", float(objective), answer.bound),
+        progress=lambda _: run.report("Breaking ties by least transport", objective, answer.bound),
     )
+    sites = answer.sites
     with contextlib.suppress(NoPlanError):  # time ran out, and the cover stands as it is
-        if siting.rules.objective == "covered demand":
-            return answer._replace(sites=_cheapest_of_equal_cover(siting, answer.sites, tying, method))
-        reach = siting.reach if siting.rules.objective == "storages" else float(trips.max())
-        tied = least_cost(
-            siting.under(objective="cost", count=len(answer.sites), max_distance=reach), tying, method
-        )
-        return answer._replace(sites=(tied or answer).sites)
-    return answer
+        if goal == "covered demand":
+            sites = _cheapest_of_equal_cover(siting, sites, tying, method)
+        else:
+            reach = siting.reach if goal == "storages" else longest
+            tied = siting.under(objective="cost", count=len(sites), max_distance=reach)
+            sites = (least_cost(tied, tying, method, tight=True) or answer).sites
+    unsure = (
+        "Ties were broken by the least transport found in time. A plan that covers as well may have less."
+    )
+    return Answer(sites, answer.bound, warnings=(unsure,) if tying.expired() else ())
 
 
 def _covered(siting: Siting, sites: Ints) -> float:
@@ -79,24 +82,23 @@ def _covered(siting: Siting, sites: Ints) -> float:
 
 
 def _cheapest_of_equal_cover(siting: Siting, sites: Ints, run: Run, method: str) -> Ints:
-    """Put a toll on the demand left out. Sites that are then cheapest and cover as much are the ones sought."""
+    """Put a toll on the demand left out. The cheapest sites are the ones sought once they cover as much."""
     covered, radius = _covered(siting, sites), siting.rules.radius or 0.0
     routed = siting if siting.serves_all else _with_routes_everywhere(siting)
     if method == PYOMO:
-        tied = least_cost(
-            routed.under(objective="cost", service_target=(covered / siting.total, radius)), run, method
-        )
+        as_well = routed.under(objective="cost", service_target=(covered / siting.total, radius))
+        tied = least_cost(as_well, run, method)
         return tied.sites if tied and _covered(siting, tied.sites) >= covered * (1 - 1e-12) else sites
     mean_trip = siting.demand @ routed.distances.nearest(sites) / siting.total
     for toll in _TOLLS:
+        if run.expired():
+            break
         costs = _tolled(routed, radius, toll * mean_trip)
         choice = choose_sites(
             costs, siting.fixed, len(sites), run, must_open=siting.must_open, start=run.start
         )
         if choice is not None and _covered(siting, choice.sites) >= covered * (1 - 1e-12):
             return choice.sites
-        if run.expired():
-            break
     return sites
 
 

@@ -53,7 +53,7 @@ class SitedModel(Model):
             run = replace(run, start=known[known >= 0].tolist() or None)
         if (answer := self._answer(siting, run)) is None:
             raise why_no_plan(siting, run)
-        found = solution(siting, answer, self._warnings(siting, run))
+        found = solution(siting, answer, self._warnings(siting))
         routed = np.isin(np.arange(len(problem.markets)), found.market)
         if stranded := problem.markets["name"][~routed].tolist():
             return replace(
@@ -72,7 +72,7 @@ class SitedModel(Model):
     @abstractmethod
     def _answer(self, siting: Siting, run: Run) -> Answer | None: ...
 
-    def _warnings(self, siting: Siting, run: Run) -> Iterator[str]:
+    def _warnings(self, siting: Siting) -> Iterator[str]:
         sites = siting.problem.sites
         if "fixed_cost" not in siting.sites and "fixed_cost" in sites and sites["fixed_cost"].notna().any():
             yield f"The {self.name} model does not count the sites' fixed_cost. The fixed-charge model does."
@@ -161,8 +161,8 @@ class CostModel(SitedModel):
             )
         return least_cost(siting, run, self.method)
 
-    def _warnings(self, siting: Siting, run: Run) -> Iterator[str]:
-        yield from super()._warnings(siting, run)
+    def _warnings(self, siting: Siting) -> Iterator[str]:
+        yield from super()._warnings(siting)
         for column, given in (("capacity", self.capacity), ("min_load", self.min_load)):
             own = siting.problem.sites.get(column)
             if isinstance(given, float) and own is not None and (count := int((own.dropna() != given).sum())):
@@ -187,11 +187,6 @@ class CoverModel(SitedModel):
 
     def _answer(self, siting: Siting, run: Run) -> Answer | None:
         return cover_with_least_transport(siting, run, self.method)
-
-    def _warnings(self, siting: Siting, run: Run) -> Iterator[str]:
-        yield from super()._warnings(siting, run)
-        if run.expired():
-            yield "The search ended early, so a plan with the same coverage may have less transport."
 
     def _sites(self, problem: Problem) -> pd.DataFrame:
         sites = super()._sites(problem)

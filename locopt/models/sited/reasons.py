@@ -12,6 +12,7 @@ from locopt.models.sited.cheapest import least_cost
 from locopt.models.sited.covering import best_cover
 from locopt.models.sited.refusals import figure_up, limit_name, names, percent_down
 from locopt.models.sited.siting import Siting
+from locopt.solvers.budget import within
 from locopt.solvers.cover.solve import ANY_ROUTE
 from locopt.solvers.limits.task import SLACK
 from locopt.solvers.run import Run
@@ -31,8 +32,7 @@ def why_no_plan(siting: Siting, run: Run) -> NoPlanError:
 
 
 def _briefly(siting: Siting, run: Run) -> Answer | None:
-    limit = run.elapsed() + min(_SECONDS, run.remaining())
-    brief = replace(run, time_limit=limit, progress=None, start=None)
+    brief = replace(within(run, _SECONDS), progress=None, start=None)
     with contextlib.suppress(NoPlanError):
         return (least_cost if siting.rules.objective == "cost" else best_cover)(siting, brief)
     return None

@@ -102,9 +102,10 @@ def _best(state: _State, sites: Ints, chosen: bool, barred: int) -> int:
     """The site of the highest score, and among equals the one left alone the longest."""
     best, score, changed = -1, state.score, state.changed
     for site in sites:
-        if state.chosen[site] == chosen and site != barred:
-            if best < 0 or (score[site], changed[best]) > (score[best], changed[site]):
-                best = site
+        if state.chosen[site] != chosen or site == barred:
+            continue
+        if best < 0 or (score[site], changed[best]) > (score[best], changed[site]):
+            best = site
     return barred if best < 0 else best
 
 

@@ -63,35 +63,55 @@ class CoverSearch:
         blocks = self.distances.blocks(np.arange(len(self.must_open)), markets)
         self.watched = np.vstack([self.watched, *(block for _, block in blocks)])
 
+    def fractional(self, radius: float) -> int:
+        """A bound on the number of sites: what the watched markets need if sites may open in part."""
+        reach, kept = _essential(self._open_question(radius))[0], int(self.must_open.sum())
+        bound = solve_program(_program(reach, whole=False), self.run).bound if len(reach) else 0.0
+        return kept + math.ceil(max(bound, 0.0) - 1e-6)
+
+    def _open_question(self, radius: float) -> Bools:
+        """Which sites reach each watched market that the sites that must open leave out."""
+        reach = self.watched <= radius
+        left: Bools = reach[~reach[:, self.must_open].any(axis=1)]
+        return left
+
     def _cover_watched(self, radius: float, count: int, exact: bool) -> Ints | None:
-        kept, reach = np.flatnonzero(self.must_open), self.watched <= radius
-        reach, spare = reach[~reach[:, kept].any(axis=1)], count - len(kept)
+        kept, reach = np.flatnonzero(self.must_open), self._open_question(radius)
         if not len(reach):
             return kept
-        if spare < 1 or not reach.any(axis=1).all():
+        if (spare := count - len(kept)) < 1 or not reach.any(axis=1).all():
             self.fewest = count + 1
             return None
-        stand_in = stand_ins(reach)
+        reach, stand_in = _essential(reach)
         useful = np.unique(stand_in)
-        reach = reach[:, useful]
-        reach = reach[
-            np.unique(stand_ins(~reach.T))
-        ]  # a market is covered along with one that has fewer sites
         start = np.searchsorted(useful, stand_in[np.setdiff1d(self._last, kept)])
-        found = find_cover(
-            reach, spare, start, 2000 + (200 if exact else 20) * len(reach), self._rng, self.run
-        )
+        steps = 2000 + (100 if exact else 20) * len(reach)
+        found = find_cover(reach, spare, start, steps, self._rng, self.run)
         if found is None and exact:
             found = self._decide(reach, spare, len(kept))
         return None if found is None else np.union1d(kept, useful[found])
 
     def _decide(self, reach: Bools, spare: int, kept: int) -> Ints | None:
         """Let HiGHS find a cover of `spare` columns, or raise `fewest`."""
-        program = Program()
-        opened = program.variables(np.ones(reach.shape[1]), whole=True)
-        market, site = np.nonzero(reach)
-        program.constraints(len(reach), (market, opened[site], 1.0), least=1.0)
-        program.constraints(1, (0, opened, 1.0), most=spare)
+        program = _program(reach, whole=True)
+        program.constraints(1, (0, np.arange(reach.shape[1]), 1.0), most=spare)
         outcome = solve_program(program, self.run, options={"mip_max_improving_sols": 1})
         self.fewest = max(self.fewest, kept + math.ceil(min(max(outcome.bound, 0.0), spare + 1) - 1e-6))
         return None if outcome.values is None else np.flatnonzero(outcome.values > 0.5)
+
+
+def _essential(reach: Bools) -> tuple[Bools, Ints]:
+    """The table without the sites that others outdo, and without the markets that are covered along with others.
+
+    Also each site's stand-in. The columns are the stand-ins, in order.
+    """
+    stand_in = stand_ins(reach)
+    reach = reach[:, np.unique(stand_in)]
+    return reach[np.unique(stand_ins(~reach.T))], stand_in
+
+
+def _program(reach: Bools, *, whole: bool) -> Program:
+    program, (market, site) = Program(), np.nonzero(reach)
+    opened = program.variables(np.ones(reach.shape[1]), whole=whole)
+    program.constraints(len(reach), (market, opened[site], 1.0), least=1.0)
+    return program

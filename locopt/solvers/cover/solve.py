@@ -1,17 +1,14 @@
-"""The three covering problems. Each returns its best sites, their objective, and a bound on it."""
+"""Covering every market: with the fewest sites, or within the shortest radius."""
 
 import math
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from locopt.arrays import Bools, Floats, Ints
 from locopt.solvers.cover.search import CoverSearch, nearest
-from locopt.solvers.mip.highs import solve_program
-from locopt.solvers.mip.program import Program
-from locopt.solvers.run import PROOF_GAP, Progress, Run
-from locopt.solvers.sites import Costs, choose_sites
+from locopt.solvers.run import Run
+from locopt.solvers.sites import Costs
 
 ANY_ROUTE = float(np.finfo(np.float64).max)
 """The radius that takes in every trip that has a route."""
@@ -27,11 +24,13 @@ class Cover(NamedTuple):
 def fewest_sites(distances: Costs, radius: float, must_open: Bools, run: Run) -> Cover:
     """Every market must have some site within the radius."""
     search, sites = CoverSearch(distances, must_open, run), _any_cover(distances, radius, must_open, run)
-    bound, exact = max(1.0, must_open.sum()), False
+    bound, exact, bounded = max(1.0, must_open.sum()), False, 0
     while bound < len(sites) and not run.expired():
         run.report("Proving" if exact else "Covering the markets", len(sites), bound)
         fewer = search.cover(radius, len(sites) - 1, exact=exact)
         bound = max(bound, search.fewest)
+        if len(search.watched) > 1.5 * bounded or (fewer is None and not exact):
+            bound, bounded = max(bound, search.fractional(radius)), len(search.watched)
         if fewer is None and exact:
             break
         sites, exact = (sites, True) if fewer is None else (fewer, False)
@@ -55,19 +54,19 @@ def _any_cover(distances: Costs, radius: float, must_open: Bools, run: Run) -> I
     return np.flatnonzero(chosen)
 
 
-def shortest_radius(distances: Costs, count: int, must_open: Bools, run: Run) -> Cover:
+def shortest_radius(distances: Costs, limit: float, count: int, must_open: Bools, run: Run) -> Cover:
     """Halve the range of radii by local search, then prove that nothing below the best radius will do."""
     search = CoverSearch(distances, must_open, run)
     best = Cover(None, math.inf, float(distances.nearest(np.arange(len(must_open))).max()))
 
     def keep(sites: Ints, trips: Floats) -> None:
         nonlocal best
-        if trips.max() < best.objective:
+        if trips.max() < best.objective and trips.max() <= limit:
             best = best._replace(sites=sites, objective=float(trips.max()))
             run.report("Shortening the longest trip", best.objective, best.bound)
 
     search.on_attempt = keep
-    search.cover(ANY_ROUTE, count, exact=True)
+    search.cover(limit, count, exact=True)
     if best.sites is None:
         return best._replace(bound=math.inf) if search.fewest > count else best
     doubtful = best.bound  # the local search found nothing below this
@@ -91,55 +90,3 @@ def _radius_to_prove(best: Cover) -> float:
     """Easy proofs first, so that a search that is cut short still has a bound worth having."""
     gap = best.objective - best.bound
     return best.objective - gap / 5 if gap > 0.05 * best.objective else math.nextafter(best.objective, 0.0)
-
-
-def most_covered(
-    distances: Costs, demand: Floats, radius: float, limit: float, count: int, must_open: Bools, run: Run
-) -> Cover:
-    """The p-median problem in which a market costs its demand if left out. No trip may exceed `limit`."""
-    total = float(demand.sum())
-
-    def left_out(markets: Ints, sites: Ints) -> Floats:
-        trips = distances.block(markets, sites)
-        return np.where(trips > limit, np.inf, (trips > radius) * demand[markets, None])
-
-    def report(state: Progress) -> None:
-        run.report(
-            state.stage, *(None if part is None else total - part for part in (state.objective, state.bound))
-        )
-
-    costs, free = Costs(distances.shape, left_out), np.zeros(len(must_open))
-    choice = choose_sites(
-        costs, free, count, replace(run, progress=report), must_open=must_open, start=run.start
-    )
-    if choice is None:
-        return Cover(None, 0.0, math.inf)
-    covered = float(demand[distances.nearest(choice.sites) <= radius].sum())
-    best = Cover(choice.sites, covered, min(total, covered + choice.objective - (choice.bound or 0.0)))
-    if best.bound <= covered * (1 + PROOF_GAP / 2) or run.expired():
-        return best
-    # That proof is to a share of the demand left out, which is too coarse where little can be covered.
-    program = _covering_program(distances, demand, radius, limit, count, must_open)
-    outcome = solve_program(program, run)
-    if outcome.values is not None:
-        sites = np.flatnonzero(outcome.values[: len(must_open)] > 0.5)
-        if (more := float(demand[distances.nearest(sites) <= radius].sum())) > covered:
-            best = best._replace(sites=sites, objective=more)
-    return best._replace(bound=max(best.objective, min(best.bound, -outcome.bound)))
-
-
-def _covering_program(
-    distances: Costs, demand: Floats, radius: float, limit: float, count: int, must_open: Bools
-) -> Program:
-    program = Program()
-    opened = program.variables(np.zeros(len(must_open)), must_open, whole=True)
-    covered = program.variables(-demand)
-    program.constraints(1, (0, opened, 1.0), least=count, most=count)
-    for rows, block in distances.blocks(np.arange(len(must_open))):
-        market, site = np.nonzero(block <= radius)
-        counted = np.arange(len(block)), covered[rows], -1.0
-        program.constraints(len(block), (market, opened[site], 1.0), counted, least=0.0)
-        if limit < math.inf:
-            market, site = np.nonzero(block <= limit)
-            program.constraints(len(block), (market, opened[site], 1.0), least=1.0)
-    return program

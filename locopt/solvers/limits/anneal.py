@@ -35,6 +35,14 @@ class _State(NamedTuple):
     fine: Floats
 
 
+class _Best(NamedTuple):
+    """The open sites, each market's site, and their one cost."""
+
+    sites: Ints
+    site: Ints
+    cost: Floats
+
+
 def anneal(
     t: Tables,
     split: Allocation,
@@ -57,14 +65,14 @@ def anneal(
         split.sites.copy(), storage_at, storage_at[site], *lists, np.zeros(p + 1), np.full(p + 1, unit)
     )
     _seat(t, state)
-    best_site, best_sites, best = site, split.sites.copy(), np.array([math.inf])
+    best = _Best(split.sites.copy(), site, np.array([math.inf]))
     stages = max(_STAGES, steps // _BATCH)
     for temperature in heat * unit * np.median(t.demand) * np.geomspace(1.0, 0.1, stages):
         draws = rng.random((steps // stages, 3))
-        _walk(t, state, must_open, temperature, unit, draws, best_site, best_sites, best)
+        _walk(t, state, must_open, temperature, unit, draws, best)
         if run.expired():
             break
-    return whole(best_sites, best_site) if best[0] < math.inf else None
+    return whole(best.sites, best.site) if best.cost[0] < math.inf else None
 
 
 @kernel
@@ -99,69 +107,82 @@ def _excess(load: float, least: float, most: float) -> float:
 
 @kernel
 def _walk(
-    t: Tables,
-    s: _State,
-    must_open: Bools,
-    temperature: float,
-    unit: float,
-    draws: Floats,
-    best_site: Ints,
-    best_sites: Ints,
-    best: Floats,
+    t: Tables, s: _State, must_open: Bools, temperature: float, unit: float, draws: Floats, best: _Best
 ) -> None:
-    """Try a move for each row of random `draws`, and keep the best feasible state in the last three."""
-    cost, far, order, demand, least, most = t.cost, t.far, t.order, t.demand, t.min_load, t.capacity
-    sites, storage_at, owner, _, members, size, load, fine = s
-    n, m = cost.shape
-    slack, total = SLACK * demand.sum() / 2, 0.0
-    for i in range(n):
-        total += cost[i, sites[owner[i]]]
-    for j in sites:
-        total += t.fixed[j]
-    moved = True
+    """Try a move for each row of random `draws`, and keep the best feasible state."""
+    n, m = t.cost.shape
+    slack, total, moved = SLACK * t.demand.sum() / 2, _cost(t, s), True
     for step in range(len(draws)):
-        if moved and total < best[0] * (1 - 1e-12) and _feasible(t, s, slack):
-            best[0] = total
-            for i in range(n):
-                best_site[i] = sites[owner[i]]
-            for a in range(len(sites)):
-                best_sites[a] = sites[a]
+        if moved and total < best.cost[0] * (1 - 1e-12) and _feasible(t, s, slack):
+            _keep(s, total, best)
         if step % (2 * n) == 0:
             _adapt_fines(t, s, slack, unit)
-        moved, i, draw = False, int(draws[step, 0] * n), draws[step, 1]
-        a, bar = owner[i], -temperature * math.log(1.0 - draws[step, 2])
-        here = sites[a]
-        if step % 32 == 31:
-            there = np.int64(order[i, int(draw * min(m, 3))])
-            if storage_at[there] < 0 and not must_open[here]:
-                moved, change = _relocate(t, s, a, there, bar)
-                total += change
-            continue
-        # The other storage is the market's nearest half of the time, its second a quarter, and so on.
-        b = -1
-        for rank in range(m):
-            if storage_at[order[i, rank]] not in (-1, a):
-                b, draw = storage_at[order[i, rank]], 2 * draw
-                if draw < 1:
-                    break
-                draw -= 1
-        if b < 0:
-            continue
-        there, k = sites[b], members[b, int(draw * size[b])] if step % 4 and size[b] else -1
-        change, volume = cost[i, there] - cost[i, here], demand[i]
-        late = volume * (1.0 * far[i, there] - far[i, here])
-        if k >= 0:
-            change, volume = change + cost[k, here] - cost[k, there], volume - demand[k]
-            late += demand[k] * (1.0 * far[k, here] - far[k, there])
-        fined = fine[-1] * (_excess(load[-1] + late, 0.0, t.allowance) - _excess(load[-1], 0.0, t.allowance))
-        for storage, j, more in ((a, here, -volume), (b, there, volume)):
-            before = _excess(load[storage], least[j], most[j])
-            fined += fine[storage] * (_excess(load[storage] + more, least[j], most[j]) - before)
-        if change + fined < bar:
-            _shift(t, s, i, b)
-            if k >= 0:
-                _shift(t, s, k, a)
-            moved, total = True, total + change
+        i, draw, bar = int(draws[step, 0] * n), draws[step, 1], -temperature * math.log(1.0 - draws[step, 2])
+        if step % 32 < 31:
+            moved, change = _exchange(t, s, i, draw, step % 4 > 0, bar)
+        else:
+            there, moved, change = np.int64(t.order[i, int(draw * min(m, 3))]), False, 0.0
+            if s.storage_at[there] < 0 and not must_open[s.sites[s.owner[i]]]:
+                moved, change = _relocate(t, s, s.owner[i], there, bar)
+        total += change
+
+
+@kernel
+def _cost(t: Tables, s: _State) -> float:
+    total = 0.0
+    for i in range(len(s.owner)):
+        total += t.cost[i, s.sites[s.owner[i]]]
+    for j in s.sites:
+        total += t.fixed[j]
+    return total
+
+
+@kernel
+def _keep(s: _State, cost: float, best: _Best) -> None:
+    best.cost[0] = cost
+    for i in range(len(s.owner)):
+        best.site[i] = s.sites[s.owner[i]]
+    for storage in range(len(s.sites)):
+        best.sites[storage] = s.sites[storage]
+
+
+@kernel
+def _exchange(t: Tables, s: _State, i: int, draw: float, both_ways: bool, bar: float) -> tuple[bool, float]:
+    """Send market i to another storage, and perhaps one of that storage's back, if it costs less than `bar`.
+
+    The other storage is the market's nearest half of the time, its second nearest a quarter, and so on.
+    """
+    a, b, load = s.owner[i], -1, s.load
+    for rank in range(t.cost.shape[1]):
+        storage = s.storage_at[t.order[i, rank]]
+        if storage >= 0 and storage != a:
+            b, draw = storage, 2 * draw
+            if draw < 1:
+                break
+            draw -= 1
+    if b < 0:
+        return False, 0.0
+    here, there = s.sites[a], s.sites[b]
+    k = s.members[b, int(draw * s.size[b])] if both_ways and s.size[b] else -1
+    change, volume = t.cost[i, there] - t.cost[i, here], t.demand[i]
+    late = volume * (1.0 * t.far[i, there] - t.far[i, here])
+    if k >= 0:
+        change, volume = change + t.cost[k, here] - t.cost[k, there], volume - t.demand[k]
+        late += t.demand[k] * (1.0 * t.far[k, here] - t.far[k, there])
+    fined = s.fine[-1] * _worsening(load[-1], late, 0.0, t.allowance)
+    fined += s.fine[a] * _worsening(load[a], -volume, t.min_load[here], t.capacity[here])
+    fined += s.fine[b] * _worsening(load[b], volume, t.min_load[there], t.capacity[there])
+    if not change + fined < bar:
+        return False, 0.0
+    _shift(t, s, i, b)
+    if k >= 0:
+        _shift(t, s, k, a)
+    return True, change
+
+
+@kernel
+def _worsening(load: float, more: float, least: float, most: float) -> float:
+    return _excess(load + more, least, most) - _excess(load, least, most)
 
 
 @kernel

@@ -19,8 +19,8 @@ class Incumbent:
         self.objective = math.inf
         self.rng = np.random.default_rng(run.seed)
         self._tried: dict[bytes, float] = {}
-        trips = task.cost[np.isfinite(task.cost)]
-        self._whole_costs = _whole(task.fixed) and (_whole(trips) if task.single_source else not trips.any())
+        indivisible = task.single_source or not task.cost.any(where=np.isfinite(task.cost))
+        self._whole_costs = indivisible and _whole(task.fixed) and all(map(_whole, task.cost))
 
     @property
     def cutoff(self) -> float:
@@ -36,7 +36,7 @@ class Incumbent:
         """Serve the markets from these sites. Returns the cost with split supply, which is a bound for them."""
         key = sites.tobytes()
         if key not in self._tried:
-            split = serve(self.task, sites)
+            split = serve(self.task, sites, self.run)
             self._tried[key] = math.inf if split is None else self.task.objective(split)
             if split is not None and self._tried[key] < self.cutoff:
                 if self.task.single_source and len(split.market) > len(self.task.demand):
@@ -69,4 +69,5 @@ class Incumbent:
 
 
 def _whole(costs: Floats) -> bool:
+    costs = costs[np.isfinite(costs)]
     return bool(np.all(np.abs(costs - costs.round()) <= 1e-13 * costs))

@@ -88,6 +88,7 @@ class Relaxation:
         # Steps in proportion to each market's own costs: demands may differ by many orders of magnitude.
         toll = 4 * unit / max(tables.allowance, 0.01 * total) if tables.allowance < total else 0.0
         self.scale = np.append(spread + unit * tables.demand, toll)
+        self._dearest = tables.ranked[markets, last]
         self._batch = max(1, min(25, 20_000_000 // (n * m)))
 
     def bound(self, prices: Floats, opened: Bools, closed: Bools, cutoff: float, effort: int) -> Dual:
@@ -99,8 +100,10 @@ class Relaxation:
         for _ in range(0, effort, self._batch):
             if pace[0] >= cutoff or pace[1] < 1e-4 or self.run.expired():
                 break
+            # A market that few sites can reach may need a price far above any of its costs.
+            scale = self.scale + 10 * np.append(np.maximum(0.0, prices[:-1] - self._dearest), 0.0)
             state = prices, slope, openness, pace
-            _ascend(self.tables, self._loads, opened, closed, self.scale, cutoff, self._batch, *state)
+            _ascend(self.tables, self._loads, opened, closed, scale, cutoff, self._batch, *state)
         value, worth, chosen = _evaluate(self.tables, self._loads, prices, opened, closed, slope)
         return Dual(value, prices, openness, worth, chosen)
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from locopt.arrays import Floats, Ints
 from locopt.solvers.limits.task import SLACK, Allocation, Task, whole
+from locopt.solvers.run import Run
 from locopt.solvers.transport import transport
 
 _MOST_ROUNDS = 60
@@ -20,16 +21,16 @@ class _Priced(NamedTuple):
     late: float
 
 
-def serve(task: Task, sites: Ints) -> Allocation | None:
-    """None if these sites cannot serve the markets within the limits."""
+def serve(task: Task, sites: Ints, run: Run) -> Allocation | None:
+    """None if these sites cannot serve the markets within the limits. Cheapest, unless the run ends first."""
     part = task.only(sites)
     if not len(sites) or part.counts[0] > part.counts[1] or np.any(part.min_load > part.capacity):
         return None
-    found = _on_target(part)
+    found = _on_target(part, run)
     return found and Allocation(sites, found.market, sites[found.site], found.share)
 
 
-def _on_target(task: Task) -> Allocation | None:
+def _on_target(task: Task, run: Run) -> Allocation | None:
     """Put a toll on far trips, and blend two flows that are both cheapest at the toll that meets the target."""
     slack = SLACK * task.total / 2
     cheap = _priced(task, task.cost)
@@ -40,6 +41,8 @@ def _on_target(task: Task) -> Allocation | None:
     if prompt is None or prompt.late > task.allowance + slack:
         return None
     for _ in range(_MOST_ROUNDS):
+        if run.expired():
+            break
         toll = max(0.0, prompt.cost - cheap.cost) / (cheap.late - prompt.late)
         other = _priced(task, task.cost + toll * late)
         if other is None or other.cost + toll * other.late >= (cheap.cost + toll * cheap.late) * (1 - 1e-11):

@@ -14,7 +14,9 @@ from locopt.solvers.limits.tree import Tree
 from locopt.solvers.mip.highs import Outcome, solve_program
 from locopt.solvers.run import Run
 
-_MOST_TRIPS = 20_000  # in a program that HiGHS has a fair chance with
+# Up to these many trips HiGHS proves a plan sooner than the tree, which cannot prove a single sourcing at all.
+_MOST_TRIPS = 4_000
+_MOST_WHOLE_TRIPS = 20_000
 
 
 def choose_within_limits(
@@ -35,15 +37,17 @@ def choose_within_limits(
         best.try_sites(sites)
     if best.allocation is None:
         best.try_sites(_roomiest(task, min(most, storages + 1)))
-    if floor >= best.cutoff:
-        return best.allocation, best.objective
+    if floor >= best.cutoff or run.expired():
+        return best.allocation, floor if floor < best.cutoff else best.objective
     tree = Tree(Relaxation(tables, storages, run), best, floor)
     _grow(tree, nodes=min(len(task.fixed) ** 2 // 4, 2000 if task.single_source else 300))
-    if task.single_source and best.allocation is not None and tree.bound < best.cutoff:
+    if task.single_source and best.allocation is not None and tree.bound < best.cutoff and not run.expired():
         best.anneal(best.allocation, 20_000, 0.1)
-    listed, possible = _trips(tree)
-    if best.allocation is not None and (listed.sum() > _MOST_TRIPS or not task.single_source):
-        _grow(tree, nodes=math.inf)
+    if best.allocation is not None and tree.bound < best.cutoff and not run.expired():
+        trips = _trips(tree)[0].sum()
+        _grow(
+            tree, nodes=math.inf if trips > (_MOST_WHOLE_TRIPS if task.single_source else _MOST_TRIPS) else 0
+        )
     bound = tree.bound
     if bound < best.cutoff and not run.expired():
         bound = _settle(tree)
@@ -72,7 +76,7 @@ def _trips(tree: Tree) -> tuple[Bools, Bools]:
         if not task.min_load.any():
             opening = np.where(dual.chosen, 0.0, relaxation.penalties(dual, ~opened & ~closed))
             possible &= dual.value + opening + np.maximum(net, 0.0) < best.cutoff
-    if best.allocation is None or possible.sum() <= _MOST_TRIPS // 10:
+    if best.allocation is None or possible.sum() <= _MOST_TRIPS // 2:
         return possible.copy(), possible
     return possible & (net <= 0.5 * relaxation.scale[:-1, None]), possible
 

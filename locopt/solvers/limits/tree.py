@@ -73,7 +73,8 @@ class Tree:
         opened, closed = self._fixed(dual, node.opened, node.closed)
         free, count = ~opened & ~closed, int(opened.sum())
         if not free.any() or count == self.relaxation.tables.most:
-            self._unsettled = min(self._unsettled, max(bound, best.try_sites(np.flatnonzero(opened))))
+            split = best.try_sites(np.flatnonzero(opened))
+            self._unsettled = min(self._unsettled, bound if best.run.expired() else max(bound, split))
             return None
         doubt = np.where(free, np.minimum(dual.openness, 1 - dual.openness), -1.0)
         if doubt.max() < 0.2 or self.nodes % 8 == 0:
