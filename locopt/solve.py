@@ -99,7 +99,3 @@ def _refuse_limits(time_limit: float | None, seed: int) -> None:
         raise InputError(f"The time limit must be more than 0 seconds, not {time_limit}.")
     if not isinstance(seed, numbers.Integral) or seed < 0:
         raise InputError(f"The seed must be a whole number, zero or more, not {seed}.")
-
-
-def _refuse_unusable(problem: Problem, model: Model, time_limit: float | None, seed: int) -> None:
-    refuse_unused_inputs(problem, model)

@@ -1,4 +1,4 @@
-from locopt.ui.tables import show
 from locopt.ui.shell import page
+from locopt.ui.tables import show
 
 page(show)

@@ -1,4 +1,4 @@
-from locopt.ui.workbench import show
 from locopt.ui.shell import page
+from locopt.ui.workbench import show
 
 page(show)

@@ -3,6 +3,8 @@
 import argparse
 import os
 import socket
+import subprocess
+import sys
 import threading
 import time
 import webbrowser
@@ -14,6 +16,7 @@ from locopt.projects.examples import EXAMPLES
 from locopt.solve import solve
 
 _USUAL_PORTS = range(8501, 8601)
+_SURELY_COMPILED = 3.0  # seconds
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -77,6 +80,11 @@ def _announce(host: str, port: int, browse: bool) -> None:
 
 
 def _warm_up() -> None:
-    """Compile or load the first example's solver while the server and the browser start."""
+    """Load the first example's solver while the server and the browser start.
+
+    If it had to be compiled, the other solvers will too. Another process does that, so that the page stays quick.
+    """
     inputs = next(iter(EXAMPLES.values())).inputs()
-    solve(inputs.problem, inputs.model)
+    if solve(inputs.problem, inputs.model).seconds > _SURELY_COMPILED:
+        time.sleep(_SURELY_COMPILED)  # lets the first map be drawn
+        subprocess.run([sys.executable, "-m", "locopt.precompile"], check=False, capture_output=True)

@@ -2,6 +2,7 @@
 
 import os
 import re
+import signal
 import socket
 import subprocess
 import sys
@@ -26,7 +27,7 @@ class Server:
         self.start()
 
     def start(self):
-        self.process = subprocess.Popen(self.command, env=self.env, cwd=self.home)
+        self.process = subprocess.Popen(self.command, env=self.env, cwd=self.home, start_new_session=True)
         for _ in range(2400):
             with socket.socket() as probe:
                 if probe.connect_ex(("127.0.0.1", self.port)) == 0:
@@ -36,7 +37,10 @@ class Server:
         raise TimeoutError("the server never listened")
 
     def kill(self):
-        self.process.kill()
+        if not hasattr(os, "killpg"):
+            self.process.kill()
+        elif self.process.poll() is None:  # with any compiling that it started
+            os.killpg(self.process.pid, signal.SIGKILL)
         self.process.wait()
 
 

@@ -135,7 +135,7 @@ def test_a_file_is_read_again_under_the_same_name_and_a_bad_one_loses_nothing(ta
     tab.upload("Markets", "markets.csv", MARKETS)
     tab.upload("Markets", "markets.csv", MARKETS + "Far,20,50,5\n")
     tab.offer("Markets", "markets.csv", MARKETS + "Bad,20,50,-5\n")
-    expect(tab.dialog).to_contain_text("row 6")
+    expect(tab.dialog).to_contain_text("1 row that cannot be used")
     assert tab.project.inputs.tables["markets"]["name"].tolist() == ["West", "East", "North", "South", "Far"]
 
 

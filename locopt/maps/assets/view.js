@@ -1,5 +1,6 @@
 // A scene on a map: its layers, tooltips and the part of the world in view.
 locopt.View = class {
+  static LEGEND = [190, 200]; // the room that it usually takes, in pixels
   static HATCH = `<svg width="0" height="0" style="position:absolute">
     <pattern id="hatch" width="8" height="8" patternUnits="userSpaceOnUse" patternTransform="rotate(45)">
     <rect width="8" height="8" fill="#D55E00" opacity=".1"/><rect width="2" height="8" fill="#D55E00" opacity=".5"/>
@@ -62,8 +63,24 @@ locopt.View = class {
     const margin = Math.max(east - west, north - south) * 0.08 || (geographic ? 0.02 : 1);
     const box = [[south - margin, west - margin], [north + margin, east + margin]];
     const size = this.map.getSize();
-    const padding = { paddingTopLeft: [12, Math.min(48, size.y / 12)], paddingBottomRight: [size.x > 520 ? 60 : 12, 12] };
-    if (size.x > 50 && size.y > 50) this.map.fitBounds(box, { ...padding, animate: false });
+    if (size.x < 50 || size.y < 50) return;
+    const show = (paddingBottomRight) =>
+      this.map.fitBounds(box, { paddingTopLeft: [12, size.y / 14], paddingBottomRight, animate: false }).getZoom();
+    show([12, 12]);
+    if (size.x > 520 && this.scene.legend !== false && this.liesUnderLegend(size)) {
+      const [beside, above] = [[locopt.View.LEGEND[0], 12], [12, locopt.View.LEGEND[1]]];
+      if (show(beside) > show(above)) show(beside);
+    }
+  }
+
+  liesUnderLegend(size) {
+    const corner = this.map.containerPointToLatLng(size.subtract(locopt.View.LEGEND));
+    const hidden = (x, y) => x !== null && x > corner.lng && y < corner.lat;
+    const areas = Object.values(this.scene.areas).flat();
+    return (
+      Object.values(this.scene.places).some(({ x, y }) => x.some((east, i) => hidden(east, y[i]))) ||
+      areas.some(({ polygons }) => polygons.flat(2).some(([x, y]) => hidden(x, y)))
+    );
   }
 
   resized() {

@@ -1,0 +1,141 @@
+"""How long a planner waits for the dashboard, in Chromium."""
+
+import statistics
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from playwright.sync_api import sync_playwright
+
+import locopt
+from benchmarks.report import table, timed
+from locopt.projects.inputs import Inputs
+from locopt.projects.project import Project, Result
+from locopt.projects.store import Store
+from tests.browser.dashboard import Server, Tab, launch
+
+_PAN = """new Promise((done) => {
+  const gaps = []; let last = performance.now();
+  const step = (now) => {
+    gaps.push(now - last); last = now;
+    if (gaps.length === 90) return done(gaps.slice(1));
+    if (gaps.length === 1) locopt.view.map.panBy([150, 60], { duration: 1 });
+    requestAnimationFrame(step);
+  };
+  requestAnimationFrame(step);
+})"""
+
+
+def run(data: Path) -> str:
+    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
+        browser, home = launch(playwright), Path(folder)
+        empty_cache = {"NUMBA_CACHE_DIR": str(home / "numba")}
+        later = statistics.median(_start(browser, home, {}) for _ in range(3))
+        edit, (draw, frame, longest) = _edit(browser, home), _large_map(browser, home)
+        first = _start(browser, home, empty_cache)
+    rows = [
+        ("From `locopt` to the solved Kyiv map, with nothing compiled", "15 s", f"{first:.1f} s"),
+        ("The same once compiled, median of 3", "5 s", f"{later:.1f} s"),
+        (
+            "3,000 markets and a plan: from a click to the edit saved and sent back, slowest of 5",
+            "1 s",
+            f"{edit:.2f} s",
+        ),
+        (
+            "100,000 markets, 50 storages: from opening the project to the drawn result",
+            "5 s",
+            f"{draw:.1f} s",
+        ),
+        (
+            "Panning that map: median frame, and the redraw when it stops",
+            "smooth",
+            f"{frame:.0f} ms, {longest:.0f} ms",
+        ),
+    ]
+    method = (
+        "Headless Chromium at 1366 × 768 with software rendering, already running, on the same cores as the server. "
+        "An edit is drawn at once, before it is sent."
+    )
+    return f"## Dashboard\n\n{method}\n\n{table(['Work', 'Target', 'Measured'], rows)}"
+
+
+@contextmanager
+def _serving(home: Path, env: dict[str, str]) -> Iterator[Any]:
+    server = Server(home, env=env)
+    try:
+        yield server
+    finally:
+        server.kill()
+
+
+def _drawn(tab: Any) -> None:
+    tab.map.locator(".storage").first.wait_for(state="attached")
+    tab.script("new Promise(requestAnimationFrame)")
+
+
+def _start(browser: Any, home: Path, env: dict[str, str]) -> float:
+    started = time.perf_counter()
+    with _serving(home, env) as server:
+        tab = Tab(browser, server)
+        _drawn(tab)
+        seconds = time.perf_counter() - started
+        tab.context.close()
+    return seconds
+
+
+def _solved_project(home: Path, count: int) -> str:
+    random = np.random.default_rng(0)
+    towns = random.uniform([12, 46], [24, 53], (300, 2))
+    x, y = (towns[random.integers(0, len(towns), count)] + random.normal(0, 0.25, (count, 2))).T
+    markets = pd.DataFrame({"name": [f"Market {n}" for n in range(count)], "x": x, "y": y})
+    inputs = Inputs(
+        tables={"markets": markets.assign(demand=np.ceil(random.lognormal(3, 1, count)))}
+    ).with_settings(p=50)
+    result = Result(inputs, locopt.solve(inputs.problem, inputs.model, time_limit=3))
+    return Store(home / "projects.sqlite").create(Project("Large", inputs, result))
+
+
+@contextmanager
+def _warm_tab(browser: Any, home: Path) -> Iterator[Any]:
+    with _serving(home, {}) as server:
+        tab = Tab(browser, server)
+        tab.solved()
+        yield tab
+        tab.context.close()
+
+
+def _open(tab: Any, key: str) -> None:
+    tab.page.goto(f"{tab.server.url}/?project={key}")
+    _drawn(tab)
+
+
+def _edit(browser: Any, home: Path) -> float:
+    key, waits = _solved_project(home, 3000), []
+    acknowledged = (
+        "new Promise((done) => setInterval(() => locopt.editor.outbox.waiting.length || done(), 10))"
+    )
+    with _warm_tab(browser, home) as tab:
+        _open(tab, key)
+        tab.tool("+ Market")
+        for step in range(5):
+            tab.settle()
+            x, y = tab.pixel(15 + step, 50)
+            started = time.perf_counter()
+            tab.page.mouse.click(x, y)
+            tab.script(acknowledged)
+            waits.append(time.perf_counter() - started)
+    return max(waits)
+
+
+def _large_map(browser: Any, home: Path) -> tuple[float, float, float]:
+    key = _solved_project(home, 100_000)
+    with _warm_tab(browser, home) as tab:
+        seconds = timed(lambda: _open(tab, key))[1]
+        tab.settle()
+        gaps = tab.script(_PAN)
+    return seconds, statistics.median(gaps), max(gaps)
