@@ -1,6 +1,7 @@
 """How long large files take to read, and whether planners' own files read rightly."""
 
 import tempfile
+import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
@@ -14,13 +15,16 @@ TARGET_SECONDS = {100_000: 1, 1_000_000: 10}
 
 
 def run(data: Path) -> str:
-    speeds = table(["Form", "Rows", "File, MB", "Seconds", "Target", "Peak memory, MB"], _speeds())
+    speeds = table(
+        ["Form", "Rows", "File, MB", "Seconds", "CPU seconds", "Target", "Peak memory, MB"], _speeds()
+    )
     files = table(["File", "Right reading", "Read so"], _planner_files(data / "planner-files"))
     return (
         "## Reading files\n\n"
         "Generated markets with a name, two coordinates and a demand, read once in a new process that has "
         "already read a small file of the same form. Names, positions and demands are compared with what "
-        f"was written.\n\n{speeds}\n\nFiles as their authors saved them:\n\n{files}"
+        "was written. Seconds well above CPU seconds mean that the machine was busy with other work."
+        f"\n\n{speeds}\n\nFiles as their authors saved them:\n\n{files}"
     )
 
 
@@ -41,6 +45,15 @@ def _write_one_cell(markets: pd.DataFrame, path: Path) -> None:
     markets[["name", "demand"]].assign(position=position).to_csv(path, index=False)
 
 
+def _write_workbook(markets: pd.DataFrame, path: Path) -> None:
+    import xlsxwriter
+
+    with xlsxwriter.Workbook(path) as book:
+        sheet = book.add_worksheet()
+        for column, (heading, values) in enumerate(markets.items()):
+            sheet.write_column(0, column, [heading, *values.tolist()])
+
+
 def _write_layer(markets: pd.DataFrame, path: Path) -> None:
     import geopandas
 
@@ -55,7 +68,7 @@ FORMS: dict[str, tuple[str, Callable[[pd.DataFrame, Path], None]]] = {
         lambda markets, path: markets.to_csv(path, index=False, sep=";", decimal=",", encoding="cp1250"),
     ),
     "CSV, both coordinates in one cell": ("csv", _write_one_cell),
-    "xlsx": ("xlsx", lambda markets, path: markets.to_excel(path, index=False, engine="xlsxwriter")),
+    "xlsx": ("xlsx", _write_workbook),
     "GeoJSON": ("geojson", _write_layer),
     "GeoPackage": ("gpkg", _write_layer),
     "Shapefile": ("shp", _write_layer),
@@ -70,8 +83,8 @@ def _speeds() -> Iterator[list[object]]:
                 # Written elsewhere, since a new process inherits this one's peak memory.
                 isolated(_write, form, {small: 100, large: count})
                 size = sum(file.stat().st_size for file in Path(folder).glob("large.*")) / 1e6
-                seconds, memory = isolated(_seconds_to_read, small, large, count)
-            yield [form, f"{count:,}", f"{size:.0f}", f"{seconds:.2f}", target, f"{memory:,.0f}"]
+                times, memory = isolated(_seconds_to_read, small, large, count)
+            yield [form, f"{count:,}", f"{size:.0f}", *(f"{t:.2f}" for t in times), target, f"{memory:,.0f}"]
 
 
 def _write(form: str, counts: dict[Path, int]) -> None:
@@ -79,12 +92,14 @@ def _write(form: str, counts: dict[Path, int]) -> None:
         FORMS[form][1](_markets(count), path)
 
 
-def _seconds_to_read(small: Path, large: Path, count: int) -> float:
+def _seconds_to_read(small: Path, large: Path, count: int) -> tuple[float, float]:
     read_places(small)
+    started = time.process_time()
     reading, seconds = timed(lambda: read_places(large))
+    cpu_seconds = time.process_time() - started
     written = _markets(count).rename(columns={"longitude": "x", "latitude": "y"})
     pd.testing.assert_frame_equal(reading.table, written, rtol=1e-12)
-    return seconds
+    return seconds, cpu_seconds
 
 
 def _planner_files(folder: Path) -> Iterator[tuple[str, str, str]]:
