@@ -10,7 +10,7 @@ from locopt.wording import counted, some_of
 
 def positions_in(known: pd.Index, places: pd.DataFrame, noun: str, holder: str) -> Ints:
     """Where each place's name stands among the `known` names of the `holder`, such as "matrix"."""
-    positions = known.get_indexer(places["name"]).astype(np.int64)
+    positions: Ints = known.get_indexer(places["name"]).astype(np.int64)
     if (positions < 0).any():
         raise unknown_names(places["name"][positions < 0], known, noun, holder)
     return positions

@@ -18,9 +18,8 @@ def in_space(points: Floats, geographic: bool) -> Floats:
     if not geographic:
         return points
     lon, lat = np.radians(points).T
-    return EARTH_RADIUS_KM * np.column_stack(
-        [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
-    )
+    directions: Floats = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    return EARTH_RADIUS_KM * directions
 
 
 def apart(a: Floats, b: Floats, geographic: bool) -> Floats:

@@ -4,6 +4,7 @@ import bz2
 import zlib
 from array import array
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -79,19 +80,24 @@ def _read(file: Any, travel: str, run: Run) -> tuple[Ints, Floats, list[int]]:
     locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
     locations.ignore_errors()
     gates = _objects(file, osmium.osm.NODE, locations, osmium.filter.KeyFilter("barrier"))
-    barriers = [node.id for node in gates if travel == "road" and tags.blocks_road(dict(node.tags))]
+    barriers = [node.id for node in gates if travel == "road" and tags.blocks_road(_tags_of(node))]
     nodes, passages, meaning = array("q"), array("d"), tags.road if travel == "road" else tags.rail
     wanted = osmium.filter.KeyFilter(*tags.KEYS[travel])
     for count, way in enumerate(_objects(file, osmium.osm.WAY, wanted, locations)):
         if count % _WAYS_BETWEEN_REPORTS == 0:
             run.report(f"Reading the extract's ways: {count:,} so far")
-        if way.visible and (passage := meaning(dict(way.tags))):
+        if way.visible and (passage := meaning(_tags_of(way))):
             passages.extend((len(way.nodes), *passage))
             for node in way.nodes:
                 nodes.extend((node.ref, node.x, node.y))
     ways = np.array(nodes, np.int64).reshape(-1, 3)
     _place_drawn_nodes(ways, file)
     return ways, np.array(passages).reshape(-1, 1 + len(tags.Passage._fields)), barriers
+
+
+def _tags_of(item: Any) -> dict[str, str]:
+    """Osmium ends an iteration with a C++ exception, which takes longer than all the tags before it."""
+    return dict(islice(item.tags, len(item.tags)))
 
 
 def _objects(file: Any, kind: Any, *handlers: Any) -> Iterator[Any]:
