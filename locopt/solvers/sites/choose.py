@@ -10,13 +10,15 @@ from locopt.arrays import Bools, Floats, Ints
 from locopt.errors import NoPlanError
 from locopt.solvers.run import Run
 from locopt.solvers.sites.costs import Costs
-from locopt.solvers.sites.dual import Bound
+from locopt.solvers.sites.dual import Bound, first_dual
 from locopt.solvers.sites.erlenkotter import erlenkotter_bound
 from locopt.solvers.sites.incumbent import Incumbent
 from locopt.solvers.sites.lagrangian import lagrangian_bound
-from locopt.solvers.sites.root import root_node
-from locopt.solvers.sites.seed import seed_plan
+from locopt.solvers.sites.root import horizons, root_node
+from locopt.solvers.sites.seed import first_plan
 from locopt.solvers.sites.shares import kubat_bound, weak_lp_bound
+from locopt.solvers.sites.shortlist import shortlist
+from locopt.solvers.sites.swap import improve
 from locopt.solvers.sites.task import Task
 from locopt.solvers.sites.tree import Tree
 
@@ -27,6 +29,10 @@ _BOUNDS: dict[str, Bound] = {
     "weak-lp": weak_lp_bound,
 }
 BOUNDS = tuple(_BOUNDS)
+
+_DEPTHS = 4, 8
+_ROUTES_TO_SPARE = 1_000_000
+"""So few routes cost little time, and the more there are, the less often a horizon misleads."""
 
 
 @dataclass(frozen=True)
@@ -57,20 +63,46 @@ def choose_sites(
     must_open = np.zeros(len(fixed), np.bool_) if must_open is None else np.asarray(must_open, np.bool_)
     if not max(1, must_open.sum()) <= (len(fixed) if p is None else p) <= len(fixed):
         return None
-    task = Task(costs, np.ascontiguousarray(fixed, np.float64), p, must_open)
-    best = Incumbent(
-        task, seed_plan(task, None if start is None else list(start), np.random.default_rng(run.seed))
-    )
-    tree, proved, depth = Tree(best, _BOUNDS[bound], run), None, 4
-    while root := root_node(task, np.arange(len(fixed)), best.sites, depth, run):
-        best.begin(root)
-        proved = tree.search(root)
-        if not best.misled or run.expired():
-            break
-        depth *= 2
-    if proved == math.inf:
+    task = Task(costs, np.array(fixed, np.float64), p, np.flatnonzero(must_open), np.flatnonzero(~must_open))
+    rng = np.random.default_rng(run.seed)
+    best = Incumbent(task, first_plan(task, () if start is None else start, rng, run), run)
+    tree = Tree(best, _BOUNDS[bound], rng, run)
+    if task.more in (0, len(task.free)) or not len(task.free):
+        best.bound_all(best.objective)
+        tree.root_bound = best.bound
+    else:
+        _search(task, best, tree, rng, run)
+    if best.bound == math.inf:
         return None
     if best.objective == math.inf:
         raise NoPlanError("No plan that serves every market was found in time. Allow more (--time-limit).")
-    run.report("Done", best.objective, proved)
-    return Choice(best.sites, best.objective, proved, tree.root_bound, tree.nodes)
+    best.report("Finishing", always=True)
+    return Choice(best.sites, best.objective, best.bound, tree.root_bound, tree.nodes)
+
+
+def _search(task: Task, best: Incumbent, tree: Tree, rng: np.random.Generator, run: Run) -> None:
+    """Search with near horizons, and again with farther ones for as long as they mislead."""
+    routes_a_step = task.costs.shape[0] * len(task.free) / max(1, len(best.sites))
+    depth = int(np.clip(_ROUTES_TO_SPARE / routes_a_step, *_DEPTHS))
+    while not run.expired():
+        best.report("Sorting the routes", always=True)
+        sites, elsewhere, prices = shortlist(task, best, depth, rng, run)
+        before = best.objective
+        whole = root_node(task, sites, horizons(task, best.sites, depth), run)
+        if whole is None:
+            return
+        best.begin(whole, elsewhere)
+        root = whole.reduced()
+        del whole  # its routes are large
+        if root is None:
+            best.bound_root(math.inf)
+            return
+        if len(root.markets):
+            best.offer(root, improve(root, np.isin(root.undecided, best.sites), run))
+            best.report("Swapping sites", always=True)
+        if not best.misled:
+            tree.search(root, first_dual(root, np.isin(root.undecided, best.sites), prices))
+        if not best.misled:
+            return
+        if best.objective >= 0.95 * before:  # or else the horizons were only drawn round a poor plan
+            depth += (depth + 1) // 2

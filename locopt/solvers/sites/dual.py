@@ -1,6 +1,6 @@
 """What every bound has in common: a price for each market, and what those prices prove.
 
-Let market i pay a price v_i ≤ ceiling_i in place of having to be served. Site j is then worth opening by
+Let market i pay a price v_i ≤ ceiling_i in place of having to be served. Site j then has the net cost
 
     net_j = f_j − Σ_i max(0, v_i − c_ij),
 
@@ -8,52 +8,72 @@ and L(v) = paid + Σ_i v_i + Σ_j net_j, over the p sites of least net cost (or 
 is a lower bound whatever the prices. The bounds differ only in how they choose them.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
 
 from locopt.arrays import Bools, Floats
 from locopt.solvers.jit import kernel
-from locopt.solvers.sites.node import Child, Node, Routes
+from locopt.solvers.sites.node import Node, Routes
 
 
 @dataclass(frozen=True)
 class Dual:
-    """Prices with their bound, and a guess between 0 and 1 at how far each site is open.
+    """A node's best bound so far, its latest prices and net costs, and how far each site seems to be open.
 
-    `settled` says that asking the bound again is not worth the time. `scale` is the size of a fair change
-    in each market's price, and `step` lets an iterative bound go on from where it was.
+    `settled` says that asking the bound again is not worth the time. The rest lets an iterative bound go
+    on: the `scale` of each market's price, the `weight` of steps in prices against steps in openness, and
+    the number of `idle` rounds.
     """
 
     value: float
     prices: Floats
+    net: Floats
     openness: Floats
     scale: Floats
-    step: float = 0.0
+    weight: float = 0.3
+    idle: int = 0
     settled: bool = False
-
-    def inherited_by(self, child: Child) -> "Dual":
-        node, markets, sites = child
-        prices = np.minimum(self.prices[markets], node.routes.ceiling)
-        return Dual(self.value, prices, self.openness[sites], self.scale[markets], self.step, self.settled)
 
 
 class Bound(Protocol):
-    """The replaceable part of the search. Each call is short, and the result's value is at most L(prices)."""
+    """The replaceable part of the search. Each call is short."""
 
     def __call__(self, node: Node, dual: Dual, *, cutoff: float, at_root: bool) -> Dual: ...
 
 
-def first_dual(node: Node, count: int) -> Dual:
-    """Prices to begin with, if about `count` sites will be open."""
+def first_dual(node: Node, chosen: Bools, known: Floats | None = None) -> Dual:
+    """A dual to begin with, from a good choice of sites and any prices `known` for the whole problem."""
     start, _, cost, _ = node.routes
     first, last = start[:-1].astype(np.int64), start[1:].astype(np.int64) - 1
-    spacing = len(node.fixed) // count
+    spacing, markets = len(chosen) // max(1, int(chosen.sum())), max(1, len(first))
     scale = cost[np.minimum(first + 2 * spacing + 1, last)] - cost[first]
-    scale += node.fixed.sum() / (spacing + 1) / max(1, len(first))
-    scale = np.where(scale > 0, scale, scale.sum() / max(1, len(first)) or 1.0)
-    return Dual(-np.inf, cost[np.minimum(first + spacing // 2, last)], np.zeros(len(node.fixed)), scale)
+    scale += node.fixed.sum() / (spacing + 1) / markets
+    scale = np.where(scale > 0, scale, scale.sum() / markets or 1.0)
+    guess = cost[np.minimum(first + spacing // 2, last)] if known is None else known[node.markets]
+    prices = np.minimum(guess, node.routes.ceiling)
+    return Dual(0.0, prices, net_costs(node.routes, node.fixed, prices), chosen.astype(np.float64), scale)
+
+
+def narrowed(dual: Dual, node: Node, below: Node) -> Dual:
+    """A node's dual for a node below it. The net costs are only a guide until the next bound."""
+    markets, sites = (
+        np.searchsorted(node.markets, below.markets),
+        np.searchsorted(node.undecided, below.undecided),
+    )
+    prices = np.minimum(dual.prices[markets], below.routes.ceiling)
+    return replace(
+        dual, prices=prices, net=dual.net[sites], openness=dual.openness[sites], scale=dual.scale[markets]
+    )
+
+
+def at_prices(node: Node, dual: Dual, prices: Floats) -> Dual:
+    """The dual at these prices, for a bound that knows no more than that the sites they pay for may open."""
+    net = net_costs(node.routes, node.fixed, prices)
+    likely = net <= 1e-9 * node.fixed if node.p is None else rounded(node, -net)
+    value = max(dual.value, node.paid + relaxed_cost(prices, net, node.p))
+    return replace(dual, value=value, prices=prices, net=net, openness=0.1 + 0.5 * likely, settled=True)
 
 
 def rounded(node: Node, openness: Floats) -> Bools:
@@ -65,34 +85,29 @@ def rounded(node: Node, openness: Floats) -> Bools:
     return chosen
 
 
-def guess_openness(node: Node, prices: Floats) -> Floats:
-    """For a bound that has no better idea: the sites that the prices pay for are likely to be open."""
-    net = net_costs(node.routes, node.fixed, prices)
-    if node.p is not None:
-        return 0.1 + 0.5 * rounded(node, -net)
-    return 0.1 + 0.5 * (net <= 1e-9 * node.fixed)
+def relaxed_cost(prices: Floats, net: Floats, p: int | None) -> float:
+    """L(v) without `paid`."""
+    chosen = np.minimum(net, 0.0) if p is None else np.partition(net, p - 1)[:p]
+    return float(prices.sum() + chosen.sum())
 
 
-def value_of(node: Node, prices: Floats) -> float:
-    """L(v)."""
-    net = net_costs(node.routes, node.fixed, prices)
-    chosen = np.minimum(net, 0.0) if node.p is None else np.partition(net, node.p - 1)[: node.p]
-    return node.paid + float(prices.sum() + chosen.sum())
+def last_chosen(net: Floats, p: int | None) -> float:
+    """The net cost that a site must beat to count in L(v)."""
+    return 0.0 if p is None else float(np.partition(net, p - 1)[p - 1])
 
 
-def fix_by_reduced_cost(node: Node, prices: Floats, cutoff: float) -> tuple[Bools, Bools, Bools]:
-    """The sites that every plan cheaper than the cutoff opens, those it closes, and the routes it may use."""
-    net = net_costs(node.routes, node.fixed, prices)
-    if node.p is None:
-        chosen, last_in, first_out = net < 0, 0.0, 0.0
-    else:
-        order = np.argpartition(net, (node.p - 1, node.p))
-        chosen = np.zeros(len(net), np.bool_)
-        chosen[order[: node.p]] = True
-        last_in, first_out = net[order[node.p - 1]], net[order[node.p]]
-    slack = cutoff - (node.paid + prices.sum() + net[chosen].sum())
-    opening, closing = chosen & (first_out - net >= slack), ~chosen & (net - last_in >= slack)
-    return opening, closing, _usable_routes(node.routes, prices, net - last_in, slack)
+def fix_by_reduced_cost(node: Node, dual: Dual, cutoff: float) -> tuple[Bools, Bools]:
+    """The sites that every plan cheaper than the cutoff opens, and those that it closes."""
+    slack = cutoff - node.paid - relaxed_cost(dual.prices, dual.net, node.p)
+    last_in = last_chosen(dual.net, node.p)
+    first_out = 0.0 if node.p is None else last_chosen(dual.net, node.p + 1)
+    return first_out - dual.net >= slack, dual.net - last_in >= slack
+
+
+def usable_routes(node: Node, dual: Dual, cutoff: float) -> Bools:
+    """The routes that a plan cheaper than the cutoff may use."""
+    slack = cutoff - node.paid - relaxed_cost(dual.prices, dual.net, node.p)
+    return _usable_routes(node.routes, dual.prices, dual.net - last_chosen(dual.net, node.p), slack)
 
 
 @kernel

@@ -4,11 +4,13 @@ Prices rise from one of a market's costs to the next while every site keeps a sl
 f_j − Σ_i max(0, v_i − c_ij) ≥ 0. With p, a surcharge on every site stands in for the limit on their number.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from locopt.arrays import Floats, Ints
 from locopt.solvers.jit import kernel
-from locopt.solvers.sites.dual import Dual, guess_openness, net_costs, value_of
+from locopt.solvers.sites.dual import Dual, at_prices, last_chosen
 from locopt.solvers.sites.node import Node, Routes
 
 _WORK_AT_A_TIME = 50_000_000
@@ -18,17 +20,16 @@ _LEAST_PROGRESS = 0.01
 
 def erlenkotter_bound(node: Node, dual: Dual, *, cutoff: float, at_root: bool) -> Dual:
     """Without p, one ascent and adjustment. With p, the best of three surcharges round the last one."""
-    surcharges = [0.0]
-    if node.p is not None:
-        # The surcharge is what the last of the p sites earns at the present prices.
-        least = float(node.fixed.min())
-        earned = least - np.partition(net_costs(node.routes, node.fixed, dual.prices), node.p - 1)[node.p - 1]
-        surcharges = [factor * max(0.0, earned) - least for factor in _SURCHARGE_FACTORS]
-    trials = [_prices(node.routes, np.maximum(0.0, node.fixed + surcharge)) for surcharge in surcharges]
-    values = [value_of(node, prices) for prices in trials]
-    value, prices = max(values), trials[int(np.argmax(values))]
-    settled = node.p is None or value - dual.value <= _LEAST_PROGRESS * (cutoff - value)
-    return Dual(value, prices, guess_openness(node, prices), dual.scale, settled=settled)
+    if node.p is None:
+        return at_prices(node, dual, _prices(node.routes, node.fixed))
+    excess = node.fixed - node.fixed.min()
+    earned = max(0.0, node.fixed.min() - last_chosen(dual.net, node.p))  # by the last of the p sites
+    trials = [_prices(node.routes, excess + factor * earned) for factor in _SURCHARGE_FACTORS]
+    best = max(
+        (at_prices(node, replace(dual, value=0.0), prices) for prices in trials), key=lambda d: d.value
+    )
+    settled = best.value - dual.value <= _LEAST_PROGRESS * (cutoff - best.value)
+    return replace(best, value=max(best.value, dual.value), settled=settled)
 
 
 def _prices(routes: Routes, fixed: Floats) -> Floats:
@@ -76,16 +77,17 @@ def _ascend(routes: Routes, prices: Floats, slack: Floats, markets: Ints) -> int
 
 
 @kernel
-def _blocking(routes: Routes, prices: Floats, slack: Floats, i: int) -> tuple[int, int]:
-    """How many sites without slack market i has reached, and the position of the last such route."""
+def _blocking(routes: Routes, prices: Floats, slack: Floats, i: int) -> tuple[int, float, int]:
+    """How many sites without slack market i has reached, its cost at the last of them, and the work done."""
     start, site, cost, _ = routes
-    count, last = 0, 0
+    count, last, work = 0, 0.0, 1
     for k in range(start[i], start[i + 1]):
         if cost[k] > prices[i]:
             break
+        work += 1
         if slack[site[k]] <= 1e-12 * prices[i]:
-            count, last = count + 1, np.int64(k)
-    return count, last
+            count, last = count + 1, cost[k]
+    return count, last, work
 
 
 @kernel
@@ -94,21 +96,20 @@ def _adjust(routes: Routes, prices: Floats, slack: Floats) -> None:
 
     A unit taken from such a market frees a unit at both sites, so two others may gain what one has lost.
     """
-    start, _, cost, _ = routes
     everyone, freed = np.arange(len(prices)), np.empty(len(prices), np.int64)
     work, before = 0, 0.0
     while prices.sum() > before * (1 + 1e-6):
         before = prices.sum()
-        for i in everyone:
-            count, last = _blocking(routes, prices, slack, i)
-            if count < 2 or cost[last] >= prices[i] or work > _WORK_AT_A_TIME:
+        for i in range(len(prices)):
+            count, lower, _ = _blocking(routes, prices, slack, i)
+            if count < 2 or lower >= prices[i] or work > _WORK_AT_A_TIME:
                 continue
             size = 0
-            for other in everyone:
-                count, only = _blocking(routes, prices, slack, other)
+            for other in range(len(prices)):
+                count, _, walked = _blocking(routes, prices, slack, other)
                 freed[size] = other
                 size += count == 1
-                work += max(1, only - np.int64(start[other]))
-            _move(routes, prices, slack, i, cost[last])
+                work += walked
+            _move(routes, prices, slack, i, lower)
             work += _ascend(routes, prices, slack, freed[:size])
             work += _ascend(routes, prices, slack, everyone)

@@ -1,4 +1,4 @@
-"""The best plan so far, and the cutoff that follows from it."""
+"""The best plan and the best bound so far, and the cutoff that follows from the plan."""
 
 import math
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from locopt.arrays import Bools, Floats, Ints
 from locopt.solvers.jit import kernel
-from locopt.solvers.run import PROOF_GAP
+from locopt.solvers.run import PROOF_GAP, Run
 from locopt.solvers.sites.node import Node
 from locopt.solvers.sites.task import Task
 
@@ -16,25 +16,30 @@ TOLERANCE = PROOF_GAP / 10
 _ROUNDING = 1e-10
 """Allowance for floating-point error in a bound, as a share of it."""
 
+_SECONDS_BETWEEN_REPORTS = 0.05
+
 
 class Incumbent:
     """Keeps the cheapest plan offered, always costed afresh without horizons.
 
-    `sites` may leave a market unserved, and then `objective` is infinite. `misled` says that a horizon has
-    made some plan look better than the best, so that the present root cannot yield a proof.
+    While `sites` leaves a market unserved, `objective` is infinite; an infinite `bound` proves that every
+    plan does. `misled` says that a horizon has made some plan look better than the best, so that the
+    present root cannot yield a proof.
     """
 
-    def __init__(self, task: Task, sites: Ints) -> None:
-        self._task = task
+    def __init__(self, task: Task, sites: Ints, run: Run) -> None:
+        self._task, self._run = task, run
         self.sites, self.objective = sites, task.cost_of(sites)
+        self.bound: float | None = None
         self.misled = self._whole = False
-        self._dearest = math.inf
+        self._dearest = self._elsewhere = math.inf
+        self._reported = -math.inf
 
-    def begin(self, root: Node) -> None:
-        """Take note of the root that the coming nodes descend from."""
+    def begin(self, root: Node, elsewhere: float) -> None:
+        """Take note of the root of the coming nodes, and of a bound on the plans that it does not hold."""
         _, _, cost, ceiling = root.routes
         self._whole = all(map(_all_whole, (cost, ceiling, root.fixed, np.array([root.paid]))))
-        self._dearest, self.misled = root.beyond_any_plan(), False
+        self._dearest, self._elsewhere, self.misled = root.beyond_any_plan(), elsewhere, False
 
     def offer(self, node: Node, chosen: Bools) -> None:
         """Offer a choice among a node's sites."""
@@ -56,14 +61,24 @@ class Incumbent:
             return min(cutoff, math.ceil(self.objective) - 1 + 2 * _ROUNDING * self.objective)
         return cutoff
 
-    def proved(self, bound: float) -> float:
-        """The bound on the whole problem, given one on all that the cutoff has not ruled out."""
+    def bound_root(self, bound: float) -> None:
+        """Take a bound on all the root's plans that the cutoff has not ruled out."""
         if bound >= self.cutoff and self.objective == math.inf:
-            return math.inf
-        if bound >= self.cutoff and self._whole and self.objective * TOLERANCE < 1:
-            return self.objective
-        bound = max(0.0, min(bound, self.cutoff))
-        return min(float(math.ceil(bound * (1 - _ROUNDING))), self.objective) if self._whole else bound
+            bound = math.inf
+        else:
+            bound = min(bound, self.cutoff)
+            bound = float(math.ceil(bound * (1 - _ROUNDING))) if self._whole else bound
+        self.bound_all(min(bound, self._elsewhere))
+
+    def bound_all(self, bound: float) -> None:
+        """Take a bound on the whole problem."""
+        self.bound = min(max(bound, self.bound or 0.0), self.objective)
+
+    def report(self, stage: str, *, always: bool = False) -> None:
+        now = self._run.elapsed()
+        if always or now >= self._reported + _SECONDS_BETWEEN_REPORTS:
+            self._reported = now
+            self._run.report(stage, self.objective if self.objective < math.inf else None, self.bound)
 
 
 @kernel

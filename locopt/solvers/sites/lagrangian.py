@@ -1,136 +1,113 @@
-"""The Lagrangian bound: prices that climb towards the bound of the strong linear relaxation.
+"""The Lagrangian bound: prices that climb to the bound of the strong linear relaxation.
 
-The climb is Barahona and Anbil's volume algorithm. It steps from the best prices so far along a running
-average of subgradients, and the same average of the relaxed choices tends to the relaxation's solution.
+Few sites are open at all in that relaxation. So each round works on a small core of sites, and only the
+bound at its end takes in all of them.
 """
+
+from dataclasses import replace
 
 import numpy as np
 
 from locopt.arrays import Bools, Floats
 from locopt.solvers.jit import kernel
-from locopt.solvers.sites.dual import Dual
-from locopt.solvers.sites.node import Node, Routes
+from locopt.solvers.sites.dual import Dual, last_chosen, net_costs, relaxed_cost
+from locopt.solvers.sites.node import Indices, Node, Routes, renumbered
+from locopt.solvers.sites.saddle import fractional_cost, iterate, step_lengths
+
+_STEPS = 25
+_MARGIN = 0.02
+"""A site may join the core when its net cost misses the mark by less than this share of a site's worth."""
+_AMPLE_OPENNESS = 1.5
+_WEIGHTS = 0.02, 1.0
 
 
 def lagrangian_bound(node: Node, dual: Dual, *, cutoff: float, at_root: bool) -> Dual:
-    """Climb for one round. The bound has settled once a round closes little of what is left of the gap."""
-    prices, openness = dual.prices.copy(), dual.openness.copy()
-    value, step = _climb(
-        node.routes,
-        node.fixed,
-        -1 if node.p is None else node.p,
-        prices,
-        openness,
-        np.zeros(len(prices)),
-        dual.scale,
-        max(dual.step, 0.01) if at_root and dual.step else 0.1,
-        (cutoff - node.paid) * 1.00001,
-        cutoff - node.paid,
-        100 if at_root else 50,
-        0.1,
-        1.1,
-        0.95,
-    )
-    value += node.paid
-    return Dual(
-        value,
-        prices,
-        openness,
-        dual.scale,
-        step,
-        value - dual.value <= (0.02 if at_root else 0.15) * (cutoff - value),
-    )
+    """Climb for one round. The bound has settled once the relaxation is seen to end short of the cutoff."""
+    core = _core(node, dual)
+    routes = Routes(*_routes_to(core, node.routes, dual.prices, dual.openness))
+    # A market that few sites reach may need a price far above its costs, so the steps grow with the price.
+    scale = np.maximum(dual.scale, dual.prices - node.routes.cost[node.routes.start[:-1]])
+    on_core = replace(dual, openness=dual.openness[core], scale=scale)
+    prices, core_openness, weight, above = _climb(routes, node.fixed[core], node.p, on_core)
+    openness = np.zeros(len(core))
+    openness[core] = core_openness
+    net = net_costs(node.routes, node.fixed, prices)
+    below = relaxed_cost(prices, net, node.p)
+    value = max(dual.value, node.paid + below)
+    # A cutoff that is far off, as when there is no plan yet, is no reason to be content with a rough bound.
+    aim = min(cutoff, 1.05 * value)
+    idle = 0 if value - dual.value > 0.02 * (aim - value) else dual.idle + 1
+    share, patience = (0.1, 20) if at_root else (0.5, 6)
+    settled = above - below < share * (aim - node.paid - below) or idle >= patience
+    return Dual(value, prices, net, openness, dual.scale, weight, idle, settled)
 
 
-@kernel
-def _relax(routes: Routes, fixed: Floats, p: int, prices: Floats, chosen: Bools, unserved: Floats) -> float:
-    """L(v) without `paid`. Fills in the sites chosen and the subgradient, 1 − #{chosen j: c_ij < v_i}."""
-    start, site, cost, ceiling = routes
-    net, end = fixed.copy(), start[1:].copy()
-    value = 0.0
-    for i, price in enumerate(prices):
-        value += price
-        for k in range(start[i], start[i + 1]):
-            if cost[k] >= price:
-                end[i] = k
-                break
-            net[site[k]] -= price - cost[k]
-    value += _choose(net, p, chosen)
-    for i in range(len(prices)):
-        serving = 0
-        for k in range(start[i], end[i]):
-            serving += chosen[site[k]]
-        unserved[i] = 1 - serving if serving or prices[i] < ceiling[i] else 0
-    return value
+def _core(node: Node, dual: Dual) -> Bools:
+    mark = last_chosen(dual.net, node.p)
+    worth = abs(mark - node.fixed.sum() / len(node.fixed))
+    core = _nominate(node.routes, dual.prices, dual.net, dual.openness, mark + _MARGIN * worth)
+    if node.p is not None and np.count_nonzero(core) <= node.p:
+        core[np.argpartition(np.where(core, -np.inf, dual.net), node.p)[: node.p + 1]] = True
+    return core
 
 
-@kernel
-def _choose(net: Floats, p: int, chosen: Bools) -> float:
-    """Mark the p least net costs, or the negative ones if p is -1, and return their sum."""
-    threshold = 0.0 if p < 0 else _kth_least(net.copy(), p - 1)
-    total, count = 0.0, 0
-    for j in range(len(net)):
-        chosen[j] = net[j] < threshold
-        count += chosen[j]
-    for j in range(len(net)):
-        if count < p and net[j] == threshold:
-            chosen[j] = True
-            count += 1
-        total += net[j] if chosen[j] else 0.0
-    return total
-
-
-@kernel
-def _kth_least(values: Floats, k: int) -> float:
-    """Quickselect, in place. numba's own `partition` takes seconds to compile."""
-    low, high = 0, len(values) - 1
-    while low < high:
-        pivot, left, right = values[k], low, high
-        while left <= right:
-            while values[left] < pivot:
-                left += 1
-            while values[right] > pivot:
-                right -= 1
-            if left <= right:
-                values[left], values[right] = values[right], values[left]
-                left, right = left + 1, right - 1
-        if right < k:
-            low = left
-        if k < left:
-            high = right
-    return float(values[k])
-
-
-@kernel
-def _climb(
-    routes, fixed, p, prices, openness, direction, scale, step, target, cutoff, steps, weight, grow, shrink
-):
-    start, _, cost, ceiling = routes
-    chosen, unserved, trial = np.empty(len(fixed), np.bool_), np.empty(len(prices)), np.empty(len(prices))
-    for i in range(len(prices)):
-        prices[i] = min(max(prices[i], cost[start[i]]), ceiling[i])
-    best = _relax(routes, fixed, p, prices, chosen, unserved)
-    for _ in range(steps):
-        norm = 0.0
-        for i in range(len(prices)):
-            direction[i] += weight * (unserved[i] - direction[i])
-            norm += scale[i] * direction[i] ** 2
-        for j in range(len(fixed)):
-            openness[j] += weight * (chosen[j] - openness[j])
-        if best >= cutoff or norm == 0:
+def _climb(routes: Routes, fixed: Floats, p: int | None, dual: Dual) -> tuple[Floats, Floats, float, float]:
+    """New prices, openness and weight on the core, and the cost of that openness."""
+    v0, y0 = dual.prices, dual.openness
+    net = net_costs(routes, fixed, v0)
+    gap = fractional_cost(routes, fixed, y0, v0) - relaxed_cost(v0, net, p)
+    # Bold steps are much faster, but now and then they diverge. Safe ones never do.
+    for idle_route in (0.3, 1.0):
+        sigma, tau = step_lengths(routes, v0, dual.weight * dual.scale, len(fixed), idle_route)
+        v, y = iterate(routes, fixed, -1 if p is None else p, net, v0, y0, sigma, tau, _STEPS)
+        above = fractional_cost(routes, fixed, y, v)
+        if above - relaxed_cost(v, net_costs(routes, fixed, v), p) <= 3 * abs(gap):
             break
-        length = step * (target - best) / norm
-        for i in range(len(prices)):
-            trial[i] = min(max(prices[i] + length * scale[i] * direction[i], cost[start[i]]), ceiling[i])
-        value = _relax(routes, fixed, p, trial, chosen, unserved)
-        if value > best:
-            best = value
-            agreement = 0.0
-            for i in range(len(prices)):
-                prices[i] = trial[i]
-                agreement += scale[i] * direction[i] * unserved[i]
-            if agreement >= 0:
-                step = min(2.0, step * grow)
-        else:
-            step *= shrink
-    return best, step
+    # The side that had further to go gets the longer steps next time.
+    moved_v, moved_y = float(((v - v0) ** 2 / sigma).sum()), float(((y - y0) ** 2 / tau).sum())
+    ratio = min(max(moved_v / moved_y, 1 / 16), 16) if moved_y else 16
+    return v, y, min(max(dual.weight * ratio**0.2, _WEIGHTS[0]), _WEIGHTS[1]), above
+
+
+@kernel
+def _nominate(routes: Routes, prices: Floats, net: Floats, openness: Floats, limit: float) -> Bools:
+    """The sites that are partly open and, for each market, the best of the others that it pays into."""
+    start, site, cost, _ = routes
+    core, merit = np.empty(len(net), np.bool_), np.empty(len(net))
+    for j in range(len(net)):
+        core[j] = openness[j] > 0
+        merit[j] = np.inf if core[j] else net[j]
+    for i in range(len(prices)):
+        best, least = site[start[i]], limit
+        for k in range(start[i], start[i + 1]):
+            if cost[k] > prices[i]:
+                break
+            if merit[site[k]] < least:
+                best, least = site[k], merit[site[k]]
+        core[best] |= least < limit
+    return core
+
+
+@kernel
+def _routes_to(
+    core: Bools, routes: Routes, prices: Floats, openness: Floats
+) -> tuple[Indices, Indices, Floats, Floats]:
+    """The routes to the core. A market's list ends beyond its price, once the openness on it is ample."""
+    start, site, cost, ceiling = routes
+    number, count = renumbered(core)
+    room = min(len(site), count * len(prices))
+    new_start, new_site = np.zeros(len(start), np.uint32), np.empty(room, np.uint32)
+    new_cost, new_ceiling = np.empty(room), ceiling.copy()
+    size = 0
+    for i in range(len(prices)):
+        covered = 0.0
+        for k in range(start[i], start[i + 1]):
+            if core[site[k]]:
+                if covered >= _AMPLE_OPENNESS and cost[k] > prices[i]:
+                    new_ceiling[i] = cost[k]
+                    break
+                new_site[size], new_cost[size] = number[site[k]], cost[k]
+                covered += openness[site[k]]
+                size += 1
+        new_start[i + 1] = size
+    return new_start, new_site[:size], new_cost[:size], new_ceiling

@@ -67,7 +67,7 @@ class Node:
         chosen[np.argsort(self.fixed, kind="stable")[: self.p or 0]] = True
         return chosen
 
-    def decide(self, opening: Bools, closing: Bools, usable: Bools | None = None) -> "Child | None":
+    def decide(self, opening: Bools, closing: Bools, usable: Bools | None = None) -> "Node | None":
         """The node below this one, with only the `usable` routes; None if it holds no plan."""
         left = ~(opening | closing)
         p = None if self.p is None else self.p - int(np.count_nonzero(opening))
@@ -86,15 +86,12 @@ class Node:
             return None
         routes = Routes(np.append(start[:-1][markets], start[-1]), site, cost, ceiling[markets])
         numbers = self.undecided[left], self.plan(opening), self.markets[markets], self.market_count
-        return Child(Node(routes, self.fixed[left], p, paid, *numbers), markets, left)
+        return Node(routes, self.fixed[left], p, paid, *numbers)
 
-
-class Child(NamedTuple):
-    """A node, and which of its parent's markets and sites it still has."""
-
-    node: Node
-    markets: Bools
-    sites: Bools
+    def reduced(self) -> "Node | None":
+        """The node without the markets that have no routes; None if one of them cannot be served."""
+        none = np.zeros(len(self.fixed), np.bool_)
+        return self.decide(none, none)
 
 
 @kernel
@@ -113,16 +110,22 @@ def _transport(routes: Routes, chosen: Bools) -> float:
 
 
 @kernel
+def renumbered(kept: Bools) -> tuple[Indices, int]:
+    """Each kept site's position among the kept, and how many they are."""
+    number, count = np.empty(len(kept), np.uint32), 0
+    for j in range(len(kept)):
+        number[j] = count
+        count += kept[j]
+    return number, count
+
+
+@kernel
 def _filter_routes(
     routes: Routes, opening: Bools, left: Bools, usable: Bools
 ) -> tuple[Indices, Indices, Floats, Floats]:
     """Lower each ceiling to the first opening site, and keep the usable routes below it to the sites left."""
     start, site, cost, ceiling = routes
-    renumbered = np.empty(len(left), np.uint32)
-    count = 0
-    for j in range(len(left)):
-        renumbered[j] = count
-        count += left[j]
+    number, _ = renumbered(left)
     new_start, new_site = np.zeros(len(start), np.uint32), np.empty(len(site), np.uint32)
     new_cost, new_ceiling = np.empty(len(site)), ceiling.copy()
     size = 0
@@ -131,7 +134,7 @@ def _filter_routes(
             if opening[site[k]]:
                 new_ceiling[i] = cost[k]
                 break
-            new_site[size], new_cost[size] = renumbered[site[k]], cost[k]
+            new_site[size], new_cost[size] = number[site[k]], cost[k]
             size += usable[k] & left[site[k]]
         while size > new_start[i] and new_cost[size - 1] >= new_ceiling[i]:
             size -= 1

@@ -12,36 +12,27 @@ from locopt.solvers.run import Run
 from locopt.solvers.sites.node import Indices, Node, Routes
 from locopt.solvers.sites.task import Task
 
-_ROUTES_TO_SPARE = 1_000_000
-"""So few routes cost little time, and the more there are, the less often a horizon misleads."""
 
-_CELLS_ALWAYS_READ = 4_000_000
-"""A few hundredths of a second's work, so that even the shortest time limit yields a decent plan."""
+def horizons(task: Task, plan: Ints, depth: int) -> Floats:
+    """Each market's cost at the plan's `depth`-th cheapest site, or at a site that must open, if less."""
+    return np.minimum(task.costs.nearest(plan, depth - 1), task.costs.nearest(task.opened))
 
 
-def root_node(task: Task, sites: Ints, plan: Ints, depth: int, run: Run) -> Node | None:
-    """The choice among `sites`, with horizons at the plan's `depth`-th nearest site or beyond.
+def root_node(task: Task, sites: Ints, horizon: Floats, run: Run) -> Node | None:
+    """The choice among these of the free sites, or None if time runs out first.
 
-    None if time runs out first. The node may still hold markets without routes: see `Node.decide`.
+    The node still holds the markets that have no route: `Node.reduced` takes them out.
     """
-    opened, sites = np.flatnonzero(task.must_open), sites[~task.must_open[sites]]
-    count = task.costs.shape[0]
-    ceiling, limit = task.costs.nearest(plan, depth - 1), task.costs.nearest(opened)
-    least = depth * max(1, min(2 * len(sites) // len(plan), _ROUTES_TO_SPARE // (4 * count)))
+    count = len(horizon)
     start, parts = np.zeros(count + 1, np.uint32), []
     for rows, block in task.costs.blocks(sites):
-        if rows.start * len(sites) > _CELLS_ALWAYS_READ and run.expired():
+        if run.expired():
             return None
-        beyond = np.partition(block, least, axis=1)[:, least] if least < len(sites) else np.inf
-        ceiling[rows] = np.minimum(np.maximum(ceiling[rows], beyond), limit[rows])
-        site, cost = _gather(block, ceiling[rows])
+        site, cost = _gather(block, horizon[rows])
         parts.append(_pack(site, cost, np.argsort(cost, axis=1), start[rows.start :]))
-    routes = Routes(
-        start, np.concatenate([s for s, _ in parts]), np.concatenate([c for _, c in parts]), ceiling
-    )
-    p = None if task.p is None else task.p - len(opened)
-    paid = float(task.fixed[opened].sum())
-    return Node(routes, task.fixed[sites], p, paid, sites, opened, np.arange(count), count)
+    site, cost = (np.concatenate(pieces) for pieces in zip(*parts, strict=True))
+    routes, paid = Routes(start, site, cost, horizon), float(task.fixed[task.opened].sum())
+    return Node(routes, task.fixed[sites], task.more, paid, sites, task.opened, np.arange(count), count)
 
 
 @kernel

@@ -1,24 +1,42 @@
 """A first plan, made from a few rows and columns of the costs."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from locopt.arrays import Bools, Floats, Ints
+from locopt.solvers.run import Run
+from locopt.solvers.sites.costs import Costs
+from locopt.solvers.sites.root import horizons, root_node
+from locopt.solvers.sites.swap import improve
 from locopt.solvers.sites.task import Task
 
 _GROWTH = 0.5
+_SAMPLE_CELLS = 8_000_000
+_LEAST_SAMPLED_MARKETS_A_SITE = 20
 
 
-def seed_plan(task: Task, start: Sequence[int] | None, rng: np.random.Generator) -> Ints:
-    """Add sites to the start near markets drawn in proportion to what they pay, as k-means++ does.
+def first_plan(task: Task, start: Sequence[int], rng: np.random.Generator, run: Run) -> Ints:
+    """Sites in order: those that must open, as many of the `start` as suit, and more if they are needed."""
+    is_open = np.zeros(len(task.fixed), np.bool_)
+    is_open[task.opened] = True
+    is_open[[j for j in start if 0 <= j < len(is_open)]] = True
+    if task.p is not None and is_open.sum() > task.p:
+        plan = _thinned(task, np.flatnonzero(is_open), task.p)
+    else:
+        plan = _grown(task, is_open, rng)
+    size = _SAMPLE_CELLS // len(is_open)
+    if _LEAST_SAMPLED_MARKETS_A_SITE * len(plan) <= size <= task.costs.shape[0] // 3:
+        return min(plan, _improved_on_sample(task, plan, size, rng, run), key=task.cost_of)
+    return plan
+
+
+def _grown(task: Task, is_open: Bools, rng: np.random.Generator) -> Ints:
+    """Add sites near markets drawn in proportion to what they pay, as k-means++ does.
 
     It stops at p sites or, without p, when more sites no longer pay for themselves.
     """
-    is_open = task.must_open.copy()
-    is_open[[j for j in start or () if 0 <= j < len(is_open)]] = True
-    if task.p is not None and is_open.sum() > task.p:
-        return _thinned(task, np.flatnonzero(is_open), task.p)
     paying = task.costs.nearest(np.flatnonzero(is_open))
     while room := (task.p or len(is_open)) - int(is_open.sum()):
         markets = _draw_markets(paying, min(room, 1 + int(_GROWTH * is_open.sum())), rng)
@@ -34,7 +52,8 @@ def _draw_markets(paying: Floats, count: int, rng: np.random.Generator) -> Ints:
     """Markets without any route come first."""
     weight = np.isinf(paying) if paying.max() == np.inf else paying
     total = np.cumsum(weight)
-    return np.minimum(np.searchsorted(total, rng.random(count) * total[-1], side="right"), len(paying) - 1)
+    drawn: Ints = np.searchsorted(total[:-1], rng.random(count) * total[-1], side="right")
+    return drawn
 
 
 def _sites_near(task: Task, markets: Ints, is_open: Bools) -> Ints:
@@ -42,7 +61,7 @@ def _sites_near(task: Task, markets: Ints, is_open: Bools) -> Ints:
     closed = np.flatnonzero(~is_open)
     share = task.fixed[closed] * (is_open.sum() + 1) / task.costs.shape[0]
     best = [(block + share).argmin(axis=1) for _, block in task.costs.blocks(closed, markets)]
-    return closed[np.unique(np.concatenate(best))]
+    return np.unique(closed[np.concatenate(best)])
 
 
 def _thinned(task: Task, sites: Ints, p: int) -> Ints:
@@ -51,4 +70,23 @@ def _thinned(task: Task, sites: Ints, p: int) -> Ints:
     for _, block in task.costs.blocks(sites):
         best, second = np.partition(block, 1, axis=1)[:, :2].T
         loss += np.bincount(block.argmin(axis=1), second - np.where(best < np.inf, best, 0), len(sites))
-    return np.sort(sites[np.lexsort((-loss, ~task.must_open[sites]))[:p]])
+    return np.sort(sites[np.lexsort((-loss, ~np.isin(sites, task.opened)))[:p]])
+
+
+def _improved_on_sample(task: Task, plan: Ints, size: int, rng: np.random.Generator, run: Run) -> Ints:
+    """Swap sites for about `size` markets, drawn by what each has at stake and weighted to match."""
+    stake = task.costs.nearest(plan, min(1, len(plan) - 1))
+    if not 0 < stake.sum() < np.inf:
+        return plan
+    chance = np.minimum(1.0, size * stake / stake.sum())
+    drawn = np.flatnonzero(rng.random(len(chance)) < chance)
+
+    def block(markets: Ints, sites: Ints) -> Floats:
+        weighted: Floats = task.costs.block(drawn[markets], sites) / chance[drawn[markets], None]
+        return weighted
+
+    sample = replace(task, costs=Costs((len(drawn), len(task.fixed)), block))
+    root = root_node(sample, task.free, horizons(sample, plan, depth=8), run) if len(drawn) else None
+    if root is None:
+        return plan
+    return np.sort(root.plan(improve(root, np.isin(root.undecided, plan), run)))

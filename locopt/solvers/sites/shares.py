@@ -6,7 +6,7 @@ With p, the p least fixed costs are certain, and only a site's excess over the l
 
 import numpy as np
 
-from locopt.solvers.sites.dual import Dual, guess_openness
+from locopt.solvers.sites.dual import Dual, at_prices, last_chosen
 from locopt.solvers.sites.node import Node
 
 
@@ -22,8 +22,6 @@ def weak_lp_bound(node: Node, dual: Dual, *, cutoff: float, at_root: bool) -> Du
 
 def _spread(node: Node, dual: Dual, number: int) -> Dual:
     start, site, cost, ceiling = node.routes
-    certain = np.sort(node.fixed)[: node.p or 0]
-    share = np.maximum(0.0, node.fixed - certain.max(initial=0.0)) / number
+    share = np.maximum(0.0, node.fixed - last_chosen(node.fixed, node.p)) / number
     prices = np.minimum(ceiling, np.minimum.reduceat(cost + share[site], start[:-1].astype(np.int64)))
-    value = node.paid + float(certain.sum() + prices.sum())
-    return Dual(value, prices, guess_openness(node, prices), dual.scale, settled=True)
+    return at_prices(node, dual, prices)

@@ -2,18 +2,27 @@
 
 from dataclasses import dataclass
 
-from locopt.arrays import Bools, Floats, Ints
+from locopt.arrays import Floats, Ints
 from locopt.solvers.sites.costs import Costs
 
 
 @dataclass(frozen=True)
 class Task:
-    """Open `p` sites, or any number if `p` is None, to minimise Σ_j f_j + Σ_i min_j c_ij over open j."""
+    """Open `p` sites, or any number if `p` is None, to minimise Σ_j f_j + Σ_i min_j c_ij over open j.
+
+    The `opened` sites must be among them, and the `free` ones may.
+    """
 
     costs: Costs
     fixed: Floats
     p: int | None
-    must_open: Bools
+    opened: Ints
+    free: Ints
+
+    @property
+    def more(self) -> int | None:
+        """How many of the free sites are to open."""
+        return None if self.p is None else self.p - len(self.opened)
 
     def cost_of(self, sites: Ints) -> float:
         return float(self.fixed[sites].sum() + self.costs.nearest(sites).sum())

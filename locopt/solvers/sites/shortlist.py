@@ -1,0 +1,139 @@
+"""Which sites to search among when the routes to all of them would not fit in memory.
+
+The markets are priced on a sample of the sites. One pass over the costs then gives every site its net
+cost at those prices: that bounds the whole problem, rules sites out, and names the next sample.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from locopt.arrays import Bools, Floats, Ints
+from locopt.solvers.jit import kernel
+from locopt.solvers.run import Run
+from locopt.solvers.sites.dual import first_dual, last_chosen, relaxed_cost, rounded
+from locopt.solvers.sites.incumbent import Incumbent
+from locopt.solvers.sites.lagrangian import lagrangian_bound
+from locopt.solvers.sites.node import Node
+from locopt.solvers.sites.root import horizons, root_node
+from locopt.solvers.sites.swap import improve
+from locopt.solvers.sites.task import Task
+
+MOST_ROUTES = 20_000_000
+"""The search needs some 50 bytes a route."""
+
+_SAMPLE_SHARE = 0.15
+_CELLS_TO_ESTIMATE_FROM = 4_000_000
+_MOST_PASSES = 20
+
+
+class Shortlist(NamedTuple):
+    """Free sites, a bound on every plan that opens any other, and each market's price if one is known."""
+
+    sites: Ints
+    elsewhere: float = np.inf
+    prices: Floats | None = None
+
+
+def shortlist(task: Task, best: Incumbent, depth: int, rng: np.random.Generator, run: Run) -> Shortlist:
+    """As many sites as fit with horizons at this depth: the best plan's, and then the most promising."""
+    count, sites = task.costs.shape[0], task.free
+    if count * len(sites) <= MOST_ROUTES:
+        return Shortlist(sites)
+    witnesses = rng.permutation(count)[: max(200, _CELLS_TO_ESTIMATE_FROM // len(sites))]
+    rank, floor = rng.random(len(sites)), np.zeros(len(sites))
+    prices, in_use, converged = None, best.sites, False
+    for passes in range(_MOST_PASSES + 1):
+        horizon = horizons(task, best.sites, depth)
+        load = _routes_by_site(task, sites, witnesses, horizon)
+        if load.sum() <= MOST_ROUTES:
+            return Shortlist(sites, np.inf, prices)
+        if converged or passes == _MOST_PASSES:
+            break
+        needed = np.isin(sites, best.sites) | np.isin(sites, in_use)
+        root = root_node(task, sites[_first(rank, load, needed, _SAMPLE_SHARE * MOST_ROUTES)], horizon, run)
+        if root is None:
+            break
+        prices, in_use, value = _price_markets(root, best, prices, run)
+        net = _net_costs_of_all(task, sites, prices, run)
+        if net is None:
+            break
+        bound = root.paid + relaxed_cost(prices, net, task.more)
+        best.bound_all(bound)
+        best.report("Pricing the sites")
+        converged = value - bound <= 0.1 * (best.objective - bound)
+        floor = np.maximum(floor, bound + np.maximum(0.0, net - last_chosen(net, task.more)))
+        alive = (floor < best.objective) | np.isin(sites, best.sites)
+        sites, floor = sites[alive], floor[alive]
+        rank = _lag_behind_rivals(task, sites, witnesses, prices, net[alive])
+    kept = _first(floor, load, np.isin(sites, best.sites), MOST_ROUTES)
+    return Shortlist(sites[kept], float(floor[~kept].min(initial=np.inf)), prices)
+
+
+def _routes_by_site(task: Task, sites: Ints, witnesses: Ints, horizon: Floats) -> Floats:
+    """About how many markets have each site within their horizon, going by the `witnesses` among them."""
+    routes = np.zeros(len(sites))
+    for rows, block in task.costs.blocks(sites, witnesses):
+        routes += (block < horizon[witnesses[rows], None]).sum(axis=0)
+    return routes * len(horizon) / len(witnesses)
+
+
+def _lag_behind_rivals(task: Task, sites: Ints, witnesses: Ints, prices: Floats, net: Floats) -> Floats:
+    """How far each site's net cost is above the least that one of its paying markets can reach.
+
+    By net cost alone, a whole sample would crowd round the one best spot.
+    """
+    lag = np.full(len(sites), np.inf)
+    for rows, block in task.costs.blocks(sites, witnesses):
+        pays = block < prices[witnesses[rows], None]
+        least = np.where(pays, net, net.max()).min(axis=1, keepdims=True)
+        lag = np.minimum(lag, np.where(pays, net - least, np.inf).min(axis=0))
+    lag += 0.1 * net  # of two spots, the better one first
+    return lag
+
+
+def _first(rank: Floats, load: Floats, needed: Bools, routes: float) -> Bools:
+    """The needed sites, as many again, and more in order of rank for as long as their routes fit."""
+    order = np.lexsort((rank, ~needed))
+    kept = np.zeros(len(rank), np.bool_)
+    kept[order[: max(int(np.searchsorted(np.cumsum(load[order]), routes)), 2 * int(needed.sum()) + 1)]] = True
+    return kept
+
+
+def _price_markets(root: Node, best: Incumbent, known: Floats | None, run: Run) -> tuple[Floats, Ints, float]:
+    """The prices, the sites in use and the value of a sample's relaxation. Offers the plans it meets."""
+    # A market that no site of the sample serves gets a high price, which draws in the sites that do.
+    prices = np.minimum(root.routes.ceiling, root.beyond_any_plan())
+    best.begin(root, elsewhere=0.0)
+    node = replace(root, routes=root.routes._replace(ceiling=prices)).reduced()
+    if node is None or not len(node.markets):
+        return prices, best.sites, 0.0
+    best.offer(node, improve(node, np.isin(node.undecided, best.sites), run))
+    best.report("Swapping sites", always=True)
+    dual = first_dual(node, np.isin(node.undecided, best.sites), known)
+    while not dual.settled and not run.expired():
+        # Only a sample is bounded here, so there is no use in closing the last of its gap.
+        dual = lagrangian_bound(node, dual, cutoff=best.cutoff * 1.001, at_root=True)
+    best.offer(node, improve(node, rounded(node, dual.openness), run))
+    prices[node.markets] = dual.prices
+    return prices, node.undecided[dual.openness > 0], dual.value
+
+
+def _net_costs_of_all(task: Task, sites: Ints, prices: Floats, run: Run) -> Floats | None:
+    """net_j for each of these sites, or None if time runs out."""
+    net = task.fixed[sites]
+    for rows, block in task.costs.blocks(sites):
+        if run.expired():
+            return None
+        _collect(block, prices[rows], net)
+    return net
+
+
+@kernel
+def _collect(block: Floats, prices: Floats, net: Floats) -> None:
+    """Take Σ_i max(0, v_i − c_ij) off each net_j."""
+    for i in range(len(prices)):
+        price = prices[i]
+        for j in range(len(net)):
+            net[j] -= max(0.0, price - block[i, j])
