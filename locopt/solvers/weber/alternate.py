@@ -96,11 +96,11 @@ def _move_storages(task: Task, sites: Floats, flows: Flows, tolerance: float) ->
 def _without_capacities(task: Task, sites: Floats, run: Run, near: Layout | None, tolerance: float) -> Layout:
     n, p = len(task.markets), len(sites)
     if near is None:
-        owner = cheapest(task.points, sites, np.zeros(p), task.ground.sphere)
+        owner = _nearest(task, sites)
         moved = np.ones(p, dtype=np.bool_)
     else:
         owner, moved = near.flows.storage.copy(), (sites != near.sites).any(axis=1)
-    rounds, last = 1 + 200_000 // n, math.inf
+    rounds, last = 1 + 200_000 // (n + p * p // 50), math.inf
     while True:
         cost, settled = _rounds(
             task.markets,
@@ -116,6 +116,17 @@ def _without_capacities(task: Task, sites: Floats, run: Run, near: Layout | None
         if settled or cost >= last * (1 - tolerance) or run.expired():
             return Layout(sites, task.whole_flows(owner), cost)
         last = cost
+
+
+def _nearest(task: Task, sites: Floats) -> Ints:
+    if len(sites) <= 100:
+        return cheapest(
+            task.points, sites, np.zeros(len(sites)), sphere=False
+        )  # chords are in the same order
+    from scipy.spatial import KDTree
+
+    nearest: Ints = KDTree(sites).query(task.points)[1]
+    return nearest
 
 
 @kernel

@@ -13,12 +13,22 @@ class Best:
     run: Run
     unit: float = 1.0
     """Turns a cost into the planner's units, for the reports."""
+    enough: float = PROOF_GAP / 2
+    """The gap at which the plan counts as proved."""
     bound: float = 0.0
     stage: str = "Searching"
 
     @property
+    def gap(self) -> float:
+        return 1 - self.bound / self.layout.cost if self.layout.cost > 0 else 0.0
+
+    @property
     def proved(self) -> bool:
-        return self.bound >= self.layout.cost * (1 - PROOF_GAP / 2)
+        return self.gap <= self.enough
+
+    @property
+    def finished(self) -> bool:
+        return self.proved or self.run.expired()
 
     def begin(self, stage: str) -> None:
         self.stage = stage
@@ -34,9 +44,9 @@ class Best:
             self.bound = bound
             self._report()
 
-    def follow(self, layouts: Iterator[Layout], run: Run) -> None:
-        """Take a search's layouts until it ends, the plan is proved or this `run` expires."""
-        while not self.proved and not run.expired() and (layout := next(layouts, None)) is not None:
+    def follow(self, layouts: Iterator[Layout]) -> None:
+        """Take a search's layouts for as long as there is reason to."""
+        while not self.finished and (layout := next(layouts, None)) is not None:
             self.offer(layout)
 
     def _report(self) -> None:

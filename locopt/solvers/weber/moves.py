@@ -24,10 +24,12 @@ class Moves:
         task, kept = self.task, len(self.task.existing)
         sites = np.vstack([task.existing, np.empty((len(task.capacity) - kept, 3))])
         costs = task.costs(task.existing).min(axis=1, initial=np.inf)
+        totals = np.cumsum(task.demand * costs if kept else task.demand)
         for k in kept + self.random.permutation(len(sites) - kept):
-            weights = task.demand if np.isinf(costs[0]) else task.demand * costs
-            sites[k] = nearest_allowed(task, self.draw(np.cumsum(weights)))
-            costs = np.minimum(costs, task.costs(sites[k : k + 1])[:, 0])
+            sites[k] = nearest_allowed(task, self.draw(totals))
+            if len(sites) <= 100 or not self.run.expired():  # out of time, many are drawn by the same weights
+                costs = np.minimum(costs, task.costs(sites[k : k + 1])[:, 0])
+                totals = np.cumsum(task.demand * costs)
         return alternate(task, sites, self.run)
 
     def relocate(self, layout: Layout, dear: Floats) -> Layout:

@@ -1,18 +1,27 @@
-"""The entry to free placement: search, and prove or bound where that is possible."""
+"""The entry to free placement: a plan at once, then better plans and a bound, closing in on each other."""
 
 import math
 from dataclasses import replace
 
 import numpy as np
 
-from locopt.solvers.run import Run
+from locopt.solvers.run import Progress, Run
 from locopt.solvers.weber.alternate import alternate, alternate_whole
 from locopt.solvers.weber.best import Best
+from locopt.solvers.weber.bound import MOST_MARKETS, branch, can_bound, raise_bound
 from locopt.solvers.weber.clusters import choose_clusters, every_cluster
+from locopt.solvers.weber.coarse import coarsened
+from locopt.solvers.weber.ground import make_ground
+from locopt.solvers.weber.moves import Moves
 from locopt.solvers.weber.place import EXACT, prove_place
-from locopt.solvers.weber.search import search
+from locopt.solvers.weber.search import restarts, walk
 from locopt.solvers.weber.single import assign_exactly
 from locopt.solvers.weber.task import Layout, Task
+
+_MERGED = 40  # markets a storage, when they are merged for the search
+_LEAST_MERGED = 2_000
+_MERGED_GAP = 1e-3  # about the error of merging
+_SMALL_GAP = 1e-3  # with no more than this to gain, new starts are not worth the wait
 
 
 def place_storages(task: Task, run: Run, unit: float = 1.0) -> tuple[Layout, float | None]:
@@ -26,19 +35,27 @@ def place_storages(task: Task, run: Run, unit: float = 1.0) -> tuple[Layout, flo
         return _serve_only(task, run)
     if len(task.capacity) == 1:
         return _place_one(task, run)
-    listed = every_cluster(task)
-    layouts = search(task, run)
-    best = Best(next(layouts), run, unit)
-    best.begin("Searching")
-    if listed is not None and not best.proved:
-        best.follow(search(task, run, effort=0.1), run)
-        best.begin("Proving")
-        found, bound = choose_clusters(task, listed, best.layout, best.layout.cost, run)
-        best.offer(found)
-        best.raise_bound(bound)
-    best.follow(layouts, run)
-    _polish(task, best, run)
+    size = max(_LEAST_MERGED, _MERGED * len(task.capacity))
+    if len(task.markets) > max(MOST_MARKETS, 2 * size):
+        best = _search_merged(task, size, run, unit)
+    else:
+        moves = Moves(task, np.random.default_rng(run.seed), run)
+        best = Best(moves.start(), run, unit)
+        best.begin("Searching")
+        _close_in(moves, best)
+        _polish(task, best, run)
     return best.layout, best.bound if best.bound > 0 or best.proved else None
+
+
+def warm_up() -> None:
+    """Compile the kernels that a plain small case leaves out, so that a later solve need not wait."""
+    random, corners = np.random.default_rng(0), np.array([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]])
+    markets = np.column_stack([random.random((30, 2)), np.zeros(30), np.ones(30)])
+    for edges in (np.hstack([corners, np.roll(corners, 1, axis=0)]), np.zeros((0, 4))):
+        for count, capacity in ((6, 4.0), (30, np.inf)):
+            place_storages(
+                Task(markets[:count], np.full(2, capacity), make_ground(edges, sphere=False)), Run()
+            )
 
 
 def _serve_only(task: Task, run: Run) -> tuple[Layout, float]:
@@ -50,6 +67,59 @@ def _place_one(task: Task, run: Run) -> tuple[Layout, float | None]:
     at, cost, floor = prove_place(task.markets, task.ground, run.expired)
     layout = Layout(np.array([at]), task.whole_flows(np.zeros(len(task.markets), np.int64)), cost)
     return layout, None if math.isnan(floor) else max(floor, 0.0)
+
+
+def _close_in(moves: Moves, best: Best) -> None:
+    """A short walk; the bound, whose prices suggest plans of their own; then, if needed, more of both."""
+    task, run = moves.task, moves.run
+    best.follow(walk(moves, best.layout, effort=0.2))
+    if not best.finished and (listed := every_cluster(task)) is not None:
+        best.begin("Proving")
+        found, bound = choose_clusters(task, listed, best.layout, best.layout.cost, run)
+        best.offer(found)
+        best.raise_bound(bound)
+    ascent = None
+    if not best.finished and can_bound(task):
+        best.begin("Proving")
+        ascent = raise_bound(task, best)
+    if not best.finished:
+        best.begin("Searching")
+        best.follow(walk(moves, best.layout))
+    if not best.finished and best.gap > _SMALL_GAP:
+        best.follow(restarts(moves, best.layout.cost))
+    if not best.finished and ascent is not None:
+        best.begin("Proving")
+        branch(ascent, best)
+
+
+def _search_merged(task: Task, size: int, run: Run, unit: float) -> Best:
+    """Search among merged markets, and settle each marked gain on the true ones. No bound carries over."""
+    levels = [coarsened(task, 12 * size), task] if len(task.markets) > 30 * size else [task]
+    moves = Moves(coarsened(levels[0], size), np.random.default_rng(run.seed), run)
+    shown, started = moves.start(), run.elapsed()
+    best = Best(_refined(shown, levels, run, 1e-2), run, unit)
+    best.begin("Searching")
+
+    def show(_: Progress) -> None:
+        nonlocal shown
+        if rough.layout.cost < 0.995 * shown.cost:
+            shown = rough.layout
+            best.offer(_refined(shown, levels, run, 1e-2))
+
+    limit = 0.9 * run.time_limit - 3 * (run.elapsed() - started)  # the rest is for the last refinement
+    rough = Best(shown, replace(run, time_limit=limit, progress=show), enough=_MERGED_GAP)
+    _close_in(replace(moves, run=rough.run), rough)
+    if rough.layout is not shown or not run.expired():
+        best.begin("Refining")
+        best.offer(_refined(rough.layout, levels, run, 1e-6))
+    return best
+
+
+def _refined(layout: Layout, levels: list[Task], run: Run, tolerance: float) -> Layout:
+    for level in levels:
+        near = layout if level.capacitated else None  # only its prices carry over to other markets
+        layout = alternate(level, layout.sites, run, near=near, tolerance=tolerance)
+    return layout
 
 
 def _polish(task: Task, best: Best, run: Run) -> None:

@@ -1,0 +1,59 @@
+"""The transport problem: POT's network simplex against HiGHS, and both against a start from known prices."""
+
+from pathlib import Path
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import linprog
+from scipy.spatial.distance import cdist
+
+from benchmarks.report import table, timed
+from locopt.arrays import Floats
+from locopt.solvers.transport import transport
+from locopt.solvers.weber.reroute import reroute
+
+_MOST_FOR_HIGHS = 200_000  # pairs
+
+
+def run(data: Path) -> str:
+    _row(50, 3)  # imports and compiles
+    rows = [_row(n, p) for n, p in ((100, 5), (1_000, 20), (3_000, 40), (100_000, 50))]
+    return (
+        "## Transport problems\n\n"
+        "Random points in a square, with equal capacities 10% above the mean load. `transport` calls POT, and"
+        " gives it only the markets near a border once there are many. HiGHS is called through SciPy."
+        " `reroute`, which the `weber` search uses, starts from the prices that held before each storage"
+        " moved by about 5% of its zone's width. All give the same cost.\n\n"
+    ) + table(["Markets × storages", "HiGHS", "POT (`transport`)", "From prices (`reroute`)"], rows)
+
+
+def _row(n: int, p: int) -> list[str]:
+    random = np.random.default_rng(0)
+    markets, sites, demand = random.random((n, 2)), random.random((p, 2)), random.lognormal(size=n)
+    capacity = np.full(p, 1.1 * demand.sum() / p)
+    prices = transport(
+        cdist(markets, sites + random.normal(0, 0.05 / p**0.5, (p, 2))), demand, capacity
+    ).prices
+    costs = cdist(markets, sites)
+    solved = [
+        timed(lambda: transport(costs, demand, capacity)),
+        timed(lambda: reroute(costs, demand, capacity, prices)),
+    ]
+    totals = [float(costs[flows.market, flows.storage] @ flows.volume) for flows, _ in solved]
+    highs = "not run"
+    if n * p <= _MOST_FOR_HIGHS:
+        total, seconds = timed(lambda: _by_highs(costs, demand, capacity))
+        totals, highs = [*totals, total], _milliseconds(seconds)
+    if np.ptp(totals) > 1e-7 * totals[0]:
+        raise ArithmeticError(f"The solvers disagree: {totals}")
+    return [f"{n:,} × {p}", highs, *(_milliseconds(seconds) for _, seconds in solved)]
+
+
+def _by_highs(costs: Floats, demand: Floats, capacity: Floats) -> float:
+    n, p = costs.shape
+    served, held = sparse.kron(sparse.eye(n), np.ones((1, p))), sparse.kron(np.ones((1, n)), sparse.eye(p))
+    return float(linprog(costs.ravel(), A_ub=held, b_ub=capacity, A_eq=served, b_eq=demand).fun)
+
+
+def _milliseconds(seconds: float) -> str:
+    return f"{seconds * 1e3:,.1f} ms"

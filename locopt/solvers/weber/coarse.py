@@ -1,0 +1,51 @@
+"""Many markets merged into few, so that a search can try layouts quickly before it turns to the true ones."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from locopt.arrays import Floats, Ints
+from locopt.solvers.jit import kernel
+from locopt.solvers.weber.task import Task
+
+
+def coarsened(task: Task, size: int) -> Task:
+    """At most `size` markets, each at the centre of gravity of those that it stands for. They may be split.
+
+    The groups that spread most, by demand × distance from their centre, are halved along their widest axis.
+    """
+    group, count = np.zeros(len(task.markets), np.int64), 1
+    centres, axis, halves = task.markets[:1].copy(), np.zeros(1, np.int64), np.full(1, -1)
+    while True:
+        origins = np.vstack([centres, centres[halves >= 0]])
+        sums = np.zeros((count, 7))
+        _regroup(task.markets, group, origins, axis, halves, sums)
+        weight = np.maximum(sums[:, :1], 1e-300)
+        shift = sums[:, 1:4] / weight
+        centres, spread = np.hstack([origins[:, :3] + shift, sums[:, :1]]), sums[:, 4:] / weight - shift**2
+        error = sums[:, 0] * np.sqrt(np.maximum(spread.sum(axis=1), 0.0))
+        worst = np.argsort(-error)[: size - count]
+        worst = np.sort(worst[error[worst] > 0.6 * error.mean()])
+        if len(worst) == 0:
+            break
+        axis, halves = spread.argmax(axis=1), np.full(count, -1)
+        halves[worst] = count + np.arange(len(worst))
+        count += len(worst)
+    markets = centres[centres[:, 3] > 0]
+    if task.ground.sphere:
+        markets[:, :3] /= np.linalg.norm(markets[:, :3], axis=1, keepdims=True)
+    return replace(task, markets=markets, packing=None)
+
+
+@kernel
+def _regroup(markets: Floats, group: Ints, origins: Floats, axis: Ints, halves: Ints, sums: Floats) -> None:
+    """Move the far half of each group that has a number in `halves`, and sum moments about the origins."""
+    for j in range(len(markets)):
+        g = group[j]
+        if halves[g] >= 0 and markets[j, axis[g]] > origins[g, axis[g]]:
+            g = group[j] = halves[g]
+        sums[g, 0] += markets[j, 3]
+        for column in range(3):
+            offset = markets[j, column] - origins[g, column]
+            sums[g, 1 + column] += markets[j, 3] * offset
+            sums[g, 4 + column] += markets[j, 3] * offset * offset

@@ -1,0 +1,113 @@
+"""Where one storage gains most at given prices: branch and bound over boxes of the whole allowed ground."""
+
+import math
+
+import numpy as np
+
+from locopt.arrays import Floats
+from locopt.solvers.jit import kernel
+from locopt.solvers.metric import chord2, embed, row, unit_cost
+from locopt.solvers.run import Run
+from locopt.solvers.weber.cells import (
+    DEEPEST,
+    Descent,
+    begin_descent,
+    best_load,
+    find_corners,
+    fit_planes,
+    gain_at,
+    halve,
+)
+from locopt.solvers.weber.ground import Ground, encloses, lift
+from locopt.solvers.weber.inner import inner
+from locopt.solvers.weber.place import box_radius
+from locopt.solvers.weber.quotas import Quotas
+from locopt.solvers.weber.task import Task
+
+_WORK = 1_000_000  # markets looked at between two looks at the clock
+_MOST_PAUSES = 300
+
+
+def find_peaks(
+    task: Task, prices: Floats, capacity: float, quotas: Quotas, level: float, tolerance: float, run: Run
+) -> tuple[Floats, float]:
+    """Allowed sites that gain more than `level`, best first, and a gain that no allowed site exceeds.
+
+    The search goes on until that ceiling is within `tolerance` of the best gain or of the level. If it is
+    cut off, the ceiling is infinite.
+    """
+    descent, stacked, ceiling = begin_descent(task, prices, capacity), 1, level
+    peaks = np.full((len(prices), 3), level)  # the best (gain, x, y) found beside each market
+    quotas = quotas.netted()
+    for _ in range(_MOST_PAUSES):
+        stacked, ceiling = _climb(descent, task.ground, quotas, stacked, ceiling, peaks, tolerance)
+        if stacked == 0 or run.expired():
+            break
+    peaks = peaks[peaks[:, 0] > level]
+    return embed(peaks[np.argsort(-peaks[:, 0]), 1:], task.ground.sphere), math.inf if stacked else ceiling
+
+
+@kernel
+def _climb(
+    descent: Descent,
+    ground: Ground,
+    quotas: Quotas,
+    stacked: int,
+    ceiling: float,
+    peaks: Floats,
+    tolerance: float,
+) -> tuple[int, float]:
+    """Go on for a moment. Returns the boxes left, and the greatest bound among those that are closed."""
+    work, corners = 0, descent.corners
+    while stacked and work < _WORK:
+        stacked -= 1
+        box = descent.boxes[stacked]
+        count, cuts = find_corners(box, ground, corners)
+        if count == 0:
+            continue
+        depth, beside = int(box[4]), fit_planes(descent, box, ground, 0.0)[0]
+        work += 20 + descent.near[depth - 1, 0]
+        most, gain = 0.0, -math.inf
+        for c in range(count):
+            most = max(most, gain_at(descent, depth, 1, corners[c, 0], corners[c, 1])[0])
+        bound = most + _premium(quotas, box[0], box[1], box[2], box[3], ground.sphere)
+        if bound > peaks[beside, 0]:
+            x, y = box[0], box[1]
+            if cuts == 0 or encloses(x, y, ground):
+                gain = gain_at(descent, depth, 0, 0.0, 0.0)[0]
+            else:
+                x, y = x + (corners[0, 0] + corners[1, 0]) / 2, y + (corners[0, 1] + corners[1, 1]) / 2
+                gain = _true_gain(descent, depth, x, y, ground)
+            total = gain + _premium(quotas, x, y, 0.0, 0.0, ground.sphere)
+            if total > peaks[beside, 0]:
+                peaks[beside, 0], peaks[beside, 1], peaks[beside, 2] = total, x, y
+        if bound <= peaks[beside, 0] + tolerance or most <= gain + tolerance / 100 or depth == DEEPEST:
+            ceiling = max(ceiling, bound)
+        else:
+            halve(descent.boxes, stacked, cuts == 0)
+            stacked += 2
+    return stacked, ceiling
+
+
+@inner
+def _premium(quotas: Quotas, x: float, y: float, dx: float, dy: float, sphere: bool) -> float:
+    """The most that the quotas add to the gain of a storage in this box."""
+    if len(quotas.sign) == 0:
+        return 0.0
+    at, total = lift(x, y, sphere), 0.0
+    radius = box_radius(y, math.radians(dx), math.radians(dy)) if sphere else math.hypot(dx, dy)
+    for q in range(len(quotas.sign)):
+        if math.sqrt(chord2(row(quotas.discs, q), at)) - quotas.sign[q] * radius <= quotas.discs[q, 3]:
+            total += quotas.sign[q] * quotas.premiums[q]
+    return total
+
+
+@inner
+def _true_gain(descent: Descent, depth: int, x: float, y: float, ground: Ground) -> float:
+    at, offers, count = lift(x, y, ground.sphere), descent.offers, 0
+    for i in range(descent.near[depth, 0]):
+        j = descent.near[depth, 1 + i]
+        cost = unit_cost(chord2(row(descent.markets, j), at), ground.sphere, ground.squared)
+        offers[count, 0], offers[count, 1] = descent.prices[j] - cost, descent.markets[j, 3]
+        count += offers[count, 0] > 0.0
+    return best_load(offers, count, descent.capacity)[0]
