@@ -102,7 +102,7 @@ def _refinement() -> str:
 
 
 def _flows() -> str:
-    rows = []
+    rows: list[list[str]] = []
     for grid in (45, 100, 250):
         task = Supply(_five_plants(), grid, 0.5).task
         sites = np.random.default_rng(2).random((20, 3)) * [1, 1, 0]

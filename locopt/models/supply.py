@@ -94,7 +94,7 @@ class Supply:
         sites, volume, prices = self.points(depots), self.cells["volume"].to_numpy(), np.zeros(len(depots))
         cell = np.flatnonzero(volume > 0)
         depot = used[cheapest(self._cell_points[cell], sites[used], prices[used], self.task.sphere)]
-        loads = np.bincount(depot, volume[cell], len(sites))
+        loads = _sums(depot, volume[cell], len(sites))
         flows = transport(self._hauls(sites), loads, self.task.plants[:, 3] * loads.sum())
         trunk = np.zeros((len(sites), len(self.task.plants)))
         trunk[flows.market, flows.storage] = flows.volume
@@ -107,7 +107,7 @@ class Supply:
         self, depots: pd.DataFrame, prices: Floats, cell: Ints, depot: Ints, volume: Floats, trunk: Floats
     ) -> Solution:
         sites, sphere, scale = self.points(depots), self.task.sphere, self.problem.scale
-        loads = np.bincount(depot, volume, len(sites))
+        loads = _sums(depot, volume, len(sites))
         # An idle depot is priced out of reach, or it could be drawn with a zone between the cells' centres.
         beyond = prices.max() + 2 * cost_table(sites[:1], sites, sphere).max() + self.task.spacing
         prices = np.where(loads > 0, prices, beyond) - prices[loads > 0].min()
@@ -117,7 +117,7 @@ class Supply:
         trips = paired_costs(self._cell_points[cell], sites[depot], sphere) * scale
         cells = self.cells.iloc[cell].assign(volume=volume, storage_row=depot)
         pairs, flow = np.unique(cells["market_row"].to_numpy() * len(sites) + depot, return_inverse=True)
-        carried = np.bincount(flow, volume)
+        carried = _sums(flow, volume, len(pairs))
         weight = np.where(carried[flow] > 0, volume, 1.0)
         lines = self._trunk_lines(sites, trunk, loads)
         costs = {"collection": float(volume @ trips)}
@@ -152,3 +152,7 @@ class Supply:
                 "distance": hauls[depot, plant] * self.problem.scale,
             }
         )
+
+
+def _sums(group: Ints, volume: Floats, count: int) -> Floats:
+    return np.asarray(np.bincount(group, volume, count), np.float64)

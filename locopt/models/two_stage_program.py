@@ -35,7 +35,7 @@ def program(name: str, supply: Supply, pinned: pd.DataFrame, p: int) -> "Concret
     m.emptied = pyo.Constraint(
         m.cells, rule=lambda _, c: sum(m.collected[c, k] for k in m.depots) == volume[c]
     )
-    cost = sum(m.collected[c, k] * _distance(*depots[k], cells[c], problem) for c, k in m.collected)
+    cost = sum(m.collected[c, k] * _distance(depots[k], cells[c], problem) for c, k in m.collected)
     if supply.plants is not None:
         plants, intake = coordinates(supply.plants), supply.plants["demand"].to_numpy()
         m.plants = pyo.RangeSet(0, len(plants) - 1)
@@ -45,7 +45,7 @@ def program(name: str, supply: Supply, pinned: pd.DataFrame, p: int) -> "Concret
         )
         m.delivered = pyo.Constraint(m.plants, rule=lambda _, j: sum(m.sent[:, j]) == intake[j])
         cost += supply.trunk_rate * sum(
-            m.sent[k, j] * _distance(*depots[k], plants[j], problem) for k, j in m.sent
+            m.sent[k, j] * _distance(depots[k], plants[j], problem) for k, j in m.sent
         )
     m.cost = pyo.Objective(expr=cost)
     return m
@@ -66,10 +66,11 @@ def _refuse_unfit(supply: Supply, p: int, free: int) -> None:
         )
 
 
-def _distance(x: Any, y: Any, place: Floats, problem: Problem) -> Any:
-    """A number, or an expression if x and y are variables: Euclidean, or by the haversine formula."""
+def _distance(depot: Any, place: Floats, problem: Problem) -> Any:
+    """Euclidean, or by the haversine formula: an expression if the depot's x and y are variables."""
     from pyomo.environ import asin, cos, sin, sqrt
 
+    x, y = depot
     if not problem.geographic:
         return problem.scale * sqrt((x - place[0]) ** 2 + (y - place[1]) ** 2)
     degree = np.pi / 180
