@@ -7,16 +7,19 @@ holds, so the search moves along the edge of what is feasible.
 import math
 from typing import NamedTuple
 
+import numba
 import numpy as np
 
 from locopt.arrays import Bools, Floats, Ints
-from locopt.solvers.jit import kernel
 from locopt.solvers.limits.relaxation import Tables
+from locopt.solvers.limits.rounding import main_sources
 from locopt.solvers.limits.task import SLACK, Allocation, whole
 from locopt.solvers.run import Run
 
 _STAGES = 20
 _BATCH = 200_000
+# These kernels allocate nothing. Without reference counts on the arrays that they pass, they run five times as fast.
+_inner = numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False)
 
 
 class _State(NamedTuple):
@@ -48,14 +51,12 @@ def anneal(
     split: Allocation,
     must_open: Bools,
     steps: int,
-    heat: float,
     rng: np.random.Generator,
     run: Run,
 ) -> Allocation | None:
-    """The best single sourcing met on the way from these flows. `heat` is a share of a market's typical cost."""
+    """The best single sourcing met on the way from these flows."""
     n, p = len(t.demand), len(split.sites)
-    site, by_share = np.empty(n, np.int64), np.argsort(split.share, kind="stable")
-    site[split.market[by_share]] = split.site[by_share]
+    site = main_sources(split, n)
     trips = t.cost[np.arange(n), site]
     unit = (trips.sum() or 1.0) / t.demand.sum()
     storage_at = np.full(len(t.fixed), -1)
@@ -67,7 +68,7 @@ def anneal(
     _seat(t, state)
     best = _Best(split.sites.copy(), site, np.array([math.inf]))
     stages = max(_STAGES, steps // _BATCH)
-    for temperature in heat * unit * np.median(t.demand) * np.geomspace(1.0, 0.1, stages):
+    for temperature in unit * np.median(t.demand) * np.geomspace(0.1, 0.01, stages):
         draws = rng.random((steps // stages, 3))
         _walk(t, state, must_open, temperature, unit, draws, best)
         if run.expired():
@@ -75,13 +76,13 @@ def anneal(
     return whole(best.sites, best.site) if best.cost[0] < math.inf else None
 
 
-@kernel
+@_inner
 def _seat(t: Tables, s: _State) -> None:
     for i in range(len(s.owner)):
         _join(t, s, i, s.owner[i])
 
 
-@kernel
+@_inner
 def _join(t: Tables, s: _State, i: int, storage: int) -> None:
     s.owner[i], s.place[i], s.members[storage, s.size[storage]] = storage, s.size[storage], i
     s.size[storage] += 1
@@ -89,7 +90,7 @@ def _join(t: Tables, s: _State, i: int, storage: int) -> None:
     s.load[-1] += t.demand[i] * t.far[i, s.sites[storage]]
 
 
-@kernel
+@_inner
 def _shift(t: Tables, s: _State, i: int, storage: int) -> None:
     old = s.owner[i]
     s.size[old] -= 1
@@ -100,18 +101,18 @@ def _shift(t: Tables, s: _State, i: int, storage: int) -> None:
     _join(t, s, i, storage)
 
 
-@kernel
+@_inner
 def _excess(load: float, least: float, most: float) -> float:
     return max(0.0, load - most, least - load)
 
 
-@kernel
+@_inner
 def _walk(
     t: Tables, s: _State, must_open: Bools, temperature: float, unit: float, draws: Floats, best: _Best
 ) -> None:
     """Try a move for each row of random `draws`, and keep the best feasible state."""
     n, m = t.cost.shape
-    slack, total, moved = SLACK * t.demand.sum() / 2, _cost(t, s), True
+    slack, total, moved = SLACK * t.total / 2, _cost(t, s), True
     for step in range(len(draws)):
         if moved and total < best.cost[0] * (1 - 1e-12) and _feasible(t, s, slack):
             _keep(s, total, best)
@@ -127,7 +128,7 @@ def _walk(
         total += change
 
 
-@kernel
+@_inner
 def _cost(t: Tables, s: _State) -> float:
     total = 0.0
     for i in range(len(s.owner)):
@@ -137,7 +138,7 @@ def _cost(t: Tables, s: _State) -> float:
     return total
 
 
-@kernel
+@_inner
 def _keep(s: _State, cost: float, best: _Best) -> None:
     best.cost[0] = cost
     for i in range(len(s.owner)):
@@ -146,7 +147,7 @@ def _keep(s: _State, cost: float, best: _Best) -> None:
         best.sites[storage] = s.sites[storage]
 
 
-@kernel
+@_inner
 def _exchange(t: Tables, s: _State, i: int, draw: float, both_ways: bool, bar: float) -> tuple[bool, float]:
     """Send market i to another storage, and perhaps one of that storage's back, if it costs less than `bar`.
 
@@ -180,12 +181,12 @@ def _exchange(t: Tables, s: _State, i: int, draw: float, both_ways: bool, bar: f
     return True, change
 
 
-@kernel
+@_inner
 def _worsening(load: float, more: float, least: float, most: float) -> float:
     return _excess(load + more, least, most) - _excess(load, least, most)
 
 
-@kernel
+@_inner
 def _relocate(t: Tables, s: _State, storage: int, there: int, bar: float) -> tuple[bool, float]:
     """Move the storage with its markets, if that costs less than `bar`. Returns the change without fines."""
     here, load = s.sites[storage], s.load[storage]
@@ -203,7 +204,7 @@ def _relocate(t: Tables, s: _State, storage: int, there: int, bar: float) -> tup
     return True, change
 
 
-@kernel
+@_inner
 def _feasible(t: Tables, s: _State, slack: float) -> bool:
     for storage, j in enumerate(s.sites):
         if _excess(s.load[storage], t.min_load[j], t.capacity[j]) > slack:
@@ -211,7 +212,7 @@ def _feasible(t: Tables, s: _State, slack: float) -> bool:
     return bool(s.load[-1] <= t.allowance + slack)
 
 
-@kernel
+@_inner
 def _adapt_fines(t: Tables, s: _State, slack: float, unit: float) -> None:
     for storage in range(len(s.load)):
         excess = s.load[-1] - t.allowance

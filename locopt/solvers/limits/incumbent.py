@@ -7,6 +7,7 @@ import numpy as np
 from locopt.arrays import Floats, Ints
 from locopt.solvers.limits.anneal import anneal
 from locopt.solvers.limits.relaxation import Tables
+from locopt.solvers.limits.rounding import round_by_stages
 from locopt.solvers.limits.serve import serve
 from locopt.solvers.limits.task import Allocation, Task
 from locopt.solvers.run import PROOF_GAP, Run
@@ -18,6 +19,7 @@ class Incumbent:
         self.allocation: Allocation | None = None
         self.objective = math.inf
         self.rng = np.random.default_rng(run.seed)
+        self._markup = 0.0  # the least share of the cost that rounding split flows has added
         self._tried: dict[bytes, float] = {}
         indivisible = task.single_source or not task.cost.any(where=np.isfinite(task.cost))
         self._whole_costs = indivisible and _whole(task.fixed) and all(map(_whole, task.cost))
@@ -33,24 +35,49 @@ class Incumbent:
             self.allocation, self.objective = allocation, objective
 
     def try_sites(self, sites: Ints) -> float:
-        """Serve the markets from these sites. Returns the cost with split supply, which is a bound for them."""
+        """Serve the markets from these sites, and from where their storages would rather stand.
+
+        Returns their cost with split supply, which is a bound for them with single sourcing.
+        """
         key = sites.tobytes()
         if key not in self._tried:
             split = serve(self.task, sites, self.run)
-            self._tried[key] = math.inf if split is None else self.task.objective(split)
-            if split is not None and self._tried[key] < self.cutoff:
-                if self.task.single_source and len(split.market) > len(self.task.demand):
-                    self.anneal(split, 300, 0.1)
-                else:
-                    self.offer(split)
-            if split is not None and self._tried[key] < 1.02 * self.objective and not self.run.expired():
-                self.try_sites(self._centred(split))
+            cost = self._tried[key] = math.inf if split is None else self.task.objective(split)
+            if split is not None and cost < 1.03 * self.objective:
+                self._develop(split, cost)
         return self._tried[key]
 
-    def anneal(self, start: Allocation, sweeps: int, heat: float) -> None:
-        """Look for a single sourcing, with this many moves tried for each market."""
-        steps = sweeps * max(len(self.task.demand), 20)
-        self.offer(anneal(self.tables, start, self.task.must_open, steps, heat, self.rng, self.run))
+    def _develop(self, split: Allocation, cost: float) -> None:
+        markets = len(self.task.demand)
+        if usable := not self.task.single_source or len(split.market) == markets:
+            self.offer(split)
+        if not self.run.expired():
+            self.try_sites(self._centred(split))
+        if usable or cost * (1 + self._markup / 2) >= self.cutoff:
+            return
+        rounded = round_by_stages(self.task, split, self.run) if self.task.fine_grained else None
+        if rounded is not None:
+            self._markup = min(self._markup or math.inf, self.task.objective(rounded) / (cost or 1.0) - 1)
+        self.offer(rounded)
+        self.anneal(rounded or split, 30_000 + 30 * markets)
+
+    def anneal(self, start: Allocation, steps: int) -> None:
+        """Look for a single sourcing near these flows."""
+        self.offer(anneal(self.tables, start, self.task.must_open, steps, self.rng, self.run))
+
+    def polish(self, promising: Ints) -> None:
+        """Try each promising site in place of the storages that it would take most from, while that helps."""
+        task, last = self.task, math.inf
+        while self.allocation is not None and self.objective < last * (1 - 1e-4):
+            last = self.objective
+            for site in promising:
+                sites, market, source, share = self.allocation
+                if site in sites or self.run.expired():
+                    continue
+                gain = share * np.maximum(0.0, task.cost[market, source] - task.cost[market, site])
+                taken = np.bincount(source, gain, len(task.fixed)) * ~task.must_open
+                for rival in np.argsort(-taken)[: min(2, np.count_nonzero(taken))]:
+                    self.try_sites(np.union1d(sites[sites != rival], [site]))
 
     def _centred(self, allocation: Allocation) -> Ints:
         """The sites after each storage has moved to the free site that serves its own flows most cheaply."""

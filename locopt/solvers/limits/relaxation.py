@@ -24,6 +24,8 @@ class Tables(NamedTuple):
     """The task for the kernels. `order` lists each market's sites from the cheapest, at the costs `ranked`."""
 
     cost: Floats
+    by_site: Floats
+    """The costs transposed, if there are minimum loads."""
     order: Indices
     ranked: Floats
     far: Bools
@@ -31,6 +33,7 @@ class Tables(NamedTuple):
     fixed: Floats
     capacity: Floats
     min_load: Floats
+    total: float
     allowance: float
     least: int
     most: int
@@ -43,6 +46,7 @@ class _Loads(NamedTuple):
     volume: Floats
     net: Floats
     size: Ints
+    ceiling: Floats
 
 
 @dataclass(frozen=True)
@@ -69,7 +73,18 @@ def tabulate(task: Task, run: Run) -> Tables | None:
         ranked[rows] = np.take_along_axis(task.cost[rows], order[rows], axis=1)
     capacity = np.minimum(task.capacity, task.total)
     amounts = task.demand, task.fixed, capacity, task.min_load
-    return Tables(task.cost, order, ranked, task.far, *map(np.array, amounts), task.allowance, *task.counts)
+    by_site = np.ascontiguousarray(task.cost.T) if task.min_load.any() else np.empty((0, 0))
+    return Tables(
+        task.cost,
+        by_site,
+        order,
+        ranked,
+        task.far,
+        *map(np.array, amounts),
+        task.total,
+        task.allowance,
+        *task.counts,
+    )
 
 
 class Relaxation:
@@ -78,7 +93,7 @@ class Relaxation:
         self.tables, self.run = tables, run
         n, m = tables.cost.shape
         self._loads = _Loads(
-            np.empty((m, n), np.int32), np.empty((m, n)), np.empty((m, n)), np.zeros(m, np.int64)
+            np.empty((m, n), np.int32), np.empty((m, n)), np.empty((m, n)), np.zeros(m, np.int64), np.zeros(m)
         )
         last, markets = np.isfinite(tables.ranked).sum(axis=1) - 1, np.arange(n)
         self.first_prices = np.append(tables.ranked[markets, np.minimum(last, m // (2 * storages))], 0.0)
@@ -224,15 +239,28 @@ def _offers(t: Tables, loads: _Loads, prices: Floats, closed: Bools) -> tuple[Fl
 
 @kernel
 def _top_up(t: Tables, loads: _Loads, prices: Floats, j: int) -> float:
-    """The site's worth with exactly its minimum load, taken from all the markets that it can reach."""
-    size, held = 0, 0.0
-    for i in range(len(t.demand)):
-        if t.cost[i, j] < np.inf:
-            loads.market[j, size], loads.volume[j, size] = i, t.demand[i]
-            loads.net[j, size] = (t.cost[i, j] - prices[i]) / t.demand[i] + prices[-1] * t.far[i, j]
-            size, held = size + 1, held + t.demand[i]
+    """The site's worth with exactly its minimum load.
+
+    Only markets under the site's `ceiling` are looked at, which was enough last time, unless they are too few.
+    """
+    market, volume, net, ceiling = loads.market[j], loads.volume[j], loads.net[j], loads.ceiling[j]
+    cost, demand, far, toll = t.by_site[j], t.demand, t.far, prices[-1]
+    while True:
+        size, held = 0, 0.0
+        for i in range(len(demand)):
+            if cost[i] - prices[i] < ceiling * demand[i]:
+                net[size] = (cost[i] - prices[i]) / demand[i] + (toll if toll > 0 and far[i, j] else 0.0)
+                if net[size] < ceiling:
+                    market[size], volume[size], size, held = i, demand[i], size + 1, held + demand[i]
+        if held >= t.min_load[j] or ceiling == np.inf:
+            break
+        ceiling = np.inf
     loads.size[j] = size
-    return t.fixed[j] + _fill(loads, j, t.min_load[j]) if held >= t.min_load[j] * (1 - 1e-9) else np.inf
+    worth, dearest = t.fixed[j] + _fill(loads, j, t.min_load[j]), 0.0
+    for k in range(loads.size[j]):
+        dearest = max(dearest, net[k])
+    loads.ceiling[j] = 1.2 * dearest + 0.2 * abs(worth - t.fixed[j]) / t.min_load[j]
+    return float(worth) if held >= t.min_load[j] * (1 - 1e-9) else np.inf
 
 
 @kernel

@@ -1,11 +1,13 @@
 """The search: a Lagrangian tree finds plans and rules sites out, and HiGHS settles what the tree cannot."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from locopt.arrays import Bools, Ints
+from locopt.solvers.budget import within
 from locopt.solvers.limits.incumbent import Incumbent
 from locopt.solvers.limits.program import SitingProgram
 from locopt.solvers.limits.relaxation import Relaxation, tabulate
@@ -20,7 +22,7 @@ _MOST_WHOLE_TRIPS = 20_000
 
 
 def choose_within_limits(
-    task: Task, run: Run, starts: Iterable[Ints] = (), floor: float = 0.0
+    task: Task, run: Run, starts: Sequence[Ints] = (), floor: float = 0.0
 ) -> tuple[Allocation | None, float]:
     """The best allocation found, and a lower bound, which is infinite if there is no allocation.
 
@@ -29,6 +31,8 @@ def choose_within_limits(
     least, most = task.counts
     if least > most or np.any((task.min_load > task.capacity) & task.must_open):
         return None, math.inf
+    if task.single_source and task.fine_grained:
+        starts, floor = _from_split_supply(task, run, starts, floor)
     if (tables := tabulate(task, run)) is None:
         return None, floor
     best, storages = Incumbent(task, tables, run), max(least, 1)
@@ -42,7 +46,7 @@ def choose_within_limits(
     tree = Tree(Relaxation(tables, storages, run), best, floor)
     _grow(tree, nodes=min(len(task.fixed) ** 2 // 4, 2000 if task.single_source else 300))
     if task.single_source and best.allocation is not None and tree.bound < best.cutoff and not run.expired():
-        best.anneal(best.allocation, 20_000, 0.1)
+        best.anneal(best.allocation, min(20_000 * len(task.demand), 20_000_000))
     if best.allocation is not None and tree.bound < best.cutoff and not run.expired():
         trips = _trips(tree)[0].sum()
         _grow(
@@ -52,6 +56,15 @@ def choose_within_limits(
     if bound < best.cutoff and not run.expired():
         bound = _settle(tree)
     return best.allocation, bound if bound < best.cutoff else best.objective
+
+
+def _from_split_supply(
+    task: Task, run: Run, starts: Sequence[Ints], floor: float
+) -> tuple[list[Ints], float]:
+    """Split supply finds good sites far sooner, and its bound holds for single sourcing too."""
+    brief = replace(within(run, 15.0, 0.3), progress=lambda state: run.report(state.stage, None, state.bound))
+    split, bound = choose_within_limits(replace(task, single_source=False), brief, starts, floor)
+    return [*([] if split is None else [split.sites]), *starts], bound
 
 
 def _roomiest(task: Task, count: int) -> Ints:

@@ -60,6 +60,11 @@ class Task:
         most = kept + int(np.count_nonzero(owed <= self.total + slack)) - 1
         return (least, most) if self.count is None else (max(least, self.count), min(most, self.count))
 
+    @property
+    def fine_grained(self) -> bool:
+        """Whether markets are so many that single sourcing costs little more than split supply."""
+        return len(self.demand) > max(200, 5 * self.counts[0])
+
     def only(self, sites: Ints) -> "Task":
         """The task of serving the markets from exactly these sites."""
         columns = {name: getattr(self, name)[sites] for name in ("fixed", "capacity", "min_load")}

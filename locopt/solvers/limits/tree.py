@@ -14,6 +14,7 @@ from locopt.solvers.limits.relaxation import Dual, Relaxation
 _ROOT_ROUNDS = 6
 _ROOT_EFFORT = 400
 _NODE_EFFORT = 100
+_WIDE_GAP = 1.003
 
 
 class _Node(NamedTuple):
@@ -32,14 +33,18 @@ class Tree:
         opened, closed = task.must_open, (task.min_load > task.capacity) & ~task.must_open
         prices = relaxation.first_prices
         for _ in range(_ROOT_ROUNDS):
+            last = floor
             self.root = relaxation.bound(prices, opened, closed, best.cutoff, _ROOT_EFFORT)
             prices, floor = self.root.prices, max(floor, self.root.value)
             if floor >= best.cutoff or best.run.expired():
                 break
             best.try_sites(self._rounded(self.root, opened, closed))
             best.run.report("Bounding", _finite(best.objective), min(floor, best.objective))
+            if last < self.root.value < last + 0.02 * (best.cutoff - last) < math.inf:
+                break
         self._numbers = itertools.count()
         self._first = _Node(floor, next(self._numbers), prices, opened, closed)
+        self._polished = math.inf
         self._waiting = [self._first]
         self._unsettled = math.inf  # the least bound of the sets of sites whose single sourcing is unproved
 
@@ -57,11 +62,18 @@ class Tree:
         return self._fixed(self.root, self._first.opened, self._first.closed)
 
     def plunge(self) -> None:
+        self._polish()
         node: _Node | None = heapq.heappop(self._waiting)
         while node is not None and not self.best.run.expired():
             node = self._expand(node)
         if node is not None:
             heapq.heappush(self._waiting, node)
+
+    def _polish(self) -> None:
+        best, openness = self.best, self.root.openness
+        if self.bound * _WIDE_GAP < best.objective < self._polished:
+            best.polish(np.argsort(-openness)[: np.count_nonzero(openness > 0.02)])
+            self._polished = best.objective
 
     def _expand(self, node: _Node) -> _Node | None:
         """Bound the node and branch. Returns the child that opens a site; the other one waits."""
@@ -77,7 +89,7 @@ class Tree:
             self._unsettled = min(self._unsettled, bound if best.run.expired() else max(bound, split))
             return None
         doubt = np.where(free, np.minimum(dual.openness, 1 - dual.openness), -1.0)
-        if doubt.max() < 0.2 or self.nodes % 8 == 0:
+        if doubt.max() < 0.2 or self.nodes % 4 == 0:
             best.try_sites(self._rounded(dual, opened, closed))
         site = np.arange(len(free)) == doubt.argmax()
         heapq.heappush(self._waiting, _Node(bound, next(self._numbers), dual.prices, opened, closed | site))
