@@ -9,6 +9,7 @@ import pandas as pd
 from locopt.distances.matrix import Matrix
 from locopt.distances.names import in_quotes, refuse_repeats
 from locopt.errors import InputError
+from locopt.gazetteer.spelling import fold
 from locopt.readers import limits
 from locopt.readers.choices import DETECT, Choices, Source
 from locopt.readers.columns import describe
@@ -25,9 +26,10 @@ from locopt.readers.trips import (
     unit_in,
     without_remarks,
 )
-from locopt.readers.vocabulary import is_total, words_of
+from locopt.readers.vocabulary import HEADINGS, fields_named, is_total, words_of
 
 _MOST_COLUMNS_IF_LONG = 30
+_OWN_DATA = HEADINGS["demand"][0] | HEADINGS["longitude"][0] | HEADINGS["latitude"][0] | {"population"}
 
 
 def read_matrix(source: Source, *, unit: str | None = None, choices: Choices = DETECT) -> Matrix:
@@ -135,13 +137,7 @@ def _read_wide(
     sheet: Sheet, headings: list[str], choices: Choices, report: Report
 ) -> tuple[pd.DataFrame, str | None]:
     typed = dict(zip(sheet.cells, headings, strict=True))
-    leading = list(sheet.cells)[:-1][:3]
-    # Row numbers or codes may stand before the names, and descriptions after them.
-    label = next((column for column in leading if typed[column] and _is_text(sheet, column)), None)
-    if label is None or (label != leading[0] and _is_text(sheet, leading[0])):
-        label = leading[0]
-    last = max(place for place, column in enumerate(leading) if column == label or _is_text(sheet, column))
-    columns = list(sheet.cells)[last + 1 :]
+    label, columns = _names_and_distances(sheet, typed)
     if others := [column for column in sheet.cells if column != label and column not in columns]:
         report.note(f"The names were read from {quoted(label)}, and {named(others)} left out.")
     if unnamed := [column for column in columns if not typed[column]]:
@@ -155,6 +151,25 @@ def _read_wide(
     refuse_repeats(frame.index, "of its rows", "matrix")
     refuse_repeats(frame.columns, "of its columns", "matrix")
     return _sites_across(frame, typed[label], report), unit or unit_in(typed[label])
+
+
+def _names_and_distances(sheet: Sheet, typed: Mapping[str, str]) -> tuple[str, list[str]]:
+    """Row numbers or codes may stand before the names, and descriptions or the places' own data anywhere."""
+    columns = list(sheet.cells)
+    texts = [column for column in columns if _is_text(sheet, column)]
+    leading = [column for column in texts if column in columns[:-1][:3]]
+    is_last = texts == columns[-1:] and typed[columns[0]] and not fields_named(columns[:1])
+    label = leading[0] if leading else texts[0] if is_last and sheet.cells[texts[0]].is_unique else columns[0]
+    lengths = [
+        column
+        for column in columns[columns.index(leading[-1]) if leading else 0 :]
+        if column != label
+        and not (column in texts and not any(map(looks_numeric, sheet.sample(column))))
+        and fold(column) not in _OWN_DATA
+    ]
+    if not lengths:
+        raise InputError(f"It has no column of distances. {describe(columns)}")
+    return label, lengths
 
 
 def _without_total(frame: pd.DataFrame, report: Report) -> pd.DataFrame:

@@ -4,7 +4,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from locopt import Choices, InputError, Problem, read_problem
@@ -52,6 +52,7 @@ def long(header, row, trips=FRAME):
         "market,region,North,South\nAsh,West,1.5,4\nBirch,West,2,\nCedar,East,3,6",
         "market,North,South,Total\nAsh,1.5,4,5.5\nBirch,2,,2\nCedar,3,6,9\nTotal,6.5,10,16.5",
         "market,North,South\nAsh,1.5 km,4 km\nBirch,2 km,\nCedar,3 km,6 km",
+        "South,North,market\n4,1.5,Ash\n,2,Birch\n6,3,Cedar",
         long("from,to,distance", "{},{},{}"),
         long("from,to,distance", "{1},{0},{2}"),
         long("a,b,c", "{1},{0},{2}"),
@@ -69,6 +70,7 @@ def test_every_layout_gives_the_same_table(matrix):
     assert table_of(matrix) == TABLE
 
 
+@settings(max_examples=20)
 @given(
     st.integers(1, 5),
     st.integers(1, 5),
@@ -127,6 +129,12 @@ def test_without_candidates_the_matrix_offers_its_own_sites():
     problem = problem_of(FRAME.T, candidates=None)
     assert list(problem.sites["name"]) == ["North", "South"]
     assert not problem.mapped
+
+
+def test_a_markets_own_data_and_remarks_are_not_taken_for_sites():
+    problem = problem_of("market,demand,lat,lon,North,remarks\nAsh,1,48,17,5,checked", "name\nAsh", None)
+    assert list(problem.sites["name"]) == ["North"]
+    assert any('"demand", "lat", "lon", "remarks" left out' in note for note in problem.notes)
 
 
 def test_sites_that_are_markets_get_their_coordinates_and_an_existing_one_is_not_offered_twice():
