@@ -1,0 +1,229 @@
+"""Does balance matter? One nonlinear program, stated in several ways, in the hands of general solvers.
+
+Stetsyuk, Stovba and Zhmud (2023), Tables 1 to 3.
+"""
+
+import threading
+import time
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from locopt.errors import InputError, NoPlanError
+from locopt.models.weber import Weber
+from locopt.plan import Plan
+from locopt.problem import Problem
+from locopt.solve import DEFAULT_TIME_LIMIT, refuse_unused_inputs
+from locopt.studies import running
+from locopt.studies.chart import Chart, points
+from locopt.studies.program import SOLVERS, Program, Stopped
+from locopt.studies.running import Row, Watcher
+from locopt.studies.study import OnDemand, Study
+from locopt.wording import counted, figure
+
+QUESTION = "Does balance matter?"
+BALANCED, SPARE, EQUALITIES = "Exactly balanced", "1% spare", "Equalities"
+_GROUPS = {
+    BALANCED: "with an exact balance",
+    SPARE: "with 1% spare",
+    EQUALITIES: "with every equality stated",
+}
+_SOLVED, _LOCAL, _FAILED = "best cost", "dearer plan", "failed"
+_MOST_VARIABLES = 500  # SLSQP's work in an iteration grows with their cube
+_NEAR, _FEASIBLE, _SMALLEST_SHOWN = 1e-4, 1e-6, 1e-12
+_HEADINGS = {
+    "variant": "Variant",
+    "solver": "Solver",
+    "start": "Start",
+    "outcome": "Outcome",
+    "iterations": "Iterations",
+    "evaluations": "Evaluations",
+    "cost": "Cost",
+    "error": "Relative error",
+    "violation": "Violation",
+    "seconds": "Seconds",
+    "message": "The solver's message",
+}
+
+
+@dataclass(frozen=True)
+class _Trial:
+    programs: dict[str, Program]
+    best: dict[Weber, Plan]
+    iterations: int
+    seed: int
+
+
+def study_balance(
+    problem: Problem,
+    model: Weber,
+    *,
+    starts: int = 1,
+    iterations: int = 300,
+    drop_markets: bool = False,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    seed: int = 0,
+    progress: Watcher | None = None,
+    stop: threading.Event | None = None,
+) -> Study:
+    """Give every variant to SLSQP and trust-constr, from the same random `starts`, for at most `iterations`.
+
+    Capacities are scaled to add up to the demand. Each storage's equality is dropped in turn, and with
+    `drop_markets` each market's too.
+    """
+    run = running.begin(time_limit, seed, stop)
+    refuse_unsuitable(problem, model)
+    (starts,) = running.amounts("starts", "The number of starts", [starts], whole=True)
+    (iterations,) = running.amounts("iterations", "The iteration limit", [iterations], whole=True)
+    programs = _variants(problem, model, drop_markets)
+    running.refuse_too_many(starts * len(programs) * len(SOLVERS), "Ask for fewer starts (--starts).")
+    models = (programs[name].model for name in (BALANCED, SPARE))
+    trial = _Trial(
+        programs, {each: running.yardstick(problem, each, run, 0.1) for each in models}, iterations, seed
+    )
+    cases = list(product(range(1, starts + 1), programs, SOLVERS))
+    with _quietly_on_one_core():
+        return running.gather(_attempt, trial, [cases], partial(_summary, trial, model), run, progress)
+
+
+@contextmanager
+def _quietly_on_one_core() -> Iterator[None]:
+    """Threads slow algebra this small, and change its rounding. The table tells what the warnings would."""
+    import scipy.optimize  # noqa: F401  (only a library that is loaded can be limited)
+    from threadpoolctl import threadpool_limits
+
+    with threadpool_limits(1, "blas"), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Singular Jacobian|delta_grad == 0|Values in x were outside")
+        yield
+
+
+def refuse_unsuitable(problem: Problem, model: Weber) -> None:
+    running.refuse_other_models(model, Weber)
+    refuse_unused_inputs(problem, model)
+    unstated = {
+        "forbidden areas or a region": problem.allowed is not None,
+        "existing storages": problem.existing is not None,
+        "one storage for each market": model.single_source,
+    }
+    if used := [name for name, is_used in unstated.items() if is_used]:
+        raise InputError(f"The paper's program cannot state {', nor '.join(used)}. Leave that out.")
+    if model.p < 2:
+        raise InputError("One storage has nothing to balance. Ask for two or more storages (-p).")
+    if model.capacity is not None and not np.all(model.capacity):
+        raise InputError("A storage with a capacity of zero has nothing to balance. Give each some capacity.")
+    if (variables := model.p * (len(problem.markets) + 2)) > _MOST_VARIABLES:
+        most = _MOST_VARIABLES // model.p - 2
+        merge = f"Merge the markets into {most:,} at most, or ask" if most >= model.p else "Ask"
+        raise InputError(
+            f"{counted(len(problem.markets), 'market')} and {model.p:,} storages make "
+            f"{variables:,} variables, and "
+            f"general solvers are too slow beyond {_MOST_VARIABLES}. {merge} for fewer storages (-p)."
+        )
+
+
+def _variants(problem: Problem, model: Weber, drop_markets: bool) -> dict[str, Program]:
+    sizes = np.broadcast_to(model.capacity or 1.0, model.p)
+    balanced = sizes * problem.markets["demand"].sum() / sizes.sum()
+
+    def holding(capacity: np.ndarray) -> Weber:
+        return replace(model, capacity=tuple(capacity.tolist()) if np.ptp(capacity) else float(capacity[0]))
+
+    exact = Program(problem, holding(balanced))
+    equal = replace(exact, equalities=True)
+    rows = [f"storage {k + 1}" for k in range(model.p)]
+    rows += [f"market {j + 1}" for j in range(len(problem.markets) if drop_markets else 0)]
+    dropped = {f"Equalities less {name}": replace(equal, dropped=row) for row, name in enumerate(rows)}
+    return {BALANCED: exact, SPARE: Program(problem, holding(1.01 * balanced)), EQUALITIES: equal} | dropped
+
+
+def _attempt(trial: _Trial, case: tuple[int, str, str], stop: threading.Event) -> Row:
+    number, variant, solver = case
+    program, started = trial.programs[variant], time.perf_counter()
+    row: Row = {"variant": variant, "solver": solver, "start": number, "outcome": _FAILED}
+    try:
+        with np.errstate(all="ignore"):
+            result = program.minimise(solver, program.start(trial.seed, number), trial.iterations, stop)
+    except Stopped:
+        raise NoPlanError("Stopped.") from None
+    except (ValueError, np.linalg.LinAlgError) as error:  # a solver that breaks down is a finding
+        return row | {"seconds": time.perf_counter() - started, "message": str(error)}
+    cost, violation, best = program.cost(result.x), program.violation(result.x), trial.best[program.model]
+    excess = (cost - best.objective) / (best.objective or 1.0)
+    if violation <= _FEASIBLE and (excess <= _NEAR or result.success):
+        row["outcome"] = _SOLVED if excess <= _NEAR else _LOCAL
+    return row | {
+        "iterations": result.nit,
+        "evaluations": result.nfev,
+        "cost": cost,
+        "error": excess,
+        "violation": violation,
+        "seconds": time.perf_counter() - started,
+        "message": str(result.message),
+    }
+
+
+def _summary(trial: _Trial, model: Weber, rows: list[Row]) -> Study:
+    table = pd.DataFrame(rows, columns=list(_HEADINGS)).astype(
+        {"iterations": "Int64", "evaluations": "Int64"}
+    )
+    errors = table["error"].astype(float).abs().clip(lower=_SMALLEST_SHOWN).replace(np.inf, np.nan)
+    series = table["solver"] + np.where(table["outcome"] == _FAILED, ", failed", "")
+    exact, spare = trial.best.values()
+    notes = [
+        f"Errors are against locopt's answers: {figure(exact.objective, 7)} when "
+        f"balanced ({exact.verdict}) and "
+        f"{figure(spare.objective, 7)} with 1% spare ({spare.verdict}). Within 0.01% counts as the best cost."
+    ]
+    if (table["error"][table["outcome"] != _FAILED] < -_NEAR).any():
+        notes.append("A solver found a better plan than locopt did in its share of the time. Allow more.")
+    if model != exact.model:
+        given = (
+            "share the demand equally" if model.capacity is None else "were scaled to add up to the demand"
+        )
+        notes.append(f"For an exact balance, the storages' capacities {given}.")
+    start = trial.programs[BALANCED].start(trial.seed, 1)
+    return Study(
+        question=QUESTION,
+        conclusion=_conclusion(table),
+        table=table,
+        headings=_HEADINGS,
+        chart=Chart(
+            points(table["variant"], errors, series),
+            "Variant",
+            "Size of the relative error",
+            log_values=True,
+            level=_NEAR,
+        ),
+        notes=(*notes, *exact.problem.notes),
+        models=OnDemand(
+            {name: partial(program.formulation, start) for name, program in trial.programs.items()}
+        ),
+    )
+
+
+def _conclusion(table: pd.DataFrame) -> str:
+    reached = f"{(table['outcome'] == _SOLVED).sum():,} of {counted(len(table), 'run')} reached the best cost"
+    if not (table["outcome"] == _FAILED).any():
+        return f"No solver failed, however the balance was stated, and {reached}."
+    records = [f"{solver} {_record(runs)}" for solver, runs in table.groupby("solver", sort=False)]
+    return f"{', while '.join(records)}; {reached}."
+
+
+def _record(runs: pd.DataFrame) -> str:
+    """Under which statements of the balance one solver failed."""
+    groups = runs["variant"].map(_GROUPS).fillna("with one equality dropped")
+    failed = (runs["outcome"] == _FAILED).groupby(groups, sort=False).agg(["sum", "size"])
+    if not failed["sum"].any():
+        return "never failed"
+    if failed["sum"].all():
+        return f"failed however the balance was stated ({failed['sum'].sum()} of {counted(len(runs), 'run')})"
+    told = [
+        f"{name} ({count} of {counted(size, 'run')})" for name, count, size in failed.itertuples() if count
+    ]
+    return f"failed only {' and '.join(told)}"

@@ -1,0 +1,185 @@
+"""Which bound proves it fastest? One branch and bound for the fixed-charge problem, with four lower bounds.
+
+Janáček and Kovačiková, Exact Solution Techniques for Large Location Problems, Table 1.
+"""
+
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from locopt.errors import InputError, NoPlanError
+from locopt.models.fixed_charge import FixedCharge
+from locopt.models.p_median import PMedian
+from locopt.problem import Problem
+from locopt.solve import DEFAULT_TIME_LIMIT
+from locopt.solvers.run import PROOF_GAP, Run
+from locopt.solvers.sites import Costs, choose_sites
+from locopt.studies import running
+from locopt.studies.chart import Chart, points
+from locopt.studies.offer import Offer, refuse_unsuitable, round_figure
+from locopt.studies.running import Row, Watcher
+from locopt.studies.study import Study
+from locopt.wording import counted, figure
+
+QUESTION = "Which bound proves it fastest?"
+NAMES = {"erlenkotter": "Erlenkotter", "kubat": "Kubat", "weak-lp": "Weak LP", "lagrangian": "Lagrangian"}
+_FEW_CANDIDATES = 100
+_HEADINGS = {
+    "candidates": "Candidates",
+    "fixed_cost": "Fixed cost",
+    "bound": "Bound",
+    "proved": "Proved",
+    "seconds": "Seconds",
+    "nodes": "Nodes",
+    "root_bound": "Root bound",
+    "root_gap": "Root gap, %",
+    "cost": "Best cost",
+    "gap": "Final gap, %",
+    "storages": "Storages",
+}
+
+
+@dataclass(frozen=True)
+class _Race:
+    offer: Offer
+    rate: float
+    handling: float
+    """For all the demand."""
+    run_limit: float
+    seed: int
+
+
+def study_bounds(
+    problem: Problem,
+    model: FixedCharge | PMedian,
+    *,
+    fixed_costs: Sequence[float] | None = None,
+    shares: Sequence[float] | None = None,
+    run_limit: float = 1.0,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    seed: int = 0,
+    progress: Watcher | None = None,
+    stop: threading.Event | None = None,
+) -> Study:
+    """Solve with each bound, for every uniform fixed cost and every share (0 to 1) of the candidates.
+
+    Runs go one at a time, so that their times compare, and each ends after `run_limit` seconds.
+    """
+    run = running.begin(time_limit, seed, stop)
+    refuse_unsuitable(problem, model)
+    (run_limit,) = running.amounts("run_limit", "The limit for each run", [run_limit])
+    rate, handling = (model.rate, model.handling) if isinstance(model, FixedCharge) else (1.0, 0.0)
+    if rate == 0:
+        raise InputError("With a transport rate (--rate) of zero there is nothing to prove. Give a rate.")
+    offer = Offer.of(problem, model, run)
+    counts = _counts(offer, shares)
+    offer.refuse_unreachable(counts[0])
+    charges = _usual_costs(offer, rate) if fixed_costs is None else fixed_costs
+    cases = list(product(counts, running.amounts("fixed_costs", "Each fixed cost", charges), NAMES))
+    running.refuse_too_many(len(cases), "Give fewer fixed costs or shares.")
+    _compile(run)
+    race = _Race(offer, rate, handling * float(offer.demand.sum()), run_limit, seed)
+    notes = [
+        f"Each run had {run_limit:g} s. All share one search, which also fixes sites by their reduced costs."
+    ]
+    if "fixed_cost" in problem.sites:
+        notes.append("As in the paper, every site has the same fixed cost, so the sites' own are left out.")
+    return running.gather(_prove, race, [cases], partial(_summary, (*notes, *problem.notes)), run, progress)
+
+
+def _counts(offer: Offer, shares: Sequence[float] | None) -> list[int]:
+    if shares is None:
+        shares = (0.5, 1.0) if offer.candidates <= _FEW_CANDIDATES else (0.1, 0.3)
+    checked = running.amounts("shares", "Each share of the candidates", shares)
+    if checked[-1] > 1:
+        raise InputError(f"A share of the candidates (--shares) is at most 100%, not {100 * checked[-1]:g}%.")
+    return sorted({max(2, round(share * offer.candidates)) for share in checked})
+
+
+def _usual_costs(offer: Offer, rate: float) -> list[float]:
+    """Those at which about 3, 7 and 15 storages pay, if transport falls with the root of their number."""
+    alone = rate * (offer.demand @ np.minimum(offer.trips, offer.longest_trips()[:, None])).min()
+    return [round_figure((alone or 1.0) / (2 * count**1.5)) for count in (3, 7, 15)]
+
+
+def _compile(run: Run) -> None:
+    """A small problem for each bound, so that no run is charged for compiling or loading its code."""
+    costs = np.random.default_rng(0).uniform(1, 2, (12, 7))
+    for bound in NAMES:
+        if not run.expired():
+            choose_sites(Costs.of(costs), np.ones(7), None, Run(stop=run.stop), bound=bound)
+
+
+def _prove(race: _Race, case: tuple[int, float, str], stop: threading.Event) -> Row:
+    count, charge, bound = case
+    costs, must_open = race.offer.costs(count, race.rate * race.offer.demand), race.offer.must_open(count)
+    row: Row = {"candidates": count, "fixed_cost": charge, "bound": NAMES[bound], "proved": False}
+    run = Run(race.run_limit, race.seed, stop)
+    try:
+        choice = choose_sites(
+            costs, np.full(len(must_open), charge), None, run, must_open=must_open, bound=bound
+        )
+    except NoPlanError:
+        choice = None
+    if choice is None:
+        return row | {"seconds": run.elapsed()}
+    cost, final, root = (
+        race.handling + (part or 0.0) for part in (choice.objective, choice.bound, choice.root_bound)
+    )
+    return row | {
+        "proved": cost - final <= PROOF_GAP * cost,
+        "seconds": run.elapsed(),
+        "nodes": choice.nodes,
+        "root_bound": root,
+        "cost": cost,
+        "gap": max(0.0, 1 - final / cost),
+        "storages": len(choice.sites),
+    }
+
+
+def _summary(notes: tuple[str, ...], rows: list[Row]) -> Study:
+    table = pd.DataFrame(rows, columns=list(_HEADINGS)).astype({"nodes": "Int64", "storages": "Int64"})
+    least = table.groupby(["candidates", "fixed_cost"])["cost"].transform("min")
+    table["root_gap"] = (1 - table["root_bound"] / least).clip(lower=0.0)
+    times = table.groupby(["fixed_cost", "bound"], sort=False)["seconds"].mean().reset_index()
+    shown = points(times["fixed_cost"], times["seconds"], times["bound"])
+    chart = Chart(
+        shown,
+        "Fixed cost",
+        "Mean seconds, to a proof or the limit",
+        joined=True,
+        log_cases=True,
+        log_values=True,
+    )
+    return Study(
+        question=QUESTION,
+        conclusion=_conclusion(table),
+        table=table,
+        headings=_HEADINGS,
+        chart=chart,
+        notes=notes,
+    )
+
+
+def _conclusion(table: pd.DataFrame) -> str:
+    """Only cases that every bound has tried are compared."""
+    cases = len(table) // len(NAMES)
+    if cases == 0:
+        return "No case has been tried with every bound yet."
+    totals = table.head(cases * len(NAMES)).groupby("bound")[["proved", "seconds"]].sum()
+    totals = totals.sort_values(["proved", "seconds"], ascending=[False, True])
+    if not totals["proved"].any():
+        return (
+            f"No bound proved any of the {counted(cases, 'case')} within the limit for a run, so allow more."
+        )
+    (name, proved, seconds), *others = totals.itertuples()
+    rest = [f"{other} proved {count} in {figure(time, 2)} s" for other, count, time in others]
+    return (
+        f"The {name} bound did best, proving {proved} of {counted(cases, 'case')} in {figure(seconds, 2)} s, "
+        f"while {rest[0]}, {rest[1]} and {rest[2]}."
+    )

@@ -1,0 +1,171 @@
+"""The studies as the command line and the dashboard offer them."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from inspect import signature
+from typing import Any, Literal
+
+from locopt.errors import InputError
+from locopt.models import MODELS
+from locopt.models.settings import flag
+from locopt.problem import Problem
+from locopt.projects.examples import EXAMPLES
+from locopt.projects.inputs import Inputs
+from locopt.studies import balance, bounds, offer, rectangle, rounding, starts
+from locopt.studies.study import Study
+from locopt.sweeps.values import parse_values
+
+_SITED = ("largest", "max_distance")
+
+
+@dataclass(frozen=True)
+class Option:
+    """A keyword of a study's function. Lists are typed as for a sweep: 3,5,8 or 2..20..2."""
+
+    name: str
+    kind: Literal["count", "number", "switch", "counts", "numbers", "percentages"]
+    label: str
+    help: str
+
+    def parsed(self, text: str) -> list[float]:
+        try:
+            values = parse_values(text, whole=self.kind == "counts")
+        except InputError as error:
+            raise InputError(f"{self.label} ({flag(self.name)}): {error}") from error
+        return [value / 100 if self.kind == "percentages" else value for value in values]
+
+
+@dataclass(frozen=True)
+class Entry:
+    question: str
+    about: str
+    source: str
+    function: Callable[..., Study]
+    refuse_unsuitable: Callable[[Problem, Any], None]
+    models: tuple[str, ...]
+    """Those that it takes. A project with another is studied with the first."""
+    settings: tuple[str, ...]
+    """Those of that model that bear on the study."""
+    example: str
+    options: tuple[Option, ...] = ()
+    has_models: bool = False
+
+    def takes(self, keyword: str) -> bool:
+        return keyword in signature(self.function).parameters
+
+    def default(self, option: Option) -> Any:
+        return signature(self.function).parameters[option.name].default
+
+    def carried(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        """Those settings of another model that mean the same in this study's."""
+        own = MODELS[self.models[0]].settings()
+        return {name: values[name] for name in ("p", *_SITED) if name in values and name in own}
+
+    def adapted(self, inputs: Inputs) -> Inputs:
+        """A project's inputs, with a model that the study takes."""
+        if inputs.model_name in self.models:
+            return inputs
+        if "districts" in inputs.layers and "districts" in inputs.tables and "markets" not in inputs.tables:
+            raise InputError("The studies need markets, and this project has a supply region instead.")
+        return replace(
+            inputs, model_name=self.models[0], settings={self.models[0]: self.carried(inputs.values)}
+        )
+
+    def example_inputs(self) -> Inputs:
+        """Every market is a candidate, so that the study can vary how many are offered."""
+        inputs = EXAMPLES[self.example].inputs()
+        return replace(
+            inputs, tables={name: rows for name, rows in inputs.tables.items() if name != "candidates"}
+        )
+
+
+_STETSYUK = "Stetsyuk, Stovba and Zhmud (2023)"
+STUDIES = {
+    "starts": Entry(
+        starts.QUESTION,
+        "A local search only improves the plan that it starts from. This runs one from many random starts, "
+        "and sets where each ends against locopt's global search.",
+        f"{_STETSYUK}, Table 5",
+        starts.study_starts,
+        starts.refuse_unsuitable,
+        ("weber",),
+        ("p", "capacity", "single_source", "squared"),
+        "Kyiv grid",
+        (Option("starts", "count", "Random starts", "Each puts the storages on markets drawn at random."),),
+    ),
+    "balance": Entry(
+        balance.QUESTION,
+        "When capacity equals demand, one constraint is redundant, and general solvers may trip on it. This "
+        "gives SciPy's SLSQP and trust-constr the whole program: exactly balanced, with 1% spare, as "
+        "equalities, and with each storage's equality dropped in turn.",
+        f"{_STETSYUK}, Tables 1 to 3",
+        balance.study_balance,
+        balance.refuse_unsuitable,
+        ("weber",),
+        ("p", "capacity", "squared"),
+        "Example 2",
+        (
+            Option("starts", "count", "Random starts", "Every variant is solved from the same ones."),
+            Option("iterations", "count", "Iteration limit", "A solver that needs more has failed."),
+            Option(
+                "drop_markets",
+                "switch",
+                "Drop markets' equalities too",
+                "The paper drops only the storages'.",
+            ),
+        ),
+        has_models=True,
+    ),
+    "bounds": Entry(
+        bounds.QUESTION,
+        "A proof of the best sites rests on a lower bound. This solves the fixed-charge model with "
+        "Erlenkotter's, Kubat's, the weak LP and the Lagrangian bound, over fixed "
+        "costs and shares of the candidates.",
+        "Janáček and Kovačiková, Table 1",
+        bounds.study_bounds,
+        offer.refuse_unsuitable,
+        ("fixed-charge", "p-median"),
+        (*_SITED, "rate", "handling"),
+        "Slovak towns",
+        (
+            Option("fixed_costs", "numbers", "Fixed costs", "Each is tried as the cost of every site."),
+            Option(
+                "shares",
+                "percentages",
+                "Candidates, %",
+                "The shares to offer, those nearest most demand first.",
+            ),
+            Option("run_limit", "number", "Seconds a run", "A run with no proof by then is ended."),
+        ),
+    ),
+    "rounding": Entry(
+        rounding.QUESTION,
+        "This divides demand by q, rounding down but never below 1, finds the best p sites, and costs them "
+        "with the true demand. It also tries the paper's way to reach p: bisection on a fixed charge.",
+        "Janáčková and Szendreyová (2008), Tables 1 to 4",
+        rounding.study_rounding,
+        rounding.refuse_unsuitable,
+        ("p-median", "fixed-charge"),
+        _SITED,
+        "Slovak towns",
+        (
+            Option("q", "numbers", "Divisors q", "What demand is divided by before it is rounded."),
+            Option("p", "counts", "Storages p", "The numbers of storages, existing ones included."),
+            Option("offered", "counts", "Candidates", "How many to offer, those nearest most demand first."),
+            Option("bisection", "switch", "Bisection", "Also seek each p by bisection on a fixed charge."),
+        ),
+    ),
+    "rectangle": Entry(
+        rectangle.QUESTION,
+        "This keeps one storage out of rectangles with a big-M program, solves it for each value of its "
+        "binaries, and checks it against the polygon solver. The map shows what one "
+        "storage costs at every point.",
+        "Košťálek and Koťátková Stránská (2018), formulas 12 and 13",
+        rectangle.study_rectangle,
+        rectangle.refuse_unsuitable,
+        ("weber",),
+        ("squared",),
+        "Six stores",
+        has_models=True,
+    ),
+}

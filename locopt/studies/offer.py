@@ -1,0 +1,111 @@
+"""The candidates of a study, ranked so that it can offer more of them or fewer."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from locopt.arrays import Bools, Floats, Ints
+from locopt.errors import InputError, NoPlanError
+from locopt.models.fixed_charge import FixedCharge
+from locopt.models.p_median import PMedian
+from locopt.models.sited.siting import Siting
+from locopt.problem import Problem
+from locopt.solve import refuse_unused_inputs
+from locopt.solvers.run import Run
+from locopt.solvers.sites import Costs
+from locopt.studies import running
+from locopt.wording import some_of
+
+_MOST_PAIRS = 10_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Offer:
+    """Existing storages, and then candidates by the demand that lies nearest to each, the most first.
+
+    Where the markets are the candidates, that is the papers' order: the largest markets first.
+    """
+
+    sites: pd.DataFrame
+    demand: Floats
+    trips: Floats
+    """To each market that has demand (a row) from each site; infinite where no trip is allowed."""
+    markets: list[str]
+
+    @classmethod
+    def of(cls, problem: Problem, model: PMedian | FixedCharge, run: Run) -> "Offer":
+        siting = Siting.of(problem, as_median(model).rules(problem), run)
+        trips = siting.distances.block(np.arange(len(siting.markets)), np.arange(len(siting.sites)))
+        trips = np.where(trips > siting.reach, np.inf, trips)
+        new = np.flatnonzero(~siting.must_open)
+        drawn = np.bincount(trips[:, new].argmin(axis=1), siting.demand, len(new))
+        order = np.append(np.flatnonzero(siting.must_open), new[np.argsort(-drawn, kind="stable")])
+        names = problem.markets["name"].iloc[siting.markets].tolist()
+        return cls(siting.sites.iloc[order], siting.demand, trips[:, order], names)
+
+    @property
+    def existing(self) -> int:
+        return int(self.sites["existing"].sum())
+
+    @property
+    def candidates(self) -> int:
+        return len(self.sites) - self.existing
+
+    def must_open(self, candidates: int) -> Bools:
+        return np.arange(self.existing + candidates) < self.existing
+
+    def costs(self, candidates: int, weights: Floats) -> Costs:
+        return Costs.of(self.trips[:, : self.existing + candidates] * weights[:, None])
+
+    def transport(self, sites: Ints) -> float:
+        """True demand × distance, from the nearest of these sites."""
+        return float(self.demand @ self.trips[:, sites].min(axis=1))
+
+    def longest_trips(self) -> Floats:
+        """Each market's longest trip that is allowed."""
+        longest: Floats = np.where(np.isfinite(self.trips), self.trips, 0.0).max(axis=1)
+        return longest
+
+    def refuse_unreachable(self, candidates: int) -> None:
+        lost = np.flatnonzero(np.isinf(self.trips[:, : self.existing + candidates].min(axis=1)))
+        if len(lost):
+            raise NoPlanError(
+                f"With {candidates:,} of the candidates, none can serve "
+                f"{some_of([self.markets[row] for row in lost])}. "
+                "Offer more of them, or allow longer trips (--max-distance)."
+            )
+
+
+def as_median(model: PMedian | FixedCharge, p: int = 1) -> PMedian:
+    """What the studies keep of a model: its candidates and its longest trip."""
+    if isinstance(model, PMedian):
+        return replace(model, p=p, method="auto")
+    return PMedian(p=p, largest=model.largest, max_distance=model.max_distance)
+
+
+def refuse_unsuitable(problem: Problem, model: PMedian | FixedCharge) -> None:
+    running.refuse_other_models(model, PMedian, FixedCharge)
+    refuse_unused_inputs(problem, model)
+    sites = as_median(model).rules(problem).sites
+    assert sites is not None
+    limits = model.capacity, model.min_load, model.service_share
+    if any(limits) or sites.filter(["capacity", "min_load"]).notna().any(axis=None):
+        raise InputError(
+            "The paper's model has no capacities, minimum loads or service target. Leave them out."
+        )
+    offered = int((~sites["existing"] & problem.allows(sites)).sum())
+    if offered < 2:
+        raise InputError("There is no choice to study. Offer at least two candidates on allowed ground.")
+    if offered * len(problem.markets) > _MOST_PAIRS:
+        raise InputError(
+            f"{len(problem.markets):,} markets × {offered:,} candidates are too many "
+            "to solve again and again. Offer "
+            f"at most {max(2, _MOST_PAIRS // len(problem.markets)):,} candidates "
+            "(--largest), or merge nearby markets."
+        )
+
+
+def round_figure(value: float) -> float:
+    """The nearest number of one significant digit."""
+    return float(f"{value:.1g}")

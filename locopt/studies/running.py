@@ -1,0 +1,139 @@
+"""What the studies share: one clock for all their runs, and results gathered as they come."""
+
+import math
+import numbers
+import threading
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
+from functools import partial
+from typing import Any, TypeVar
+
+from locopt.errors import InputError, NoPlanError
+from locopt.executors import run_chains
+from locopt.models.base import Model
+from locopt.models.settings import flag
+from locopt.plan import Plan
+from locopt.problem import Problem
+from locopt.solve import solve
+from locopt.solvers.run import Run
+from locopt.studies.study import Study
+
+S = TypeVar("S")
+C = TypeVar("C")
+Row = dict[str, Any]
+Watcher = Callable[[Study], None]
+
+MOST_RUNS = 2_000
+_RUNS_TOLD_SINGLY, _SECONDS_BETWEEN_REPORTS = 50, 0.3
+
+
+def begin(time_limit: float | None, seed: int, stop: threading.Event | None) -> Run:
+    """The clock of a whole study."""
+    if time_limit is not None and not time_limit > 0:
+        raise InputError(f"The time limit must be more than 0 seconds, not {time_limit}.")
+    if not isinstance(seed, numbers.Integral) or seed < 0:
+        raise InputError(f"The seed must be a whole number, zero or more, not {seed}.")
+    return Run(math.inf if time_limit is None else time_limit, seed, stop or threading.Event())
+
+
+def amounts(name: str, label: str, given: Iterable[float], *, whole: bool = False) -> list[Any]:
+    """The different values of an option in rising order, each of which must be above zero."""
+    values = list(given) if isinstance(given, Iterable) else [given]
+    for value in values or ["nothing"]:
+        if not isinstance(value, numbers.Real) or not 0 < float(value) < math.inf or (whole and value % 1):
+            rule = "a whole number, 1 or more" if whole else "a number above zero"
+            raise InputError(f"{label} ({flag(name)}) must be {rule}, not {value}.")
+    return sorted({int(value) if whole else float(value) for value in values})
+
+
+def refuse_too_many(runs: int, remedy: str) -> None:
+    if runs > MOST_RUNS:
+        raise InputError(f"That makes {runs:,} runs, and a study has at most {MOST_RUNS:,}. {remedy}")
+
+
+def refuse_other_models(model: Model, *kinds: type[Model]) -> None:
+    if not isinstance(model, kinds):
+        raise InputError(f"This study needs the {' or '.join(kind.name for kind in kinds)} model.")
+
+
+def yardstick(problem: Problem, model: Model, run: Run, share: float) -> Plan:
+    """locopt's own answer, within a share of the time that the study has left."""
+
+    def attempt() -> tuple[Plan, bool]:
+        limit = max(1e-3, share * run.remaining())
+        plan = solve(problem, model, time_limit=limit, seed=run.seed, stop=run.stop)
+        return plan, plan.seconds > limit + 1 and plan.status != "optimal"
+
+    plan, overran = attempt()
+    # Only compiling overruns a limit, and then the search itself has had no time.
+    return attempt()[0] if overran and not run.expired() else plan
+
+
+def gather(
+    attempt: Callable[[S, C, threading.Event], Row],
+    shared: S,
+    chains: Sequence[Sequence[C]],
+    summarise: Callable[[list[Row]], Study],
+    run: Run,
+    progress: Watcher | None,
+    executor: Executor | None = None,
+) -> Study:
+    """Attempt every case, chains side by side, and summarise those that end, in the cases' order."""
+    order = {case: place for place, case in enumerate(case for chain in chains for case in chain)}
+    rows: dict[int, Row] = {}
+    told = 0.0
+
+    def so_far() -> Study:
+        found = summarise([rows[place] for place in sorted(rows)])
+        return replace(found, finished=len(rows), planned=len(order))
+
+    def arrived(case: C, row: Row | None) -> None:
+        nonlocal told
+        if row is None:
+            return
+        rows[order[case]] = row
+        if progress and (len(rows) <= _RUNS_TOLD_SINGLY or run.elapsed() > told + _SECONDS_BETWEEN_REPORTS):
+            progress(so_far())
+            told = run.elapsed()
+
+    step = partial(_unless_cut_short, attempt)
+    run_chains(step, shared, chains, arrived=arrived, executor=executor, stop=_Expiry(run))
+    cause = "was stopped" if run.stop.is_set() else "reached its time limit"
+    if not rows:
+        remedy = "" if run.stop.is_set() else " Allow more time (--time-limit)."
+        raise NoPlanError(f"The study {cause} before its first run ended.{remedy}")
+    found = so_far()
+    if len(rows) == len(order):
+        return found
+    return replace(
+        found, notes=(f"The study {cause} after {len(rows):,} of {len(order):,} runs.", *found.notes)
+    )
+
+
+def _unless_cut_short(
+    attempt: Callable[[S, C, threading.Event], Row], shared: S, case: C, _: Any, stop: threading.Event
+) -> Row | None:
+    """A run that was interrupted says nothing about its method, so it gives no row."""
+    try:
+        row = attempt(shared, case, stop)
+    except NoPlanError:
+        if not stop.is_set():
+            raise
+    return None if stop.is_set() else row
+
+
+class _Expiry(threading.Event):
+    """Set by the run's time limit as well as by its stop."""
+
+    def __init__(self, run: Run) -> None:
+        super().__init__()
+        self._run = run
+
+    def is_set(self) -> bool:
+        return self._run.expired()
+
+
+def percent(share: float) -> str:
+    """Two significant digits, and no exponent."""
+    return "under 0.0001%" if 0 < share < 1e-6 else f"{float(f'{100 * share:.2g}'):,.10g}%"
