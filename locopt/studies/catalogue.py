@@ -133,7 +133,7 @@ STUDIES = {
                 "shares",
                 "percentages",
                 "Candidates, %",
-                "The shares to offer, those nearest most demand first.",
+                "The shares to offer, the largest first.",
             ),
             Option("run_limit", "number", "Seconds a run", "A run with no proof by then is ended."),
         ),
@@ -151,7 +151,7 @@ STUDIES = {
         (
             Option("q", "numbers", "Divisors q", "What demand is divided by before it is rounded."),
             Option("p", "counts", "Storages p", "The numbers of storages, existing ones included."),
-            Option("offered", "counts", "Candidates", "How many to offer, those nearest most demand first."),
+            Option("offered", "counts", "Candidates", "How many to offer, the largest first."),
             Option("bisection", "switch", "Bisection", "Also seek each p by bisection on a fixed charge."),
         ),
     ),

@@ -22,9 +22,10 @@ _MOST_PAIRS = 10_000_000
 
 @dataclass(frozen=True, eq=False)
 class Offer:
-    """Existing storages, and then candidates by the demand that lies nearest to each, the most first.
+    """Existing storages, and then the candidates, the most promising first.
 
-    Where the markets are the candidates, that is the papers' order: the largest markets first.
+    Markets that are candidates go by their own demand, as in the papers. Others go by the demand
+    that lies nearer to each than to any other.
     """
 
     sites: pd.DataFrame
@@ -39,7 +40,11 @@ class Offer:
         trips = siting.distances.block(np.arange(len(siting.markets)), np.arange(len(siting.sites)))
         trips = np.where(trips > siting.reach, np.inf, trips)
         new = np.flatnonzero(~siting.must_open)
-        drawn = np.bincount(trips[:, new].argmin(axis=1), siting.demand, len(new))
+        kept = 0 if problem.existing is None else len(problem.existing)
+        if problem.candidates is None and problem.distances.own_sites() is None:
+            drawn = problem.markets["demand"].to_numpy()[siting.sites.index[new] - kept]
+        else:
+            drawn = np.bincount(trips[:, new].argmin(axis=1), siting.demand, len(new))
         order = np.append(np.flatnonzero(siting.must_open), new[np.argsort(-drawn, kind="stable")])
         names = problem.markets["name"].iloc[siting.markets].tolist()
         return cls(siting.sites.iloc[order], siting.demand, trips[:, order], names)

@@ -1,0 +1,149 @@
+"""The sidebar: what to study and how, and starting the job."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from locopt.errors import InputError
+from locopt.models import MODELS
+from locopt.projects.inputs import Inputs
+from locopt.solve import DEFAULT_TIME_LIMIT
+from locopt.studies import Study
+from locopt.studies.catalogue import STUDIES, Entry, Option
+from locopt.ui.jobs import Job
+from locopt.ui.sweep.shared import cores
+from locopt.ui.text import message, plain
+from locopt.ui.workspace import Workspace
+from locopt.wording import counted, figure
+
+_PROJECT, _EXAMPLE = "project", "example"
+_NOWHERE, _EXISTING, _PLAN = "Nothing else", "My existing storages", "The plan on the map"
+_KEPT: dict[str, Any] = {"persist_state": "session"}
+
+
+@dataclass(frozen=True)
+class Asked:
+    title: str
+    """What was studied."""
+    project: Inputs | None
+    """As it was then, unless an example was studied."""
+
+    def holds_for(self, work: Workspace) -> bool:
+        return self.project is None or self.project.question == work.inputs.question
+
+
+def job_kind(name: str) -> str:
+    return f"study-{name}"
+
+
+def controls(work: Workspace, name: str) -> None:
+    entry, data = STUDIES[name], st.container(gap="xsmall")
+    with st.container(horizontal=True, gap="xsmall"):
+        entered = {option: _control(name, entry, option) for option in entry.options}
+        about = "In seconds, for the whole study. The runs that have ended by then are kept."
+        limit = st.number_input(
+            "Time limit",
+            1,
+            None,
+            int(DEFAULT_TIME_LIMIT),
+            30,
+            key="study-limit",
+            help=about,
+            width=130,
+            **_KEPT,
+        )
+    own, start = _own_start(work) if entry.takes("start") else (work.inputs, None)
+    with data:
+        inputs, asked = _subject(work, entry, own)
+    with st.container(key="solve"):
+        pressed = st.button("Run the study", type="primary", width="stretch")
+    if not pressed:
+        return
+    try:
+        keywords = {
+            option.name: option.parsed(given) if isinstance(given, str) else given
+            for option, given in entered.items()
+            if given != ""
+        }
+    except InputError as error:
+        st.error(message(error))
+        return
+    keywords |= {"start": start} if start is not None and asked.project is not None else {}
+    keywords |= {"executor": cores()} if entry.takes("executor") else {}
+    _start(work, name, inputs, asked, keywords | {"time_limit": limit, "seed": inputs.seed})
+
+
+def _control(name: str, entry: Entry, option: Option) -> Any:
+    default = entry.default(option)
+    common: dict[str, Any] = {"key": f"study-{name}-{option.name}", "help": option.help, **_KEPT}
+    if option.kind == "switch":
+        return st.toggle(option.label, default, width=268, **common)
+    if option.kind == "count":
+        return st.number_input(option.label, 1, value=default, width=130, **common)
+    if option.kind == "number":
+        return st.number_input(option.label, 0.1, value=default, step=1.0, format="%g", width=130, **common)
+    common["help"] += " Write a list such as 10, 30 or a range such as 10..50..20."
+    return st.text_input(option.label, placeholder="automatic", width=130, **common).strip()
+
+
+def _own_start(work: Workspace) -> tuple[Inputs, pd.DataFrame | None]:
+    """The inputs to study, and the user's places for their new storages."""
+    inputs, result = work.inputs, work.result
+    has_plan = result is not None and inputs.model_name == "weber" and result.answers(inputs)
+    offered = [_NOWHERE, *[_EXISTING] * ("existing" in inputs.tables), *[_PLAN] * has_plan]
+    about = (
+        "Place storages on the Map page with + Existing, or drag those of a plan. The search starts from "
+        "them and is free to move them."
+    )
+    chosen = st.selectbox("Also start from", offered, key="study-start", help=about, **_KEPT)
+    if chosen == _EXISTING:
+        placed = inputs.tables["existing"]
+        free = inputs.with_table("existing", placed.head(0))
+        return free.with_settings(p=len(placed)) if "p" in free.values else free, placed
+    if chosen == _PLAN and result is not None:
+        return inputs, result.plan.storages[~result.plan.storages["existing"]]
+    return inputs, None
+
+
+def _subject(work: Workspace, entry: Entry, own: Inputs) -> tuple[Inputs, Asked]:
+    """The project if it suits the study and is wanted, and otherwise the example."""
+    titles = {_PROJECT: f"This project: {work.project.name}", _EXAMPLE: f"The example: {entry.example}"}
+    try:
+        own = entry.adapted(own)
+        entry.refuse_unsuitable(own.problem, own.model)
+    except InputError as error:
+        st.info(f"This project does not suit the study. {message(error)}")
+        chosen = _EXAMPLE
+        st.markdown(f"It will run on the example **{entry.example}**.")
+    else:
+        chosen = st.radio(
+            "**On what?**", list(titles), format_func=lambda key: plain(titles[key]), key="study-on", **_KEPT
+        )
+    inputs = own if chosen == _PROJECT else entry.example_inputs()
+    st.caption(_described(entry, inputs) + (", as on the Map page." if chosen == _PROJECT else "."))
+    if chosen == _PROJECT:
+        return inputs, Asked(work.project.name, work.inputs)
+    return inputs, Asked(f"the example {entry.example}", None)
+
+
+def _described(entry: Entry, inputs: Inputs) -> str:
+    declared, parts = MODELS[inputs.model_name].settings(), [counted(len(inputs.problem.markets), "market")]
+    for name in entry.settings:
+        if name in declared and (value := inputs.values[name]) != declared[name].default:
+            amounts = () if value is True else value if isinstance(value, tuple) else (value,)
+            parts.append(f"{declared[name].label.lower()} {' / '.join(map(figure, amounts))}".strip())
+    return plain(", ".join(parts))
+
+
+def _start(work: Workspace, name: str, inputs: Inputs, asked: Asked, keywords: dict[str, Any]) -> None:
+    def run(job: Job) -> None:
+        """Its one result is the study so far."""
+
+        def keep(study: Study) -> None:
+            job.results[:] = [study]
+
+        keep(STUDIES[name].function(inputs.problem, inputs.model, progress=keep, stop=job.stop, **keywords))
+
+    work.start(job_kind(name), run, asked)

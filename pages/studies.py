@@ -1,0 +1,4 @@
+from locopt.ui.shell import page
+from locopt.ui.studies import show
+
+page(show)
