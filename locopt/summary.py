@@ -33,7 +33,9 @@ def key_figures(plan: Plan) -> list[Figure]:
             Figure("Mean trip", plan.mean_trip, plan.problem.unit),
             Figure("Longest trip", plan.longest_trip, plan.problem.unit),
         ]
-    if plan.model.rules(plan.problem).radius is not None:
+    if (radius := plan.model.rules(plan.problem).radius) is not None:
+        covered = plan.flows["volume"][plan.flows["distance"] <= radius].sum() / total_demand(plan)
+        figures.append(Figure("Share covered", 100 * covered, "%"))
         figures.append(Figure("Markets not covered", int(plan.uncovered.sum())))
     return [figures[0], *(other for other in figures[1:] if other.label != name)]
 

@@ -53,8 +53,13 @@ class Scene:
         places = {name: frame.places(table) for name, table in self.tables.items() if name in PLACES}
         if "markets" in places:
             places["markets"] |= _market_states(fresh, self.flagged)
-        if "candidates" in places and fresh is not None:
-            places["candidates"]["barred"] = (~fresh.problem.allows(self.tables["candidates"])).tolist()
+        if fresh is not None and len(own := self.tables.get("candidates", ())):
+            places["candidates"]["barred"] = (~fresh.problem.allows(own)).tolist()
+        elif fresh is not None and (chosen := _markets_as_candidates(fresh)) is not None:
+            places["candidates"] = frame.places(chosen) | {
+                "barred": (chosen["state"] == "forbidden").tolist(),
+                "derived": True,
+            }
         return {
             "geographic": self.geographic,
             "unit": self.plan.problem.unit if self.plan else "",
@@ -155,7 +160,9 @@ class _Frame:
             (west - m, south - m, min(east + m, west - m + 360), north + m) for m in (reach / 8, reach * 2)
         ]
         towns = dict.fromkeys(
-            (t.longitude, t.latitude, t.name) for box in boxes for t in largest_towns(box, 120)
+            (t.longitude, t.latitude, t.name)
+            for box in boxes
+            for t in largest_towns(box, 200 if self.bounds else 2000)
         )
         return [[*self.path(np.array([[x, y]], dtype=float)), name] for x, y, name in towns]
 
@@ -168,6 +175,14 @@ def _extent(tables: Tables, without: Collection[str]) -> Floats:
                 coordinates(table) if name in PLACES else shapely.get_coordinates(table["geometry"].array)
             ]
     return np.vstack(corners)
+
+
+def _markets_as_candidates(plan: Plan) -> pd.DataFrame | None:
+    """Those worth a mark of their own: the few that were offered, or else the ones that were left out."""
+    sites = plan.candidates
+    if sites is None or len(sites) < len(plan.problem.markets):
+        return sites
+    return sites[sites["state"] == "forbidden"]
 
 
 def _market_states(plan: Plan | None, flagged: Mapping[int, str]) -> Data:

@@ -44,7 +44,7 @@ def _scene(work: Workspace) -> Data:
     plan, routes = (None, None) if result is None else variants.shown(work, result)
     key = (inputs.question, plan, routes is None, blocked, id(inputs.routes))
     if st.session_state.get("scene", (None,))[0] != key:
-        flagged = dict.fromkeys(blocked, "Stands in the way of a plan")
+        flagged = dict.fromkeys(blocked, "In the way of a plan")
         if inputs.distances is inputs.routes and "markets" in inputs.tables:
             with suppress(InputError):
                 flagged = inputs.problem.remarks | flagged

@@ -7,7 +7,10 @@ import streamlit as st
 
 from locopt.errors import InputError
 from locopt.models.settings import Setting
+from locopt.ui.text import plain
 from locopt.ui.workspace import Workspace
+
+_DISTANCES = ("radius", "max_distance", "service_distance")
 
 
 def bound(work: Workspace, key: str, value: Any, store: Callable[[Any], None]) -> dict[str, Any]:
@@ -29,8 +32,11 @@ def bound(work: Workspace, key: str, value: Any, store: Callable[[Any], None]) -
 
 def setting_control(work: Workspace, name: str, declared: Setting) -> None:
     """The control that a model's setting calls for."""
-    value, key = work.inputs.values[name], f"setting-{work.inputs.model_name}-{name}"
+    value, key = work.inputs.values[name], f"{declared.kind}-{work.inputs.model_name}-{name}"
     label, optional = declared.label, declared.default is None
+
+    if name in _DISTANCES:
+        label += f", {plain(work.inputs.distances.unit_name(work.inputs.geographic))}"
 
     def store(entered: Any) -> None:
         if declared.kind == "numbers":
@@ -54,13 +60,11 @@ def setting_control(work: Workspace, name: str, declared: Setting) -> None:
             label, min_value=1, value=None if optional else "min", step=1, placeholder="not set", **options
         )
     else:
-        step = 0.1 if value and value <= 2 else 1.0
         st.number_input(
             label,
             min_value=0.0,
             value=None if optional else "min",
-            step=step,
-            format="%g",
+            format="%.12g",
             placeholder="not set",
             **options,
         )

@@ -7,6 +7,7 @@ import streamlit as st
 from locopt.errors import InputError
 from locopt.input_layers import NOUNS, TITLES
 from locopt.models import MODELS
+from locopt.projects.suggestions import asking
 from locopt.ui.controls import bound, setting_control
 from locopt.ui.text import plain
 from locopt.ui.uploads import upload_menu
@@ -33,9 +34,7 @@ def question_section(work: Workspace) -> None:
         "**What do you want to know?**",
         list(MODELS),
         format_func=lambda name: f"{MODELS[name].question} :small[:gray[{name.replace('-', chr(0x2011))}]]",
-        **bound(
-            work, "model", inputs.model_name, lambda name: work.change(replace(work.inputs, model_name=name))
-        ),
+        **bound(work, "model", inputs.model_name, lambda name: work.change(asking(work.inputs, name))),
     )
     settings = MODELS[inputs.model_name].settings()
     with st.container(horizontal=True, gap="xsmall", key="settings"):

@@ -16,6 +16,7 @@ from locopt.summary import key_figures
 from locopt.ui import charts, server, variants
 from locopt.ui.grids import grid
 from locopt.ui.model_files import model_file_dialog
+from locopt.ui.solving import failure
 from locopt.ui.text import message, plain
 from locopt.ui.workspace import Workspace
 from locopt.wording import counted, figure
@@ -30,7 +31,7 @@ _VERDICTS: dict[str, tuple[Any, str, str]] = {
 
 def result_panel(work: Workspace, result: Result) -> None:
     plan, fresh = result.plan, result.answers(work.inputs)
-    if not fresh:
+    if not fresh and failure(work) is None:
         st.warning("**Out of date.** The inputs have changed since this plan. Solve again.")
     with st.container(key="fresh" if fresh else "outdated", gap="xsmall"):
         _headline(plan)

@@ -9,6 +9,7 @@ from locopt.distances.base import Distances
 from locopt.distances.network.mapped import UNITS, MappedNetwork
 from locopt.errors import InputError
 from locopt.models import MODELS
+from locopt.projects.suggestions import asking
 from locopt.readers import Choices, ReadError, Report, Upload
 from locopt.readers.matrix import read_matrix
 from locopt.readers.network import read_network
@@ -101,7 +102,7 @@ def _use(work: Workspace, distances: Distances) -> None:
     if isinstance(distances, MappedNetwork) and not inputs.tables:
         inputs = replace(inputs, geographic=distances.geographic)
     if "distances" not in MODELS[inputs.model_name].inputs and (distances.by_name or not work.result):
-        inputs = replace(inputs, model_name="p-median")
+        inputs = asking(inputs, "p-median")
         work.toasts.append(
             f'The question is now "{MODELS["p-median"].question}", which plans by these distances.'
         )

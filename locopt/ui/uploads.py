@@ -9,6 +9,7 @@ from locopt.input_layers import PLACES, TITLES
 from locopt.models import MODELS
 from locopt.projects.edits import with_upload
 from locopt.projects.examples import EXAMPLES
+from locopt.projects.suggestions import asking
 from locopt.readers import AreaReading, Reading
 from locopt.ui import server
 from locopt.ui.workspace import Workspace
@@ -60,7 +61,7 @@ def _accept(work: Workspace, layer: str, reading: Reading | AreaReading, file: s
             if layer != "markets"
             else "weber"
         )
-        inputs = replace(inputs, model_name=name)
+        inputs = asking(inputs, name)
         work.toasts.append(
             f'The question is now "{MODELS[name].question}", which uses {TITLES[layer].lower()}.'
         )

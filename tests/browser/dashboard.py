@@ -123,7 +123,7 @@ class Tab:
         self.settle()
 
     def set(self, label, value):
-        field = self.page.locator(f'input[aria-label="{label}"]')
+        field = self.page.locator(f'input[aria-label="{label}"], input[aria-label^="{label},"]')
         field.fill(str(value))
         field.press("Enter")
         self.settle()

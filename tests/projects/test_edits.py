@@ -6,6 +6,7 @@ import locopt
 from locopt.projects.edits import edited, with_pin, with_upload
 from locopt.projects.examples import EXAMPLES
 from locopt.projects.inputs import Inputs
+from locopt.projects.suggestions import asking
 from locopt.projects.yardsticks import todays_sites
 from locopt.readers import Upload, read_places
 from tests.projects.samples import line, solved
@@ -82,3 +83,9 @@ def test_the_other_examples_use_all_their_storages(title):
     inputs = EXAMPLES[title].inputs()
     plan = locopt.solve(inputs.problem, inputs.model, time_limit=1)
     assert (plan.storages["load"] > 0).sum() == inputs.values["p"]
+
+
+@pytest.mark.parametrize("title", ["Kyiv", "Example 1"])
+@pytest.mark.parametrize("question", ["p-median", "fixed-charge", "p-center", "max-cover", "set-cover"])
+def test_another_question_starts_with_settings_that_give_a_sensible_plan(title, question):
+    assert 3 <= len(solved(asking(EXAMPLES[title].inputs(), question)).plan.storages) <= 10

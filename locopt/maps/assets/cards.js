@@ -2,6 +2,14 @@
 locopt.cards = {
   AMOUNTS: { markets: "Demand", plants: "Intake", districts: "Supply" },
 
+  // Near an edge the card moves, since panning to it would move the view. The toolbar is along the top.
+  keepInSight(popup) {
+    const { left, right, top, height } = popup.getBoundingClientRect();
+    const [across, down] = [Math.max(8 - left, 0) + Math.min(innerWidth - 8 - right, 0), top < 76 ? height + 50 : 0];
+    popup.style.translate = `${across}px ${down}px`;
+    popup.classList.toggle("moved", Boolean(across || down));
+  },
+
   // Rename it, change its amount, or delete it.
   details({ layer, id }, { name, amount }, send) {
     const { element } = locopt;

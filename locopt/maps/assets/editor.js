@@ -125,8 +125,7 @@ locopt.Editor = class {
     const values = table ? { name: table.name[row], amount: table.amount?.[row] } : areas[thing.layer].find(({ id }) => id === thing.id);
     const content = locopt.cards[proposed ? "storage" : "details"](thing, values, (edit) => this.send(edit));
     this.card = L.popup(latLng, { content, autoPan: false, offset: [0, proposed ? -20 : 0] }).openOn(this.map);
-    // Near the top the card opens downwards, since panning to it would move the view.
-    this.card.getElement().classList.toggle("below", this.map.latLngToContainerPoint(latLng).y < 230);
+    locopt.cards.keepInSight(this.card.getElement());
   }
 
   // Show an area's corners, ready to be dragged.

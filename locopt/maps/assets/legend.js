@@ -33,7 +33,7 @@ locopt.Legend = class {
       layers.existing && this.toggle("existing", "Existing storages"),
       layers.plants && this.toggle("plants", "Plants"),
       places.markets?.x.length && this.toggle("markets", "Markets, by demand"),
-      flags.length && this.key("flagged", flags.every((flag) => flag === flags[0]) ? flags[0] : "Needs a look"),
+      flags.length && this.key("flagged", flags.every((flag) => flag === flags[0] && flag.length < 30) ? flags[0] : "Needs a look"),
       places.candidates?.x.length && this.toggle("candidates", "Candidates"),
       places.candidates?.barred?.includes(true) && this.key("barred", "Left out: forbidden"),
       plan?.flows.length && this.toggle("flows", plan.thinned ? "Flows (a sample)" : "Flows, by volume"),

@@ -29,6 +29,7 @@ locopt.Outbox = class {
       if (op !== "delete") scene.areas[layer].push({ ...old, ...values });
       return;
     }
+    if (scene.places[layer]?.derived) scene.places[layer] = { id: [], name: [], x: [], y: [] };
     const table = layer === "storages" ? scene.plan?.storages : scene.places[layer];
     const row = op === "add" ? table?.id.length : table?.id.indexOf(id);
     if (!(row >= 0)) return;

@@ -57,7 +57,7 @@ locopt.Points = L.Canvas.extend({
     const at = this._map.project(latLng, 0);
     let [found, nearest] = [null, Infinity];
     for (const [layer, pixels] of Object.entries(this.pixels ?? {})) {
-      if (this.view.hidden.has(layer)) continue;
+      if (this.view.hidden.has(layer) || this.view.scene.places[layer]?.derived) continue;
       for (let row = 0; 2 * row < pixels.length; row++) {
         const [dx, dy] = [(pixels[2 * row] - at.x) * zoom, (pixels[2 * row + 1] - at.y) * zoom];
         const reach = layer === "markets" ? Math.max(this.radii[row] + 2, 6) : 7;

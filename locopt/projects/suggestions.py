@@ -1,0 +1,47 @@
+"""Starting values that suit the data, for a question that is asked for the first time."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from locopt.errors import InputError
+from locopt.models import MODELS
+from locopt.problem import Problem
+from locopt.projects.inputs import Inputs
+from locopt.solvers.run import Run
+
+_USUAL_COUNT = 5
+_SAMPLED_MARKETS, _SAMPLED_SITES = 300, 12
+
+
+def asking(inputs: Inputs, model_name: str) -> Inputs:
+    """The same data under another question. The number of storages carries over."""
+    asked = replace(inputs, model_name=model_name)
+    unset = MODELS[model_name].settings().keys() - asked.settings.get(model_name, {}).keys()
+    count = inputs.settings.get(inputs.model_name, {}).get("p")
+    values: dict[str, float] = {} if count is None else {"p": count}
+    if "candidates" in MODELS[model_name].inputs:
+        with suppress(InputError):  # the solve will say what is wrong with the data
+            values = _suited(asked.problem, count or _USUAL_COUNT)
+    return asked.with_settings(**{name: value for name, value in values.items() if name in unset})
+
+
+def _suited(problem: Problem, count: int) -> dict[str, float]:
+    """k storages shorten the trips of one by about √k. That gives the radius and cost that call for k."""
+    values: dict[str, float] = {"p": min(count, len(problem.sites))}
+    markets, sites = problem.markets[problem.markets["demand"] > 0], problem.sites
+    markets = markets.iloc[:: 1 + len(markets) // _SAMPLED_MARKETS]
+    trips = problem.distances.table(
+        markets, sites.iloc[:: 1 + len(sites) // _SAMPLED_SITES], problem.geographic, Run()
+    )
+    trips[np.isinf(trips)] = trips[np.isfinite(trips)].max(initial=0.0)
+    typical = float(np.average(trips, axis=0, weights=markets["demand"]).min())
+    values["radius"] = _rounded(1.5 * typical / count**0.5)
+    if "fixed_cost" not in sites:
+        values["fixed_cost"] = _rounded(problem.markets["demand"].sum() * typical / (2 * count**1.5))
+    return values
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.1g}")
