@@ -56,16 +56,19 @@ def parse_values(text: str, *, whole: bool) -> list[float]:
 def spaced(
     first: Decimal, last: Decimal, step: Decimal | None = None, *, whole: bool, most: int = MOST_VALUES
 ) -> list[float]:
-    """In steps up to `last`. Without a step: every whole number, or else round steps and `last` itself."""
+    """Up to `last`. Without a step: every whole number, or else the ends and round numbers between."""
     if last < first:
         raise InputError(f"The range runs backwards, from {first:f} to {last:f}. Put the smaller first.")
     if step is not None and step <= 0:
         raise InputError(f"The step must be more than 0, not {step}.")
-    size = step or (Decimal(1) if whole else _round_step(last - first))
+    if step is None and not whole:
+        size = _round_step(last - first)
+        between = [size * number for number in range(int(first / size) + 1, int(last / size) + 1)]
+        return sorted(set(map(float, [first, *between, last])))
+    size = step or Decimal(1)
     count = int((last - first) / size) + 1
     _refuse_too_many(count, most)
-    values = [first + size * number for number in range(count)]
-    return list(map(float, values if step or values[-1] == last else [*values, last]))
+    return [float(first + size * number) for number in range(count)]
 
 
 def in_words(values: Sequence[float]) -> str:
@@ -74,7 +77,7 @@ def in_words(values: Sequence[float]) -> str:
     mark = "; " if any("," in text for text in texts) else ", "
     if len(values) > 5 and np.allclose(steps, steps[0], rtol=1e-9, atol=0):
         return f"{texts[0]}{mark}{texts[1]} … {texts[-1]}"
-    return some_of(texts).replace(", ", mark)
+    return some_of(texts, _STEPS + 2).replace(", ", mark)
 
 
 def _round_step(span: Decimal) -> Decimal:

@@ -88,7 +88,7 @@ def _controls(work: Workspace) -> None:
 
 
 def _range_controls(start: Range, whole: bool, key: str) -> Range:
-    """Any wider than 120 pixels, a field gets + and − buttons, which take its digits' room."""
+    """A wider field gets + and − buttons, which take its digits' room."""
     first, last, step = start
     with st.container(horizontal=True, gap="xsmall"):
         if whole:
@@ -96,7 +96,7 @@ def _range_controls(start: Range, whole: bool, key: str) -> Range:
             first = count("From", value=int(first), key=f"{key}-first")
             last = count("To", value=int(last), key=f"{key}-last")
             return first, last, count("Step", value=int(step or 1), key=f"{key}-step")
-        amount = partial(st.number_input, min_value=0.0, format="%.12g", width=120)
+        amount = partial(st.number_input, min_value=0.0, format="%.12g", width=100)
         first = amount("From", value=float(first), key=f"{key}-first")
         last = amount("To", value=float(last), key=f"{key}-last")
         st.session_state.setdefault(f"{key}-step", step)  # only a field that starts blank may be left blank
