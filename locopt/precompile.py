@@ -1,4 +1,4 @@
-"""`python -m locopt.precompile`: compile the solvers into numba's cache, so that no first solve has to wait."""
+"""`python -m locopt.precompile`: fill numba's cache, so that no model's first solve has to wait."""
 
 from locopt.projects.examples import EXAMPLES
 from locopt.solve import solve

@@ -72,7 +72,7 @@ class Problem:
         names: Sequence[str] | None = None,
         **others: Any,
     ) -> "Problem":
-        """A problem whose supply is spread over polygons: a `supply` for each, or else evenly over them all."""
+        """Supply spread over polygons: a `supply` for each, or else evenly over them all."""
         shapes = _areas(districts, "District", geographic)
         markets, shapes = district_table(shapes, supply, names)
         return cls(markets, geographic=geographic, districts=shapes, relative_supply=supply is None, **others)

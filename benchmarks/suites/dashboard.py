@@ -58,8 +58,8 @@ def run(data: Path) -> str:
         ),
     ]
     method = (
-        "Headless Chromium at 1366 × 768 with software rendering, already running, on the same cores as the server. "
-        "An edit is drawn at once, before it is sent."
+        "Headless Chromium at 1366 × 768 with software rendering, already running, on the same cores as "
+        "the server. An edit is drawn at once, before it is sent."
     )
     return f"## Dashboard\n\n{method}\n\n{table(['Work', 'Target', 'Measured'], rows)}"
 

@@ -41,7 +41,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _parser(wanted: str) -> argparse.ArgumentParser:
-    """Each command is a module here with `configure(parser)` and `run(options)`. Only the wanted one is loaded."""
+    """A command is a module here with `configure` and `run`. Only the wanted one is loaded."""
     parser = argparse.ArgumentParser(prog="locopt", description="Where should the storages go?")
     parser.add_argument("--version", action="version", version=f"locopt {version('locopt')}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")

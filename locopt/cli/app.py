@@ -82,7 +82,7 @@ def _announce(host: str, port: int, browse: bool) -> None:
 def _warm_up() -> None:
     """Load the first example's solver while the server and the browser start.
 
-    If it had to be compiled, the other solvers will too. Another process does that, so that the page stays quick.
+    If it had to be compiled, so do the others. Another process does that, to keep the page quick.
     """
     inputs = next(iter(EXAMPLES.values())).inputs()
     if solve(inputs.problem, inputs.model).seconds > _SURELY_COMPILED:

@@ -36,7 +36,7 @@ _READING: dict[str, dict[str, Any]] = {
     "column": {
         "metavar": "FIELD=NAME",
         "action": "append",
-        "help": f"FIELD is one of {', '.join(FIELDS + _TRIP_FIELDS)}; for another file than the markets, as in "
+        "help": f"FIELD is one of {', '.join(FIELDS + _TRIP_FIELDS)}; for another file, as in "
         "candidates.capacity=Size; no NAME means no such column",
     },
     "sheet": {"metavar": "NAME", "action": "append", "help": "for another file, as in candidates=Sites"},

@@ -54,7 +54,7 @@ def give(
 
 
 def table_text(table: pd.DataFrame) -> str:
-    shown = table.head(_MOST_ROWS).to_string(
+    shown: str = table.head(_MOST_ROWS).to_string(
         index=False, na_rep="", float_format=lambda value: figure(value, 8)
     )
     rest = len(table) - _MOST_ROWS

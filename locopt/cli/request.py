@@ -101,7 +101,8 @@ def _settings(options: argparse.Namespace, kind: type[Model]) -> dict[str, Any]:
     declared = kind.settings()
     if unknown := [flag(name) for name in given if name not in declared]:
         raise InputError(
-            f"The {kind.name} model has no {' or '.join(unknown)}. Its settings are {', '.join(map(flag, declared))}."
+            f"The {kind.name} model has no {' or '.join(unknown)}. "
+            f"Its settings are {', '.join(map(flag, declared))}."
         )
     return {name: text if text is True else declared[name].parsed(name, text) for name, text in given.items()}
 

@@ -60,7 +60,7 @@ def dissolve(faces: Shapes, owner: Ints, count: int) -> Shapes:
 
 
 def _grid(area: BaseGeometry, sites: Floats, busy: Floats) -> Floats:
-    """Nodes [column, row, xy] reaching past the area, with a line through every site so that none is missed."""
+    """Nodes [column, row, xy] reaching past the area, with a line through each site to miss none."""
     lines = []
     for axis, (low, high) in enumerate(np.reshape(area.bounds, (2, 2)).T):
         margin = (high - low) / 97
@@ -71,7 +71,7 @@ def _grid(area: BaseGeometry, sites: Floats, busy: Floats) -> Floats:
 
 
 def _borders(nodes: Floats, owners: Ints, diagram: Diagram) -> Floats:
-    """Segments [segment, end, xy]: a square's two crossings joined, or each of three or four to their junction."""
+    """Segments [segment, end, xy]: a square's two crossings joined, or more of them to their junction."""
     across = _crossings(nodes[:-1], nodes[1:], owners[:-1], owners[1:], diagram)
     up = _crossings(nodes[:, :-1], nodes[:, 1:], owners[:, :-1], owners[:, 1:], diagram)
     sides = np.stack([across[:, :-1], across[:, 1:], up[:-1], up[1:]], axis=2)
@@ -86,7 +86,7 @@ def _borders(nodes: Floats, owners: Ints, diagram: Diagram) -> Floats:
 
 
 def _crossings(a: Floats, b: Floats, owner_a: Ints, owner_b: Ints, diagram: Diagram) -> Floats:
-    """Where the two ends' owners tie on each grid line from a to b, by bisection; NaN if they are the same."""
+    """Where the two ends' owners tie on each grid line from a to b, by bisection; NaN if there is one."""
     differ = owner_a != owner_b
     start, span, first, second = a[differ], (b - a)[differ], owner_a[differ], owner_b[differ]
     share = np.full((len(start), 1), 0.5)
@@ -99,7 +99,7 @@ def _crossings(a: Floats, b: Floats, owner_a: Ints, owner_b: Ints, diagram: Diag
 
 
 def _junctions(guess: Floats, low: Floats, high: Floats, corners: Ints, diagram: Diagram) -> Floats:
-    """Where the owners of each square's corners tie, by one Newton step from `guess`, kept inside the square."""
+    """Where the owners of each square's corners tie, by one Newton step from `guess`, kept within it."""
 
     def leads(at: Floats) -> Floats:
         offers = np.column_stack([diagram.offers(at, site) for site in corners.T])

@@ -52,7 +52,7 @@ def _explains(diagram: Diagram, markets: Floats, owner: Ints) -> bool:
 
 
 def _around_markets(markets: Floats, owner: Ints, area: BaseGeometry, diagram: Diagram) -> Shapes:
-    """Each place goes with its nearest unsplit market: for roads, single sourcing and other side constraints."""
+    """Each place goes with its nearest unsplit market: for roads and for side constraints."""
     markets, first = np.unique(markets[owner != SPLIT], axis=0, return_index=True)
     stretch = np.array([_squeeze(markets[:, 1], diagram.sphere), 1.0])
     frame = shapely.transform(area, lambda xy: xy * stretch)

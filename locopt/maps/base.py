@@ -46,15 +46,15 @@ class Call(MacroElement):
     )
 
     def __init__(self, function: str, data: object = None) -> None:
-        super().__init__()
+        super().__init__()  # type: ignore[no-untyped-call]
         self._name, self.function = "Call", function
         self.data = json.dumps(json.dumps(data, separators=(",", ":"), allow_nan=False))
         # "<" could end the script. st_folium rewrites patterns that hold the others.
         for character in "<{_(":
             self.data = self.data.replace(character, f"\\u{ord(character):04x}")
 
-    def render(self, **options: Any) -> None:
-        script = self._template.module.script(self, options)  # type: ignore[attr-defined]
+    def render(self, **options: Any) -> None:  # type: ignore[override]
+        script = self._template.module.script(self, options)
         self.get_root().script.add_child(_Verbatim(script), name=self.get_name())  # type: ignore[attr-defined]
 
 

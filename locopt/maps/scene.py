@@ -85,7 +85,7 @@ class Surface:
 
 
 class _Frame:
-    """Coordinates as the browser gets them: side by side across the date line, and no finer than it can draw."""
+    """Coordinates as the browser gets them: together across the date line, and no finer than needed."""
 
     def __init__(self, scene: Scene) -> None:
         self.geographic = scene.geographic
@@ -140,7 +140,7 @@ class _Frame:
         ]
 
     def polygons(self, shape: BaseGeometry, *, exact: bool = True) -> list[list[list[list[float]]]]:
-        """Parts, of rings, of [x, y]. Those that can be edited are `exact`, so that shared edges stay shared."""
+        """Parts, of rings, of [x, y]. Editable ones are `exact`, so that shared edges stay shared."""
         parts = []
         for part in shapely.get_parts(shapely.get_parts(shape)):
             if isinstance(part, shapely.Polygon) and not part.is_empty:
@@ -252,5 +252,7 @@ def _storage_notes(storage: Mapping[Any, Any]) -> list[str]:
 def _listed(values: Floats) -> list[Any]:
     """JSON has null in place of NaN."""
     known = np.isfinite(values)
-    listed: list[Any] = (values if known.all() else np.where(known, values.astype(object), None)).tolist()
+    listed: list[Any] = (
+        values if known.all() else np.where(known, values.astype(object), np.array(None))
+    ).tolist()
     return listed

@@ -1,6 +1,6 @@
 """Two or more plans side by side. Differences are taken against the first."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -213,7 +213,7 @@ def _worded(own: Figure, base: float) -> str:
     return f"{own.text} ({'+' if change > 0 else '-'}{figure(abs(change), 4)}{share})"
 
 
-def _table(columns: list[tuple[str, object]]) -> pd.DataFrame:
+def _table(columns: Sequence[tuple[str, object]]) -> pd.DataFrame:
     """Scenarios' names are headings here, so one that is taken gets a mark."""
     cells: dict[str, object] = {}
     for heading, values in columns:

@@ -1,4 +1,4 @@
-"""Inputs and results as JSON documents that name their tables by digest. docs/projects.md gives the format."""
+"""Inputs and results as JSON documents that name their tables by digest. See docs/projects.md."""
 
 import dataclasses
 from collections.abc import Iterator, Mapping

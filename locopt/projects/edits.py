@@ -43,7 +43,7 @@ def with_row(
     number, names = len(table) + 1, set(table["name"])
     while f"{NOUNS[layer]} {number}" in names:
         number += 1
-    row = {column: False for column in table if table[column].dtype == bool} | {
+    row: dict[str, Any] = {column: False for column in table if table[column].dtype == bool} | {
         "name": f"{NOUNS[layer]} {number}"
     }
     if "demand" in table and layer not in AREAS:

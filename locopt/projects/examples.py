@@ -83,7 +83,7 @@ _STETSYUK = "Stetsyuk, Stovba and Zhmud (2023)"
 _ALL = (
     Example(
         "Kyiv",
-        f"19 Kyiv markets from {_STETSYUK}. Their positions are fitted from the paper's grid, and about 1 km off.",
+        f"19 Kyiv markets from {_STETSYUK}. Positions are fitted from the paper's grid, and about 1 km off.",
         lambda: {"markets": _shipped("kyiv_markets.csv", "lon", "lat", 10.0)},
         True,
         "weber",

@@ -116,7 +116,7 @@ class Inputs:
 
     @cached_property
     def question(self) -> tuple[object, ...]:
-        """Equal for inputs that ask the same thing, so that a plan for the one is up to date for the other."""
+        """Equal for inputs that ask the same thing, so that a plan for one answers the other."""
         tables = {layer: packed(self.tables[layer]).digest for layer in self.layers if layer in self.tables}
         distances = self.straight if self.distances is self.straight else packed(self.distances).digest
         return self.geographic, tables, distances, self.model_name, self.values

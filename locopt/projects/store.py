@@ -111,7 +111,7 @@ class Store:
             return [Entry(*row) for row in rows]
 
     def save_inputs(self, key: str, inputs: Inputs, revision: int) -> int:
-        """Save inputs that were edited from `revision`, and return the next one. Never overwrites a later one."""
+        """Save inputs edited from `revision`, and return the next one. Never overwrites a later one."""
         with self._changing(key) as db:
             values = [self._text(db, key, inputs), key, revision]
             update = "UPDATE projects SET inputs = ?, revision = revision + 1 WHERE id = ? AND revision = ?"
@@ -197,9 +197,9 @@ class Store:
                 db.execute("COMMIT")  # closing without it rolls back
         except (sqlite3.Error, OSError) as error:
             raise InputError(
-                f"The projects in {self.path} cannot be read or saved ({error}). Check that the disk has room "
-                "and that the file is yours to write. If it is damaged, move it away, or set LOCOPT_HOME to "
-                "another folder."
+                f"The projects in {self.path} cannot be read or saved ({error}). Check that the disk has "
+                "room and that the file is yours to write. If it is damaged, move it away, or set "
+                "LOCOPT_HOME to another folder."
             ) from error
 
 

@@ -59,14 +59,15 @@ def sentence(plan: Plan, name: str, other: float) -> str:
     subject = {TODAY: "today's network", BEFORE_MOVE: "the solver's plan"}.get(name, name)
     if same:
         return f"The same as {subject}."
-    return f"{amount} {'better' if (change > 0) == _maximises(plan) else 'worse'} than {subject}, at {figure(other)}."
+    direction = "better" if (change > 0) == _maximises(plan) else "worse"
+    return f"{amount} {direction} than {subject}, at {figure(other)}."
 
 
 def recosting_sentence(again: Recosting) -> str:
     return (
         f"Along the network, the same trips come to {figure(again.total)} demand × {again.unit}, against "
-        f"{figure(again.planned_total)} demand × {again.plan.problem.unit} in straight lines. The mean trip is "
-        f"{figure(again.mean_trip, 4)} {again.unit}, and the longest {figure(again.longest_trip, 4)}."
+        f"{figure(again.planned_total)} demand × {again.plan.problem.unit} in straight lines. The mean trip "
+        f"is {figure(again.mean_trip, 4)} {again.unit}, and the longest {figure(again.longest_trip, 4)}."
     )
 
 

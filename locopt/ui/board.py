@@ -1,4 +1,4 @@
-"""The map that is edited: a constant base map, the scene sent apart from it, and numbered edits coming back."""
+"""The map that is edited: a constant base, the scene sent apart from it, and numbered edits coming back."""
 
 from collections.abc import Mapping
 from contextlib import suppress

@@ -25,8 +25,8 @@ def show(work: Workspace) -> None:
     if len(chosen) < 2:
         st.subheader("Compare scenarios", anchor=False)
         st.info(
-            "Tick two or more plans on the left. To make a scenario, solve on the Map page and press **Keep**; then "
-            "change something and solve again."
+            "Tick two or more plans on the left. To make a scenario, solve on the Map page and press "
+            "**Keep**; then change something and solve again."
         )
         return
     comparison = _comparison(tuple(chosen.items()))

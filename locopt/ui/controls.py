@@ -1,4 +1,4 @@
-"""Widgets that mirror the project: they show what is stored, whoever changed it, and store what is entered."""
+"""Widgets that mirror the project: they show what is stored, and store what is entered."""
 
 from collections.abc import Callable
 from typing import Any
@@ -14,7 +14,7 @@ _DISTANCES = ("radius", "max_distance", "service_distance")
 
 
 def bound(work: Workspace, key: str, value: Any, store: Callable[[Any], None]) -> dict[str, Any]:
-    """The `key` and `on_change` of a widget that shows `value`. What cannot be stored is said, and put back."""
+    """The `key` and `on_change` of a widget that shows `value`. A bad entry is named, and put back."""
 
     def entered() -> None:
         try:

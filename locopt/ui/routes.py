@@ -13,13 +13,14 @@ from locopt.projects.suggestions import asking
 from locopt.readers import Choices, ReadError, Report, Upload
 from locopt.readers.matrix import read_matrix
 from locopt.readers.network import read_network
+from locopt.solvers.run import Progress
 from locopt.ui.text import message, plain
 from locopt.ui.workspace import Workspace
 
 _ADVICE = {
-    "matrix": "Distances, times or costs, with markets down the side and sites across the top, or one trip a row. "
-    "Places are matched by name, and a blank cell means no route.",
-    "network": "An OpenStreetMap extract (.osm.pbf, .osm or .osm.gz), such as those at download.geofabrik.de; "
+    "matrix": "Distances, times or costs, with markets down the side and sites across the top, or one "
+    "trip a row. Places are matched by name, and a blank cell means no route.",
+    "network": "An OpenStreetMap extract (.osm.pbf, .osm or .osm.gz), as at download.geofabrik.de; "
     "a layer of lines; or a table with the columns from, to and length.",
 }
 
@@ -84,13 +85,15 @@ def _read(kind: str, upload: Upload, file_id: str, choices: Choices, options: di
     asked = (file_id, choices, options)
     if st.session_state.get("routes-read", (None,))[0] != asked:
         line = st.empty()
+
+        def progress(step: Progress) -> None:
+            line.caption(step.stage)
+
         with st.spinner("Reading", show_time=True):
             if kind == "matrix":
                 distances: Distances = read_matrix(upload, choices=choices, **options)
             else:
-                distances = read_network(
-                    upload, choices=choices, progress=lambda step: line.caption(step.stage), **options
-                )  # type: ignore[arg-type]
+                distances = read_network(upload, choices=choices, progress=progress, **options)
         line.empty()
         st.session_state["routes-read"] = asked, distances
     read: Distances = st.session_state["routes-read"][1]
@@ -108,6 +111,7 @@ def _use(work: Workspace, distances: Distances) -> None:
         )
     elif inputs.spare_network is not None:
         work.toasts.append(
-            "Storages that may go anywhere are placed by straight lines. To plan along the network, choose a question about sites."
+            "Storages that may go anywhere are placed by straight lines. To plan along the network, "
+            "choose a question about sites."
         )
     work.change(inputs, refit=not inputs.tables)

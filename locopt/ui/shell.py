@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import streamlit as st
 
@@ -46,7 +47,7 @@ def page(show: Callable[[Workspace], None]) -> None:
         st.error(message(error))
 
 
-def _navigation() -> st.navigation:  # type: ignore[valid-type]
+def _navigation() -> Any:
     st.session_state["navigated"] = True
     pages = [
         st.Page(script(name), title=title, icon=f":material/{icon}:", default=name == "map")

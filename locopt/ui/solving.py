@@ -10,7 +10,6 @@ import streamlit as st
 from locopt.errors import InputError, NoPlanError
 from locopt.plan import Plan
 from locopt.projects import yardsticks
-from locopt.projects.inputs import Inputs
 from locopt.projects.project import Result
 from locopt.solve import evaluate, solve
 from locopt.ui import charts, server
@@ -83,8 +82,7 @@ def _start(work: Workspace, make: Callable[[Job], Plan], held_against: Mapping[s
 def failure(work: Workspace) -> Exception | None:
     """Why the inputs on screen got no plan, if they were tried."""
     job = work.job("solve")
-    tried: Inputs | None = job and job.about
-    return job.error if job and tried and tried.question == work.inputs.question else None
+    return job.error if job and job.error and job.about.question == work.inputs.question else None
 
 
 def obstacles(work: Workspace) -> tuple[int, ...]:

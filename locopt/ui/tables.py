@@ -46,13 +46,13 @@ def show(work: Workspace) -> None:
     elif len(table) > _MOST_EDITED:
         st.dataframe(table.head(1000), hide_index=True)
         st.caption(
-            f"The first 1,000 of {len(table):,} rows. Edit a table this long in its file, and upload it again."
+            f"The first 1,000 of {len(table):,} rows. Edit so long a table in its file, and upload that."
         )
     else:
         _editor(work, layer)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.caption(
-            "Double-click a cell to change it, or paste from a spreadsheet. Tick rows on the left to delete them."
+            "Double-click a cell to change it, or paste from Excel. Tick rows on the left to delete them."
         )
         emptied = inputs.with_table(layer, table[:0])
         st.button(f"Remove all {len(table):,}", disabled=table.empty, on_click=work.change, args=(emptied,))

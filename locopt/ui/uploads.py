@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from pathlib import PurePath
+from typing import Any
 
 import streamlit as st
 
@@ -36,7 +37,7 @@ def upload_dialog(work: Workspace, kind: str) -> None:
     st.dialog(title, width="medium" if kind in _ROUTES else "large")(_form)(work, kind)
 
 
-def _form(work: Workspace, kind: str) -> None:
+def _form(work: Workspace, kind: Any) -> None:
     from locopt.ui.routes import routes_form
     from locopt.ui.upload import upload_form
 

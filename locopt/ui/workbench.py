@@ -66,21 +66,23 @@ def _examples(work: Workspace) -> None:
     with st.container(key="examples", horizontal=True, gap="xxsmall", vertical_alignment="center"):
         st.caption("Examples", width="content")
         for title in EXAMPLES:
-            st.button(title, key=f"example-{title}", on_click=open_example, args=(title,))
+            if st.button(title, key=f"example-{title}"):
+                open_example(title)
+                st.rerun()
         latest = [] if server.shared() or work.revision else server.store().entries()[:1]
         if latest and latest[0].id != work.key:
             label = f"Back to {plain(latest[0].name[:20])}"
-            st.button(
-                label, icon=":material/history:", type="tertiary", on_click=open_project, args=(latest[0].id,)
-            )
+            if st.button(label, icon=":material/history:", type="tertiary"):
+                open_project(latest[0].id)
+                st.rerun()
 
 
 def _map(work: Workspace) -> None:
     markets = work.inputs.table("markets")
     if len(markets) and markets["x"].isna().all():
         st.info(
-            "The markets have no coordinates, so there is no map. With a distance matrix or an edge table, the plan "
-            "comes as tables."
+            "The markets have no coordinates, so there is no map. With a distance matrix or an edge table, "
+            "the plan comes as tables."
         )
         return
     board(work)
