@@ -1,6 +1,7 @@
 """The fixed-charge problem: as many storages as pay for themselves.
 
-    minimise    Σ_j fixed_cost[j] × open[j] + Σ_ij demand[i] × (rate × distance[i, j] + handling) × share[i, j]
+    minimise    Σ_j fixed_cost[j] × open[j]
+                + Σ_ij demand[i] × (rate × distance[i, j] + handling) × share[i, j]
     subject to  Σ_j share[i, j] = 1,   share[i, j] <= open[j]
 
 Janáček and Kovačiková, Exact Solution Techniques for Large Location Problems.
@@ -59,7 +60,7 @@ class FixedCharge(CostModel):
         blank = ~sites["existing"] & (sites["fixed_cost"].isna() if "fixed_cost" in sites else True)
         if blank.any():
             raise InputError(
-                f"The fixed-charge model needs a fixed cost for {some_of(sites['name'][blank].tolist(), 3)}. Give "
-                "one for all (--fixed-cost), or a fixed_cost column in the candidates."
+                f"A fixed cost is needed for {some_of(sites['name'][blank].tolist(), 3)}. "
+                "Give one for all (--fixed-cost), or a fixed_cost column in the candidates."
             )
         return filled(sites, "fixed_cost", 0.0)

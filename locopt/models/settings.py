@@ -47,7 +47,7 @@ class Setting:
         raise InputError(f"{self.label} ({flag(name)}) must be {self._rule()}, not {value}.")
 
     def parsed(self, name: str, text: str) -> object:
-        """The value of a number, or of numbers with commas or semicolons between them, as a person types it."""
+        """The value as a person types it: a number, or numbers with commas or semicolons between them."""
         if self.kind == "choice":
             return self.checked(name, text)
         try:

@@ -51,7 +51,7 @@ def _tuned_cover(siting: Siting, run: Run) -> Cover:
 
 
 def cover_with_least_transport(siting: Siting, run: Run, method: str) -> Answer | None:
-    """Proving the least transport can take far longer than proving the cover, so it has only part of the time."""
+    """Proving the least transport can take far longer than proving the cover, so its time is short."""
     if (answer := best_cover(siting, within(run, math.inf, 11 / 12), method)) is None:
         return None
     goal, longest = siting.rules.objective, float(siting.distances.nearest(answer.sites).max())

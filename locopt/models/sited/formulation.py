@@ -1,4 +1,4 @@
-"""The candidate models in Pyomo: their plain statement, for model files and as a check on the tuned solvers."""
+"""The candidate models in Pyomo: their plain statement, for model files and to check the solvers by."""
 
 import math
 from collections.abc import Iterator

@@ -128,8 +128,8 @@ class CostModel(SitedModel):
         super().__post_init__()
         if (self.service_share is None) != (self.service_distance is None):
             raise InputError(
-                "A service target needs both a percentage (--service-share) and a distance (--service-distance), "
-                "as in 95% of demand within 50 km."
+                "A service target needs both a percentage (--service-share) and a distance "
+                "(--service-distance), as in 95% of demand within 50 km."
             )
         if self.service_share is not None and self.service_share > 100:
             raise InputError(
@@ -156,8 +156,8 @@ class CostModel(SitedModel):
             siting.limits_loads or siting.rules.service_target
         ):
             raise InputError(
-                f"The method {self.method} (--method) cannot honour capacities, minimum loads or a service target. "
-                "Use auto or pyomo."
+                f"The method {self.method} (--method) cannot honour capacities, minimum loads or a "
+                "service target. Use auto or pyomo."
             )
         return least_cost(siting, run, self.method)
 
@@ -166,7 +166,8 @@ class CostModel(SitedModel):
         for column, given in (("capacity", self.capacity), ("min_load", self.min_load)):
             own = siting.problem.sites.get(column)
             if isinstance(given, float) and own is not None and (count := int((own.dropna() != given).sum())):
-                yield f"The sites' own {column} is used instead of {flag(column)} at {counted(count, 'site')}."
+                sites = counted(count, "site")
+                yield f"The sites' own {column} is used instead of {flag(column)} at {sites}."
         if self.service_share is not None and 0 < self.service_share <= 1:
             yield f"The service target is {self.service_share:g}% of the demand. For 95%, give 95."
 
@@ -208,11 +209,11 @@ def _with_capacities(sites: pd.DataFrame, capacities: tuple[float, ...], problem
     offered = sites[0 if problem.existing is None else len(problem.existing) :]
     if len(capacities) != len(offered):
         raise InputError(
-            f"There are {len(capacities):,} capacities (--capacity) for {counted(len(offered), 'candidate')}. "
-            "Give one capacity for all, or one for each candidate in their order."
+            f"There are {len(capacities):,} capacities (--capacity) for {counted(len(offered), 'candidate')}."
+            " Give one capacity for all, or one for each candidate in their order."
         )
     if "capacity" in offered and offered["capacity"].notna().any():
         raise InputError(
-            "The candidates have a capacity column, so a list (--capacity) is not needed. Give only one."
+            "There is both a capacity column and a list of capacities (--capacity). Give only one."
         )
     return filled(sites, "capacity", pd.Series(capacities, offered.index))

@@ -1,4 +1,4 @@
-"""Why a search proved that no plan exists, and what would be enough, from brief searches with a rule eased."""
+"""Why no plan exists, and what would be enough, from brief searches with a rule eased."""
 
 import contextlib
 from collections.abc import Iterator
@@ -126,8 +126,9 @@ def _too_little_in_reach(siting: Siting, run: Run) -> NoPlanError | None:
     listed = names(siting, markets, [figure(demand) for demand in siting.demand[markets]])
     farther = f", or raise {limit_name(siting)}" * (siting.reach < ANY_ROUTE)
     return NoPlanError(
-        f"The demand of {listed} is {figure(need)} in all, but the sites within reach hold {figure(held)}: "
-        f"{some_of(siting.sites['name'][sites].tolist())}. Add {figure_up(need - held)} of capacity there{farther}.",
+        f"The demand of {listed} is {figure(need)} in all, but the sites within reach hold "
+        f"{figure(held)}: {some_of(siting.sites['name'][sites].tolist())}. Add {figure_up(need - held)} of "
+        f"capacity there{farther}.",
         siting.markets[markets],
     )
 

@@ -65,8 +65,8 @@ def _refuse_count(siting: Siting) -> None:
         )
     if allowed < max(1, count):
         raise NoPlanError(
-            f"The forbidden areas and the region leave {allowed:,} of the {counted(offered, 'site')}, and the plan "
-            f"needs {max(1, count):,}. Shrink the areas, or add candidates on allowed ground."
+            f"The forbidden areas and the region leave {allowed:,} of the {counted(offered, 'site')}, "
+            f"and the plan needs {max(1, count):,}. Shrink the areas, or add candidates on allowed ground."
         )
 
 
@@ -93,8 +93,8 @@ def _refuse_min_loads(siting: Siting) -> None:
     usable = siting.min_load <= siting.capacity
     if not usable.all():
         raise InputError(
-            f"The minimum load is more than the capacity at {some_of(siting.sites['name'][~usable].tolist())}. "
-            "Lower the minimum load (--min-load), or raise the capacity."
+            "The minimum load is more than the capacity at "
+            f"{some_of(siting.sites['name'][~usable].tolist())}. Lower it (--min-load), or add capacity."
         )
     owed = _best_case(siting, siting.min_load, most=False)
     count, need = siting.rules.count or max(1, int(siting.must_open.sum())), siting.total
@@ -104,8 +104,9 @@ def _refuse_min_loads(siting: Siting) -> None:
             most >= max(1, siting.must_open.sum())
         )
         raise NoPlanError(
-            f"The minimum loads of {counted(count, 'storage')} come to at least {figure(owed[count])}, but the markets "
-            f"need only {figure(need)}. Lower them (--min-load) by {figure_up(owed[count] - need)} in all{fewer}."
+            f"The minimum loads of {counted(count, 'storage')} come to at least {figure(owed[count])}, "
+            f"but the markets need only {figure(need)}. Lower them (--min-load) by "
+            f"{figure_up(owed[count] - need)} in all{fewer}."
         )
 
 
@@ -113,16 +114,16 @@ def _refuse_out_of_reach(siting: Siting, closest: Floats) -> None:
     if len(cut_off := np.flatnonzero(np.isinf(closest))):
         listed = some_of(siting.problem.markets["name"].iloc[siting.markets[cut_off]].tolist())
         raise NoPlanError(
-            f"No site has a route to {counted(len(cut_off), 'market')}: {listed}. Add routes or candidates, or "
-            "leave those markets out.",
+            f"No site has a route to {counted(len(cut_off), 'market')}: {listed}. Add routes or "
+            "candidates, or leave those markets out.",
             siting.markets[cut_off],
         )
     if len(far := np.flatnonzero(closest > siting.reach)):
         far, unit = far[np.argsort(-closest[far], kind="stable")], siting.problem.unit
         listed = names(siting, far, [f"{figure_up(trip)} {unit}" for trip in closest[far]])
         raise NoPlanError(
-            f"No site is within {figure(siting.reach)} {unit} of {counted(len(far), 'market')}: {listed}. Raise "
-            f"{limit_name(siting)} to at least {figure_up(closest.max())}, or add candidates nearer to them.",
+            f"No site is within {figure(siting.reach)} {unit} of {counted(len(far), 'market')}: {listed}. "
+            f"Raise {limit_name(siting)} to at least {figure_up(closest.max())}, or add nearer candidates.",
             siting.markets[far],
         )
 
@@ -134,9 +135,9 @@ def _refuse_service(siting: Siting, closest: Floats) -> None:
         order = np.argsort(closest)
         last = np.searchsorted(np.cumsum(siting.demand[order]), (share - SLACK / 2) * siting.total)
         raise NoPlanError(
-            f"Only {percent_down(possible)} of the demand is within {figure(within)} {unit} of any site, and the "
-            f"service target is {figure(100 * share)}%. Lower it (--service-share), raise its distance "
-            f"(--service-distance) to at least {figure_up(closest[order[last]])}, or add candidates.",
+            f"Only {percent_down(possible)} of the demand is within {figure(within)} {unit} of any site, "
+            f"and the service target is {figure(100 * share)}%. Lower it (--service-share), raise its "
+            f"distance (--service-distance) to at least {figure_up(closest[order[last]])}, or add sites.",
             siting.markets[closest > within],
         )
 
@@ -149,7 +150,7 @@ def _refuse_oversized(siting: Siting) -> None:
         large = large[np.argsort(-siting.demand[large], kind="stable")]
         notes = [f"needs {figure(siting.demand[i])}, a site holds at most {figure(room[i])}" for i in large]
         raise NoPlanError(
-            f"With a single source (--single-source), no storage can hold {names(siting, large, notes)}. Raise the "
-            f"capacity to at least {figure_up(siting.demand[large[0]])}, or let markets be split.",
+            f"With a single source (--single-source), no storage can hold {names(siting, large, notes)}. "
+            f"Raise the capacity to at least {figure_up(siting.demand[large[0]])}, or let markets be split.",
             siting.markets[large],
         )

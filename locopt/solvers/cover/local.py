@@ -32,7 +32,7 @@ class _State(NamedTuple):
 
 
 def stand_ins(reach: Bools) -> Ints:
-    """For each column, one that has all of its rows and is itself inside no other: often the column itself."""
+    """For each column, one that has all of its rows and is inside no other: often the column itself."""
     padded = np.zeros((reach.shape[1], -(-max(len(reach), 1) // 64) * 64), np.bool_)
     padded[:, : len(reach)] = reach.T
     largest_first = np.argsort(-reach.sum(axis=0), kind="stable")

@@ -101,7 +101,7 @@ class CoverSearch:
 
 
 def _essential(reach: Bools) -> tuple[Bools, Ints]:
-    """The table without the sites that others outdo, and without the markets that are covered along with others.
+    """The table without the sites that others outdo, or the markets that are covered along with others.
 
     Also each site's stand-in. The columns are the stand-ins, in order.
     """

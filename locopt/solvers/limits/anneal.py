@@ -18,7 +18,7 @@ from locopt.solvers.run import Run
 
 _STAGES = 20
 _BATCH = 200_000
-# These kernels allocate nothing. Without reference counts on the arrays that they pass, they run five times as fast.
+# These kernels allocate nothing. Without reference counts on their arrays they run five times as fast.
 _inner = numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False)
 
 

@@ -21,12 +21,16 @@ class Incumbent:
         self.rng = np.random.default_rng(run.seed)
         self._markup = 0.0  # the least share of the cost that rounding split flows has added
         self._tried: dict[bytes, float] = {}
+        dearest = task.fixed.sum() + task.cost.max(axis=1, where=np.isfinite(task.cost), initial=0.0).sum()
+        self._beyond_any_plan = 2 * float(dearest) or 1.0
         indivisible = task.single_source or not task.cost.any(where=np.isfinite(task.cost))
         self._whole_costs = indivisible and _whole(task.fixed) and all(map(_whole, task.cost))
 
     @property
     def cutoff(self) -> float:
         """A part of the search whose bound reaches this holds nothing better."""
+        if self.allocation is None:
+            return self._beyond_any_plan
         cutoff = self.objective * (1 - PROOF_GAP / 4)
         return min(cutoff, self.objective * (1 + 1e-9) - 1 + 1e-6) if self._whole_costs else cutoff
 

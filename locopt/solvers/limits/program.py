@@ -19,7 +19,7 @@ _DUST = 1e-10
 
 class SitingProgram(Program):
     def __init__(self, task: Task, listed: Bools, possible: Bools, opened: Bools, closed: Bools) -> None:
-        """Trips that are `possible` but not `listed` go elsewhere. Some sites are known `opened` or `closed`."""
+        """Trips that are `possible` but not `listed` go elsewhere. Sites may be `opened` or `closed`."""
         super().__init__()
         self.task = task
         self.market, self.site = np.nonzero(listed)

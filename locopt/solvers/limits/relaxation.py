@@ -21,7 +21,7 @@ Indices = NDArray[np.int32]
 
 
 class Tables(NamedTuple):
-    """The task for the kernels. `order` lists each market's sites from the cheapest, at the costs `ranked`."""
+    """The task for the kernels. `order` lists each market's sites by cost, and `ranked` those costs."""
 
     cost: Floats
     by_site: Floats
@@ -241,7 +241,7 @@ def _offers(t: Tables, loads: _Loads, prices: Floats, closed: Bools) -> tuple[Fl
 def _top_up(t: Tables, loads: _Loads, prices: Floats, j: int) -> float:
     """The site's worth with exactly its minimum load.
 
-    Only markets under the site's `ceiling` are looked at, which was enough last time, unless they are too few.
+    Only markets under the site's `ceiling` are looked at, as last time, unless they are too few.
     """
     market, volume, net, ceiling = loads.market[j], loads.volume[j], loads.net[j], loads.ceiling[j]
     cost, demand, far, toll = t.by_site[j], t.demand, t.far, prices[-1]

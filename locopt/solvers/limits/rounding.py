@@ -45,7 +45,7 @@ def round_by_stages(task: Task, split: Allocation, run: Run) -> Allocation | Non
 
 
 def _tie(market: int, flows: Allocation, task: Task, room: Floats) -> None:
-    """Bar all of the market's trips but its main one that has `room`; if none has, bar those that it makes."""
+    """Bar all of the market's trips but its main one with `room`; if none has room, bar those it makes."""
     own = flows.market == market
     sources = flows.site[own][np.argsort(-flows.share[own])]
     fitting = sources[room[sources] >= task.demand[market]][:1]

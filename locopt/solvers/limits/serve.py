@@ -31,7 +31,7 @@ def serve(task: Task, sites: Ints, run: Run) -> Allocation | None:
 
 
 def _on_target(task: Task, run: Run) -> Allocation | None:
-    """Put a toll on far trips, and blend two flows that are both cheapest at the toll that meets the target."""
+    """Put a toll on far trips, and blend the two cheapest flows at the toll that meets the target."""
     slack = SLACK * task.total / 2
     cheap = _priced(task, task.cost)
     if cheap is None or cheap.late <= task.allowance + slack:
@@ -77,7 +77,7 @@ def _priced(task: Task, cost: Floats) -> _Priced | None:
 
 
 def _within_loads(task: Task, unit: Floats) -> Allocation:
-    """A transport problem in which a barred trip, or a unit short of a minimum load, costs more than any detour.
+    """A transport problem in which a barred trip, or a short load, costs more than any detour.
 
     A site's minimum load is a storage of its own, which is the cheaper to fill.
     """

@@ -14,9 +14,9 @@ from locopt.solvers.limits.relaxation import Relaxation, tabulate
 from locopt.solvers.limits.task import Allocation, Task
 from locopt.solvers.limits.tree import Tree
 from locopt.solvers.mip.highs import Outcome, solve_program
-from locopt.solvers.run import Run
+from locopt.solvers.run import PROOF_GAP, Run
 
-# Up to these many trips HiGHS proves a plan sooner than the tree, which cannot prove a single sourcing at all.
+# Up to these many trips HiGHS proves a plan sooner than the tree, which seldom proves a single sourcing.
 _MOST_TRIPS = 4_000
 _MOST_WHOLE_TRIPS = 20_000
 
@@ -29,42 +29,52 @@ def choose_within_limits(
     `starts` are promising sets of sites, and `floor` is a bound that is known already.
     """
     least, most = task.counts
-    if least > most or np.any((task.min_load > task.capacity) & task.must_open):
+    overloaded = np.any((task.min_load > task.capacity) & task.must_open)
+    if least > most or overloaded or task.cost.min(axis=1).max() == math.inf:
         return None, math.inf
-    if task.single_source and task.fine_grained:
-        starts, floor = _from_split_supply(task, run, starts, floor)
     if (tables := tabulate(task, run)) is None:
         return None, floor
-    best, storages = Incumbent(task, tables, run), max(least, 1)
-    for sites in starts:
-        storages = max(storages, min(len(sites), most))
-        best.try_sites(sites)
-    if best.allocation is None:
-        best.try_sites(_roomiest(task, min(most, storages + 1)))
-    if floor >= best.cutoff or run.expired():
-        return best.allocation, floor if floor < best.cutoff else best.objective
-    tree = Tree(Relaxation(tables, storages, run), best, floor)
-    _grow(tree, nodes=min(len(task.fixed) ** 2 // 4, 2000 if task.single_source else 300))
-    if task.single_source and best.allocation is not None and tree.bound < best.cutoff and not run.expired():
-        best.anneal(best.allocation, min(20_000 * len(task.demand), 20_000_000))
-    if best.allocation is not None and tree.bound < best.cutoff and not run.expired():
-        trips = _trips(tree)[0].sum()
-        _grow(
-            tree, nodes=math.inf if trips > (_MOST_WHOLE_TRIPS if task.single_source else _MOST_TRIPS) else 0
-        )
-    bound = tree.bound
-    if bound < best.cutoff and not run.expired():
-        bound = _settle(tree)
+    best = Incumbent(task, tables, run)
+    bound = _search(best, starts, floor)
     return best.allocation, bound if bound < best.cutoff else best.objective
 
 
-def _from_split_supply(
-    task: Task, run: Run, starts: Sequence[Ints], floor: float
-) -> tuple[list[Ints], float]:
+def _search(best: Incumbent, starts: Sequence[Ints], floor: float) -> float:
+    """Improve `best`, and return a bound."""
+    task, run, (least, most) = best.task, best.run, best.task.counts
+    storages = min(most, max(1, least, *map(len, starts)))
+    for sites in starts:
+        best.try_sites(sites)
+    if best.allocation is None:
+        best.try_sites(_roomiest(task, min(most, storages + 1)))
+
+    def unfinished(bound: float) -> bool:
+        return bound < best.cutoff and not run.expired()
+
+    if task.single_source and task.fine_grained and unfinished(floor):
+        floor = _learn_from_split_supply(best, starts, floor)
+    if not unfinished(floor):
+        return floor
+    tree = Tree(Relaxation(best.tables, storages, run), best, floor)
+    _grow(tree, nodes=min(len(task.fixed) ** 2 // 4, 2000 if task.single_source else 300))
+    if best.allocation is not None and unfinished(tree.bound):
+        if task.single_source:
+            best.anneal(best.allocation, min(20_000 * len(task.demand), 20_000_000))
+        if _trips(tree)[0].sum() > (_MOST_WHOLE_TRIPS if task.single_source else _MOST_TRIPS):
+            _grow(tree, nodes=math.inf)
+    return _settle(tree) if unfinished(tree.bound) else tree.bound
+
+
+def _learn_from_split_supply(best: Incumbent, starts: Sequence[Ints], floor: float) -> float:
     """Split supply finds good sites far sooner, and its bound holds for single sourcing too."""
-    brief = replace(within(run, 15.0, 0.3), progress=lambda state: run.report(state.stage, None, state.bound))
-    split, bound = choose_within_limits(replace(task, single_source=False), brief, starts, floor)
-    return [*([] if split is None else [split.sites]), *starts], bound
+    brief = replace(
+        within(best.run, 15.0, 0.3), progress=lambda state: _report(best, state.stage, state.bound or 0.0)
+    )
+    split = Incumbent(replace(best.task, single_source=False), best.tables, brief)
+    bound = _search(split, starts, floor)
+    if split.allocation is not None:
+        best.try_sites(split.allocation.sites)
+    return bound if bound < split.cutoff else split.objective * (1 - PROOF_GAP / 4)
 
 
 def _roomiest(task: Task, count: int) -> Ints:

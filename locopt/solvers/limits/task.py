@@ -72,7 +72,7 @@ class Task:
         return replace(self, **columns, **tables, must_open=np.ones(len(sites), np.bool_), count=len(sites))
 
     def objective(self, allocation: Allocation) -> float:
-        """The allocation's cost, or infinity if it breaks a limit on loads, service or the number of sites."""
+        """The allocation's cost, or infinity if it breaks a limit on loads, service or the count."""
         sites, market, site, share = allocation
         volume, slack = share * self.demand[market], SLACK * self.total
         load = np.bincount(site, volume, len(self.fixed))[sites]

@@ -40,7 +40,7 @@ class Tree:
                 break
             best.try_sites(self._rounded(self.root, opened, closed))
             best.run.report("Bounding", _finite(best.objective), min(floor, best.objective))
-            if last < self.root.value < last + 0.02 * (best.cutoff - last) < math.inf:
+            if last < self.root.value < last + 0.02 * (best.cutoff - last):
                 break
         self._numbers = itertools.count()
         self._first = _Node(floor, next(self._numbers), prices, opened, closed)

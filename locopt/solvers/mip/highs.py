@@ -45,24 +45,23 @@ def solve_program(
     """The best solution and bound by the end of the run. `watch` sees them as they improve."""
     settings = {"mip_rel_gap": PROOF_GAP / 4, "mip_abs_gap": 0.0, "random_seed": run.seed % 2**31}
     costs = np.abs(program.cost[program.cost != 0])
-    size = 100 * np.median(costs) if len(costs) else 1.0
+    costs = costs if len(costs) else np.ones(1)
+    size = 100 * np.median(costs) if start is None else max(abs(program.cost @ start), costs.min())
     while True:
-        size = size if start is None else abs(program.cost @ start) or size
-        scale = _OBJECTIVE / 2.0 ** math.frexp(size)[1]
-        outcome = Outcome(None, -math.inf, False)
+        scale, outcome = _OBJECTIVE / 2.0 ** math.frexp(size)[1], Outcome(start, -math.inf, False)
         for values, bound, complete in _states(program, scale, start, settings | dict(options or {}), run):
             values = outcome.values if values is None else values
-            outcome = Outcome(
-                values, bound / scale if complete else max(outcome.bound, bound / scale), complete
-            )
+            found = size if values is None else max(abs(program.cost @ values), costs.min())
+            if found < size / 1e4:  # so far below the size expected that the tolerances could hide better
+                start, size = values, found
+                break
+            if bound == math.inf and values is not None:
+                continue  # "no solution" beside a known one is a numerical failure, and proves nothing
+            outcome = Outcome(values, max(outcome.bound, bound / scale), complete)
             if watch is not None:
                 watch(outcome)
-        if (
-            outcome.values is None
-            or not 1e-9 * costs.min(initial=1) < abs(program.cost @ outcome.values) < size / 1e4
-        ):
+        else:
             return outcome
-        start = outcome.values  # so far below the size expected that the tolerances could hide a better one
 
 
 def _states(
