@@ -64,19 +64,15 @@ def _slovak_towns() -> Tables:
     return {"markets": towns, "candidates": towns.nlargest(60, "demand").drop(columns="demand")}
 
 
-def _unit_square() -> Tables:
-    square = area_table("districts", [shapely.box(0, 0, 1, 1)], ["Unit square"]).assign(demand=float("nan"))
-    return {"districts": square, "plants": _places("Plant", [(0.3, 0.4, 0.2), (0.8, 0.8, 0.8)])}
-
-
-def _grain() -> Tables:
-    features = json.loads((DATA / "two_stage_example.geojson").read_text(encoding="utf-8"))["features"]
+def _two_stages(districts: str, plants: str, x: str, y: str) -> Tables:
+    features = json.loads((DATA / districts).read_text(encoding="utf-8"))["features"]
     shapes = [shapely.geometry.shape(feature["geometry"]) for feature in features]
-    properties = pd.DataFrame([feature["properties"] for feature in features])
-    districts = area_table("districts", shapes, list(properties["name"])).assign(
-        demand=properties["supply"] * 1.0
-    )
-    return {"districts": districts, "plants": _shipped("two_stage_plants.csv", "lon", "lat", "demand")}
+    properties = pd.DataFrame([feature["properties"] for feature in features], columns=["name", "supply"])
+    table = area_table("districts", shapes, list(properties["name"]))
+    return {
+        "districts": table.assign(demand=properties["supply"].astype(float)),
+        "plants": _shipped(plants, x, y, "demand"),
+    }
 
 
 _STETSYUK = "Stetsyuk, Stovba and Zhmud (2023)"
@@ -132,7 +128,7 @@ _ALL = (
     Example(
         "Unit square",
         "Supply spread evenly over a square goes through four depots to two plants.",
-        _unit_square,
+        lambda: _two_stages("unit_square.geojson", "unit_square_plants.csv", "x", "y"),
         False,
         "two-stage",
         {"p": 4},
@@ -140,7 +136,7 @@ _ALL = (
     Example(
         "Grain region",
         "A harvest goes through depots to mills. The districts and figures are illustrative.",
-        _grain,
+        lambda: _two_stages("two_stage_example.geojson", "two_stage_plants.csv", "lon", "lat"),
         True,
         "two-stage",
         {"p": 6},

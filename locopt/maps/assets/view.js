@@ -122,6 +122,7 @@ locopt.View = class {
 
 locopt.show = (map, scene) => {
   locopt.view = new locopt.View(map, scene.geographic);
+  if (scene.surface) locopt.view.hidden.add("zones"); // they would tint its bands
   locopt.view.show(scene);
   for (const layer of Object.keys(scene.areas)) {
     locopt.view.layers[layer]?.eachLayer((area) => area.bindPopup(() => locopt.lines(area.options.notes)));
