@@ -151,7 +151,7 @@ def _summary(notes: tuple[str, ...], rows: list[Row]) -> Study:
     chart = Chart(
         shown,
         "Fixed cost",
-        "Mean seconds, to a proof or the limit",
+        "Mean seconds a run",
         joined=True,
         log_cases=True,
         log_values=True,

@@ -40,7 +40,7 @@ class Chart:
         case = {"field": "case", "title": self.case_title, "type": "quantitative"}
         value = {"field": "value", "title": self.value_title, "type": "quantitative"}
         series = {"field": "series", "type": "nominal", "title": None, "sort": self.series}
-        legend = {"orient": "top", "columns": 2 if len(self.series) > 2 else 0, "labelLimit": 240}
+        legend = {"orient": "top", "columns": 2 if len("".join(self.series)) > 50 else 0, "labelLimit": 240}
         encoding: dict[str, Any] = {
             "color": series | {"scale": {"range": list(STORAGES)}, "legend": legend},
             "shape": series | {"scale": {"range": list(_SHAPES)}, "legend": legend},
@@ -52,7 +52,7 @@ class Chart:
             encoding["y"] = case | {"title": None, "sort": None, "axis": {"labelLimit": 220, "grid": True}}
         else:
             encoding["x"] = case | self._axis("case", self.log_cases)
-        tooltip = [series | {"title": "Series"}, case, value | {"format": ",.6~g"}]
+        tooltip = [{"field": "series", "title": "Series"}, case, value | {"format": ",.6~g"}]
         dots = {"type": "point", "filled": True, "size": 70, "opacity": 0.8}
         layers: list[dict[str, Any]] = [{"mark": dots, "encoding": encoding | {"tooltip": tooltip}}]
         if self.joined:

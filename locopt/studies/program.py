@@ -22,7 +22,7 @@ from locopt.solvers.metric import embed
 if TYPE_CHECKING:
     from pyomo.environ import ConcreteModel
 
-SOLVERS = {"SLSQP": {"ftol": 1e-10}, "trust-constr": {"sparse_jacobian": True}}
+SOLVERS: dict[str, dict[str, Any]] = {"SLSQP": {"ftol": 1e-10}, "trust-constr": {"sparse_jacobian": True}}
 
 
 class Stopped(Exception):  # noqa: N818
@@ -57,7 +57,7 @@ class Program:
     @cached_property
     def _weights(self) -> Floats:
         demand: Floats = self.problem.markets["demand"].to_numpy()
-        return demand / demand.mean()
+        return demand / float(demand.mean())
 
     @cached_property
     def _unit(self) -> float:

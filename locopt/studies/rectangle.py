@@ -33,7 +33,7 @@ _BIG_M, _POLYGONS = "Big-M program", "Polygon solver"
 _AVOIDING, _AS_DRAWN, _FREE = "The same rectangles", "The areas as drawn", "Nothing forbidden"
 _MOST_AREAS, _MOST_MARKETS, _WIDEST_DEGREES = 6, 20_000, 60
 _PAPERS_M = 1_000
-_MARGIN = 0.25  # of the data's extent, round the places that are tried and mapped
+_MARGIN = 0.5  # of the data's extent, round the places that are tried and mapped
 _HEADINGS = {
     "method": "Method",
     "case": "Case",
@@ -48,6 +48,7 @@ _HEADINGS = {
 class _Answers:
     """What is known before the binaries are tried."""
 
+    model: Weber
     plans: dict[str, Plan]
     rectangles: Floats
     surface: Surface | None
@@ -82,7 +83,7 @@ def study_rectangle(
     plans = {name: running.yardstick(each, one, run, 0.25) for name, each in problems.items()}
     costs, frame = OneStorage(problem, one.squared), _frame(problem)
     surface = costs.surface(frame, next(iter(plans.values())).objective, run)
-    answers = _Answers(plans, rectangles, surface, (*_about_m(rectangles), *notes, *problem.notes))
+    answers = _Answers(one, plans, rectangles, surface, (*_about_m(rectangles), *notes, *problem.notes))
     solver = Solver(formulate(problem, one, rectangles), costs.at, frame)
     cases = list(product((0, 1), repeat=len(areas)))
     return running.gather(_place, solver, [cases], partial(_summary, answers), run, progress)
@@ -178,7 +179,7 @@ def _summary(answers: _Answers, rows: list[Row]) -> Study:
         ),
         notes=answers.notes,
         plans=OnDemand(makers),
-        models=OnDemand({_BIG_M: partial(formulate, best.problem, best.model, answers.rectangles)}),
+        models=OnDemand({_BIG_M: partial(formulate, best.problem, answers.model, answers.rectangles)}),
         surface=answers.surface,
     )
 

@@ -165,7 +165,8 @@ def bisect(costs: Costs, must_open: Bools, p: int, dearest: float, run: Run) -> 
 
     No plan's transport costs more than `dearest`, so a higher charge opens as few storages as can be.
     """
-    low, high, found, start = 0.0, 2 * dearest or 1.0, [], None
+    low, high, start = 0.0, 2 * dearest or 1.0, None
+    found: list[int] = []
     while len(found) < _MOST_HALVINGS and high - low > _NARROW * high:
         charge = (low + high) / 2
         choice = choose_sites(

@@ -39,7 +39,7 @@ def begin(time_limit: float | None, seed: int, stop: threading.Event | None) -> 
 
 def amounts(name: str, label: str, given: Iterable[float], *, whole: bool = False) -> list[Any]:
     """The different values of an option in rising order, each of which must be above zero."""
-    values = list(given) if isinstance(given, Iterable) else [given]
+    values: list[Any] = list(given) if isinstance(given, Iterable) else [given]
     for value in values or ["nothing"]:
         if not isinstance(value, numbers.Real) or not 0 < float(value) < math.inf or (whole and value % 1):
             rule = "a whole number, 1 or more" if whole else "a number above zero"

@@ -161,7 +161,7 @@ def _conclusion(ours: pd.DataFrame, best: Plan) -> str:
     answer = "the proved optimum" if best.status == "optimal" else "locopt's best plan"
     yours = [f"your start ended {_against(excess, answer)}" for excess in own]
     if random.empty:
-        return f"So far, {yours[0]}."
+        return f"No random start has ended, but {yours[0]}."
     reached, starts = int((random <= 0).sum()), counted(len(random), "random start")
     if random.min() < 0:
         found = f"The best of {starts} ended {_against(random.min(), answer)}, so that search needs more time"

@@ -42,9 +42,9 @@ def controls(work: Workspace, name: str) -> None:
     entry, data = STUDIES[name], st.container(gap="xsmall")
     with st.container(horizontal=True, gap="xsmall"):
         entered = {option: _control(name, entry, option) for option in entry.options}
-        about = "In seconds, for the whole study. The runs that have ended by then are kept."
+        about = "For the whole study. The runs that have ended by then are kept."
         limit = st.number_input(
-            "Time limit",
+            "Time limit, s",
             1,
             None,
             int(DEFAULT_TIME_LIMIT),
@@ -125,13 +125,15 @@ def _subject(work: Workspace, entry: Entry, own: Inputs) -> tuple[Inputs, Asked]
     st.caption(_described(entry, inputs) + (", as on the Map page." if chosen == _PROJECT else "."))
     if chosen == _PROJECT:
         return inputs, Asked(work.project.name, work.inputs)
-    return inputs, Asked(f"the example {entry.example}", None)
+    return inputs, Asked(entry.example, None)
 
 
 def _described(entry: Entry, inputs: Inputs) -> str:
     declared, parts = MODELS[inputs.model_name].settings(), [counted(len(inputs.problem.markets), "market")]
     for name in entry.settings:
-        if name in declared and (value := inputs.values[name]) != declared[name].default:
+        if name == "p":
+            parts.append(counted(inputs.values[name], "storage"))
+        elif name in declared and (value := inputs.values[name]) != declared[name].default:
             amounts = () if value is True else value if isinstance(value, tuple) else (value,)
             parts.append(f"{declared[name].label.lower()} {' / '.join(map(figure, amounts))}".strip())
     return plain(", ".join(parts))

@@ -1,6 +1,7 @@
 """A study on the page: its progress, conclusion, chart, map and table."""
 
 import time
+from functools import partial
 
 import streamlit as st
 
@@ -13,6 +14,7 @@ from locopt.wording import counted
 
 _POLL_SECONDS = 0.8
 _HEIGHT, _ROW_HEIGHT, _MOST_ROWS_SEEN = 400, 27, 14
+_LETTER_WIDTH = 6.5  # pixels: left to itself, the grid cuts names short
 _NO_FADING = '<style>[data-stale="true"] { opacity: 1 !important; }</style>'  # or results would blink
 _DOWNLOADS = {
     ".xlsx": "Excel workbook",
@@ -46,6 +48,7 @@ def show(job: Job, name: str, *, fresh: bool) -> None:
             _findings(study, finished)
             cut_short = finished and job.error is None and study.finished < study.planned
             st.caption(message(" ".join([*study.notes[cut_short:], f"After {entry.source}."])))
+            _table(study)
 
 
 def _latest(job: Job) -> Study | None:
@@ -73,14 +76,14 @@ def _watch(job: Job, shown: Study | None, drawn: float) -> None:
 
 def _findings(study: Study, finished: bool) -> None:
     with st.container(key="conclusion"):
-        st.markdown(f"##### {plain(study.conclusion)}", anchors=False)
+        st.markdown(f"##### {'' if finished else 'So far: '}{plain(study.conclusion)}", anchors=False)
+        st.space("xxsmall")
     mapped = files.mapped(study) if finished else bool(study.plans)
     left, right = st.columns([4, 5]) if mapped else (st.container(), None)
     left.vega_lite_chart(spec=study.chart.vega_lite(), height=_HEIGHT + 48 if mapped else _HEIGHT - 80)
     if right is not None:
         with right.container(gap="xsmall"):
             _map(study, finished)
-    _table(study)
 
 
 def _map(study: Study, finished: bool) -> None:
@@ -95,9 +98,16 @@ def _table(study: Study) -> None:
     """Numbers stay numbers, so that the columns sort."""
     formats = {study.headings[name]: written for name, written in files.formats(study).items()}
     table = study.table[list(study.headings)].rename(columns=study.headings)
+    widths = {
+        heading: st.column_config.Column(
+            width=int(20 + _LETTER_WIDTH * max(len(heading), cells.str.len().max()))
+        )
+        for heading, cells in table.select_dtypes("str").items()
+    }
     st.dataframe(
         table.style.format(formats, na_rep=""),
         hide_index=True,
+        column_config=widths,
         row_height=_ROW_HEIGHT,
         height=38 + _ROW_HEIGHT * min(len(table), _MOST_ROWS_SEEN),
         placeholder="",
@@ -106,11 +116,10 @@ def _table(study: Study) -> None:
 
 def _export_menu(study: Study, name: str) -> None:
     makers = {
-        label: (lambda write=files.WRITERS[suffix]: write(study), name + suffix)
-        for suffix, label in _DOWNLOADS.items()
+        label: (partial(files.WRITERS[suffix], study), name + suffix) for suffix, label in _DOWNLOADS.items()
     }
     if study.models:
-        makers["Models as .nl files"] = (lambda: files.model_archive(study, name), f"{name}.zip")  # type: ignore[misc]
+        makers["Models as .nl files"] = partial(files.model_archive, study, name), f"{name}.zip"
     with st.popover("Export", icon=":material/download:"), st.container(gap=None):
         for label, (make, file_name) in makers.items():
             st.download_button(label, make, file_name, on_click="ignore", type="tertiary")
