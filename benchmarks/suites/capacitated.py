@@ -28,7 +28,7 @@ def run(data: Path) -> str:
     )
     return (
         "## Capacities\n\n"
-        "`fixed-charge` with split supply on OR-Library's instances, through `locopt.solve` with a 60 s limit.\n\n"
+        "`fixed-charge` with split supply on OR-Library's instances, with a 60 s limit.\n\n"
         + table(header, rows)
     )
 

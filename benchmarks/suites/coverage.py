@@ -41,10 +41,10 @@ def run(data: Path) -> str:
     times = "Cover, s", "Least transport proved", "In all, s"
     return (
         "## Coverage\n\n"
-        "A solve first proves its cover, then has 5 s to find and prove the least transport among equal covers.\n"
-        "`p-center` on OR-Library's pmed graphs, with the slowest of each size. The target is all proved, 10 s each.\n\n"
+        "A solve proves its cover, then has 5 s to prove the least transport among equal covers.\n"
+        "`p-center` on OR-Library's pmed graphs, slowest of each size (target: all proved, 10 s each):\n\n"
         + table(("Instances", "Markets", "Longest trips", "Proved", *times), graphs)
-        + "\n\nThe 2,926 Slovak municipalities, with the 300 most populous as candidates and a 30 s limit:\n\n"
+        + "\n\nThe 2,926 Slovak municipalities, the 300 most populous as candidates, and a 30 s limit:\n\n"
         + table(("Case", "Objective", "Verdict", *times), towns)
     )
 

@@ -33,6 +33,6 @@ def run(data: Path) -> str:
         rows.append((f"`{model.name}`", objective, found[0], stores, found[1], plan.verdict))
     return (
         "## San Francisco\n\n"
-        "205 census tracts and 16 stores with a road matrix, from spopt's notebooks: p = 4, radius 5,000 m.\n\n"
+        "205 census tracts, 16 stores and their road matrix, from spopt: p = 4, radius 5,000 m.\n\n"
         + table(("Model", "Published", "locopt", "Published stores", "locopt's stores", "Verdict"), rows)
     )

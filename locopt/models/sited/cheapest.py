@@ -21,11 +21,8 @@ from locopt.solvers.sites import BOUNDS, choose_sites
 _SHARE_WITHOUT_LIMITS = 0.2  # of the time, for the plan that ignores the side constraints
 
 
-def least_cost(siting: Siting, run: Run, method: str = "auto", *, tight: bool = False) -> Answer | None:
-    """None if no plan exists. Raises `NoPlanError` if none was found in time.
-
-    A `tight` longest trip, one that hardly any plan keeps to, is treated as a side constraint.
-    """
+def least_cost(siting: Siting, run: Run, method: str = "auto") -> Answer | None:
+    """None if no plan exists. Raises `NoPlanError` if none was found in time."""
     if method == PYOMO:
         answer = solve_formulation(siting, run)
         return answer and _without_idle(siting, answer)
@@ -36,7 +33,6 @@ def least_cost(siting: Siting, run: Run, method: str = "auto", *, tight: bool = 
         run.report(state.stage, *(None if part is None else part + handling for part in parts))
 
     limited = siting.limits_loads or siting.rules.service_target is not None
-    limited |= tight and len(siting.markets) * len(siting.sites) <= 2_000_000
     answer = (_with_limits if limited else _without_limits)(siting, replace(run, progress=report), method)
     if answer is None:
         return None

@@ -70,7 +70,7 @@ def cover_with_least_transport(siting: Siting, run: Run, method: str) -> Answer 
         else:
             reach = siting.reach if goal == "storages" else longest
             tied = siting.under(objective="cost", count=len(sites), max_distance=reach)
-            sites = (least_cost(tied, tying, method, tight=True) or answer).sites
+            sites = (least_cost(tied, tying, method) or answer).sites
     unsure = (
         "Ties were broken by the least transport found in time. A plan that covers as well may have less."
     )

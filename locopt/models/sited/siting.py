@@ -149,6 +149,9 @@ class Siting:
 
 def weighted(trips: Floats, weights: Floats, reach: float) -> Floats:
     """Each row times its weight, in place, and infinite beyond the reach."""
+    if reach == ANY_ROUTE and weights.all():
+        trips *= weights[:, None]
+        return trips
     beyond = trips > reach
     with np.errstate(invalid="ignore"):
         trips *= weights[:, None]

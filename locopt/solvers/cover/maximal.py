@@ -1,21 +1,16 @@
 """Covering the most demand with a given number of sites."""
 
-import contextlib
 import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from locopt.arrays import Bools, Floats, Ints
-from locopt.errors import NoPlanError
-from locopt.solvers.budget import within
 from locopt.solvers.cover.solve import Cover
-from locopt.solvers.mip.highs import Outcome, solve_program
+from locopt.solvers.mip.highs import solve_program
 from locopt.solvers.mip.program import Program
 from locopt.solvers.run import PROOF_GAP, Progress, Run
 from locopt.solvers.sites import Costs, choose_sites
-
-_MOST_LINKS = 150_000  # between a market and a site that covers it, in a program that suits HiGHS
 
 
 @dataclass(frozen=True)
@@ -30,19 +25,16 @@ class MaximalCover:
     must_open: Bools
 
     def solve(self, run: Run) -> Cover:
-        best, sites = Cover(None, 0.0, float(self.demand.sum())), np.arange(len(self.must_open))
-        reach = self.radius if self.limit == math.inf else max(self.radius, self.limit)
-        sampled = np.arange(0, len(self.demand), 1 + len(self.demand) // 500)
-        links = sum(np.count_nonzero(block <= reach) for _, block in self.distances.blocks(sites, sampled))
-        sparse = links * len(self.demand) / len(sampled) <= _MOST_LINKS
-        with contextlib.suppress(NoPlanError):
-            best = self._as_p_median(within(run, 10.0, 0.3) if sparse else run)
-        if best.bound == math.inf or (
-            best.sites is not None and best.bound <= best.objective * (1 + PROOF_GAP / 2)
-        ):
+        best = self._as_p_median(run)
+        if best.sites is None or best.bound <= best.objective * (1 + PROOF_GAP / 2) or run.expired():
             return best
         # The p-median's proof is to a share of the demand left out: too coarse where little can be covered.
-        return best if run.expired() else self._with_highs(best, run)
+        everyone = np.arange(len(self.must_open))
+        start = np.append(np.isin(everyone, best.sites), self._covered(best.sites)).astype(np.float64)
+        outcome = solve_program(self._program(), run, start=start)
+        sites = best.sites if outcome.values is None else np.flatnonzero(outcome.values[everyone] > 0.5)
+        covered = float(self.demand[self._covered(sites)].sum())
+        return Cover(sites, covered, max(covered, min(best.bound, -outcome.bound)))
 
     def _covered(self, sites: Ints) -> Bools:
         return self.distances.nearest(sites) <= self.radius
@@ -66,25 +58,6 @@ class MaximalCover:
             return Cover(None, 0.0, math.inf)
         covered = float(self.demand[self._covered(choice.sites)].sum())
         return Cover(choice.sites, covered, min(total, covered + choice.objective - (choice.bound or 0.0)))
-
-    def _with_highs(self, best: Cover, run: Run) -> Cover:
-        everyone = np.arange(len(self.must_open))
-
-        def watch(state: Outcome) -> None:
-            nonlocal best
-            if state.values is not None:
-                sites = np.flatnonzero(state.values[everyone] > 0.5)
-                covered = float(self.demand[self._covered(sites)].sum())
-                if best.sites is None or covered > best.objective:
-                    best = best._replace(sites=sites, objective=covered)
-            best = best._replace(bound=max(best.objective, min(best.bound, -state.bound)))
-            run.report("Proving with HiGHS", None if best.sites is None else best.objective, best.bound)
-
-        start = None
-        if best.sites is not None:
-            start = np.append(np.isin(everyone, best.sites), self._covered(best.sites)).astype(np.float64)
-        outcome = solve_program(self._program(), run, start=start, watch=watch)
-        return best._replace(bound=math.inf) if best.sites is None and outcome.complete else best
 
     def _program(self) -> Program:
         program = Program()
