@@ -9,6 +9,7 @@ from scipy.spatial.distance import cdist
 
 from benchmarks.report import table, timed
 from locopt.arrays import Floats
+from locopt.solvers.run import Run
 from locopt.solvers.transport import transport
 from locopt.solvers.weber.reroute import reroute
 
@@ -37,9 +38,9 @@ def _row(n: int, p: int) -> list[str]:
     costs = cdist(markets, sites)
     solved = [
         timed(lambda: transport(costs, demand, capacity)),
-        timed(lambda: reroute(costs, demand, capacity, prices)),
+        timed(lambda: reroute(costs, demand, capacity, prices, Run())),
     ]
-    totals = [float(costs[flows.market, flows.storage] @ flows.volume) for flows, _ in solved]
+    totals = [float(costs[flows.market, flows.storage] @ flows.volume) for flows, _ in solved if flows]
     highs = "not run"
     if n * p <= _MOST_FOR_HIGHS:
         total, seconds = timed(lambda: _by_highs(costs, demand, capacity))

@@ -98,6 +98,10 @@ class Weber(Model):
         task = self.task(problem, run)
         unit = problem.scale ** (2 if self.squared else 1)
         layout, bound = place_storages(task, run, unit)
+        if layout.cost == np.inf:
+            raise NoPlanError(
+                "No plan was found in time. Allow more time (--time-limit), or use fewer markets or storages."
+            )
         if not isinstance(self.capacity, tuple):
             layout = _west_to_east(layout, len(task.existing), problem.geographic)
         storages = _storages(problem, task, layout)
@@ -293,7 +297,7 @@ def _distance(x: Any, y: Any, market: Floats, problem: Problem) -> Any:
     from pyomo.environ import asin, cos, sin, sqrt
 
     if not problem.geographic:
-        return sqrt((x - market[0]) ** 2 + (y - market[1]) ** 2)
+        return problem.scale * sqrt((x - market[0]) ** 2 + (y - market[1]) ** 2)
     degree = np.pi / 180
     north, east = sin((y - market[1]) * degree / 2) ** 2, sin((x - market[0]) * degree / 2) ** 2
     return 2 * problem.scale * asin(sqrt(north + cos(y * degree) * np.cos(market[1] * degree) * east))

@@ -26,7 +26,8 @@ def flatten(points: Floats, sphere: bool) -> Floats:
     if not sphere:
         return points[:, :2].copy()
     x, y, z = points.T
-    return np.degrees(np.column_stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]))
+    xy: Floats = np.degrees(np.column_stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]))
+    return xy
 
 
 @kernel

@@ -6,7 +6,7 @@ import pytest
 import shapely
 from pytest import approx  # noqa: PT013
 
-from locopt import InputError, NoPlanError, Weber, evaluate, solve
+from locopt import InputError, NoPlanError, Straight, Weber, evaluate, solve
 from tests.solvers.weber.cases import kyiv, planar, scattered
 
 PAIR = [(0, 0), (100, 0)], [10, 1]
@@ -98,7 +98,8 @@ def test_single_sourcing_under_tight_capacities_costs_little_more_than_splitting
     ("on_globe", "squared", "single_source"), [(False, False, True), (True, True, False)]
 )
 def test_a_plan_satisfies_the_formulation_at_its_own_cost(on_globe, squared, single_source):
-    problem = kyiv(on_globe, existing=pd.DataFrame({"x": [30.5], "y": [50.4], "capacity": [30]}))
+    existing = pd.DataFrame({"x": [30.5], "y": [50.4], "capacity": [30]})
+    problem = kyiv(on_globe, existing=existing, distances=Straight(detour=1.3))
     model = Weber(p=5, capacity=40, squared=squared, single_source=single_source)
     plan, program = solve(problem, model), model.formulation(problem)
     assert [(x.fixed, x.value) for x in (program.x[0], program.y[0])] == [(True, 30.5), (True, 50.4)]

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from scipy import sparse
 from scipy.optimize import linprog
 
+from locopt.solvers.run import Run
 from locopt.solvers.transport import central_prices, transport
 from locopt.solvers.weber.reroute import reroute
 
@@ -38,7 +39,11 @@ def assert_optimal(flows, costs, demand, capacity):
 def test_both_solvers_match_linear_programming(seed, n, p, spare, ties):
     problem = instance(seed, n, p, spare, ties)
     least, guess = by_linear_programming(*problem), np.random.default_rng(seed).random(p)
-    for flows in (transport(*problem), reroute(*problem, np.zeros(p)), reroute(*problem, guess)):
+    for flows in (
+        transport(*problem),
+        reroute(*problem, np.zeros(p), Run()),
+        reroute(*problem, guess, Run()),
+    ):
         assert_optimal(flows, *problem)
         assert problem[0][flows.market, flows.storage] @ flows.volume == pytest.approx(least, abs=1e-9)
 
@@ -49,7 +54,7 @@ def test_many_markets_are_solved_exactly_from_any_prices(spare, ties):
     for flows in (
         transport(*problem),
         transport(*problem, np.arange(9.0)),
-        reroute(*problem, np.arange(9.0)),
+        reroute(*problem, np.arange(9.0), Run()),
     ):
         assert_optimal(flows, *problem)
 
@@ -60,7 +65,7 @@ def test_a_tiny_demand_beside_a_huge_one_is_served_in_full():
         np.array([1e9, 1e-6, 1]),
         np.array([6e8, 6e8]),
     )
-    for flows in (transport(costs, demand, capacity), reroute(costs, demand, capacity, np.zeros(2))):
+    for flows in (transport(costs, demand, capacity), reroute(costs, demand, capacity, np.zeros(2), Run())):
         assert_optimal(flows, costs, demand, capacity)
 
 

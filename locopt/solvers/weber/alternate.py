@@ -20,7 +20,7 @@ ROUGH = 1e-5
 """The tolerance while searching. It bounds the gradient, so the error in cost is about its square."""
 
 _HOPE = 6  # a trial is given up when this many more rounds like the last would not reach the goal
-_MANY_MARKETS = 10_000
+_MANY_MARKETS = 1_000  # a storage: with no prices to start from, `transport` is then the quicker
 
 
 def alternate(
@@ -35,7 +35,7 @@ def alternate(
     """A local optimum from `sites`, which are the existing storages and then allowed places for the new.
 
     A similar settled layout `near` saves work. A trial that will not get below the cost `goal` may be
-    given up, and then comes back with an infinite cost.
+    given up, and then comes back with an infinite cost. So does a huge one that runs out of time.
     """
     if not task.capacitated:
         return _without_capacities(task, sites.copy(), run, near, tolerance)
@@ -66,22 +66,26 @@ def alternate_whole(task: Task, sites: Floats, flows: Flows, run: Run, tolerance
 def _with_capacities(
     task: Task, sites: Floats, run: Run, prices: Floats | None, goal: float, tolerance: float
 ) -> Layout:
-    last = math.inf
+    last = Layout(sites, task.whole_flows(np.zeros(len(task.markets), np.int64)), math.inf)
     while True:
         costs = task.costs(sites)
-        if prices is None and len(costs) > _MANY_MARKETS:
-            flows = transport(costs, task.demand, task.capacity)
-        else:
-            flows = reroute(
-                costs, task.demand, task.capacity, np.zeros(len(sites)) if prices is None else prices
-            )
+        flows = _cheapest_flows(task, costs, prices, run)
+        if flows is None:
+            return last
         cost = float(costs[flows.market, flows.storage] @ flows.volume)
-        if cost >= last * (1 - tolerance) or len(task.existing) == len(sites) or run.expired():
+        if cost >= last.cost * (1 - tolerance) or len(task.existing) == len(sites) or run.expired():
             return Layout(sites, flows, cost)
-        if cost - _HOPE * (last - cost) > goal:
+        if cost - _HOPE * (last.cost - cost) > goal:
             return Layout(sites, flows, math.inf)
-        last, prices = cost, flows.prices
+        last, prices, sites = Layout(sites, flows, cost), flows.prices, sites.copy()
         _move_storages(task, sites, flows, tolerance)
+
+
+def _cheapest_flows(task: Task, costs: Floats, prices: Floats | None, run: Run) -> Flows | None:
+    n, p = costs.shape
+    if prices is None and n > _MANY_MARKETS * p:
+        return transport(costs, task.demand, task.capacity)
+    return reroute(costs, task.demand, task.capacity, np.zeros(p) if prices is None else prices, run)
 
 
 def _move_storages(task: Task, sites: Floats, flows: Flows, tolerance: float) -> None:

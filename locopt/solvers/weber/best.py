@@ -1,5 +1,6 @@
 """The best layout and the best bound so far, reported whenever either improves."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -51,4 +52,5 @@ class Best:
 
     def _report(self) -> None:
         cost = self.layout.cost
-        self.run.report(self.stage, cost * self.unit, min(self.bound, cost) * self.unit or None)
+        if cost < math.inf:
+            self.run.report(self.stage, cost * self.unit, min(self.bound, cost) * self.unit or None)

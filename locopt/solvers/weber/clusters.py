@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from locopt.arrays import Floats
+from locopt.arrays import Floats, Ints
 from locopt.solvers.jit import kernel
 from locopt.solvers.metric import row
 from locopt.solvers.run import Run
@@ -70,16 +70,16 @@ def choose_clusters(
     chosen, bound = best_partition(clusters, n, np.array(counts, dtype=np.float64), goal, run)
     if chosen is None:
         return None, bound
-    return _layout(task, Clusters(*(column[chosen] for column in clusters)), known.sites.copy(), run), bound
+    return _layout(task, clusters.masks[chosen], kinds[chosen], known.sites.copy(), run), bound
 
 
-def _layout(task: Task, chosen: Clusters, sites: Floats, run: Run) -> Layout:
+def _layout(task: Task, masks: Masks, kinds: Ints, sites: Floats, run: Run) -> Layout:
     """Give each cluster a storage of its kind. Storages left over stay at their `sites`."""
     owner = np.where(np.isinf(task.limited), task.costs(sites), np.inf)[:, : len(task.existing) or 1].argmin(
         axis=1
     )
     for index, kind in enumerate(task.kinds):
-        groups = members(chosen.masks[chosen.kind == index], len(owner))
+        groups = members(masks[kinds == index], len(owner))
         for storage, group in zip(kind.storages, groups, strict=False):
             owner[group] = storage
             if kind.site is None:

@@ -1,7 +1,7 @@
 """Compiling the functions that only kernels call."""
 
 from collections.abc import Callable
-from typing import TypeVar, cast
+from typing import TypeVar
 
 from numba.extending import register_jitable
 
@@ -10,4 +10,4 @@ F = TypeVar("F", bound=Callable[..., object])
 
 def inner(function: F) -> F:
     """Compile into each calling kernel. With no entry from Python to build, a first start is much shorter."""
-    return cast(F, register_jitable(error_model="numpy")(function))
+    return register_jitable(error_model="numpy")(function)

@@ -117,4 +117,4 @@ def _soft_load(pool: Pool, i: int, terms: Floats) -> float:
         rent = max(rent + (load - capacity) / slope, 0.0)
         if not low < rent < high:
             rent = (max(low, 0.0) + high) / 2
-    return gain + pool.rents[i] * capacity
+    return gain + float(pool.rents[i]) * capacity

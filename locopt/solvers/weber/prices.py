@@ -148,7 +148,7 @@ class Ascent:
             for pool, tally, count in zip(pools, tallies, counts, strict=True):
                 value += count * soft_gain(pool, terms, tally @ moved[n:], blur, count, unmet)
                 unmet[n:] -= count * (pool.shares @ tally)
-            return value / blur, -unmet * steps / blur
+            return float(value) / blur, -unmet * steps / blur
 
         def watch(_: Floats) -> None:
             if run.expired():

@@ -26,9 +26,10 @@ class Program:
         self.highs.addCols(len(costs), costs, lower, upper, len(row), starts, row.astype(np.int32), values)
 
     def duals(self) -> Floats:
-        """The rows' prices in the linear program."""
+        """The rows' prices in the linear program; all zero if it was cut off without any."""
         self._solve()
-        return np.array(self.highs.getSolution().row_dual)
+        solution = self.highs.getSolution()
+        return np.array(solution.row_dual) if solution.dual_valid else np.zeros(self.highs.getNumRow())
 
     def choose(self, most_nodes: int = 2**31 - 1) -> tuple[Ints | None, float]:
         """The columns of the best whole choice found, and a bound: infinite if no choice exists."""

@@ -12,19 +12,21 @@ import numpy as np
 
 from locopt.arrays import Floats, Ints
 from locopt.solvers.jit import kernel
+from locopt.solvers.run import Run
 from locopt.solvers.transport import Flows
 from locopt.solvers.weber.inner import inner
 
 _DUST = 1e-13  # of total demand: less than this is rounding
+_WORK = 200_000_000  # steps between two looks at the clock
 _TOLL = 1e-14  # of the greatest cost, for each link of a chain: among ties, dust could go round for ever
 
 
 class _Books(NamedTuple):
-    """Storage k sends `volume[k, i]` to `market[k, i]` for i < `count[k]`. Market n is spare capacity."""
+    """Storage k sends `volume[k, i]` to `market[k, i]` for i < `size[k]`. Market n is spare capacity."""
 
     market: Ints
     volume: Floats
-    count: Ints
+    size: Ints
     overload: Floats
     extra: Floats
     """[k, l]: the least that moving a unit from storage k to storage l adds to the cost."""
@@ -35,8 +37,11 @@ class _Books(NamedTuple):
     """The latest search for room: how far it found each storage to be, and from which it came there."""
 
 
-def reroute(costs: Floats, demand: Floats, capacity: Floats, prices: Floats) -> Flows:
-    """The same optimum as `transport`. The nearer `prices` are to the optimal ones, the less work it is."""
+def reroute(costs: Floats, demand: Floats, capacity: Floats, prices: Floats, run: Run) -> Flows | None:
+    """The same optimum as `transport`, with the less work the nearer `prices` are to the optimal ones.
+
+    None if the run expires while more than a moment's work is left.
+    """
     (n, p), total = costs.shape, demand.sum()
     capacity, prices = np.minimum(capacity, 2 * total), prices - prices.min()
     books = _Books(
@@ -50,15 +55,17 @@ def reroute(costs: Floats, demand: Floats, capacity: Floats, prices: Floats) -> 
         np.empty(p, np.int64),
     )
     toll = _TOLL * ((costs.max() + prices.max()) or 1.0)
-    _balance(costs, demand, capacity.sum() - total, prices, books, _DUST * total, toll)
+    while not _balance(costs, demand, capacity.sum() - total, prices, books, _DUST * total, toll):
+        if run.expired():
+            return None
     prices -= prices.min()
     return _flows(books, demand, np.where(prices > 4 * toll, prices, 0.0))
 
 
 def _flows(books: _Books, demand: Floats, prices: Floats) -> Flows:
     """The books in order of market, without spare capacity or dust, meeting each demand exactly."""
-    storage = np.repeat(np.arange(len(prices)), books.count)
-    slot = np.arange(len(storage)) - (np.cumsum(books.count) - books.count)[storage]
+    storage = np.repeat(np.arange(len(prices)), books.size)
+    slot = np.arange(len(storage)) - (np.cumsum(books.size) - books.size)[storage]
     market, volume = books.market[storage, slot], books.volume[storage, slot]
     dust = np.append(np.minimum(_DUST * demand.sum(), demand / (2 * len(prices))), np.inf)
     kept = np.flatnonzero(volume >= dust[market])
@@ -72,7 +79,7 @@ def _open_books(costs: Floats, demand: Floats, prices: Floats, spare: float, boo
     """Give each market to its least offer, and the spare capacity to storages whose price is zero."""
     n, p = costs.shape
     for j in range(n):
-        best, least = np.int64(0), math.inf
+        best, least = 0, math.inf
         for k in range(p):
             if costs[j, k] + prices[k] < least:
                 best, least = k, costs[j, k] + prices[k]
@@ -90,8 +97,8 @@ def _open_books(costs: Floats, demand: Floats, prices: Floats, spare: float, boo
 @inner
 def _enter(costs: Floats, books: _Books, k: int, j: int, volume: float) -> None:
     """Add a flow from storage k to market j, which it does not serve yet."""
-    books.market[k, books.count[k]], books.volume[k, books.count[k]] = j, volume
-    books.count[k] += 1
+    books.market[k, books.size[k]], books.volume[k, books.size[k]] = j, volume
+    books.size[k] += 1
     books.overload[k] += volume
     extras, via = books.extra, books.via
     for other in range(len(extras)):
@@ -104,7 +111,7 @@ def _enter(costs: Floats, books: _Books, k: int, j: int, volume: float) -> None:
 def _slot(books: _Books, k: int, j: int) -> int:
     """Where market j stands in storage k's books, or -1."""
     market = books.market
-    for i in range(books.count[k] - 1, -1, -1):
+    for i in range(books.size[k] - 1, -1, -1):
         if market[k, i] == j:
             return i
     return -1
@@ -125,8 +132,8 @@ def _shift(costs: Floats, books: _Books, k: int, to: int, volume: float) -> None
     books.overload[k] -= volume
     if books.volume[k, here] > 0.0:
         return
-    books.count[k] -= 1
-    last = books.count[k]
+    books.size[k] -= 1
+    last = books.size[k]
     market[k, here], books.volume[k, here] = market[k, last], books.volume[k, last]
     for other in range(len(extras)):
         if via[k, other] == j and other != k:
@@ -171,15 +178,22 @@ def _nearest_room(source: int, prices: Floats, books: _Books, toll: float) -> in
 @kernel
 def _balance(
     costs: Floats, demand: Floats, spare: float, prices: Floats, books: _Books, dust: float, toll: float
-) -> None:
-    """Pass on each storage's overload until none is left."""
-    _open_books(costs, demand, prices, spare, books)
-    before = books.before
+) -> bool:
+    """Pass on each storage's overload for a moment. Returns whether none is left."""
+    before, work, entries = books.before, 0, 0
+    for k in range(len(prices)):
+        entries += books.size[k]
+    if entries == 0:
+        _open_books(costs, demand, prices, spare, books)
     for source in range(len(prices)):
         while books.overload[source] > dust:
+            if work > _WORK:
+                return False
             sink = _nearest_room(source, prices, books, toll)
             if sink < 0:  # the totals differ by rounding
-                return
+                return True
+            for k in range(len(prices)):
+                work += len(prices) if books.far[k] < 0.0 else 0
             volume = books.overload[source]
             volume = volume if volume < -books.overload[sink] else -books.overload[sink]
             to = sink
@@ -190,4 +204,6 @@ def _balance(
             to = sink
             while to != source:  # backwards, so that no step changes a market that a later one moves
                 _shift(costs, books, before[to], to, volume)
+                work += 5 * books.size[to]
                 to = before[to]
+    return True

@@ -52,7 +52,7 @@ def _by_districts(moves: Moves, layout: Layout, patience: int) -> Iterator[Layou
     task, stale = moves.task, 0
     costs = task.flow_costs(layout.sites, layout.flows)
     while stale < patience and layout.cost > 0 and not moves.run.expired():
-        district = _district(moves, layout, np.bincount(layout.flows.storage, costs, len(layout.sites)))
+        district = _district(moves, layout, costs)
         trial, stale = _replanned(moves, layout, costs, district), stale + 1
         if trial.cost < layout.cost:
             stale = 0 if trial.cost < layout.cost * (1 - 1e-5) else stale
@@ -78,7 +78,7 @@ def _district(moves: Moves, layout: Layout, costs: Floats) -> Ints:
         return squares
 
     loads = np.bincount(layout.flows.storage, layout.flows.volume, len(sites))
-    dear = moves.draw(np.cumsum(costs))
+    dear = layout.flows.storage[moves.draw(np.cumsum(costs))]
     spare = min(
         moves.random.integers(kept, len(sites), 3), key=lambda k: loads[k] ** 2 * np.partition(apart(k), 1)[1]
     )

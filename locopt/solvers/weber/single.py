@@ -14,6 +14,7 @@ from locopt.solvers.weber.reroute import reroute
 from locopt.solvers.weber.task import Layout, Task
 
 _SLACK = 1e-12  # of total demand: an overload this small is rounding
+_MOST_FITS = 6
 _MOST_PAIRS = 3_000  # of a market and a storage, in a program that HiGHS branches over in a moment
 
 
@@ -59,7 +60,9 @@ def assign_exactly(task: Task, layout: Layout, run: Run) -> tuple[Layout, float]
     The prices of the split problem rule out each pair that alone would use up the difference in cost.
     """
     costs, demand = task.costs(layout.sites), task.demand
-    split = reroute(costs, demand, task.capacity, layout.flows.prices)
+    split = reroute(costs, demand, task.capacity, layout.flows.prices, run)
+    if split is None:
+        return layout, 0.0
     floor = float(costs[split.market, split.storage] @ split.volume)
     offers = costs + split.prices
     useful = (offers - offers.min(axis=1, keepdims=True)) * demand[:, None] <= layout.cost - floor
@@ -104,16 +107,25 @@ def _contested(costs: Floats, prices: Floats) -> Ints:
 def _repair(
     costs: Floats, demand: Floats, room: Floats, owner: Ints, contested: Ints, fines: Floats, run: Run
 ) -> bool:
-    """Move markets, fining overload ever more where it persists, until all fit. Returns whether they do."""
-    for _ in range(120):
-        overloaded = np.bincount(owner, demand, len(room)) > room
+    """Move markets under fines that rise where overload persists and fall whenever all fit.
+
+    Leaves the cheapest assignment that fitted in `owner`, and returns whether there was one.
+    """
+    trial, least, fitted = owner.copy(), math.inf, 0
+    for step in range(120):
+        overloaded = np.bincount(trial, demand, len(room)) > room
         if not overloaded.any():
-            return True
+            cost, fitted = float(costs[np.arange(len(trial)), trial] @ demand), fitted + 1
+            if cost < least:
+                owner[:], least = trial, cost
+            if step == 0 or least == 0 or fitted == _MOST_FITS:
+                break
+            fines *= 0.4
         if run.expired():
             break
-        _improve(costs, demand, room, owner, contested, fines)
         fines[overloaded] *= 1.25
-    return False
+        _improve(costs, demand, room, trial, contested, fines)
+    return fitted > 0
 
 
 @kernel

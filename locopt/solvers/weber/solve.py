@@ -27,7 +27,8 @@ _SMALL_GAP = 1e-3  # with no more than this to gain, new starts are not worth th
 def place_storages(task: Task, run: Run, unit: float = 1.0) -> tuple[Layout, float | None]:
     """The best layout found, and a lower bound on any plan's cost where one is known.
 
-    `unit` turns a cost into the planner's units, for progress reports.
+    The layout's cost is infinite if none was found in time. `unit` turns a cost into the planner's units,
+    for progress reports.
     """
     if not task.capacitated:
         task = replace(task, packing=None)
