@@ -34,7 +34,7 @@ def run(data: Path) -> str:
         "Plan",
         "Target",
         "First time",
-        "Cores busy",
+        "Processor time",
         "From the cache",
         "Peak memory",
     ]
@@ -50,7 +50,7 @@ def run(data: Path) -> str:
             "already compiled. Places are scattered beside the roads. The extracts are © OpenStreetMap "
             "contributors (ODbL). The generated extract is a bent grid with one-way streets, whose nodes are "
             "all junctions, so contraction does not shrink it. "
-            "Cores busy is processor time over elapsed time.",
+            "Processor time adds up all cores.",
             table(header, networks),
         ]
     )
@@ -95,9 +95,9 @@ def _networks(extracts: Path, folder: Path) -> Iterator[list[str]]:
             isolated(_solve, path, folder)
         for cached in folder.glob("cache/networks/*"):
             cached.unlink()
-        (verdict, seconds, busy), memory = isolated(_solve, path, folder)
+        (verdict, seconds, processor), memory = isolated(_solve, path, folder)
         again = isolated(_solve, path, folder)[0][1]
-        figures = [f"{seconds:.1f} s", f"{busy:.1f}", f"{again:.1f} s", f"{memory:,.0f} MB"]
+        figures = [f"{seconds:.1f} s", f"{processor:.1f} s", f"{again:.1f} s", f"{memory:,.0f} MB"]
         yield [f"{path.name}, {junctions:,} junctions", f"{markets:,} × {sites}", verdict, target, *figures]
 
 
@@ -108,7 +108,7 @@ def _solve(extract: Path, folder: Path) -> tuple[str, float, float]:
 
     started = time.process_time()
     plan, seconds = timed(work)
-    return plan.verdict, seconds, (time.process_time() - started) / seconds
+    return plan.verdict, seconds, time.process_time() - started
 
 
 def _write_places(extract: Path, folder: Path, markets: int, sites: int) -> int:
