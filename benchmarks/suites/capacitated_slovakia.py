@@ -28,7 +28,7 @@ def run(data: Path) -> str:
     solve(
         problem, PMedian(p=3, capacity=total / 2.9, single_source=True, largest=6), time_limit=40
     )  # compiles
-    rows = []
+    rows: list[tuple[str, ...]] = []
     for name, model in cases.items():
         plan = solve(problem, model, time_limit=20)
         rows.append(

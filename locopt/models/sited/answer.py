@@ -42,8 +42,15 @@ def solution(siting: Siting, answer: Answer, warnings: Iterable[str]) -> Solutio
     candidates.loc[siting.sites.index[sites], "state"] = "open"
     return Solution(
         storages,
-        *(flows["market"].to_numpy(), flows["storage"].to_numpy(), volume),
-        *(objective, answer.bound, costs, candidates, (*warnings, *answer.warnings), distance),
+        flows["market"].to_numpy(),
+        flows["storage"].to_numpy(),
+        volume,
+        objective,
+        answer.bound,
+        costs=costs,
+        candidates=candidates,
+        warnings=(*warnings, *answer.warnings),
+        distance=distance,
     )
 
 

@@ -32,8 +32,9 @@ def least_cost(siting: Siting, run: Run, method: str = "auto") -> Answer | None:
         parts = state.objective, state.bound
         run.report(state.stage, *(None if part is None else part + handling for part in parts))
 
-    limited = siting.limits_loads or siting.rules.service_target is not None
-    answer = (_with_limits if limited else _without_limits)(siting, replace(run, progress=report), method)
+    answer = (_with_limits if siting.limited else _without_limits)(
+        siting, replace(run, progress=report), method
+    )
     if answer is None:
         return None
     return _without_idle(siting, answer)._replace(
@@ -52,7 +53,7 @@ def _without_limits(siting: Siting, run: Run, method: str) -> Answer | None:
         start=run.start,
         **named,
     )
-    return choice and Answer(choice.sites, choice.bound)
+    return None if choice is None else Answer(choice.sites, choice.bound)
 
 
 def _with_limits(siting: Siting, run: Run, method: str) -> Answer | None:

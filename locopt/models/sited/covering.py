@@ -67,7 +67,7 @@ def cover_with_least_transport(siting: Siting, run: Run, method: str) -> Answer 
     with contextlib.suppress(NoPlanError):  # time ran out, and the cover stands as it is
         if goal == "covered demand":
             sites = _cheapest_of_equal_cover(siting, sites, tying, method)
-        else:
+        elif not tying.expired():
             reach = siting.reach if goal == "storages" else longest
             tied = siting.under(objective="cost", count=len(sites), max_distance=reach)
             sites = (least_cost(tied, tying, method) or answer).sites
@@ -89,7 +89,7 @@ def _cheapest_of_equal_cover(siting: Siting, sites: Ints, run: Run, method: str)
         as_well = routed.under(objective="cost", service_target=(covered / siting.total, radius))
         tied = least_cost(as_well, run, method)
         return tied.sites if tied and _covered(siting, tied.sites) >= covered * (1 - 1e-12) else sites
-    mean_trip = siting.demand @ routed.distances.nearest(sites) / siting.total
+    mean_trip = float(siting.demand @ routed.distances.nearest(sites)) / siting.total
     for toll in _TOLLS:
         if run.expired():
             break

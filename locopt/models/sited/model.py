@@ -152,9 +152,7 @@ class CostModel(SitedModel):
         )
 
     def _answer(self, siting: Siting, run: Run) -> Answer | None:
-        if self.method not in ("auto", options.PYOMO) and (
-            siting.limits_loads or siting.rules.service_target
-        ):
+        if self.method not in ("auto", options.PYOMO) and siting.limited:
             raise InputError(
                 f"The method {self.method} (--method) cannot honour capacities, minimum loads or a "
                 "service target. Use auto or pyomo."

@@ -65,7 +65,7 @@ def _too_few_to_reach(siting: Siting, run: Run) -> NoPlanError | None:
     if count is None or (siting.straight and reach == ANY_ROUTE):
         return None
     bare = siting.without("capacity", "min_load").under(service_target=None, radius=None)
-    limited = siting.limits_loads or siting.rules.service_target is not None
+    limited = siting.limited
     fewest = _briefly(bare.under(objective="storages", count=None), run)
     if limited and (fewest is None or (fewest.bound or 0) <= count):
         return None
@@ -108,8 +108,10 @@ def _too_little_in_reach(siting: Siting, run: Run) -> NoPlanError | None:
     """With every site open, the markets that compete for the same sites and need more than those hold."""
     if not siting.limits_loads or run.expired():
         return None
+    if len(siting.markets) * len(siting.sites) > 2_000_000:
+        return None
     barred = np.isinf(siting.task().cost)
-    if not barred.any() or barred.size > 2_000_000:
+    if not barred.any():
         return None
     flows = transport(barred.astype(np.float64), siting.demand, siting.capacity)
     stray = barred[flows.market, flows.storage]
@@ -117,7 +119,7 @@ def _too_little_in_reach(siting: Siting, run: Run) -> NoPlanError | None:
         return None
     short = np.isin(np.arange(len(barred)), flows.market[stray])
     while True:
-        sites = ~barred[short].all(axis=0)
+        sites = np.count_nonzero(~barred[short], axis=0) > 0
         rivals = flows.market[sites[flows.storage] & ~stray]
         if short[rivals].all():
             break

@@ -11,9 +11,13 @@ from locopt.solvers.cover.solve import ANY_ROUTE
 from locopt.solvers.limits.task import SLACK
 from locopt.wording import counted, figure, some_of
 
+_MOST_PAIRS_WITH_LIMITS = 20_000_000
+
 
 def refuse_hopeless(siting: Siting) -> None:
     _refuse_count(siting)
+    if siting.limited:
+        siting.refuse_more_than(_MOST_PAIRS_WITH_LIMITS, "capacities, minimum loads or a service target")
     if siting.limits_loads:
         _refuse_min_loads(siting)
         _refuse_capacity(siting)
@@ -22,7 +26,7 @@ def refuse_hopeless(siting: Siting) -> None:
         closest = siting.distances.nearest(np.arange(len(siting.sites)))
         _refuse_out_of_reach(siting, closest)
         _refuse_service(siting, closest)
-    if rules.single_source and siting.limits_loads:
+    if rules.single_source and siting.demand.max() > siting.capacity.min():
         _refuse_oversized(siting)
 
 

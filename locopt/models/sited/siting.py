@@ -24,7 +24,6 @@ from locopt.solvers.sites import Costs
 T = TypeVar("T")
 Block = Callable[[Ints, Ints], Floats]
 
-_MOST_PAIRS_WITH_LIMITS = 20_000_000
 _KEPT: "weakref.WeakKeyDictionary[Problem, dict[str, tuple[Hashable, Any]]]" = weakref.WeakKeyDictionary()
 
 
@@ -111,6 +110,11 @@ class Siting:
         return bool(self.capacity.min() < self.total or self.min_load.any())
 
     @property
+    def limited(self) -> bool:
+        """Whether there is a side constraint that ties the markets together."""
+        return self.limits_loads or self.rules.service_target is not None
+
+    @property
     def costs(self) -> Costs:
         """Of each market's whole transport from each site; infinite beyond the longest trip allowed."""
         distances, weights, reach = self.distances, self.rules.rate * self.demand, self.reach
@@ -136,7 +140,6 @@ class Siting:
 
     def task(self) -> Task:
         """Everything as dense tables, for the solver of side constraints."""
-        self.refuse_more_than(_MOST_PAIRS_WITH_LIMITS, "capacities, minimum loads or a service target")
         trips = self.distances.block(np.arange(len(self.markets)), np.arange(len(self.sites)))
         share, within = self.rules.service_target or (0.0, math.inf)
         far = np.ascontiguousarray(trips > within)

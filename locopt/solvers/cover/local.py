@@ -98,11 +98,11 @@ def _flip(links: _Links, state: _State, site: int) -> None:
 
 
 @kernel
-def _best(state: _State, sites: Ints, chosen: bool, barred: int) -> int:
+def _best(state: _State, sites: Ints, barred: int) -> int:
     """The site of the highest score, and among equals the one left alone the longest."""
     best, score, changed = -1, state.score, state.changed
     for site in sites:
-        if state.chosen[site] != chosen or site == barred:
+        if site == barred:
             continue
         if best < 0 or (score[site], changed[best]) > (score[best], changed[site]):
             best = site
@@ -112,15 +112,18 @@ def _best(state: _State, sites: Ints, chosen: bool, barred: int) -> int:
 @kernel
 def _exchange(links: _Links, state: _State, count: int, clock: int, draws: Floats) -> bool:
     """Open the best site for an uncovered market and close the least useful one, once for each draw."""
-    added = dropped = np.int64(-1)
+    added = dropped = int(np.int64(-1))  # not a literal, for which numba would compile the callees again
     left_out, opened = np.empty(len(state.covers), np.int64), np.empty(len(state.chosen), np.int64)
     for draw in draws:
         clock, size, missing = clock + 1, 0, 0
         for site in range(len(state.chosen)):
             opened[size], size = site, size + state.chosen[site]
         for _ in range(size - count):
-            dropped = _best(state, opened[:size], np.bool_(True), added)
+            dropped = _best(state, opened[:size], added)
             _flip(links, state, dropped)
+            size -= 1
+            for place in range(size):
+                opened[place] = opened[size] if opened[place] == dropped else opened[place]
             state.changed[dropped] = clock
         for market in range(len(state.covers)):
             left_out[missing], missing = market, missing + (state.covers[market] == 0)
@@ -132,7 +135,7 @@ def _exchange(links: _Links, state: _State, count: int, clock: int, draws: Float
                 state.score[links.sites[link]] += 1
         market = left_out[int(draw * missing)]
         near = links.sites[links.site_start[market] : links.site_start[market + 1]]
-        added = _best(state, near, np.bool_(False), dropped)
+        added = _best(state, near, dropped)
         _flip(links, state, added)
         state.changed[added] = clock
     return False

@@ -45,9 +45,8 @@ def _any_cover(distances: Costs, radius: float, must_open: Bools, run: Run) -> I
         markets = np.flatnonzero(left)
         near = np.flatnonzero(next(distances.blocks(everyone, markets[:1]))[1][0] <= radius)
         sample = markets[:: 1 + len(markets) * len(near) // 200_000]
-        site = near[
-            sum((block <= radius).sum(axis=0) for _, block in distances.blocks(near, sample)).argmax()
-        ]
+        gains = [(block <= radius).sum(axis=0) for _, block in distances.blocks(near, sample)]
+        site = near[np.sum(gains, axis=0).argmax()]
         chosen[site] = True
         left &= distances.nearest(np.array([site])) > radius
     chosen[closest[left]] = True

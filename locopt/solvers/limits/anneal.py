@@ -5,12 +5,13 @@ holds, so the search moves along the edge of what is feasible.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numba
 import numpy as np
 
 from locopt.arrays import Bools, Floats, Ints
+from locopt.solvers.jit import F
 from locopt.solvers.limits.relaxation import Tables
 from locopt.solvers.limits.rounding import main_sources
 from locopt.solvers.limits.task import SLACK, Allocation, whole
@@ -18,8 +19,12 @@ from locopt.solvers.run import Run
 
 _STAGES = 20
 _BATCH = 200_000
-# These kernels allocate nothing. Without reference counts on their arrays they run five times as fast.
-_inner = numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False)
+
+
+def _inner(function: F) -> F:
+    """A kernel that allocates nothing. Without reference counts on its arrays it runs five times as fast."""
+    options: dict[str, Any] = {"cache": True, "nogil": True, "error_model": "numpy", "_nrt": False}
+    return cast(F, numba.njit(**options)(function))
 
 
 class _State(NamedTuple):
@@ -122,7 +127,7 @@ def _walk(
         if step % 32 < 31:
             moved, change = _exchange(t, s, i, draw, step % 4 > 0, bar)
         else:
-            there, moved, change = np.int64(t.order[i, int(draw * min(m, 3))]), False, 0.0
+            there, moved, change = int(t.order[i, int(draw * min(m, 3))]), False, 0.0
             if s.storage_at[there] < 0 and not must_open[s.sites[s.owner[i]]]:
                 moved, change = _relocate(t, s, s.owner[i], there, bar)
         total += change

@@ -54,7 +54,7 @@ class SitingProgram(Program):
             self.constraints(len(sites), loads, (sites, topped, 1.0), owed, least=0.0)
             self.constraints(1, (0, topped, 1.0), (0, self.elsewhere, -leaving), most=0.0)
         if task.allowance < task.total:
-            far, gone = task.far[self.market, self.site], ~(others & ~task.far).any(axis=1)[self.leaving]
+            far, gone = task.far[self.market, self.site], ~(others & ~task.far)[self.leaving].any(axis=1)
             late = (0, self.share[far], volume[far]), (0, self.elsewhere[gone], leaving[gone])
             self.constraints(1, *late, most=scale * task.allowance)
 

@@ -72,18 +72,20 @@ def tabulate(task: Task, run: Run) -> Tables | None:
         order[rows] = np.argsort(task.cost[rows], axis=1)
         ranked[rows] = np.take_along_axis(task.cost[rows], order[rows], axis=1)
     capacity = np.minimum(task.capacity, task.total)
-    amounts = task.demand, task.fixed, capacity, task.min_load
-    by_site = np.ascontiguousarray(task.cost.T) if task.min_load.any() else np.empty((0, 0))
     return Tables(
-        task.cost,
-        by_site,
-        order,
-        ranked,
-        task.far,
-        *map(np.array, amounts),
-        task.total,
-        task.allowance,
-        *task.counts,
+        cost=task.cost,
+        by_site=np.ascontiguousarray(task.cost.T) if task.min_load.any() else np.empty((0, 0)),
+        order=order,
+        ranked=ranked,
+        far=task.far,
+        demand=task.demand.copy(),  # numba compiles anew for an array that is read-only
+        fixed=task.fixed.copy(),
+        capacity=capacity,
+        min_load=task.min_load.copy(),
+        total=task.total,
+        allowance=float(task.allowance),
+        least=task.counts[0],
+        most=task.counts[1],
     )
 
 
@@ -199,7 +201,8 @@ def _evaluate(
         for j in range(m):
             if chosen[j] and held[j] < t.min_load[j]:
                 worth[j], held[j], again = _top_up(t, loads, prices, j), t.min_load[j], True
-    value, count = -prices[n] * t.allowance, 0
+    value: float = -prices[n] * t.allowance
+    count = 0
     for i in range(n):
         value += prices[i]
         gradient[i] = 1.0

@@ -57,7 +57,7 @@ def _blend(a: Allocation, b: Allocation, weight: float) -> Allocation:
     trips, trip = np.unique(
         np.append(a.market * width + a.site, b.market * width + b.site), return_inverse=True
     )
-    share = np.bincount(trip, np.append(weight * a.share, (1 - weight) * b.share))
+    share = np.bincount(trip, np.append(weight * a.share, (1 - weight) * b.share)).astype(np.float64)
     used = share > 1e-13
     return Allocation(a.sites, trips[used] // width, trips[used] % width, share[used])
 
@@ -71,9 +71,8 @@ def _priced(task: Task, cost: Floats) -> _Priced | None:
         if loads_only.objective(found) == np.inf:
             return None
     trips = found.market, found.site
-    return _Priced(
-        found, found.share @ task.cost[trips], found.share * task.far[trips] @ task.demand[trips[0]]
-    )
+    late = found.share * task.far[trips] @ task.demand[found.market]
+    return _Priced(found, float(found.share @ task.cost[trips]), float(late))
 
 
 def _within_loads(task: Task, unit: Floats) -> Allocation:
