@@ -14,11 +14,11 @@ from locopt.solvers.sites.dual import Bound, first_dual
 from locopt.solvers.sites.erlenkotter import erlenkotter_bound
 from locopt.solvers.sites.incumbent import Incumbent
 from locopt.solvers.sites.lagrangian import lagrangian_bound
+from locopt.solvers.sites.node import Node
 from locopt.solvers.sites.root import horizons, root_node
 from locopt.solvers.sites.seed import first_plan
 from locopt.solvers.sites.shares import kubat_bound, weak_lp_bound
-from locopt.solvers.sites.shortlist import shortlist
-from locopt.solvers.sites.swap import improve
+from locopt.solvers.sites.shortlist import Shortlist, shortlist
 from locopt.solvers.sites.task import Task
 from locopt.solvers.sites.tree import Tree
 
@@ -86,23 +86,29 @@ def _search(task: Task, best: Incumbent, tree: Tree, rng: np.random.Generator, r
     depth = int(np.clip(_ROUTES_TO_SPARE / routes_a_step, *_DEPTHS))
     while not run.expired():
         best.report("Sorting the routes", always=True)
-        sites, elsewhere, prices = shortlist(task, best, depth, rng, run)
+        if (listed := shortlist(task, best, depth, rng, run)) is None:
+            return
         before = best.objective
-        whole = root_node(task, sites, horizons(task, best.sites, depth), run)
-        if whole is None:
+        if (root := _root(task, best, listed, depth, run)) is None:
             return
-        best.begin(whole, elsewhere)
-        root = whole.reduced()
-        del whole  # its routes are large
-        if root is None:
-            best.bound_root(math.inf)
-            return
-        if len(root.markets):
-            best.offer(root, improve(root, np.isin(root.undecided, best.sites), run))
-            best.report("Swapping sites", always=True)
-        if not best.misled:
-            tree.search(root, first_dual(root, np.isin(root.undecided, best.sites), prices))
+        best.swap_among(root)
+        best.report("Swapping sites", always=True)
+        if not best.misled and not run.expired():
+            tree.search(root, first_dual(root, best.chosen_in(root), listed.prices))
         if not best.misled:
             return
+        del root  # its routes should not wait in memory for the next one's
         if best.objective >= 0.95 * before:  # or else the horizons were only drawn round a poor plan
             depth += (depth + 1) // 2
+
+
+def _root(task: Task, best: Incumbent, listed: Shortlist, depth: int, run: Run) -> Node | None:
+    """None if time runs out, or if the listed sites cannot serve every market."""
+    whole = root_node(task, listed.sites, horizons(task, best.sites, depth), run)
+    if whole is None:
+        return None
+    best.begin(whole, listed.elsewhere)
+    root = whole.reduced()
+    if root is None:
+        best.bound_root(math.inf)
+    return root

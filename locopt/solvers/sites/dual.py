@@ -58,10 +58,7 @@ def first_dual(node: Node, chosen: Bools, known: Floats | None = None) -> Dual:
 
 def narrowed(dual: Dual, node: Node, below: Node) -> Dual:
     """A node's dual for a node below it. The net costs are only a guide until the next bound."""
-    markets, sites = (
-        np.searchsorted(node.markets, below.markets),
-        np.searchsorted(node.undecided, below.undecided),
-    )
+    markets, sites = node.positions_of(below)
     prices = np.minimum(dual.prices[markets], below.routes.ceiling)
     return replace(
         dual, prices=prices, net=dual.net[sites], openness=dual.openness[sites], scale=dual.scale[markets]

@@ -8,6 +8,7 @@ from locopt.arrays import Bools, Floats, Ints
 from locopt.solvers.jit import kernel
 from locopt.solvers.run import PROOF_GAP, Run
 from locopt.solvers.sites.node import Node
+from locopt.solvers.sites.swap import improve
 from locopt.solvers.sites.task import Task
 
 TOLERANCE = PROOF_GAP / 10
@@ -50,6 +51,16 @@ class Incumbent:
             if objective < self.objective:
                 self.sites, self.objective = sites, objective
             self.misled |= seeming < self.cutoff
+
+    def chosen_in(self, node: Node) -> Bools:
+        """Which of a node's sites the best plan opens."""
+        return np.isin(node.undecided, self.sites)
+
+    def swap_among(self, node: Node, chosen: Bools | None = None) -> Bools:
+        """Improve a choice among a node's sites, by default the best plan's, and offer the result."""
+        improved = improve(node, self.chosen_in(node) if chosen is None else chosen, self._run)
+        self.offer(node, improved)
+        return improved
 
     @property
     def cutoff(self) -> float:

@@ -38,7 +38,7 @@ def lagrangian_bound(node: Node, dual: Dual, *, cutoff: float, at_root: bool) ->
     aim = min(cutoff, 1.05 * value)
     idle = 0 if value - dual.value > 0.02 * (aim - value) else dual.idle + 1
     share, patience = (0.1, 20) if at_root else (0.5, 6)
-    settled = above - below < share * (aim - node.paid - below) or idle >= patience
+    settled = above - below < share * (aim - node.paid - below) or idle >= patience or value >= cutoff
     return Dual(value, prices, net, openness, dual.scale, weight, idle, settled)
 
 

@@ -52,6 +52,10 @@ class Node:
         """Every candidate that is open once the chosen sites are."""
         return np.concatenate((self.opened, self.undecided[chosen]))
 
+    def positions_of(self, below: "Node") -> tuple[Ints, Ints]:
+        """Where the markets and the sites of a node below this one stand in this one."""
+        return np.searchsorted(self.markets, below.markets), np.searchsorted(self.undecided, below.undecided)
+
     def beyond_any_plan(self) -> float:
         """More than any plan costs that serves every market."""
         start, _, cost, ceiling = self.routes

@@ -17,15 +17,16 @@ from locopt.solvers.sites.incumbent import Incumbent
 from locopt.solvers.sites.lagrangian import lagrangian_bound
 from locopt.solvers.sites.node import Node
 from locopt.solvers.sites.root import horizons, root_node
-from locopt.solvers.sites.swap import improve
 from locopt.solvers.sites.task import Task
 
-MOST_ROUTES = 20_000_000
+_MOST_ROUTES = 20_000_000
 """The search needs some 50 bytes a route."""
 
 _SAMPLE_SHARE = 0.15
 _CELLS_TO_ESTIMATE_FROM = 4_000_000
 _MOST_PASSES = 20
+_CELLS_IN_A_SLOW_PASS = 500_000_000
+_LEAST_SAVING_BY_CHANCE = 3e-4
 
 
 class Shortlist(NamedTuple):
@@ -36,29 +37,38 @@ class Shortlist(NamedTuple):
     prices: Floats | None = None
 
 
-def shortlist(task: Task, best: Incumbent, depth: int, rng: np.random.Generator, run: Run) -> Shortlist:
-    """As many sites as fit with horizons at this depth: the best plan's, and then the most promising."""
+def shortlist(
+    task: Task, best: Incumbent, depth: int, rng: np.random.Generator, run: Run
+) -> Shortlist | None:
+    """As many sites as fit with horizons at this depth: the best plan's, and then the most promising.
+
+    None if time runs out first.
+    """
     count, sites = task.costs.shape[0], task.free
-    if count * len(sites) <= MOST_ROUTES:
+    if count * len(sites) <= _MOST_ROUTES:
         return Shortlist(sites)
     witnesses = rng.permutation(count)[: max(200, _CELLS_TO_ESTIMATE_FROM // len(sites))]
+    if count * len(sites) > _CELLS_IN_A_SLOW_PASS:
+        _swap_among_random_samples(task, best, depth, witnesses, rng, run)
     rank, floor = rng.random(len(sites)), np.zeros(len(sites))
     prices, in_use, converged = None, best.sites, False
     for passes in range(_MOST_PASSES + 1):
+        if run.expired():
+            return None
         horizon = horizons(task, best.sites, depth)
         load = _routes_by_site(task, sites, witnesses, horizon)
-        if load.sum() <= MOST_ROUTES:
+        if load.sum() <= _MOST_ROUTES:
             return Shortlist(sites, np.inf, prices)
         if converged or passes == _MOST_PASSES:
             break
         needed = np.isin(sites, best.sites) | np.isin(sites, in_use)
-        root = root_node(task, sites[_first(rank, load, needed, _SAMPLE_SHARE * MOST_ROUTES)], horizon, run)
+        root = root_node(task, sites[_first(rank, load, needed, _SAMPLE_SHARE * _MOST_ROUTES)], horizon, run)
         if root is None:
-            break
+            return None
         prices, in_use, value = _price_markets(root, best, prices, run)
         net = _net_costs_of_all(task, sites, prices, run)
         if net is None:
-            break
+            return None
         bound = root.paid + relaxed_cost(prices, net, task.more)
         best.bound_all(bound)
         best.report("Pricing the sites")
@@ -67,8 +77,23 @@ def shortlist(task: Task, best: Incumbent, depth: int, rng: np.random.Generator,
         alive = (floor < best.objective) | np.isin(sites, best.sites)
         sites, floor = sites[alive], floor[alive]
         rank = _lag_behind_rivals(task, sites, witnesses, prices, net[alive])
-    kept = _first(floor, load, np.isin(sites, best.sites), MOST_ROUTES)
+    kept = _first(floor, load, np.isin(sites, best.sites), _MOST_ROUTES)
     return Shortlist(sites[kept], float(floor[~kept].min(initial=np.inf)), prices)
+
+
+def _swap_among_random_samples(
+    task: Task, best: Incumbent, depth: int, witnesses: Ints, rng: np.random.Generator, run: Run
+) -> None:
+    """Get a good plan before the first pass over all costs, which may outlast the time limit."""
+    load = _routes_by_site(task, task.free, witnesses, horizons(task, best.sites, depth))
+    before = np.inf
+    while best.objective < before * (1 - _LEAST_SAVING_BY_CHANCE) and not run.expired():
+        before, needed = best.objective, np.isin(task.free, best.sites)
+        sample = task.free[_first(rng.random(len(load)), load, needed, _SAMPLE_SHARE * _MOST_ROUTES)]
+        if root := root_node(task, sample, horizons(task, best.sites, depth), run):
+            best.begin(root, elsewhere=0.0)
+            best.swap_among(root)
+            best.report("Swapping sites")
 
 
 def _routes_by_site(task: Task, sites: Ints, witnesses: Ints, horizon: Floats) -> Floats:
@@ -109,13 +134,13 @@ def _price_markets(root: Node, best: Incumbent, known: Floats | None, run: Run) 
     node = replace(root, routes=root.routes._replace(ceiling=prices)).reduced()
     if node is None or not len(node.markets):
         return prices, best.sites, 0.0
-    best.offer(node, improve(node, np.isin(node.undecided, best.sites), run))
-    best.report("Swapping sites", always=True)
-    dual = first_dual(node, np.isin(node.undecided, best.sites), known)
+    best.swap_among(node)
+    best.report("Swapping sites")
+    dual = first_dual(node, best.chosen_in(node), known)
     while not dual.settled and not run.expired():
         # Only a sample is bounded here, so there is no use in closing the last of its gap.
         dual = lagrangian_bound(node, dual, cutoff=best.cutoff * 1.001, at_root=True)
-    best.offer(node, improve(node, rounded(node, dual.openness), run))
+    best.swap_among(node, rounded(node, dual.openness))
     prices[node.markets] = dual.prices
     return prices, node.undecided[dual.openness > 0], dual.value
 

@@ -41,6 +41,8 @@ class _State(NamedTuple):
 
 def improve(node: Node, chosen: Bools, run: Run) -> Bools:
     """Make saving moves from this choice until none is left. A market left unserved pays a penalty."""
+    if run.expired():
+        return chosen
     routes = node.routes._replace(ceiling=np.minimum(node.routes.ceiling, node.beyond_any_plan()))
     markets, sites = len(node.markets), len(chosen)
     by_market = np.full(markets, -1), np.zeros(markets), np.zeros(markets)

@@ -9,7 +9,6 @@ from locopt.solvers.run import Run
 from locopt.solvers.sites.dual import Bound, Dual, fix_by_reduced_cost, narrowed, rounded, usable_routes
 from locopt.solvers.sites.incumbent import Incumbent
 from locopt.solvers.sites.node import Node
-from locopt.solvers.sites.swap import improve
 
 _WORTH_FIXING = 0.3
 """Until a bound has settled, a node is made smaller only when this share of its sites can go."""
@@ -46,7 +45,7 @@ class Tree:
     def _branch_and_bound(self, root: Node, first: Dual) -> None:
         """Open a site and go down; come back later to the branch that closes it."""
         best = self._best
-        next_breeding = pause = 0
+        next_crossing = pause = 0
         waiting: list[_Waiting] = []
         found: tuple[Node, Dual] | None = root, first
         while (found or waiting) and not self._run.expired():
@@ -61,31 +60,29 @@ class Tree:
                 left = np.isin(root.undecided, later.undecided, kind="table")
                 found = self._visit(root, later.dual, opening, ~(opening | left))
             self.nodes += 1
-            if self.nodes >= next_breeding:
+            if self.nodes >= next_crossing and not self._run.expired():
                 before = best.objective
-                self._breed(root, first)
+                self._cross(root, first)
                 pause = 2 if best.objective < before else pause + 2
-                next_breeding = self.nodes + pause
+                next_crossing = self.nodes + pause
             if best.misled:
                 return
             best.bound_root(waiting[0].dual.value if waiting else found[1].value if found else np.inf)
             best.report("Branching")
 
     def _visit(self, above: Node, dual: Dual, opening: Bools, closing: Bools) -> tuple[Node, Dual] | None:
-        node = above.decide(opening, closing) if dual.value < self._best.cutoff else None
-        if node is None:
+        if dual.value >= self._best.cutoff or (node := above.decide(opening, closing)) is None:
             return None
         return self._tighten(node, replace(narrowed(dual, above, node), idle=0), at_root=False)
 
-    def _breed(self, root: Node, first: Dual) -> None:
-        """Round the root's openness at random, improve that, and take the best of it and the incumbent.
+    def _cross(self, root: Node, first: Dual) -> None:
+        """Round the root's openness at random, improve that, and dive where it differs from the best plan.
 
-        Two good plans differ in a few separate places, and each is the better in some of them.
+        Two good plans part in a few separate places, and each is the better in some of them.
         """
-        draw = first.openness / self._rng.uniform(0.1, 1.0, len(root.fixed))
-        one = improve(root, rounded(root, draw * 0.55), self._run)
-        self._best.offer(root, one)
-        other = np.isin(root.undecided, self._best.sites)
+        shaken = first.openness / self._rng.uniform(0.2, 1.8, len(root.fixed))
+        one = self._best.swap_among(root, rounded(root, shaken))
+        other = self._best.chosen_in(root)
         found = self._visit(root, first, one & other, ~(one | other))
         while found and not self._run.expired() and not self._best.misled:
             site = _branching_site(*found)
@@ -120,13 +117,10 @@ class Tree:
         best, before = self._best, self._best.objective
         best.offer(node, rounded(node, dual.openness))
         if dual.settled and dual.value < best.cutoff:
-            self._polish(node, dual)
+            best.swap_among(node, rounded(node, dual.openness))
         best.bound_root(dual.value)
         best.report("Bounding")
         return dual if best.objective == before else replace(dual, settled=False)
-
-    def _polish(self, node: Node, dual: Dual) -> None:
-        self._best.offer(node, improve(node, rounded(node, dual.openness), self._run))
 
 
 def _branching_site(node: Node, dual: Dual) -> Bools:
@@ -138,10 +132,7 @@ def _branching_site(node: Node, dual: Dual) -> Bools:
 
 def _spread(dual: Dual, node: Node, root: Node, first: Dual) -> Dual:
     """A node's dual, laid out for the root. A market that the node has lost pays its ceiling."""
-    markets, sites = (
-        np.searchsorted(root.markets, node.markets),
-        np.searchsorted(root.undecided, node.undecided),
-    )
+    markets, sites = root.positions_of(node)
     prices, net, openness = np.full(len(root.markets), np.inf), first.net.copy(), first.openness.copy()
     prices[markets], net[sites], openness[sites] = dual.prices, dual.net, dual.openness
     return replace(dual, prices=prices, net=net, openness=openness, scale=first.scale)

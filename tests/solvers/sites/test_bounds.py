@@ -51,6 +51,11 @@ def test_the_lagrangian_bound_reaches_the_strong_relaxation(p):
     assert relaxed * (1 - 1e-4) < bound_of(case, lagrangian_bound, rounds=60) <= relaxed * (1 + 1e-9)
 
 
+def test_a_bound_beyond_the_cutoff_asks_for_no_more_rounds():
+    node = root_of(Case(unstructured(30, 25), np.zeros(25), 4))
+    assert lagrangian_bound(node, first_dual(node, np.arange(25) < 4), cutoff=1.0, at_root=True).settled
+
+
 @pytest.mark.parametrize("p", [None, 1, 6])
 def test_no_single_move_improves_what_the_swap_search_returns(p):
     case = Case(towns(80, 30), np.linspace(0.5, 3, 30), p)

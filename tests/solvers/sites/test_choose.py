@@ -67,7 +67,7 @@ def test_any_start_leads_to_the_optimum(case, start):
 def test_bounds_stay_valid_when_memory_or_time_runs_out(case, routes, asks):
     optimum = case.enumerated()
     try:
-        with patch.object(shortlist, "MOST_ROUTES", routes):
+        with patch.multiple(shortlist, _MOST_ROUTES=routes, _CELLS_IN_A_SLOW_PASS=100):
             choice = case.solve(CountedRun(asks=asks))
     except NoPlanError:
         assert np.isinf(case.cost).any()
@@ -124,7 +124,7 @@ def test_a_table_too_large_to_keep_is_read_in_blocks_and_still_proved():
     with (
         patch.multiple(costs, _CELLS_KEPT=0, _CELLS_AT_A_TIME=10_000),
         patch.object(seed, "_SAMPLE_CELLS", 30_000),
-        patch.object(shortlist, "MOST_ROUTES", 60_000),
+        patch.object(shortlist, "_MOST_ROUTES", 60_000),
     ):
         choice = choose_sites(Costs(case.cost.shape, block), case.fixed, case.p, Run())
     assert max(largest) <= 10_000
