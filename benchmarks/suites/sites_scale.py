@@ -1,0 +1,55 @@
+"""p-median where the table of costs is too large to keep."""
+
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.candidates import Result, compile_solver, share, solve_costs
+from benchmarks.free import crowded_slovakia
+from benchmarks.instances import Published, floored_distances, published, read_points
+from benchmarks.report import isolated, table, timed
+from locopt import PMedian, Problem, solve
+from locopt.solvers.sites import Costs
+
+_SHORT, _LONG, _USA_LIMIT = 9.0, 120.0, 60.0
+
+
+def run(data: Path) -> str:
+    crowd = {limit: isolated(_crowd, data, limit) for limit in (_SHORT, _LONG)}
+    (reference, _, _), _ = crowd[_LONG]
+    rows = []
+    for limit, ((objective, gap, seconds), peak) in crowd.items():
+        figures = _figures(limit, seconds, objective / reference - 1, gap, peak)
+        target = "10 s; 0.5%; 2 GB" if limit == _SHORT else "the reference"
+        rows.append(["100,000 × 2,000, p = 50", *figures, target])
+    for instance in published(data, "tsplib", "p-median", "usa13509"):
+        if instance.p in (10, 100, 1_000):
+            result, peak = isolated(_usa, data, instance)
+            figures = _figures(_USA_LIMIT, result.seconds, result.above, result.gap, peak)
+            rows.append([f"usa13509, p = {instance.p:,}", *figures, "0.1%; 2 GB"])
+    return (
+        "## Candidate sites: scale\n\n"
+        "The 100,000 markets are scattered around the Slovak municipalities, with log-normal demands, and"
+        " 2,000 of them are candidates; times are whole calls of `locopt.solve`. In TSPLIB's usa13509 every"
+        " point is both, and the reference is the published optimum. Times include the distances.\n\n"
+    ) + table(["Work", "Limit", "Took", "Above the reference", "Reported gap", "Peak memory", "Target"], rows)
+
+
+def _figures(limit: float, seconds: float, above: float, gap: float, peak: float) -> list[str]:
+    return [f"{limit:g} s", f"{seconds:.1f} s", share(above), share(gap), f"{peak:,.0f} MB"]
+
+
+def _crowd(data: Path, limit: float) -> tuple[float, float, float]:
+    compile_solver(data)
+    markets = crowded_slovakia(data, 100_000).markets
+    problem = Problem(markets, geographic=True, candidates=markets.sample(2_000, random_state=0)[["x", "y"]])
+    plan, seconds = timed(lambda: solve(problem, PMedian(p=50), time_limit=limit))
+    return plan.objective, 1.0 if plan.gap is None else plan.gap, seconds
+
+
+def _usa(data: Path, instance: Published) -> Result:
+    compile_solver(data)
+    points, _ = read_points(instance.path)
+    count = len(points)
+    costs = Costs((count, count), lambda markets, sites: floored_distances(points[markets], points[sites]))
+    return solve_costs(instance, costs, np.zeros(count), _USA_LIMIT)
