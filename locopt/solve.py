@@ -11,10 +11,11 @@ import pandas as pd
 from locopt.assemble import assemble
 from locopt.check import check
 from locopt.distances.straight import Straight
-from locopt.errors import InputError
-from locopt.models.base import Model
+from locopt.errors import InputError, NoPlanError
+from locopt.models.base import Model, Solution
 from locopt.plan import Plan
 from locopt.problem import Problem
+from locopt.solvers.compiling import watching_compiles
 from locopt.solvers.run import Progress, Run
 from locopt.tables import SITE_AMOUNTS
 
@@ -52,10 +53,25 @@ def solve(
         math.inf if time_limit is None else time_limit, seed, stop or threading.Event(), progress, opened
     )
     run.report("Starting")
-    solution = model.search(problem, run)
+    solution = _search(problem, model, run)
     plan = assemble(problem, model, solution, run)
     check(plan, solution.cells)
     return plan
+
+
+def _search(problem: Problem, model: Model, run: Run) -> Solution:
+    """The model's search, with a word on compiling if that used up the time."""
+
+    def excuses() -> list[str]:
+        spent = f"{watch.seconds:.0f} s went on compiling the solver, which happens once. Solve again."
+        return [spent] if watch.seconds >= 1 and run.expired() else []
+
+    with watching_compiles(run) as watch:
+        try:
+            solution = model.search(problem, run)
+        except NoPlanError as error:
+            raise NoPlanError(" ".join([str(error), *excuses()]), error.markets) from None
+    return replace(solution, warnings=[*solution.warnings, *excuses()])
 
 
 def evaluate(

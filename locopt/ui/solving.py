@@ -110,14 +110,12 @@ def watch(job: Job, results_shown: int) -> None:
                 f"Best so far {figure(best or 0)}" + ("" if bound is None else f", bound {figure(bound)}")
             )
             charts.closing_in(steps, time.monotonic() - job.started)
-        elif job.started is not None and time.monotonic() - job.started > 2:
-            st.caption("A model's first solve after installing also compiles its solver, once.")
 
 
 def status(job: Job) -> str:
     if job.started is None:
         return "**Waiting** for other visitors' solves"
-    stage = "Stopping" if job.stop.is_set() else job.progress[-1].stage if job.progress else "Starting"
+    stage = (job.progress[-1].stage if job.progress else "Starting") + ", then stopping" * job.stop.is_set()
     return f"**{plain(stage)}** · {time.monotonic() - job.started:.0f} s"
 
 

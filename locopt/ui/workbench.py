@@ -6,6 +6,7 @@ from locopt.projects.examples import EXAMPLES
 from locopt.projects.yardsticks import todays_sites
 from locopt.ui import server, solving
 from locopt.ui.board import board
+from locopt.ui.grids import grid
 from locopt.ui.question import data_section, question_section
 from locopt.ui.results import result_panel
 from locopt.ui.text import message, plain
@@ -44,6 +45,7 @@ def show(work: Workspace) -> None:
                     result_panel(work, work.result)
 
 
+_NO_MAP = "The markets have no coordinates, so upload a distance matrix or an edge table."
 _START = "Start with your markets: **Upload** a spreadsheet, or choose **+ Market** and click the map."
 
 
@@ -81,9 +83,13 @@ def _map(work: Workspace) -> None:
     markets = work.inputs.table("markets")
     if len(markets) and markets["x"].isna().all():
         st.info(
-            "The markets have no coordinates, so there is no map. With a distance matrix or an edge table, "
-            "the plan comes as tables."
+            _NO_MAP if work.inputs.routes is None else "The markets have no coordinates, so there is no map."
         )
+        if work.result is not None and work.result.answers(work.inputs):
+            grid(
+                work.result.plan.flows[["market", "storage", "volume", "distance"]],
+                work.result.plan.problem.unit,
+            )
         return
     board(work)
     if work.inputs.example in EXAMPLES:
