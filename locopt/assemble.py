@@ -97,7 +97,8 @@ def _warnings(problem: Problem, storages: pd.DataFrame) -> Iterator[str]:
         yield f"Not needed, with nothing to serve: {some_of(idle)}."
     if misplaced := storages["name"][storages["existing"] & ~problem.allows(storages)].tolist():
         yield f"Kept in place, though on ground where no new storage may stand: {some_of(misplaced)}."
-    for kind, places in (("Markets", problem.markets), ("Storages", storages)):
+    sites = ("Storages", storages) if problem.candidates is None else ("Sites", problem.sites)
+    for kind, places in (("Markets", problem.markets), sites):
         if remarks := problem.distances.remarks(places, problem.geographic):
             listed = [f"{places['name'][row]} ({remark})" for row, remark in remarks.items()]
             yield f"{kind} off the network: {some_of(listed)}."

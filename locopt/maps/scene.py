@@ -55,6 +55,7 @@ class Scene:
             places["markets"] |= _market_states(fresh, self.flagged)
         if fresh is not None and len(own := self.tables.get("candidates", ())):
             places["candidates"]["barred"] = (~fresh.problem.allows(own)).tolist()
+            places["candidates"]["flags"] = fresh.problem.distances.remarks(own, self.geographic)
         elif fresh is not None and (chosen := _markets_as_candidates(fresh)) is not None:
             places["candidates"] = frame.places(chosen) | {
                 "barred": (chosen["state"] == "forbidden").tolist(),

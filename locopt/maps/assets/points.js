@@ -144,7 +144,7 @@ locopt.Points = L.Canvas.extend({
       const shape = barred
         ? `M${x - size},${y - size}l${2 * size},${2 * size}m0,${-2 * size}l${-2 * size},${2 * size}`
         : `M${x},${y - size}l${size},${size}l${-size},${size}l${-size},${-size}z`;
-      context.strokeStyle = barred ? locopt.WARNING : locopt.INK;
+      context.strokeStyle = barred || candidates.flags?.[row] ? locopt.WARNING : locopt.INK;
       context.fill(new Path2D(shape));
       context.stroke(new Path2D(shape));
     });
