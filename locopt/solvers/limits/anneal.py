@@ -56,10 +56,11 @@ def anneal(
     split: Allocation,
     must_open: Bools,
     steps: int,
+    heat: float,
     rng: np.random.Generator,
     run: Run,
 ) -> Allocation | None:
-    """The best single sourcing met on the way from these flows."""
+    """The best single sourcing met, starting from these flows. `heat` is a share of a typical trip's cost."""
     n, p = len(t.demand), len(split.sites)
     site = main_sources(split, n)
     trips = t.cost[np.arange(n), site]
@@ -73,7 +74,7 @@ def anneal(
     _seat(t, state)
     best = _Best(split.sites.copy(), site, np.array([math.inf]))
     stages = max(_STAGES, steps // _BATCH)
-    for temperature in unit * np.median(t.demand) * np.geomspace(0.1, 0.01, stages):
+    for temperature in unit * np.median(t.demand) * np.geomspace(heat, 0.01, stages):
         draws = rng.random((steps // stages, 3))
         _walk(t, state, must_open, temperature, unit, draws, best)
         if run.expired():

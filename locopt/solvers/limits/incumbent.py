@@ -65,9 +65,9 @@ class Incumbent:
         self.offer(rounded)
         self.anneal(rounded or split, 30_000 + 30 * markets)
 
-    def anneal(self, start: Allocation, steps: int) -> None:
+    def anneal(self, start: Allocation, steps: int, heat: float = 0.1) -> None:
         """Look for a single sourcing near these flows."""
-        self.offer(anneal(self.tables, start, self.task.must_open, steps, self.rng, self.run))
+        self.offer(anneal(self.tables, start, self.task.must_open, steps, heat, self.rng, self.run))
 
     def polish(self, promising: Ints) -> None:
         """Try each promising site in place of the storages that it would take most from, while that helps."""

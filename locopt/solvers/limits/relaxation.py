@@ -201,8 +201,7 @@ def _evaluate(
         for j in range(m):
             if chosen[j] and held[j] < t.min_load[j]:
                 worth[j], held[j], again = _top_up(t, loads, prices, j), t.min_load[j], True
-    value: float = -prices[n] * t.allowance
-    count = 0
+    value, count = -prices[n] * t.allowance, 0
     for i in range(n):
         value += prices[i]
         gradient[i] = 1.0
@@ -214,7 +213,7 @@ def _evaluate(
                 i = loads.market[j, k]
                 gradient[i] -= loads.volume[j, k] / t.demand[i]
                 gradient[n] += loads.volume[j, k] * t.far[i, j]
-    return value if t.least <= count <= t.most else np.inf, worth, chosen
+    return float(value) if t.least <= count <= t.most else np.inf, worth, chosen
 
 
 @kernel

@@ -19,6 +19,7 @@ from locopt.solvers.run import PROOF_GAP, Run
 # Up to these many trips HiGHS proves a plan sooner than the tree, which seldom proves a single sourcing.
 _MOST_TRIPS = 4_000
 _MOST_WHOLE_TRIPS = 20_000
+_HEATS = 0.1, 0.4, 0.2, 0.4, 0.2, 0.1
 
 
 def choose_within_limits(
@@ -58,8 +59,8 @@ def _search(best: Incumbent, starts: Sequence[Ints], floor: float) -> float:
     tree = Tree(Relaxation(best.tables, storages, run), best, floor)
     _grow(tree, nodes=min(len(task.fixed) ** 2 // 4, 2000 if task.single_source else 300))
     if best.allocation is not None and unfinished(tree.bound):
-        if task.single_source:
-            best.anneal(best.allocation, min(20_000 * len(task.demand), 20_000_000))
+        for heat in _HEATS if task.single_source else ():
+            best.anneal(best.allocation, min(300 * len(task.demand) ** 2, 5_000_000), heat)
         if _trips(tree)[0].sum() > (_MOST_WHOLE_TRIPS if task.single_source else _MOST_TRIPS):
             _grow(tree, nodes=math.inf)
     return _settle(tree) if unfinished(tree.bound) else tree.bound
