@@ -209,6 +209,8 @@ def _summary(trial: _Trial, model: Weber, rows: list[Row]) -> Study:
 
 def _conclusion(table: pd.DataFrame) -> str:
     reached = f"{(table['outcome'] == _SOLVED).sum():,} of {counted(len(table), 'run')} reached the best cost"
+    if len(table) < (len(_GROUPS) + 1) * len(SOLVERS):
+        return f"Too few variants have been tried to compare them; {reached}."
     if not (table["outcome"] == _FAILED).any():
         return f"No solver failed, however the balance was stated, and {reached}."
     records = [f"{solver} {_record(runs)}" for solver, runs in table.groupby("solver", sort=False)]

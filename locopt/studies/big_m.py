@@ -19,6 +19,7 @@ import numpy as np
 from locopt.arrays import Floats
 from locopt.models.weber import Weber
 from locopt.problem import Problem
+from locopt.studies.surface import OneStorage
 
 if TYPE_CHECKING:
     from pyomo.environ import ConcreteModel
@@ -30,11 +31,17 @@ Place = tuple[float, float, float]
 
 def formulate(problem: Problem, model: Weber, rectangles: Floats) -> "ConcreteModel":
     """`rectangles` are rows of west, south, east and north."""
-    import pyomo.environ as pyo
-
     m = model.formulation(replace(problem, forbidden=()))
     m.share.fix(1)
     m.served.deactivate()
+    _keep_out(m, rectangles)
+    return m
+
+
+def _keep_out(m: "ConcreteModel", rectangles: Floats) -> None:
+    """Add the binaries and their constraints to a model whose storage is at (x[0], y[0])."""
+    import pyomo.environ as pyo
+
     middle, half = (((rectangles[:, 2:] + sign * rectangles[:, :2]) / 2).tolist() for sign in (1, -1))
     m.areas, m.axes = pyo.Set(initialize=range(len(rectangles))), pyo.Set(initialize=(0, 1))
     m.middle = pyo.Param(m.areas, m.axes, initialize=lambda _, r, axis: middle[r][axis])
@@ -46,24 +53,30 @@ def formulate(problem: Problem, model: Weber, rectangles: Floats) -> "ConcreteMo
         return (along - m.middle[r, axis]) ** 2 + m.big_m[r, axis] * freed >= half[r][axis] ** 2
 
     m.outside = pyo.Constraint(m.areas, m.axes, rule=outside)
-    return m
 
 
 class Solver:
     """With the binaries fixed, each constraint bars a strip, so what is left is a set of boxes.
 
     That is not convex, but the cost is convex on each box. Only SciPy's line search is used, and nothing
-    of the polygon solver that the result is checked against.
+    of the polygon solver that the result is checked against. The boxes are read from the constraints in
+    Pyomo, but the cost is worked out on arrays, for speed.
     """
 
-    def __init__(self, stated: "ConcreteModel", cost: Callable[[float, float], float], frame: Floats) -> None:
+    def __init__(self, rectangles: Floats, costs: OneStorage, frame: Floats) -> None:
         """The `frame`, of west, south, east and north, holds every place worth trying."""
-        self._stated, self._cost = stated, cost
+        import pyomo.environ as pyo
+
+        self._cost = cost = costs.at
+        self._stated = pyo.ConcreteModel()
+        self._stated.x, self._stated.y = pyo.Var([0]), pyo.Var([0])
+        _keep_out(self._stated, rectangles)
         self._frame: tuple[Span, Span] = (frame[0], frame[2]), (frame[1], frame[3])
         self._in_box = cache(self._least_in_box)
         x = _least(lambda x: _least(lambda y: cost(x, y), self._frame[1])[0], self._frame[0])[1]
         least, y = _least(lambda y: cost(x, y), self._frame[1])
-        self._free = least, x, y
+        market = costs.nearest_market(x, y)  # where the cost has a kink, which a line search only comes near
+        self._free = min((least, x, y), (cost(*market), *market))
 
     def solve(self, binaries: Sequence[int]) -> Place:
         for variable, value in zip(self._stated.t.values(), binaries, strict=True):

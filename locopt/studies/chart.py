@@ -68,7 +68,9 @@ class Chart:
     def _axis(self, column: str, log: bool) -> dict[str, Any]:
         if not log:
             return {"scale": {"zero": False, "padding": 8, "nice": False}, "axis": {"tickCount": 6}}
-        known = self.points[column].dropna()
+        known = pd.Series(
+            [*self.points[column], self.level if column == "value" else None], dtype=float
+        ).dropna()
         powers = np.log10([known.min(), known.max()]) if len(known) else np.zeros(2)
         ticks = 10.0 ** np.arange(np.floor(powers[0]), np.ceil(powers[1]) + 1, 1 + np.ptp(powers) // 6)
         ticks = np.outer(ticks, [1, 2, 5] if np.ptp(powers) < 3 else [1]).ravel()
@@ -81,6 +83,8 @@ class Chart:
 
         figure = Figure((8, 4.5), layout="constrained")
         axes, shapes = figure.add_subplot(title=title), list(_SHAPES.values())
+        if self.named:  # in the table's order, whichever series has each
+            axes.yaxis.update_units(self.points["case"].tolist())
         for k, (name, rows) in enumerate(self.points.groupby("series", sort=False)):
             both = (rows["value"], rows["case"]) if self.named else (rows["case"], rows["value"])
             style = shapes[k % len(shapes)] + "-" * self.joined

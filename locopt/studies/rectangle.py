@@ -84,7 +84,7 @@ def study_rectangle(
     costs, frame = OneStorage(problem, one.squared), _frame(problem)
     surface = costs.surface(frame, next(iter(plans.values())).objective, run)
     answers = _Answers(one, plans, rectangles, surface, (*_about_m(rectangles), *notes, *problem.notes))
-    solver = Solver(formulate(problem, one, rectangles), costs.at, frame)
+    solver = Solver(rectangles, costs, frame)
     cases = list(product((0, 1), repeat=len(areas)))
     return running.gather(_place, solver, [cases], partial(_summary, answers), run, progress)
 
@@ -175,7 +175,10 @@ def _summary(answers: _Answers, rows: list[Row]) -> Study:
         table=table,
         headings=_HEADINGS,
         chart=Chart(
-            points(shown["case"], shown["cost"], shown["method"]), "Case", "Cost", level=best.objective
+            points(shown["case"], 100 * shown["excess"], shown["method"]),
+            "Case",
+            "Cost above the polygon solver's, %",
+            level=0.0,
         ),
         notes=answers.notes,
         plans=OnDemand(makers),

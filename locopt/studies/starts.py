@@ -170,7 +170,7 @@ def _conclusion(ours: pd.DataFrame, best: Plan) -> str:
     else:
         found = (
             f"The start matters: {reached:,} of {starts} reached {answer}, "
-            f"the median one ended {_against(random.median(), 'it')} and the worst "
+            f"the median one ended {_against(random.median(), 'that cost')} and the worst "
             f"{_against(random.max(), 'it')}"
         )
     return "; ".join([found, *yours]) + "."

@@ -11,7 +11,16 @@ from locopt.solvers.metric import cost_table, embed
 from locopt.solvers.run import Run
 from locopt.wording import figure
 
-_BANDS = {0.01: "#006837", 0.02: "#31a354", 0.05: "#78c679", 0.1: "#c2e699", 0.2: "#ffffb2", 0.5: "#fed976"}
+_BANDS = {
+    0.01: "#006837",
+    0.02: "#31a354",
+    0.05: "#78c679",
+    0.1: "#c2e699",
+    0.2: "#ffffb2",
+    0.5: "#fed976",
+    1.0: "#feb24c",
+    2.0: "#fd8d3c",
+}
 """The most that a band costs above the best place, with its colour from ColorBrewer."""
 _PAIRS, _PAIRS_AT_A_TIME = 60_000_000, 1_000_000
 
@@ -21,11 +30,16 @@ class OneStorage:
 
     def __init__(self, problem: Problem, squared: bool) -> None:
         self._sphere, self._squared = problem.geographic, squared
-        self._markets = embed(coordinates(problem.markets), problem.geographic)
+        self._xy = coordinates(problem.markets)
+        self._markets = embed(self._xy, problem.geographic)
         self._weights = problem.markets["demand"].to_numpy() * problem.scale ** (2 if squared else 1)
 
     def at(self, x: float, y: float) -> float:
         return float(self.at_each(np.array([[x, y]]))[0])
+
+    def nearest_market(self, x: float, y: float) -> tuple[float, float]:
+        x, y = self._xy[np.hypot(*(self._xy - [x, y]).T).argmin()].tolist()
+        return x, y
 
     def at_each(self, xy: Floats) -> Floats:
         lengths = cost_table(embed(xy, self._sphere), self._markets, self._sphere, self._squared)

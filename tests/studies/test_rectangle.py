@@ -30,11 +30,11 @@ def test_the_six_stores_come_out_as_in_the_paper(study):
 
 def test_each_band_of_the_map_holds_the_points_that_cost_what_it_says(study):
     markets, below = STORES.markets, 0.0
-    xy = np.random.default_rng(0).uniform(0, 50, (2000, 2))
+    xy = np.random.default_rng(0).uniform(-25, 75, (8000, 2))
     costs = (
         np.linalg.norm(xy[:, None] - markets[["x", "y"]].to_numpy(), axis=2) @ markets["demand"].to_numpy()
     )
-    for band, more in zip(study.surface.bands, (1, 2, 5, 10, 20, 50), strict=True):
+    for band, more in zip(study.surface.bands, (1, 2, 5, 10, 20, 50, 100, 200), strict=True):
         area = shapely.MultiPolygon([(rings[0], rings[1:]) for rings in band["polygons"]])
         within, limit = costs[shapely.contains_xy(area, *xy.T)], 3058.945149 * (1 + more / 100)
         assert band["label"] == f"Up to {more}% more: {limit:,.0f}"
@@ -58,6 +58,12 @@ def test_each_answer_satisfies_the_pyomo_program_and_the_best_is_the_polygon_sol
         stated.t.set_values({r: number >> (count - 1 - r) & 1 for r in range(count)})
         assert all(constraint.lslack() > -1e-9 for constraint in stated.outside.values())
         assert pyo.value(stated.cost) == pytest.approx(row.cost)
+
+
+def test_a_market_that_outweighs_all_others_gets_the_storage_exactly():
+    problem = Problem(places((0.3, 0.7, 1e9), (3, 4, 1), (9, 1, 1)), geographic=False)
+    study = study_rectangle(problem, Weber())
+    assert study.table[["x", "y", "excess"]].iloc[0].tolist() == [0.3, 0.7, 0]
 
 
 def test_m_grows_with_the_rectangle_where_the_papers_would_cut_off_the_optimum():
