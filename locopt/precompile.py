@@ -1,5 +1,8 @@
 """`python -m locopt.precompile`: fill numba's cache, so that no model's first solve has to wait."""
 
+from contextlib import suppress
+
+from locopt import NoPlanError, PCenter, PMedian
 from locopt.projects.examples import EXAMPLES
 from locopt.solve import solve
 from locopt.solvers.weber.solve import warm_up
@@ -10,6 +13,15 @@ def main() -> None:
         inputs = EXAMPLES[title].inputs()
         solve(inputs.problem, inputs.model, time_limit=None)
     warm_up()
+    towns = EXAMPLES["Slovak towns"].inputs().problem
+    tight = towns.markets["demand"].sum() / 6
+    for model in (
+        PCenter(p=8),
+        PMedian(p=8, capacity=tight),
+        PMedian(p=8, capacity=tight, single_source=True),
+    ):
+        with suppress(NoPlanError):  # the limit may go on compiling
+            solve(towns, model, time_limit=20)
 
 
 if __name__ == "__main__":
