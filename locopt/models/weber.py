@@ -8,6 +8,7 @@ Stetsyuk, Stovba and Zhmud (2023), formulas 1 to 4 and 7; the forbidden areas fo
 Koťátková Stránská (2018).
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Self
 
@@ -97,7 +98,7 @@ class Weber(Model):
         self._refuse_impossible(problem)
         task = self.task(problem, run)
         unit = problem.scale ** (2 if self.squared else 1)
-        layout, bound = place_storages(task, run, unit)
+        layout, bound, hurried = place_storages(task, run, unit)
         if layout.cost == np.inf:
             raise NoPlanError(
                 "No plan was found in time. Allow more time (--time-limit), or use fewer markets or storages."
@@ -115,7 +116,7 @@ class Weber(Model):
             *_with_idle_markets(problem, task, sites, flows),
             objective,
             None if bound is None else bound * unit,
-            warnings=_warnings(problem),
+            warnings=tuple(_warnings(problem, hurried and not run.expired())),
         )
 
     def task(self, problem: Problem, run: Run) -> Task:
@@ -232,10 +233,11 @@ def _existing(problem: Problem) -> pd.DataFrame:
     return problem.existing
 
 
-def _warnings(problem: Problem) -> list[str]:
+def _warnings(problem: Problem, hurried: bool) -> Iterator[str]:
     if np.nansum(_existing(problem).get("fixed_cost", 0.0)) > 0:
-        return ["The weber model counts transport only, so the existing storages' fixed costs are left out."]
-    return []
+        yield "The weber model counts transport only, so the existing storages' fixed costs are left out."
+    if hurried:
+        yield "The search was cut short to keep its time limit. With more time it may find a better plan."
 
 
 def _packing(demand: Floats, capacity: Floats, run: Run) -> Ints:

@@ -44,6 +44,11 @@ def test_an_existing_storages_own_capacity_overrides_the_setting(setting, shown)
     assert (plan.storages["capacity"].fillna(-1).tolist(), plan.objective) == (shown, 1)
 
 
+def test_a_new_storage_that_holds_nothing_changes_nothing():
+    plan = solve(planar(*PAIR, existing=sites(0, capacity=50)), Weber(p=2, capacity=0))
+    assert (plan.status, plan.objective) == ("optimal", 100)
+
+
 def test_a_minimum_load_is_refused_by_name():
     with pytest.raises(InputError, match=r"min_load.*Old 0"):
         solve(planar(*PAIR, existing=sites(0, min_load=2)), Weber(p=2))

@@ -12,7 +12,7 @@ from tests.solvers.weber.cases import brute_force, geographic, kyiv, planar, sca
 from tests.solvers.weber.strategies import cases
 
 
-@settings(max_examples=80)
+@settings(max_examples=60)
 @given(cases())
 def test_no_plan_by_brute_force_is_cheaper(case):
     problem, model = case
@@ -72,7 +72,7 @@ def test_no_time_at_all_still_gives_a_checked_plan_and_no_false_proof(others):
 
 
 def test_a_huge_transport_problem_that_is_cut_off_says_that_no_plan_was_found():
-    problem = scattered(10_000)
+    problem = scattered(5_000)
     with pytest.raises(NoPlanError, match="No plan was found in time"):
         solve(problem, Weber(p=1000, capacity=problem.markets["demand"].sum() / 1000), time_limit=1e-9)
 

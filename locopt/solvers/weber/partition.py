@@ -17,7 +17,7 @@ Masks = NDArray[np.uint8]
 """A row for each cluster. Bit j % 8 of byte j // 8 tells whether market j is in it."""
 
 _ENTERING = 300
-_MOST_BRANCHED = 20_000  # clusters
+_MOST_BRANCHED = 7_000  # clusters; with more, HiGHS keeps a planner waiting at its first node
 _MOST_NODES = 2_000
 
 

@@ -6,9 +6,11 @@ true most, and so the bound, together with the sites that the pool lacked.
 """
 
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 from locopt.arrays import Floats
 from locopt.solvers.run import PROOF_GAP, Run
@@ -156,11 +158,24 @@ class Ascent:
 
         limits = Bounds((low - start) / steps, (high - start) / steps)
         options = {"maxiter": 100, "ftol": 0.0, "gtol": 1e-4}
-        found = minimize(
-            shortfall, 0 * start, jac=True, method="L-BFGS-B", bounds=limits, callback=watch, options=options
-        )
+        with _thread_pools().limit(limits=1):  # threads that wait on tiny matrices cost ten times the work
+            found = minimize(
+                shortfall,
+                0 * start,
+                jac=True,
+                method="L-BFGS-B",
+                bounds=limits,
+                callback=watch,
+                options=options,
+            )
         best = np.clip(start + found.x * steps, low, high)
         return best[:n], quotas._replace(premiums=best[n:]), pools
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    """Those of the libraries loaded so far, so call it after importing SciPy's optimisers."""
+    return ThreadpoolController()
 
 
 def _nearest_places(task: Task) -> tuple[Floats, Floats]:

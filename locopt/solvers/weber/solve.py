@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,34 +19,48 @@ from locopt.solvers.weber.search import restarts, walk
 from locopt.solvers.weber.single import assign_exactly
 from locopt.solvers.weber.task import Layout, Task
 
-_MERGED = 40  # markets a storage, when they are merged for the search
+_MOST_SORTED = 200_000  # markets among which it is quick to find repeated places
+_MERGED = 40  # merged markets for each storage
 _LEAST_MERGED = 2_000
 _MERGED_GAP = 1e-3  # about the error of merging
 _SMALL_GAP = 1e-3  # with no more than this to gain, new starts are not worth the wait
 
 
-def place_storages(task: Task, run: Run, unit: float = 1.0) -> tuple[Layout, float | None]:
+class Outcome(NamedTuple):
+    layout: Layout
+    """Its cost is infinite if none was found in time."""
+    bound: float | None
+    hurried: bool = False
+    """Whether the search was ended early, so as to finish within the time limit."""
+
+
+def place_storages(task: Task, run: Run, unit: float = 1.0) -> Outcome:
     """The best layout found, and a lower bound on any plan's cost where one is known.
 
-    The layout's cost is infinite if none was found in time. `unit` turns a cost into the planner's units,
-    for progress reports.
+    `unit` turns a cost into the planner's units, for progress reports.
     """
     if not task.capacitated:
         task = replace(task, packing=None)
-    if len(task.existing) == len(task.capacity):
+    if not task.capacity[len(task.existing) :].any():
         return _serve_only(task, run)
     if len(task.capacity) == 1:
         return _place_one(task, run)
+    if not task.capacitated and len(task.markets) <= _MOST_SORTED:
+        points, same = np.unique(task.points, axis=0, return_inverse=True)
+        if len(points) < len(same):  # markets in one place go together, and would only multiply the ties
+            distinct = replace(task, markets=np.column_stack([points, np.bincount(same, task.demand)]))
+            outcome = place_storages(distinct, run, unit)
+            flows = task.whole_flows(outcome.layout.flows.storage[same])
+            return outcome._replace(layout=outcome.layout._replace(flows=flows))
     size = max(_LEAST_MERGED, _MERGED * len(task.capacity))
     if len(task.markets) > max(MOST_MARKETS, 2 * size):
-        best = _search_merged(task, size, run, unit)
-    else:
-        moves = Moves(task, np.random.default_rng(run.seed), run)
-        best = Best(moves.start(), run, unit)
-        best.begin("Searching")
-        _close_in(moves, best)
-        _polish(task, best, run)
-    return best.layout, best.bound if best.bound > 0 or best.proved else None
+        return _search_merged(task, size, run, unit)
+    moves = Moves(task, np.random.default_rng(run.seed), run)
+    best = Best(moves.start(), run, unit)
+    best.begin("Searching")
+    _close_in(moves, best)
+    _polish(task, best, run)
+    return Outcome(best.layout, best.bound if best.bound > 0 or best.proved else None)
 
 
 def warm_up() -> None:
@@ -59,15 +74,18 @@ def warm_up() -> None:
             )
 
 
-def _serve_only(task: Task, run: Run) -> tuple[Layout, float]:
-    layout = alternate(task, task.existing, run)
-    return (layout, layout.cost) if task.packing is None else assign_exactly(task, layout, run)
+def _serve_only(task: Task, run: Run) -> Outcome:
+    """No storage is new, or none of the new ones can hold anything."""
+    layout = Moves(task, np.random.default_rng(run.seed), run).start()
+    return (
+        Outcome(layout, layout.cost) if task.packing is None else Outcome(*assign_exactly(task, layout, run))
+    )
 
 
-def _place_one(task: Task, run: Run) -> tuple[Layout, float | None]:
+def _place_one(task: Task, run: Run) -> Outcome:
     at, cost, floor = prove_place(task.markets, task.ground, run.expired)
     layout = Layout(np.array([at]), task.whole_flows(np.zeros(len(task.markets), np.int64)), cost)
-    return layout, None if math.isnan(floor) else max(floor, 0.0)
+    return Outcome(layout, None if math.isnan(floor) else max(floor, 0.0))
 
 
 def _close_in(moves: Moves, best: Best) -> None:
@@ -93,7 +111,7 @@ def _close_in(moves: Moves, best: Best) -> None:
         branch(ascent, best)
 
 
-def _search_merged(task: Task, size: int, run: Run, unit: float) -> Best:
+def _search_merged(task: Task, size: int, run: Run, unit: float) -> Outcome:
     """Search among merged markets, and settle each marked gain on the true ones. No bound carries over."""
     levels = [coarsened(task, 12 * size), task] if len(task.markets) > 30 * size else [task]
     moves = Moves(coarsened(levels[0], size), np.random.default_rng(run.seed), run)
@@ -110,10 +128,11 @@ def _search_merged(task: Task, size: int, run: Run, unit: float) -> Best:
     limit = 0.9 * run.time_limit - 3 * (run.elapsed() - started)  # the rest is for the last refinement
     rough = Best(shown, replace(run, time_limit=limit, progress=show), enough=_MERGED_GAP)
     _close_in(replace(moves, run=rough.run), rough)
+    hurried = rough.run.expired() and not rough.proved
     if rough.layout is not shown or not run.expired():
         best.begin("Refining")
         best.offer(_refined(rough.layout, levels, run, 1e-6))
-    return best
+    return Outcome(best.layout, 0.0 if best.proved else None, hurried)
 
 
 def _refined(layout: Layout, levels: list[Task], run: Run, tolerance: float) -> Layout:

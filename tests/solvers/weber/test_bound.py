@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import shapely
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from locopt import Weber, solve
@@ -34,14 +34,12 @@ def offers_everywhere(case, seed):
     return task_of(problem, squared=model.squared), prices, prices - costs
 
 
-@settings(max_examples=60)
 @given(cases(least_storages=2))
 def test_the_bound_never_exceeds_the_optimum_even_from_a_poor_plan(case):
     problem, model = case
     least = brute_force(problem, model)
     assume(least < np.inf and (problem.existing is None or len(problem.existing) < model.p))
     task = model.task(problem, Run())
-    assume(task.kinds)
     unit, layout = problem.scale ** model.rules(problem).power, first_layout(task)
     assume(layout.cost * unit > 1e-6)
     best = Best(layout, Run())

@@ -60,9 +60,10 @@ def test_many_markets_are_searched_merged_and_served_one_by_one(others):
     assert (plan.objective, plan.bound) == (pytest.approx(6000), None)
 
 
-def test_many_markets_in_few_places_are_served_on_the_spot():
-    plan = solve(planar(RECTANGLE * 1500), Weber(p=5))
-    assert (plan.objective, plan.status) == (0, "optimal")
+@pytest.mark.parametrize(("model", "cost"), [(Weber(p=2), 3000), (Weber(p=5, capacity=2000), 0)])
+def test_many_markets_in_few_places_are_proved(model, cost):
+    plan = solve(planar(RECTANGLE * 1500), model)
+    assert (plan.objective, plan.status) == (pytest.approx(cost), "optimal")
 
 
 def test_warming_up_leaves_nothing_to_compile_for_polygons_or_a_bound():
