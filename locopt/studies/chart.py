@@ -84,7 +84,7 @@ class Chart:
         figure = Figure((8, 4.5), layout="constrained")
         axes, shapes = figure.add_subplot(title=title), list(_SHAPES.values())
         if self.named:  # in the table's order, whichever series has each
-            axes.yaxis.update_units(self.points["case"].tolist())
+            axes.plot(np.full(len(self.points), np.nan), self.points["case"])
         for k, (name, rows) in enumerate(self.points.groupby("series", sort=False)):
             both = (rows["value"], rows["case"]) if self.named else (rows["case"], rows["value"])
             style = shapes[k % len(shapes)] + "-" * self.joined
