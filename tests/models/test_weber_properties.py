@@ -5,14 +5,13 @@ import threading
 import numpy as np
 import pytest
 import shapely
-from hypothesis import given, settings
+from hypothesis import given
 
 from locopt import NoPlanError, Weber, solve
 from tests.solvers.weber.cases import brute_force, geographic, kyiv, planar, scattered
 from tests.solvers.weber.strategies import cases
 
 
-@settings(max_examples=60)
 @given(cases())
 def test_no_plan_by_brute_force_is_cheaper(case):
     problem, model = case

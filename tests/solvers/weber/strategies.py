@@ -42,5 +42,5 @@ def cases(draw, frames=tuple(FRAMES), least_storages=1):
     existing = pd.DataFrame(corner + kept * step, columns=["x", "y"]) if len(kept) else None
     table = markets(corner + xy * step, demand)
     problem = Problem(table, geographic=on_globe, forbidden=areas, region=region, existing=existing)
-    assume(problem.allowed is None or problem.allowed.area > 0)
+    assume(problem.allowed is None or problem.allowed.area > 1e-12)  # more than what rounding leaves
     return problem, Weber(p=p, capacity=capacity, single_source=mode == "whole", squared=draw(st.booleans()))
