@@ -33,9 +33,7 @@ class Comparison:
     @cached_property
     def figures(self) -> pd.DataFrame:
         """A row for each key figure, with each plan's value and each later plan's difference."""
-        found = {
-            name: {(f.label, f.unit): f.value for f in key_figures(plan)} for name, plan in self.plans.items()
-        }
+        found = {name: _figures(plan) for name, plan in self.plans.items()}
         rows = list(dict.fromkeys(key for values in found.values() for key in values))
         first, *later = values = [
             np.array([own.get(row, np.nan) for row in rows], float) for own in found.values()
@@ -128,8 +126,9 @@ class Comparison:
         """For each plan's storages, a number that they share with other plans' storages at the same site."""
         known = pd.DataFrame({"name": [], "x": [], "y": [], "geographic": []})
         numbers: dict[str, list[int]] = {}
+        reach = min(filter(None, map(_reach, self.plans.values())), default=0.0)
         for name, plan in self.plans.items():
-            numbers[name] = _matched(plan, known)
+            numbers[name] = _matched(plan, known, reach)
             new = plan.storages[np.array(numbers[name]) >= len(known)].assign(
                 geographic=plan.problem.geographic
             )
@@ -165,13 +164,25 @@ class Comparison:
         }
 
 
-def _matched(plan: Plan, known: pd.DataFrame) -> list[int]:
+def _reach(plan: Plan) -> float:
+    """How far apart two storages may be and still be one site: nothing, unless they were placed freely."""
+    if "candidates" in plan.model.inputs:
+        return 0.0
+    places = np.vstack([coordinates(plan.problem.markets), coordinates(plan.storages)])
+    return _SAME_PLACE * float(np.ptp(places, axis=0).max())
+
+
+def _figures(plan: Plan) -> dict[tuple[str, str], float]:
+    """The key figures, and transport as one that every model has."""
+    figures = {(label, unit): value for label, value, unit in key_figures(plan)}
+    if "plants" not in plan.model.inputs:
+        transport = "Total demand × distance", f"demand × {plan.problem.unit}"
+        figures.setdefault(transport, float(plan.flows["volume"] @ plan.flows["distance"]))
+    return figures
+
+
+def _matched(plan: Plan, known: pd.DataFrame, reach: float) -> list[int]:
     """The row in `known` of each storage's site, or else a new number. Sites with no position go by name."""
-    reach = 0.0
-    if plan.problem.mapped and "candidates" not in plan.model.inputs:
-        reach = _SAME_PLACE * float(
-            np.ptp(np.vstack([coordinates(plan.problem.markets), coordinates(plan.storages)]), axis=0).max()
-        )
     free, numbers, fresh = np.array(known["geographic"] == plan.problem.geographic), [], len(known)
     for name, x, y in plan.storages[["name", "x", "y"]].itertuples(index=False):
         apart = (

@@ -39,7 +39,7 @@ def with_row(
 ) -> pd.DataFrame:
     """One more row, with a name of its own and the usual demand unless they are given."""
     if key is None or key in table.index:
-        key = int(table.index.to_numpy(np.int64).max(initial=-1)) + 1
+        key = _free_id(table)
     number, names = len(table) + 1, set(table["name"])
     while f"{NOUNS[layer]} {number}" in names:
         number += 1
@@ -72,19 +72,31 @@ def _values(edit: Mapping[str, Any], geographic: bool) -> dict[str, Any]:
 
 def with_pin(inputs: Inputs, plan: Plan, row: int) -> Inputs:
     """Keep one of the plan's storages where it is. It is `pinned`, and so no part of today's network."""
-    values = plan.storages.filter(["name", "x", "y", *SITE_AMOUNTS]).iloc[row].dropna().to_dict()
-    table = inputs.table("existing")
+    storage, table, capacity = (
+        plan.storages.iloc[row],
+        inputs.table("existing"),
+        inputs.values.get("capacity"),
+    )
+    values = storage[["name", "x", "y"]].to_dict()
+    if "candidates" in plan.model.inputs:  # what its site had of its own, so that the settings still apply
+        own = "candidate" in storage and not isinstance(capacity, tuple)
+        site = plan.problem.sites.iloc[storage["candidate"]] if own else storage
+        values |= site.filter(SITE_AMOUNTS).dropna().to_dict()
+    elif isinstance(capacity, tuple) and len(table) <= row < len(capacity):  # existing ones take the first
+        others = list(capacity)
+        others.insert(len(table), others.pop(row))
+        inputs = inputs.with_settings(capacity=tuple(others))
     table = table.assign(**{column: np.nan for column in values if column not in table})
     table = table.assign(pinned=flagged(table, "pinned"))
     return inputs.with_table("existing", with_row(table, "existing", values | {"pinned": True}))
 
 
 def with_upload(
-    inputs: Inputs, layer: str, reading: Reading | AreaReading, file: str
+    inputs: Inputs, layer: str, reading: Reading | AreaReading, file: str, *, adding: bool = False
 ) -> tuple[Inputs, list[str]]:
-    """The layer replaced by a file's content, and a sentence for anything else that had to go."""
+    """The layer replaced by a file's content or added to, and a sentence for anything else that had to go."""
     said: list[str] = []
-    if layer in ("markets", "districts"):
+    if layer in ("markets", "districts") and not adding:
         inputs = _without_example(inputs)
     if isinstance(reading, AreaReading):
         table = area_table(layer, reading.shapes, reading.names)
@@ -94,6 +106,8 @@ def with_upload(
         table = reading.table
     placed = isinstance(reading, AreaReading) or reading.has_coordinates
     if placed and reading.geographic != inputs.geographic:
+        if adding:
+            raise InputError(f"{file} is in another coordinate system than what it is to be added to.")
         others = [name for name, other in inputs.tables.items() if name != layer and _placed(other)]
         if others:
             kinds = ("a flat grid", "the Earth")
@@ -103,10 +117,21 @@ def with_upload(
             )
         kept = {name: other for name, other in inputs.tables.items() if name not in others}
         inputs = replace(inputs, geographic=reading.geographic, tables=kept)
+    notes = tuple(f"{file}: {note}" for note in reading.notes)
+    if adding:
+        table, notes = _joined(inputs.table(layer), table), (*inputs.notes.get(layer, ()), *notes)
     inputs = inputs.with_table(layer, table)
-    return replace(
-        inputs, notes={**inputs.notes, layer: tuple(f"{file}: {note}" for note in reading.notes)}
-    ), said
+    return replace(inputs, notes={**inputs.notes, layer: notes}), said
+
+
+def _joined(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
+    joined = pd.concat([old, new.set_axis(new.index + _free_id(old))])
+    switches = [*old.select_dtypes(bool), *new.select_dtypes(bool)]
+    return joined.assign(**{name: flagged(joined, name) for name in switches})
+
+
+def _free_id(table: pd.DataFrame) -> int:
+    return int(table.index.to_numpy(np.int64).max(initial=-1)) + 1
 
 
 def _placed(table: pd.DataFrame) -> bool:

@@ -23,6 +23,8 @@ _WORTH_WAITING = 0.6  # seconds: a plan this quick is shown without a flash of p
 
 def start_solve(work: Workspace) -> None:
     inputs = work.inputs
+    if work.result is not None and work.result.plan.evaluated and work.result.answers(inputs):
+        work.show(inputs, work.result)  # storages placed by hand cannot be found again
 
     def plan(job: Job) -> Plan:
         limits = {"time_limit": inputs.time_limit, "stop": job.stop}
@@ -33,6 +35,7 @@ def start_solve(work: Workspace) -> None:
 
 def start_evaluation(work: Workspace, storages: pd.DataFrame, held_against: Mapping[str, float]) -> None:
     inputs = work.inputs
+    work.show(inputs, work.result)  # so that undo brings back the plan that this replaces
 
     def plan(job: Job) -> Plan:
         return evaluate(inputs.problem, inputs.model, storages, time_limit=inputs.time_limit, stop=job.stop)
@@ -54,7 +57,6 @@ def move_storage(work: Workspace, row: int, x: float, y: float) -> None:
     if "candidates" in plan.model.inputs:
         storages.loc[row, "name"] = storages["name"][row].removesuffix(" (moved)") + " (moved)"
     before = result.yardsticks.get(yardsticks.BEFORE_MOVE, plan.objective)
-    work.show(work.inputs, result)
     start_evaluation(work, storages, {yardsticks.BEFORE_MOVE: before})
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from locopt.input_layers import PLACES, TITLES
+from locopt.input_layers import NOUNS, PLACES, TITLES
 from locopt.models import MODELS
 from locopt.projects.edits import with_upload
 from locopt.projects.examples import EXAMPLES
@@ -14,6 +14,7 @@ from locopt.projects.suggestions import asking
 from locopt.readers import AreaReading, Reading
 from locopt.ui import server
 from locopt.ui.workspace import Workspace
+from locopt.wording import counted
 
 _ROUTES = {"matrix": "Distance matrix", "network": "Road or rail network"}
 
@@ -51,11 +52,29 @@ def _form(work: Workspace, kind: Any) -> None:
     others = [table for layer, table in inputs.tables.items() if "x" not in table or table["x"].notna().any()]
     leads = kind in ("markets", "districts") or not others
     by_name = kind in PLACES and inputs.routes is not None and inputs.routes.by_name
+    if kind in inputs.tables and not (leads and inputs.example):
+        _replace_or_add(kind, len(inputs.tables[kind]))
     upload_form(kind, geographic=None if leads else inputs.geographic, accept=accept, placed=not by_name)
 
 
+@st.fragment
+def _replace_or_add(layer: str, count: int) -> None:
+    there = counted(count, NOUNS[layer].lower())
+    labels = {False: f"Replace the {there} in the project", True: f"Add to {'it' if count == 1 else 'them'}"}
+    st.radio(
+        "What is there already",
+        list(labels),
+        index=int(layer in ("forbidden", "existing")),
+        format_func=labels.__getitem__,
+        key=f"adding-{layer}",
+        horizontal=True,
+        label_visibility="collapsed",
+    )
+
+
 def _accept(work: Workspace, layer: str, reading: Reading | AreaReading, file: str) -> None:
-    inputs, said = with_upload(work.inputs, layer, reading, file)
+    adding = layer in work.inputs.tables and st.session_state.get(f"adding-{layer}", False)
+    inputs, said = with_upload(work.inputs, layer, reading, file, adding=adding)
     if layer not in inputs.layers:
         name = (
             next(name for name in MODELS if layer in replace(inputs, model_name=name).layers)
@@ -66,7 +85,7 @@ def _accept(work: Workspace, layer: str, reading: Reading | AreaReading, file: s
         work.toasts.append(
             f'The question is now "{MODELS[name].question}", which uses {TITLES[layer].lower()}.'
         )
-    leads = layer in ("markets", "districts")
+    leads = layer in ("markets", "districts") and not adding
     work.change(inputs, refit=leads or not work.inputs.tables)
     if leads and work.project.name in EXAMPLES:
         server.store().rename(work.key, PurePath(file).stem)

@@ -45,3 +45,12 @@ def test_plans_of_any_models_can_be_compared():
     scenarios = rich_project().scenarios
     page = Comparison(scenarios).html()
     assert all(name in page for name in scenarios)
+
+
+def test_the_order_of_free_and_chosen_sites_does_not_change_what_is_common():
+    free = solved(line((1000.0, 1.0, 1.0)).with_settings(squared=True))
+    chosen = solved(replace(line(), model_name="p-center").with_settings(p=2))
+    assert 0 < free.plan.storages["x"][0] < 0.5
+    for pair in ({"A": free, "B": chosen}, {"B": chosen, "A": free}):
+        assert Comparison(pair).common_sites == 1
+        assert Comparison(pair).figures.set_index("Figure").loc["Total demand × distance"].notna().all()

@@ -89,3 +89,23 @@ def test_the_other_examples_use_all_their_storages(title):
 @pytest.mark.parametrize("question", ["p-median", "fixed-charge", "p-center", "max-cover", "set-cover"])
 def test_another_question_starts_with_settings_that_give_a_sensible_plan(title, question):
     assert 3 <= len(solved(asking(EXAMPLES[title].inputs(), question)).plan.storages) <= 10
+
+
+@pytest.mark.parametrize("row", [0, 1, 2])
+def test_a_pinned_storage_keeps_its_own_of_several_capacities(row):
+    inputs = EXAMPLES["Kyiv grid"].inputs().with_settings(p=3, capacity=(100.0, 60.0, 30.0))
+    plan = locopt.solve(inputs.problem, inputs.model, time_limit=0.5)
+    first, *others = with_pin(inputs, plan, row).model.capacity
+    assert (first, sorted([first, *others])) == (plan.storages["capacity"][row], [30, 60, 100])
+
+
+def test_a_pinned_site_goes_on_following_the_settings():
+    inputs = replace(line(), model_name="fixed-charge").with_settings(fixed_cost=1000.0)
+    pinned = with_pin(inputs, solved(inputs).plan, 0).with_settings(fixed_cost=500.0)
+    assert solved(pinned).plan.objective == 500 + 230
+
+
+def test_a_file_can_be_added_to_what_is_there():
+    reading = read_places(Upload("m.csv", b"name,x,y\nNew,500,700\n"))
+    markets = with_upload(line(), "markets", reading, "m.csv", adding=True)[0].tables["markets"]
+    assert markets["name"].to_dict() == {4: "Žilina", 9: "=1+1", 2: "C", 10: "New"}
