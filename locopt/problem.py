@@ -55,6 +55,10 @@ class Problem:
         checked = {"geographic": bool(self.geographic), "notes": tuple(self.notes)}
         for name, value in (checked | self._checked_tables() | self._checked_areas()).items():
             object.__setattr__(self, name, value)
+        if not self.geographic and isinstance(self.distances, Straight) and self.distances.unit != "km":
+            raise InputError(
+                "The places are on a flat grid, whose unit is not known. Leave out miles (--unit)."
+            )
         if self.districts is not None and len(self.districts) != len(self.markets):
             raise InputError(f"There are {len(self.districts)} districts for {len(self.markets)} markets.")
         if (self.forbidden or self.region is not None) and self.sites["x"].isna().any():

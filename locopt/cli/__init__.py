@@ -29,6 +29,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         words.insert(0, "app")
     options = _parser(words[0]).parse_args(words)
     try:
+        _refuse_overwriting(options)
         options.run(options)
     except LocoptError as error:
         print(f"locopt: {error}", file=sys.stderr)
@@ -38,6 +39,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # the reader has seen enough, as `head` does
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0
+
+
+def _refuse_overwriting(options: argparse.Namespace) -> None:
+    named = {os.path.realpath(value) for value in vars(options).values() if isinstance(value, str)}
+    for path in vars(options).get("out") or ():
+        if os.path.realpath(path) in named:
+            raise InputError(f"--out would overwrite {path}, which is an input. Choose another name.")
 
 
 def _parser(wanted: str) -> argparse.ArgumentParser:

@@ -1,8 +1,9 @@
 """How a model declares a setting. The command line's options and the dashboard's controls follow from it."""
 
 import dataclasses
-import math
 import numbers
+import re
+import sys
 from collections.abc import Iterable, Mapping
 from typing import Any, Literal
 
@@ -50,8 +51,14 @@ class Setting:
         """The value as a person types it: a number, or numbers with commas or semicolons between them."""
         if self.kind == "choice":
             return self.checked(name, text)
+        if re.search(r"\d,0\d", text):
+            raise InputError(
+                f"Write {self.label.lower()} ({flag(name)}) with no thousands separators, unlike {text}."
+            )
         try:
-            values = [float(part) for part in text.replace(";", ",").split(",")]
+            values = [
+                int(part) if part.isdecimal() else float(part) for part in text.replace(";", ",").split(",")
+            ]
         except ValueError:
             return self.checked(name, text)
         return self.checked(name, values[0] if len(values) == 1 else values)
@@ -81,4 +88,4 @@ def flag(name: str) -> str:
 def _amount(value: object) -> float | None:
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         return None
-    return float(value) if 0 <= float(value) < math.inf else None
+    return float(value) if not value < 0 and value < sys.float_info.max else None

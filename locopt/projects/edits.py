@@ -116,7 +116,8 @@ def with_upload(
                 f"removed: {', '.join(TITLES[name].lower() for name in others)}. Undo brings it back."
             )
         kept = {name: other for name, other in inputs.tables.items() if name not in others}
-        inputs = replace(inputs, geographic=reading.geographic, tables=kept)
+        straight = replace(inputs.straight, unit="km")  # a flat grid has no miles
+        inputs = replace(inputs, geographic=reading.geographic, tables=kept, straight=straight)
     notes = tuple(f"{file}: {note}" for note in reading.notes)
     if adding:
         table, notes = _joined(inputs.table(layer), table), (*inputs.notes.get(layer, ()), *notes)

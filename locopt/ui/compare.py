@@ -74,8 +74,7 @@ def _choose(work: Workspace) -> dict[str, Result]:
                 "More", ["Open on the map", "Delete"], key=f"scenario-{name}", type="tertiary"
             )
         if action == "Delete":
-            server.store().delete_scenario(work.key, name)
-            st.rerun()
+            _confirm_deletion(work, name)
         elif action:
             work.show(
                 result.inputs,
@@ -89,6 +88,14 @@ def _choose(work: Workspace) -> dict[str, Result]:
         if st.checkbox(name, True):
             chosen[name] = latest
     return chosen
+
+
+@st.dialog("Delete this scenario?")
+def _confirm_deletion(work: Workspace, name: str) -> None:
+    st.markdown(f"**{plain(name)}** cannot be brought back.")
+    if st.button("Delete for good", type="primary"):
+        server.store().delete_scenario(work.key, name)
+        st.rerun()
 
 
 def _same(one: Result, other: Result) -> bool:

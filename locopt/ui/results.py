@@ -1,6 +1,7 @@
 """The panel beside the map: what the plan costs, how good it is known to be, and its tables."""
 
 from functools import partial
+from string import ascii_uppercase
 from typing import Any
 
 import pandas as pd
@@ -92,9 +93,9 @@ def _keep_menu(work: Workspace, result: Result) -> None:
         except InputError as error:
             work.toasts.append(str(error))
 
-    suggested = (
-        f"{chr(ord('A') + len(work.project.scenarios) % 26)}: {counted(len(result.plan.storages), 'storage')}"
-    )
+    taken = {name.partition(":")[0] for name in work.project.scenarios}
+    letter = next((letter for letter in ascii_uppercase if letter not in taken), str(len(taken) + 1))
+    suggested = f"{letter}: {counted(len(result.plan.storages), 'storage')}"
     with (
         st.popover("Keep", icon=":material/bookmark:", width="stretch"),
         st.form("keep", clear_on_submit=True, border=False),

@@ -1,7 +1,6 @@
 """What the page's two tabs have in common."""
 
 import time
-from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -10,6 +9,7 @@ import streamlit as st
 from locopt.executors import Cores
 from locopt.exports import csv_bytes, workbook_bytes
 from locopt.models import MODELS
+from locopt.projects.suggestions import asking
 from locopt.sweeps import Robustness, Sweep
 from locopt.sweeps.sheets import sheets
 from locopt.ui import server, solving
@@ -30,7 +30,7 @@ _SHARES = ("share_covered", "chosen", "loss")
 
 def question_choice(work: Workspace) -> None:
     def store(name: str) -> None:
-        work.change(replace(work.inputs, model_name=name))
+        work.change(asking(work.inputs, name))
 
     st.radio(
         f"**{plain(work.project.name)}: what do you want to know?**",
