@@ -36,7 +36,8 @@ def run(data: Path) -> str:
 
 
 def _figures(limit: float, seconds: float, above: float, gap: float, peak: float) -> list[str]:
-    return [f"{limit:g} s", f"{seconds:.1f} s", share(above), share(gap), f"{peak:,.0f} MB"]
+    reported = share(gap) if gap < 1 else "no bound"
+    return [f"{limit:g} s", f"{seconds:.1f} s", share(above), reported, f"{peak:,.0f} MB"]
 
 
 def _crowd(data: Path, limit: float) -> tuple[float, float, float]:

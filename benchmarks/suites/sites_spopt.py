@@ -34,9 +34,7 @@ def run(data: Path) -> str:
         rows.append(
             [
                 f"{size[0]:,} × {size[1]:,}",
-                ", ".join(
-                    f"{s:.1f} s ({'CBC' if 'CBC' in name else name})" for name, (_, s) in theirs.items()
-                ),
+                f"{seconds:.1f} s ({'CBC' if 'CBC' in solvers[0] else solvers[0]})",
                 "yes" if same else "no",
                 *(f"{1000 * each:.1f} ms: {seconds / each:,.0f} times faster" for each in ours),
             ]
