@@ -74,7 +74,8 @@ def random_problem(seed, geographic, spread, pinned, **others):
     def table(count):
         return places(*np.column_stack([shift + 4 * random.random((count, 2)), random.integers(1, 9, count)]))
 
-    others |= {"geographic": geographic, "plants": table(3), "distances": Straight(detour=1.3, unit="miles")}
+    distances = Straight(detour=1.3, unit="miles" if geographic else "km")
+    others |= {"geographic": geographic, "plants": table(3), "distances": distances}
     others["existing"] = table(pinned)[["x", "y"]] if pinned else None
     if not spread:
         return Problem(
