@@ -146,6 +146,10 @@ def _without_example(inputs: Inputs) -> Inputs:
     example = EXAMPLES[inputs.example].inputs()
     shipped = {packed(table).digest for table in example.tables.values()}
     tables = {layer: table for layer, table in inputs.tables.items() if packed(table).digest not in shipped}
+    if (
+        "existing" in tables and flagged(tables["existing"], "pinned").all()
+    ):  # pinned from the example's plans
+        del tables["existing"]
     own = example.settings.get(example.model_name, {})
     changed = {
         name: value

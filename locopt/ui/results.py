@@ -32,8 +32,11 @@ _VERDICTS: dict[str, tuple[Any, str, str]] = {
 
 def result_panel(work: Workspace, result: Result) -> None:
     plan, fresh = result.plan, result.answers(work.inputs)
-    if not fresh and failure(work) is None:
-        st.warning("**Out of date.** The inputs have changed since this plan. Solve again.")
+    if not fresh:
+        st.warning(
+            "**Out of date.** The inputs have changed since this plan."
+            + " Solve again." * (not failure(work))
+        )
     with st.container(key="fresh" if fresh else "outdated", gap="xsmall"):
         _headline(plan)
         for name, other in result.yardsticks.items():
