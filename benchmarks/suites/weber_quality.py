@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from threadpoolctl import ThreadpoolController
 
 from benchmarks.free import capacitated, compile_all, fenced_slovakia, percent, points_problem, tries
 from benchmarks.instances import published
@@ -74,9 +75,11 @@ def _slovakia(problem: Problem) -> list[str]:
 def _contest(name: str, problem: Problem, model: Weber, limit: float) -> list[object]:
     from sklearn.cluster import KMeans
 
+    pools = ThreadpoolController()
     plan, task, costs = solve(problem, model, time_limit=limit), model.task(problem, Run()), []
     for seed, _ in tries(limit):
-        means = KMeans(model.p, n_init=1, random_state=seed).fit(task.points, sample_weight=task.demand)
+        with pools.limit(limits=1):  # on so few points, threads only slow it down
+            means = KMeans(model.p, n_init=1, random_state=seed).fit(task.points, sample_weight=task.demand)
         centres = means.cluster_centers_
         if problem.geographic:
             centres = centres / np.linalg.norm(centres, axis=1, keepdims=True)

@@ -157,7 +157,7 @@ class Weber(Model):
         m.share = pyo.Var(
             m.storages, m.markets, domain=shares, initialize=lambda _, k, j: int(j % self.p == k)
         )
-        m.served = pyo.Constraint(m.markets, rule=lambda _, j: sum(m.share[:, j]) == 1)
+        m.served = pyo.Constraint(m.markets, rule=lambda _, j: sum(m.share[k, j] for k in m.storages) == 1)
         m.fits = pyo.Constraint(
             np.flatnonzero(np.isfinite(capacity)).tolist(),
             rule=lambda _, k: sum(demand[j] * m.share[k, j] for j in m.markets) <= capacity[k],

@@ -8,7 +8,7 @@ from locopt.arrays import Bools, Floats, Ints
 from locopt.solvers.jit import kernel
 from locopt.solvers.metric import cheapest, chord2, row, unit_cost
 from locopt.solvers.run import Run
-from locopt.solvers.transport import Flows, transport
+from locopt.solvers.transport import Flows
 from locopt.solvers.weber.ground import Ground
 from locopt.solvers.weber.inner import inner
 from locopt.solvers.weber.place import place_within
@@ -20,7 +20,7 @@ ROUGH = 1e-5
 """The tolerance while searching. It bounds the gradient, so the error in cost is about its square."""
 
 _HOPE = 6  # a trial is given up when this many more rounds like the last would not reach the goal
-_MANY_MARKETS = 1_000  # a storage: with no prices to start from, `transport` is then the quicker
+_MANY_MARKETS = 200  # for each storage
 
 
 def alternate(
@@ -69,7 +69,8 @@ def _with_capacities(
     last = Layout(sites, task.whole_flows(np.zeros(len(task.markets), np.int64)), math.inf)
     while True:
         costs = task.costs(sites)
-        flows = _cheapest_flows(task, costs, prices, run)
+        prices = _first_prices(costs, task.demand, task.capacity, run) if prices is None else prices
+        flows = reroute(costs, task.demand, task.capacity, prices, run)
         if flows is None:
             return last
         cost = float(costs[flows.market, flows.storage] @ flows.volume)
@@ -81,11 +82,14 @@ def _with_capacities(
         _move_storages(task, sites, flows, tolerance)
 
 
-def _cheapest_flows(task: Task, costs: Floats, prices: Floats | None, run: Run) -> Flows | None:
+def _first_prices(costs: Floats, demand: Floats, capacity: Floats, run: Run) -> Floats:
+    """Prices to start from: zero, or for many markets those of a sample of them."""
     n, p = costs.shape
-    if prices is None and n > _MANY_MARKETS * p:
-        return transport(costs, task.demand, task.capacity)
-    return reroute(costs, task.demand, task.capacity, np.zeros(p) if prices is None else prices, run)
+    if n <= _MANY_MARKETS * p:
+        return np.zeros(p)
+    costs, demand = costs[::5].copy(), demand[::5] * (demand.sum() / demand[::5].sum())
+    flows = reroute(costs, demand, capacity, _first_prices(costs, demand, capacity, run), run)
+    return np.zeros(p) if flows is None else flows.prices
 
 
 def _move_storages(task: Task, sites: Floats, flows: Flows, tolerance: float) -> None:
