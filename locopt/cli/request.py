@@ -83,6 +83,9 @@ def read_request(options: argparse.Namespace) -> Request:
         inputs, kind = Inputs(), MODELS[name]
         settings = _settings(options, kind)
         problem, network = read_files(source, options, kind)
+    typed = ((setting, getattr(options, name) or "") for name, setting in kind.settings().items())
+    if doubts := [doubt for setting, text in typed if (doubt := setting.doubt(text))]:
+        problem = replace(problem, notes=[*problem.notes, *doubts])
     limit = inputs.time_limit if options.time_limit is None else options.time_limit
     seed = inputs.seed if options.seed is None else options.seed
     return Request(problem, kind, settings, limit, seed, network)

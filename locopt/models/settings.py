@@ -63,6 +63,13 @@ class Setting:
             return self.checked(name, text)
         return self.checked(name, values[0] if len(values) == 1 else values)
 
+    def doubt(self, text: str) -> str | None:
+        """What to tell a person whose list of numbers could also be one number with thousands separators."""
+        if self.kind != "numbers" or not re.fullmatch(r"\d{1,3}(,\d{3})+", text.strip()):
+            return None
+        each, whole = text.replace(",", " and "), text.replace(",", "")
+        return f"{self.label} {text} was read as one for each storage: {each}. For one number, write {whole}."
+
     def _rule(self) -> str:
         return {
             "count": "a whole number, 1 or more",

@@ -40,7 +40,8 @@ def setting_control(work: Workspace, name: str, declared: Setting) -> None:
 
     def store(entered: Any) -> None:
         if declared.kind == "numbers":
-            entered = declared.parsed(name, entered) if entered.strip() else None
+            text, entered = entered, declared.parsed(name, entered) if entered.strip() else None
+            work.notice = declared.doubt(text) or work.notice
         if entered is None and not optional:
             raise InputError(f"{label} cannot be left empty.")
         work.change(work.inputs.with_settings(**{name: declared.checked(name, entered)}))

@@ -110,6 +110,10 @@ def test_the_text_says_how_good_the_plan_is_against_today_and_by_road(run):
     assert "the same trips come to 300" in out
 
 
+def test_capacities_that_could_be_one_number_are_remarked_on(run):
+    assert "For one number, write 1500." in run("solve weber m.csv -p 2 --capacity 1,500")[2]
+
+
 def test_every_file_asked_for_is_written(run):
     assert run("solve p-median m.csv -p 2 --out a.geojson --out b.csv --out c.lp")[0] == 0
     assert json.loads(Path("a.geojson").read_text())["type"] == "FeatureCollection"
