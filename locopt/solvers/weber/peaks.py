@@ -58,7 +58,9 @@ def _climb(
     tolerance: float,
 ) -> tuple[int, float]:
     """Go on for a moment. Returns the boxes left, and the greatest bound among those that are closed."""
-    work, corners = 0, descent.corners
+    work, corners, finest = 0, descent.corners, math.inf
+    for radius in quotas.discs[:, 3]:
+        finest = min(finest, 1e-3 * (math.degrees(radius) if ground.sphere else radius))
     while stacked and work < _WORK:
         stacked -= 1
         box = descent.boxes[stacked]
@@ -81,7 +83,8 @@ def _climb(
             total = gain + _premium(quotas, x, y, 0.0, 0.0, ground.sphere)
             if total > peaks[beside, 0]:
                 peaks[beside, 0], peaks[beside, 1], peaks[beside, 2] = total, x, y
-        if bound <= peaks[beside, 0] + tolerance or most <= gain + tolerance / 100 or depth == DEEPEST:
+        hairline = most <= gain + tolerance / 100 and box[2] + box[3] <= finest  # where two rims run together
+        if bound <= peaks[beside, 0] + tolerance or hairline or depth == DEEPEST:
             ceiling = max(ceiling, bound)
         else:
             halve(descent.boxes, stacked, cuts == 0)

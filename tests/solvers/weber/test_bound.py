@@ -108,3 +108,9 @@ def test_a_hundred_markets_are_proved(forbidden):
 def test_a_hundred_markets_with_capacities_are_bounded_within_two_percent():
     problem = scattered(100)
     assert solve(problem, Weber(p=6, capacity=problem.markets["demand"].sum() / 6 * 1.1)).gap <= 0.02
+
+
+def test_a_storage_cannot_earn_the_premiums_of_two_separate_discs():
+    task = task_of(planar([(0, 0), (10, 10)]))
+    quotas = Quotas(np.array([[2.0, 2, 0, 1], [8, 8, 0, 1]]), np.ones(2), np.ones(2), np.array([1.0, 3.0]))
+    assert find_peaks(task, np.zeros(2), np.inf, quotas, 0.0, 1e-3, Run())[1] == pytest.approx(3)
