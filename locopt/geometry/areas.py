@@ -36,9 +36,10 @@ def allowed_area(
     if not forbidden:
         return region
     blocked = _without_seams(forbidden)
-    if region is None:
-        region = WORLD if geographic else _frame(np.vstack([places, np.reshape(blocked.bounds, (2, 2))]))
-    return region.difference(blocked)
+    if region is not None:
+        return _without_slivers(region.difference(blocked))
+    everywhere = WORLD if geographic else _frame(np.vstack([places, np.reshape(blocked.bounds, (2, 2))]))
+    return everywhere.difference(blocked)
 
 
 def outline(area: BaseGeometry | None) -> Floats:
@@ -84,6 +85,16 @@ def _without_seams(shapes: Sequence[BaseGeometry]) -> BaseGeometry:
         return union
     grown = shapely.union_all(shapely.buffer(touching, width, join_style="mitre"))
     return union.union(grown.buffer(-1.5 * width, join_style="mitre"))
+
+
+def _without_slivers(area: BaseGeometry) -> BaseGeometry:
+    """The area less the hairlines that rounding leaves where a forbidden area shares the region's edge."""
+    if area.is_empty:
+        return area
+    width = _SEAM * float(np.abs(area.bounds).max())
+    body = area.buffer(-width, join_style="mitre").buffer(1.5 * width, join_style="mitre", mitre_limit=1000)
+    kept = area.intersection(body)
+    return area if abs(kept.area - area.area) > 10 * width * area.length else kept  # or the buffer went wrong
 
 
 def _frame(points: Floats) -> BaseGeometry:
