@@ -10,7 +10,7 @@ from numba.core import event
 from locopt.solvers.run import Run
 
 
-class CompileWatch(event.Listener):  # type: ignore[misc]
+class CompileWatch(event.Listener):
     """Adds up the `seconds` that this thread spends compiling. Kernels that call kernels nest."""
 
     def __init__(self, run: Run) -> None:

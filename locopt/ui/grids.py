@@ -13,7 +13,13 @@ def grid(table: pd.DataFrame, unit: str = "", *, literal: bool = False) -> None:
     """Headings are capitalised, unless they are `literal`: names that the user gave."""
     columns: dict[Any, Any] = {}
     for name, cells in table.items():
-        label = str(name) if literal else unit if unit and name == "distance" else str(name).capitalize()
+        label = (
+            str(name)
+            if literal
+            else unit
+            if unit not in ("", "units") and name == "distance"
+            else str(name).capitalize()
+        )
         if name in _SHARES and not literal:
             columns[name] = st.column_config.NumberColumn(label, format="percent", step=0.001)
         elif cells.dtype.kind == "f":

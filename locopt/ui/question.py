@@ -28,7 +28,7 @@ def data_section(work: Workspace) -> None:
     st.caption(_inventory(work))
 
 
-def question_section(work: Workspace) -> None:
+def question_choice(work: Workspace) -> None:
     inputs = work.inputs
     st.radio(
         "**What do you want to know?**",
@@ -36,6 +36,11 @@ def question_section(work: Workspace) -> None:
         format_func=lambda name: f"{MODELS[name].question} :small[:gray[{name.replace('-', chr(0x2011))}]]",
         **bound(work, "model", inputs.model_name, lambda name: work.change(asking(work.inputs, name))),
     )
+
+
+def question_section(work: Workspace) -> None:
+    question_choice(work)
+    inputs = work.inputs
     settings = MODELS[inputs.model_name].settings()
     with st.container(horizontal=True, gap="xsmall", key="settings"):
         for name, declared in settings.items():

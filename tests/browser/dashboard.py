@@ -14,7 +14,8 @@ from playwright.sync_api import expect
 from locopt.projects.store import Store
 from scripts.find_chromium import system_chromium
 
-expect.set_options(timeout=int(os.environ.get("TMO", 90_000)))  # the first solve of each model compiles it
+PATIENCE = 90_000  # ms: the first solve of each model compiles it
+expect.set_options(timeout=PATIENCE)
 
 
 class Server:
@@ -55,7 +56,7 @@ class Tab:
         self.context = browser.new_context(viewport={"width": 1366, "height": 768})
         self.context.route(re.compile(r"^https?://(?!127\.0\.0\.1)"), self._refuse)
         self.page = self.context.new_page()
-        self.page.set_default_timeout(int(os.environ.get("TMO", 90_000)))
+        self.page.set_default_timeout(PATIENCE)
         self.page.on("pageerror", lambda error: self.errors.append(error.message))
         self.page.goto(url or server.url)
         self.map = self.page.frame_locator(".st-key-board iframe")

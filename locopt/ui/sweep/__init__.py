@@ -2,8 +2,8 @@
 
 import streamlit as st
 
+from locopt.ui.question import question_choice
 from locopt.ui.sweep import ranges, trials
-from locopt.ui.sweep.shared import question_choice
 from locopt.ui.workspace import Workspace
 
 

@@ -9,13 +9,12 @@ import streamlit as st
 from locopt.executors import Cores
 from locopt.exports import csv_bytes, workbook_bytes
 from locopt.models import MODELS
-from locopt.projects.suggestions import asking
 from locopt.sweeps import Robustness, Sweep
 from locopt.sweeps.sheets import sheets
 from locopt.ui import server, solving
-from locopt.ui.controls import bound, setting_control
+from locopt.ui.controls import setting_control
 from locopt.ui.jobs import Job
-from locopt.ui.text import message, plain
+from locopt.ui.text import message
 from locopt.ui.workspace import Workspace
 from locopt.wording import counted
 
@@ -26,18 +25,6 @@ _NO_FADING = (
     '<style>[data-stale="true"] { opacity: 1 !important; }</style>'  # or results would blink as they come
 )
 _SHARES = ("share_covered", "chosen", "loss")
-
-
-def question_choice(work: Workspace) -> None:
-    def store(name: str) -> None:
-        work.change(asking(work.inputs, name))
-
-    st.radio(
-        f"**{plain(work.project.name)}: what do you want to know?**",
-        list(MODELS),
-        format_func=lambda name: MODELS[name].question,
-        **bound(work, "sweep-model", work.inputs.model_name, store),
-    )
 
 
 def other_settings(work: Workspace, swept: str | None = None) -> None:
