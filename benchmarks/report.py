@@ -6,6 +6,7 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -25,8 +26,12 @@ def isolated(work: Callable[..., T], *arguments: object) -> tuple[T, float]:
 
 def _with_peak_memory(work: Callable[..., T], *arguments: object) -> tuple[T, float]:
     result = work(*arguments)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return result, peak / (1e6 if sys.platform == "darwin" else 1e3)
+    status = Path("/proc/self/status")
+    if status.exists():  # on Linux, ru_maxrss starts from the parent's peak
+        return result, float(status.read_text().partition("VmHWM:")[2].split()[0]) / 1e3
+    return result, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
+        1e6 if sys.platform == "darwin" else 1e3
+    )
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
