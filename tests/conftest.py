@@ -1,6 +1,8 @@
 import os
+import sys
 import tempfile
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(
@@ -16,3 +18,9 @@ settings.load_profile("seeded")
 # No test may touch the projects or the cache of whoever runs it.
 _HOME = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
 os.environ["LOCOPT_HOME"] = _HOME.name
+
+
+@pytest.fixture(autouse=True)
+def main_module_kept(monkeypatch):
+    """Streamlit's AppTest leaves its script as `__main__`, which a later test's new process would run."""
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
