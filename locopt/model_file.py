@@ -6,7 +6,7 @@ from typing import Any
 from locopt.errors import InputError
 from locopt.models.base import Model
 from locopt.problem import Problem
-from locopt.solve import refuse_unused_inputs
+from locopt.solving import refuse_unused_inputs
 
 SUFFIXES = (".lp", ".mps", ".nl")
 

@@ -4,8 +4,8 @@ from contextlib import suppress
 
 from locopt import NoPlanError, PCenter, PMedian
 from locopt.projects.examples import EXAMPLES
-from locopt.solve import solve
 from locopt.solvers.weber.solve import warm_up
+from locopt.solving import solve
 
 
 def main() -> None:

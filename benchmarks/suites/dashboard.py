@@ -34,13 +34,12 @@ _PAN = """new Promise((done) => {
 def run(data: Path) -> str:
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         browser, home = launch(playwright), Path(folder)
-        empty_cache = {"NUMBA_CACHE_DIR": str(home / "numba")}
-        later = statistics.median(_start(browser, home, {}) for _ in range(3))
+        later = _later_start(browser, home)
         edit, (draw, frame, longest) = _edit(browser, home), _large_map(browser, home)
-        first = _start(browser, home, empty_cache)
+        first = _first_start(browser, home)
     rows = [
-        ("From `locopt` to the solved Kyiv map, with nothing compiled", "15 s", f"{first:.1f} s"),
-        ("The same once compiled, median of 3", "5 s", f"{later:.1f} s"),
+        ("From `locopt` to the solved Kyiv map, with nothing compiled or cached", "15 s", f"{first:.1f} s"),
+        ("A later start, in a browser that has been there before, median of 5", "5 s", f"{later:.1f} s"),
         (
             "3,000 markets and a plan: from a click to the edit saved and sent back, slowest of 5",
             "1 s",
@@ -78,14 +77,28 @@ def _drawn(tab: Any) -> None:
     tab.script("new Promise(requestAnimationFrame)")
 
 
-def _start(browser: Any, home: Path, env: dict[str, str]) -> float:
+def _first_start(browser: Any, home: Path) -> float:
     started = time.perf_counter()
-    with _serving(home, env) as server:
+    with _serving(home, {"NUMBA_CACHE_DIR": str(home / "empty")}) as server:
         tab = Tab(browser, server)
         _drawn(tab)
         seconds = time.perf_counter() - started
         tab.context.close()
     return seconds
+
+
+def _later_start(browser: Any, home: Path) -> float:
+    waits = []
+    with _warm_tab(browser, home) as tab:
+        for _ in range(5):
+            tab.page.goto("about:blank")
+            tab.server.kill()
+            started = time.perf_counter()
+            tab.server.start()
+            tab.page.goto(tab.server.url)
+            _drawn(tab)
+            waits.append(time.perf_counter() - started)
+    return statistics.median(waits)
 
 
 def _solved_project(home: Path, count: int) -> str:

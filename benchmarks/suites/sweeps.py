@@ -12,7 +12,7 @@ from locopt.executors import Cores
 from locopt.models.p_median import PMedian
 from locopt.plan import Plan
 from locopt.problem import Problem
-from locopt.solve import solve
+from locopt.solving import solve
 from locopt.sweeps import sweep
 
 _COUNTS = range(1, 51)

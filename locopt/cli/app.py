@@ -1,6 +1,8 @@
 """`locopt app`: the dashboard."""
 
 import argparse
+import gc
+import importlib
 import os
 import socket
 import subprocess
@@ -12,8 +14,6 @@ import webbrowser
 from locopt.bundled import ROOT
 from locopt.errors import InputError
 from locopt.hosts import is_loopback
-from locopt.projects.examples import EXAMPLES
-from locopt.solve import solve
 
 _USUAL_PORTS = range(8501, 8601)
 _SURELY_COMPILED = 3.0  # seconds
@@ -30,7 +30,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     host, port = options.host, _free_port(options.host, options.port)
-    threading.Thread(target=_warm_up, daemon=True).start()
+    gc.set_threshold(100_000)  # or a fifth of the start goes on looking for garbage among modules
     if options.shared:
         os.environ["LOCOPT_SHARED"] = "1"
     local = "127.0.0.1" if host in ("0.0.0.0", "::") else host
@@ -76,14 +76,20 @@ def _announce(host: str, port: int, browse: bool) -> None:
     address = f"http://{f'[{host}]' if ':' in host else host}:{port}"
     print(f"locopt is at {address}. Press Ctrl+C to stop it.", flush=True)
     if browse:
-        webbrowser.open(address)
+        threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+    _warm_up()
 
 
 def _warm_up() -> None:
-    """Load the first example's solver while the server and the browser start.
+    """Load the page's modules and the first example's solver while the browser starts.
 
     If it had to be compiled, so do the others. Another process does that, to keep the page quick.
     """
+    for module in ("locopt.ui.shell", "locopt.maps.base"):  # in the page's order, so that it waits for them
+        importlib.import_module(module)
+    from locopt.projects.examples import EXAMPLES
+    from locopt.solving import solve
+
     inputs = next(iter(EXAMPLES.values())).inputs()
     if solve(inputs.problem, inputs.model).seconds > _SURELY_COMPILED:
         time.sleep(_SURELY_COMPILED)  # lets the first map be drawn

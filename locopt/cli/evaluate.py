@@ -7,7 +7,7 @@ from locopt.cli.request import add_request_options, read_request
 from locopt.cli.terminal import stoppable
 from locopt.errors import InputError
 from locopt.exports import check_destination
-from locopt.solve import evaluate
+from locopt.solving import evaluate
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

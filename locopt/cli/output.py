@@ -12,7 +12,7 @@ from locopt.distances.base import Distances
 from locopt.exports import save
 from locopt.plan import Plan
 from locopt.projects.yardsticks import recosting_sentence, sentence
-from locopt.recost import recost
+from locopt.recosting import recost
 from locopt.summary import key_figures
 from locopt.wording import figure
 

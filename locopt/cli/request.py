@@ -14,7 +14,7 @@ from locopt.models.settings import REQUIRED, Setting, flag
 from locopt.problem import Problem
 from locopt.projects.archive import SUFFIX, read_archive
 from locopt.projects.inputs import Inputs
-from locopt.solve import DEFAULT_TIME_LIMIT
+from locopt.solving import DEFAULT_TIME_LIMIT
 from locopt.wording import some_of
 
 

@@ -8,7 +8,7 @@ from locopt.cli.terminal import show_progress, stoppable
 from locopt.exports import check_destination
 from locopt.model_file import SUFFIXES, write_model
 from locopt.projects.yardsticks import against_today
-from locopt.solve import solve
+from locopt.solving import solve
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -19,7 +19,7 @@ from locopt.models.settings import flag
 from locopt.projects.archive import SUFFIX
 from locopt.readers.choices import Choices
 from locopt.readers.problem import read_problem
-from locopt.solve import DEFAULT_TIME_LIMIT
+from locopt.solving import DEFAULT_TIME_LIMIT
 from locopt.studies import Study
 from locopt.studies.catalogue import STUDIES, Entry, Option
 from locopt.studies.files import check_destination, text_table

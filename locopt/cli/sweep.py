@@ -19,7 +19,7 @@ from locopt.executors import Cores
 from locopt.exports import csv_bytes, workbook_bytes
 from locopt.exports.destination import check_writable, write_whole
 from locopt.models.settings import flag
-from locopt.solve import solve
+from locopt.solving import solve
 from locopt.summary import key_figures
 from locopt.sweeps import Point, Robustness, Sweep, robustness, sweep
 from locopt.sweeps.findings import conclusions

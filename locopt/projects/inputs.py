@@ -19,7 +19,7 @@ from locopt.models.settings import REQUIRED
 from locopt.problem import Problem
 from locopt.projects.parts import packed
 from locopt.readers.join import fit_distances
-from locopt.solve import DEFAULT_TIME_LIMIT
+from locopt.solving import DEFAULT_TIME_LIMIT
 
 _ALWAYS_USED = ("markets", "forbidden", "region")
 

@@ -10,8 +10,8 @@ import pandas as pd
 from locopt.errors import InputError, NoPlanError
 from locopt.input_layers import Tables, flagged, tables_of
 from locopt.plan import Plan
-from locopt.recost import Recosting
-from locopt.solve import evaluate, solve
+from locopt.recosting import Recosting
+from locopt.solving import evaluate, solve
 from locopt.wording import figure
 
 TODAY = "today"

@@ -19,7 +19,7 @@ from locopt.errors import InputError, NoPlanError
 from locopt.models.weber import Weber
 from locopt.plan import Plan
 from locopt.problem import Problem
-from locopt.solve import DEFAULT_TIME_LIMIT, refuse_unused_inputs
+from locopt.solving import DEFAULT_TIME_LIMIT, refuse_unused_inputs
 from locopt.studies import running
 from locopt.studies.chart import Chart, points
 from locopt.studies.program import SOLVERS, Program, Stopped

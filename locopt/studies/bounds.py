@@ -16,9 +16,9 @@ from locopt.errors import InputError, NoPlanError
 from locopt.models.fixed_charge import FixedCharge
 from locopt.models.p_median import PMedian
 from locopt.problem import Problem
-from locopt.solve import DEFAULT_TIME_LIMIT
 from locopt.solvers.run import PROOF_GAP, Run
 from locopt.solvers.sites import Costs, choose_sites
+from locopt.solving import DEFAULT_TIME_LIMIT
 from locopt.studies import running
 from locopt.studies.chart import Chart, points
 from locopt.studies.offer import Offer, refuse_unsuitable, round_figure

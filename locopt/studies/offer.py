@@ -11,9 +11,9 @@ from locopt.models.fixed_charge import FixedCharge
 from locopt.models.p_median import PMedian
 from locopt.models.sited.siting import Siting
 from locopt.problem import Problem
-from locopt.solve import refuse_unused_inputs
 from locopt.solvers.run import Run
 from locopt.solvers.sites import Costs
+from locopt.solving import refuse_unused_inputs
 from locopt.studies import running
 from locopt.wording import some_of
 

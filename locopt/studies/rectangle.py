@@ -18,8 +18,8 @@ from locopt.maps.scene import Surface
 from locopt.models.weber import Weber
 from locopt.plan import Plan
 from locopt.problem import Problem
-from locopt.solve import DEFAULT_TIME_LIMIT, evaluate, refuse_unused_inputs
 from locopt.solvers.run import PROOF_GAP
+from locopt.solving import DEFAULT_TIME_LIMIT, evaluate, refuse_unused_inputs
 from locopt.studies import running
 from locopt.studies.big_m import Solver, formulate
 from locopt.studies.chart import Chart, points

@@ -19,9 +19,9 @@ from locopt.models.fixed_charge import FixedCharge
 from locopt.models.p_median import PMedian
 from locopt.plan import Plan
 from locopt.problem import Problem
-from locopt.solve import DEFAULT_TIME_LIMIT, evaluate
 from locopt.solvers.run import Run
 from locopt.solvers.sites import Costs, choose_sites
+from locopt.solving import DEFAULT_TIME_LIMIT, evaluate
 from locopt.studies import offer as offers
 from locopt.studies import running
 from locopt.studies.chart import Chart, points

@@ -15,8 +15,8 @@ from locopt.models.base import Model
 from locopt.models.settings import flag
 from locopt.plan import Plan
 from locopt.problem import Problem
-from locopt.solve import solve
 from locopt.solvers.run import Run
+from locopt.solving import solve
 from locopt.studies.study import Study
 
 S = TypeVar("S")

@@ -17,12 +17,12 @@ from locopt.geometry.areas import step_inside
 from locopt.models.weber import Weber
 from locopt.plan import Plan
 from locopt.problem import Problem
-from locopt.solve import DEFAULT_TIME_LIMIT, evaluate, refuse_unused_inputs
 from locopt.solvers.metric import embed, flatten
 from locopt.solvers.run import PROOF_GAP, Run
 from locopt.solvers.weber.alternate import alternate
 from locopt.solvers.weber.moves import nearest_allowed
 from locopt.solvers.weber.task import Task
+from locopt.solving import DEFAULT_TIME_LIMIT, evaluate, refuse_unused_inputs
 from locopt.studies import running
 from locopt.studies.chart import Chart, points
 from locopt.studies.kyiv import papers_starts

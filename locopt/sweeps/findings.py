@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import linear_sum_assignment
 
 from locopt.plan import Plan, records
 from locopt.solvers.run import Run
@@ -127,6 +126,8 @@ class Robustness:
     def _paired(self, storages: pd.DataFrame) -> pd.DataFrame:
         if self.on_candidates:
             return storages
+        from scipy.optimize import linear_sum_assignment  # slow to import
+
         problem, own = self.plan.problem, self.plan.storages
         lengths = problem.distances.table(storages, own, problem.geographic, Run())
         rows, counterparts = linear_sum_assignment(lengths)

@@ -16,7 +16,7 @@ from locopt.models.base import Model
 from locopt.models.settings import flag
 from locopt.plan import Plan
 from locopt.problem import Problem
-from locopt.solve import DEFAULT_TIME_LIMIT, solve
+from locopt.solving import DEFAULT_TIME_LIMIT, solve
 from locopt.sweeps.table import sweep_table
 from locopt.sweeps.values import checked_values, sweepable
 

@@ -16,7 +16,7 @@ from locopt.executors import run_chains
 from locopt.models.base import Model
 from locopt.plan import Plan
 from locopt.problem import Problem
-from locopt.solve import DEFAULT_TIME_LIMIT, evaluate, solve
+from locopt.solving import DEFAULT_TIME_LIMIT, evaluate, solve
 from locopt.sweeps.findings import Robustness, Trial
 from locopt.sweeps.table import is_maximised
 

@@ -11,7 +11,7 @@ from locopt.errors import InputError, NoPlanError
 from locopt.plan import Plan
 from locopt.projects import yardsticks
 from locopt.projects.project import Result
-from locopt.solve import evaluate, solve
+from locopt.solving import evaluate, solve
 from locopt.ui import charts, server
 from locopt.ui.jobs import Job
 from locopt.ui.text import plain

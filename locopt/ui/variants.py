@@ -11,7 +11,7 @@ from locopt.plan import Plan
 from locopt.projects.project import Result
 from locopt.projects.yardsticks import recosting_sentence
 from locopt.pull import without_pull
-from locopt.recost import Recosting, recost
+from locopt.recosting import Recosting, recost
 from locopt.ui.text import message, plain
 from locopt.ui.workspace import Workspace
 from locopt.wording import figure

@@ -46,7 +46,11 @@ class Server:
 
 
 def launch(playwright):
-    quiet = ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+    quiet = [
+        "--disable-background-networking",
+        "--no-proxy-server",
+        "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    ]
     return playwright.chromium.launch(executable_path=system_chromium(), args=quiet)
 
 
@@ -54,7 +58,7 @@ class Tab:
     def __init__(self, browser, server, url=None):
         self.server, self.errors, self.refused = server, [], []
         self.context = browser.new_context(viewport={"width": 1366, "height": 768})
-        self.context.route(re.compile(r"^https?://(?!127\.0\.0\.1)"), self._refuse)
+        self.context.on("request", self._note_if_outside)
         self.page = self.context.new_page()
         self.page.set_default_timeout(PATIENCE)
         self.page.on("pageerror", lambda error: self.errors.append(error.message))
@@ -62,9 +66,9 @@ class Tab:
         self.map = self.page.frame_locator(".st-key-board iframe")
         self.results = self.page.locator(".st-key-results")
 
-    def _refuse(self, route):
-        self.refused.append(route.request.url)
-        route.abort()
+    def _note_if_outside(self, request):
+        if re.match(r"https?://(?!127\.0\.0\.1)", request.url):
+            self.refused.append(request.url)
 
     @property
     def project(self):

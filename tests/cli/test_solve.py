@@ -138,5 +138,5 @@ def test_a_port_in_use_is_refused(run):
 
 def test_the_library_loads_without_the_dashboard_or_heavy_libraries():
     heavy = {"streamlit", "pyomo", "matplotlib", "geopandas", "ot", "distributed"}
-    code = f"import sys, locopt; print({heavy} & set(sys.modules))"
+    code = f"import sys; from locopt import *; print({heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

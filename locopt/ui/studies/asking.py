@@ -9,7 +9,7 @@ import streamlit as st
 from locopt.errors import InputError
 from locopt.models import MODELS
 from locopt.projects.inputs import Inputs
-from locopt.solve import DEFAULT_TIME_LIMIT
+from locopt.solving import DEFAULT_TIME_LIMIT
 from locopt.studies import Study
 from locopt.studies.catalogue import STUDIES, Entry, Option
 from locopt.ui.jobs import Job

@@ -7,7 +7,7 @@ import streamlit as st
 
 from locopt.plan import Plan
 from locopt.projects.inputs import Inputs
-from locopt.solve import solve
+from locopt.solving import solve
 from locopt.sweeps import Robustness, robustness
 from locopt.sweeps.findings import conclusions, percent
 from locopt.sweeps.sheets import site_headings
