@@ -93,7 +93,14 @@ def evaluate(
         held = replace(problem, candidates=given.assign(existing=True), existing=None)
     else:
         held = replace(problem, candidates=None, existing=given)
-    plan = solve(held, model.holding(len(given)), time_limit=time_limit, stop=stop)
+    try:
+        plan = solve(held, model.holding(len(given)), time_limit=time_limit, stop=stop)
+    except NoPlanError:
+        if (other := model.next_best(len(given))) is None:
+            raise
+        plan = solve(held, other, time_limit=time_limit, stop=stop)
+        said = f"These storages fall short for {model.name}, so they are judged as {other.name} would."
+        plan = replace(plan, warnings=(*plan.warnings, said))
     existing = storages["existing"].to_numpy(bool) if "existing" in storages else False
     storages = plan.storages.assign(existing=existing).drop(columns="candidate", errors="ignore")
     return replace(plan, problem=problem, storages=storages, candidates=None, bound=None, evaluated=True)

@@ -107,6 +107,10 @@ class Model(ABC):
         """The same model for exactly `count` storages that all exist already."""
         return dataclasses.replace(self, p=count) if "p" in self.settings() else self  # type: ignore[call-arg]
 
+    def next_best(self, count: int) -> "Model | None":
+        """What to ask of `count` given storages that cannot do what this model demands."""
+        return None
+
     @abstractmethod
     def rules(self, problem: Problem) -> Rules: ...
 

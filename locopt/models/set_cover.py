@@ -7,6 +7,7 @@ subject to  Σ_{j within the radius of i} open[j] >= 1
 from dataclasses import dataclass
 
 from locopt.models.base import Rules
+from locopt.models.max_cover import MaxCover
 from locopt.models.sited import options
 from locopt.models.sited.model import CoverModel
 from locopt.problem import Problem
@@ -23,6 +24,9 @@ class SetCover(CoverModel):
 
     def objective_name(self, problem: Problem) -> tuple[str, str]:
         return "Storages", ""
+
+    def next_best(self, count: int) -> MaxCover:
+        return MaxCover(p=count, radius=self.radius, max_distance=self.max_distance)
 
     def rules(self, problem: Problem) -> Rules:
         return Rules(

@@ -69,6 +69,7 @@ def result_document(result: Result, parts: Parts) -> Document:
     plan = result.plan
     return {
         "inputs": inputs_document(result.inputs, parts),
+        "model": plan.model.name,
         "settings": dataclasses.asdict(plan.model),
         **{name: _add(getattr(plan, name), parts) for name in _PLAN_TABLES},
         **{name: getattr(plan, name) for name in _PLAN_FIGURES},
@@ -82,7 +83,7 @@ def read_result(document: Document, fetch: Fetch) -> Result:
     inputs = read_inputs(document["inputs"], fetch)
     plan = Plan(
         inputs.problem,
-        MODELS[inputs.model_name](**document["settings"]),
+        MODELS[document["model"]](**document["settings"]),
         **{name: document[name] and unpacked_table(document[name], fetch) for name in _PLAN_TABLES},
         objective=float(document["objective"]),
         bound=None if document["bound"] is None else float(document["bound"]),

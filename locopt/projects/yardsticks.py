@@ -34,7 +34,9 @@ def against_today(plan: Plan, seconds: float, stop: threading.Event) -> Iterator
     today = todays_sites(tables_of(plan.problem), ("existing", "candidates"))
     if len(today) and not (plan.evaluated and plan.storages["existing"].all()) and not stop.is_set():
         with suppress(InputError, NoPlanError):  # today's sites alone may not meet the limits
-            yield TODAY, evaluate(plan.problem, plan.model, today, time_limit=seconds, stop=stop).objective
+            costed = evaluate(plan.problem, plan.model, today, time_limit=seconds, stop=stop)
+            if costed.model.name == plan.model.name:
+                yield TODAY, costed.objective
 
 
 def measured(plan: Plan, stop: threading.Event) -> Iterator[tuple[str, float]]:

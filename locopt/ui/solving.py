@@ -57,7 +57,8 @@ def move_storage(work: Workspace, row: int, x: float, y: float) -> None:
     if "candidates" in plan.model.inputs:
         storages.loc[row, "name"] = storages["name"][row].removesuffix(" (moved)") + " (moved)"
     before = result.yardsticks.get(yardsticks.BEFORE_MOVE, plan.objective)
-    start_evaluation(work, storages, {yardsticks.BEFORE_MOVE: before})
+    comparable = plan.model.name == work.inputs.model_name
+    start_evaluation(work, storages, {yardsticks.BEFORE_MOVE: before} if comparable else {})
 
 
 def _start(work: Workspace, make: Callable[[Job], Plan], held_against: Mapping[str, float]) -> None:
@@ -69,7 +70,8 @@ def _start(work: Workspace, make: Callable[[Job], Plan], held_against: Mapping[s
             job.results[:] = [result]
 
     def run(job: Job) -> None:
-        result = Result(inputs, make(job), held_against)
+        plan = make(job)
+        result = Result(inputs, plan, held_against if plan.model.name == inputs.model_name else {})
         if result.plan.problem.mapped:
             _ = result.plan.zones, result.plan.routes  # worked out here, where they hold up no page
         keep(job, result)

@@ -67,6 +67,8 @@ def test_json_is_alone_on_standard_output_and_keeps_the_contract():
         ("solve max-cover m.csv -p 1 --radius 300", 10),
         ("solve set-cover m.csv --radius 300", 2),
         ("evaluate weber m.csv --existing old.csv", 13_300),
+        ("evaluate set-cover m.csv --existing old.csv --radius 300", 2),
+        ("evaluate set-cover m.csv --existing old.csv --radius 1300", 1),
         ("evaluate p-median m.csv --candidates sites.csv", 10_300),
     ],
 )
