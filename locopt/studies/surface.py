@@ -12,16 +12,16 @@ from locopt.solvers.run import Run
 from locopt.wording import figure
 
 _BANDS = {
-    0.01: "#006837",
-    0.02: "#31a354",
-    0.05: "#78c679",
-    0.1: "#c2e699",
-    0.2: "#ffffb2",
-    0.5: "#fed976",
-    1.0: "#feb24c",
-    2.0: "#fd8d3c",
+    0.01: "#fde725",
+    0.02: "#a0da39",
+    0.05: "#4ac16d",
+    0.1: "#1fa187",
+    0.2: "#277f8e",
+    0.5: "#365c8d",
+    1.0: "#46327e",
+    2.0: "#440154",
 }
-"""The most that a band costs above the best place, with its colour from ColorBrewer."""
+"""The most that a band costs above the best place, with its colour from viridis."""
 _PAIRS, _PAIRS_AT_A_TIME = 60_000_000, 1_000_000
 
 

@@ -31,7 +31,7 @@ def closing_in(steps: Sequence[Progress], seconds: float) -> None:
         "color": {"field": "line", "type": "nominal", "title": None, "legend": {"orient": "top"}},
     }
     st.vega_lite_chart(
-        lines, {"mark": {"type": "line", "interpolate": "step-after"}, "encoding": encoding}, height=180
+        lines, {"mark": {"type": "line", "interpolate": "step-after"}, "encoding": encoding}, height=250
     )
 
 

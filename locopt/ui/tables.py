@@ -52,7 +52,8 @@ def show(work: Workspace) -> None:
         _editor(work, layer)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.caption(
-            "Double-click a cell to change it, or paste from Excel. Tick rows on the left to delete them."
+            "Double-click a cell to change it, or paste from Excel. Click below the last row to add one, "
+            "and tick rows to delete them."
         )
         emptied = inputs.with_table(layer, table[:0])
         st.button(f"Remove all {len(table):,}", disabled=table.empty, on_click=work.change, args=(emptied,))
@@ -113,7 +114,7 @@ def _changed(table: pd.DataFrame, layer: str, changes: Mapping[str, Any]) -> pd.
         if given := {
             column: value for column, value in values.items() if value is not None and column in table
         }:
-            table = with_row(table, layer, given)
+            table = with_row(table, layer, dict.fromkeys(table.filter(["demand"]), np.nan) | given)
     return table.drop(columns=[name for name in SITE_AMOUNTS if name in table and table[name].isna().all()])
 
 

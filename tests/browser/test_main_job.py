@@ -30,6 +30,8 @@ def test_it_opens_on_kyiv_proved_and_asks_only_for_tiles(tab):
     expect(tab.results).to_contain_text("Proved optimal")
     expect(tab.map.locator(".storage")).to_have_count(5)
     expect(tab.map.locator("path.zone")).to_have_count(5)
+    expect(tab.results.get_by_label("Search")).not_to_have_count(0)
+    expect(tab.results.get_by_role("button", name="Download as CSV")).to_have_count(0)
     assert all("tile.openstreetmap.org" in url for url in tab.refused)
 
 

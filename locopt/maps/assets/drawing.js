@@ -25,7 +25,7 @@ locopt.drawing = {
 
   surface: ({ bands }) =>
     bands.map(({ polygons, colour, label }) =>
-      L.polygon(locopt.latLngs(polygons), { pane: "zones", stroke: false, color: colour, fillOpacity: 0.55 })
+      L.polygon(locopt.latLngs(polygons), { pane: "zones", stroke: false, color: colour, fillOpacity: 0.45 })
         .bindTooltip(() => locopt.lines([label]), { sticky: true })),
 
   zones: ({ zones, storages, outdated }) =>
