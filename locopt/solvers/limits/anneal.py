@@ -5,13 +5,12 @@ holds, so the search moves along the edge of what is feasible.
 """
 
 import math
-from typing import Any, NamedTuple, cast
+from typing import NamedTuple
 
-import numba
 import numpy as np
 
 from locopt.arrays import Bools, Floats, Ints
-from locopt.solvers.jit import F
+from locopt.solvers.jit import lean_kernel
 from locopt.solvers.limits.relaxation import Tables
 from locopt.solvers.limits.rounding import main_sources
 from locopt.solvers.limits.task import SLACK, Allocation, whole
@@ -19,12 +18,6 @@ from locopt.solvers.run import Run
 
 _STAGES = 20
 _BATCH = 200_000
-
-
-def _inner(function: F) -> F:
-    """A kernel that allocates nothing. Without reference counts on its arrays it runs five times as fast."""
-    options: dict[str, Any] = {"cache": True, "nogil": True, "error_model": "numpy", "_nrt": False}
-    return cast(F, numba.njit(**options)(function))
 
 
 class _State(NamedTuple):
@@ -82,13 +75,13 @@ def anneal(
     return whole(best.sites, best.site) if best.cost[0] < math.inf else None
 
 
-@_inner
+@lean_kernel
 def _seat(t: Tables, s: _State) -> None:
     for i in range(len(s.owner)):
         _join(t, s, i, s.owner[i])
 
 
-@_inner
+@lean_kernel
 def _join(t: Tables, s: _State, i: int, storage: int) -> None:
     s.owner[i], s.place[i], s.members[storage, s.size[storage]] = storage, s.size[storage], i
     s.size[storage] += 1
@@ -96,7 +89,7 @@ def _join(t: Tables, s: _State, i: int, storage: int) -> None:
     s.load[-1] += t.demand[i] * t.far[i, s.sites[storage]]
 
 
-@_inner
+@lean_kernel
 def _shift(t: Tables, s: _State, i: int, storage: int) -> None:
     old = s.owner[i]
     s.size[old] -= 1
@@ -107,12 +100,12 @@ def _shift(t: Tables, s: _State, i: int, storage: int) -> None:
     _join(t, s, i, storage)
 
 
-@_inner
+@lean_kernel
 def _excess(load: float, least: float, most: float) -> float:
     return max(0.0, load - most, least - load)
 
 
-@_inner
+@lean_kernel
 def _walk(
     t: Tables, s: _State, must_open: Bools, temperature: float, unit: float, draws: Floats, best: _Best
 ) -> None:
@@ -134,7 +127,7 @@ def _walk(
         total += change
 
 
-@_inner
+@lean_kernel
 def _cost(t: Tables, s: _State) -> float:
     total = 0.0
     for i in range(len(s.owner)):
@@ -144,7 +137,7 @@ def _cost(t: Tables, s: _State) -> float:
     return total
 
 
-@_inner
+@lean_kernel
 def _keep(s: _State, cost: float, best: _Best) -> None:
     best.cost[0] = cost
     for i in range(len(s.owner)):
@@ -153,7 +146,7 @@ def _keep(s: _State, cost: float, best: _Best) -> None:
         best.sites[storage] = s.sites[storage]
 
 
-@_inner
+@lean_kernel
 def _exchange(t: Tables, s: _State, i: int, draw: float, both_ways: bool, bar: float) -> tuple[bool, float]:
     """Send market i to another storage, and perhaps one of that storage's back, if it costs less than `bar`.
 
@@ -187,12 +180,12 @@ def _exchange(t: Tables, s: _State, i: int, draw: float, both_ways: bool, bar: f
     return True, change
 
 
-@_inner
+@lean_kernel
 def _worsening(load: float, more: float, least: float, most: float) -> float:
     return _excess(load + more, least, most) - _excess(load, least, most)
 
 
-@_inner
+@lean_kernel
 def _relocate(t: Tables, s: _State, storage: int, there: int, bar: float) -> tuple[bool, float]:
     """Move the storage with its markets, if that costs less than `bar`. Returns the change without fines."""
     here, load = s.sites[storage], s.load[storage]
@@ -210,7 +203,7 @@ def _relocate(t: Tables, s: _State, storage: int, there: int, bar: float) -> tup
     return True, change
 
 
-@_inner
+@lean_kernel
 def _feasible(t: Tables, s: _State, slack: float) -> bool:
     for storage, j in enumerate(s.sites):
         if _excess(s.load[storage], t.min_load[j], t.capacity[j]) > slack:
@@ -218,7 +211,7 @@ def _feasible(t: Tables, s: _State, slack: float) -> bool:
     return bool(s.load[-1] <= t.allowance + slack)
 
 
-@_inner
+@lean_kernel
 def _adapt_fines(t: Tables, s: _State, slack: float, unit: float) -> None:
     for storage in range(len(s.load)):
         excess = s.load[-1] - t.allowance
