@@ -17,6 +17,7 @@ def write_model(problem: Problem, model: Model, path: str | Path) -> None:
     suffix = path.suffix.lower()
     if suffix not in SUFFIXES:
         raise InputError(f"A model file's name must end in .lp, .mps or .nl, unlike {path.name}.")
+    problem = problem.current()
     refuse_unused_inputs(problem, model)
     formulation = model.formulation(problem)
     if suffix != ".nl" and not _is_linear(formulation):

@@ -1,7 +1,7 @@
 """The plan: storages, flows, and how good they are known to be."""
 
 from collections.abc import Mapping
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal
 
@@ -47,6 +47,11 @@ class Plan:
         storages = counted(len(self.storages), "storage")
         return f"<Plan {self.model.name}: {storages}, {self.objective:.10g}, {self.verdict}>"
 
+    def as_solved(self) -> "Plan":
+        """This plan with the figures that it was solved for, even if its problem has been edited since."""
+        problem = self.problem.original()
+        return self if problem is self.problem else replace(self, problem=problem)
+
     @property
     def gap(self) -> float | None:
         """The share of the objective by which a better plan could differ, at most."""
@@ -84,7 +89,8 @@ class Plan:
     @cached_property
     def uncovered(self) -> Bools:
         """For each market, whether it has demand that goes unserved, or is served from beyond the radius."""
-        radius, demand = self.model.rules(self.problem).radius, self.problem.markets["demand"].to_numpy()
+        problem = self.problem.original()
+        radius, demand = self.model.rules(problem).radius, problem.markets["demand"].to_numpy()
         if radius is None:
             return np.zeros(len(demand), dtype=np.bool_)
         near = self.flows[self.flows["distance"] <= radius]
@@ -94,10 +100,8 @@ class Plan:
     @cached_property
     def routes(self) -> list[Floats] | None:
         """The path of each flow along the network, as rows of (x, y). None where trips are straight."""
-        ends = (
-            self.problem.markets.iloc[self.flows["market_row"]],
-            self.storages.iloc[self.flows["storage_row"]],
-        )
+        markets = self.problem.original().markets
+        ends = markets.iloc[self.flows["market_row"]], self.storages.iloc[self.flows["storage_row"]]
         return self.problem.distances.routes(*ends, self.problem.geographic)
 
     def to_dict(self) -> dict[str, Any]:
@@ -121,7 +125,7 @@ class Plan:
     def owners(self) -> Ints:
         """For each market, the row of the one storage that serves it, or -1 if it is split."""
         market = self.flows["market_row"].to_numpy()
-        owners = np.full(len(self.problem.markets), SPLIT)
+        owners = np.full(len(self.problem.original().markets), SPLIT)
         owners[market] = self.flows["storage_row"]
         owners[np.bincount(market, minlength=len(owners)) > 1] = SPLIT
         return owners
@@ -129,7 +133,8 @@ class Plan:
     @cached_property
     def zones(self) -> Shapes:
         """Each storage's service zone, as a shapely polygon. Longitudes run on past 180° where markets do."""
-        problem, power = self.problem, self.model.rules(self.problem).power
+        problem = self.problem.original()
+        power = self.model.rules(problem).power
         prices = np.asarray(self.storages.get("price", np.zeros(len(self.storages)))) / problem.scale**power
         diagram = Diagram(coordinates(self.storages), prices, problem.geographic, squared=power == 2)
         if problem.districts is not None:

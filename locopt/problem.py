@@ -1,7 +1,7 @@
 """The problem: markets, where storages may go, and how far apart things are."""
 
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -16,8 +16,11 @@ from locopt.distances.straight import Straight
 from locopt.errors import InputError
 from locopt.geometry.areas import allowed_area, inside, repair
 from locopt.geometry.districts import district_table
+from locopt.solvers.rounding import ARC_ERROR, EPSILON
 from locopt.solvers.run import Run
-from locopt.tables import SITE_AMOUNTS, checked_places
+from locopt.tables import SITE_AMOUNTS, checked_places, same_places
+
+_TABLES = {"markets": "Market", "candidates": "Candidate", "existing": "Existing storage", "plants": "Plant"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +29,8 @@ class Problem:
 
     Tables have the columns `x` and `y`, which are longitude and latitude if `geographic`, and optionally
     `name`. Markets and plants also have `demand`. Other columns are carried along.
+
+    A table may be edited in place: the next solve checks it again, and answers for the new figures.
     """
 
     markets: pd.DataFrame
@@ -53,8 +58,10 @@ class Problem:
         if not isinstance(self.distances, Distances):
             raise InputError("The distances must be a locopt.Straight, Matrix or Network.")
         checked = {"geographic": bool(self.geographic), "notes": tuple(self.notes)}
-        for name, value in (checked | self._checked_tables() | self._checked_areas()).items():
+        tables = self._checked_tables()
+        for name, value in (checked | tables | self._checked_areas()).items():
             object.__setattr__(self, name, value)
+        self._as_made.update({name: table.copy() for name, table in tables.items()})
         if not self.geographic and isinstance(self.distances, Straight) and self.distances.unit != "km":
             raise InputError(
                 "The places are on a flat grid, whose unit is not known. Leave out miles (--unit)."
@@ -82,12 +89,6 @@ class Problem:
         return cls(markets, geographic=geographic, districts=shapes, relative_supply=supply is None, **others)
 
     def _checked_tables(self) -> dict[str, Any]:
-        kinds = {
-            "markets": "Market",
-            "candidates": "Candidate",
-            "existing": "Existing storage",
-            "plants": "Plant",
-        }
         return {
             name: checked_places(
                 table,
@@ -96,7 +97,7 @@ class Problem:
                 with_demand=name in ("markets", "plants"),
                 placed=not self.distances.by_name,
             )
-            for name, kind in kinds.items()
+            for name, kind in _TABLES.items()
             if (table := getattr(self, name)) is not None or name == "markets"
         }
 
@@ -107,6 +108,35 @@ class Problem:
         if self.region is not None:
             areas["region"] = _area(self.region, "The allowed region", self.geographic)
         return areas
+
+    @cached_property
+    def _as_made(self) -> dict[str, pd.DataFrame]:
+        """A copy of each table, from which all that is cached on the problem follows."""
+        return {}
+
+    def _edited(self) -> set[str]:
+        return {name for name, made in self._as_made.items() if not same_places(getattr(self, name), made)}
+
+    def current(self) -> "Problem":
+        """This problem or, if a table was edited in place, a new one with nothing cached. Solve that."""
+        edited = self._edited()
+        if "sites" not in edited:
+            return replace(self) if edited or "_mixed" in self.__dict__ else self
+        kept, made = 0 if self.existing is None else len(self.existing), self._as_made["sites"]
+        parts = {"existing": slice(0, kept), "candidates": slice(kept, None)}
+        changed = [name for name, rows in parts.items() if not same_places(self.sites[rows], made[rows])]
+        if edited != {"sites"}:
+            raise InputError(
+                "Both problem.sites and a table that it is made from were edited. Edit only the markets, "
+                "the candidates and the existing storages, in a new Problem."
+            )
+        tables: dict[str, Any] = {name: self.sites[parts[name]] for name in changed}
+        return replace(self, **tables)
+
+    def original(self) -> "Problem":
+        """This problem as it was made, which is what the plans that refer to it were solved for."""
+        tables: dict[str, Any] = {name: self._as_made.get(name) for name in _TABLES}
+        return replace(self, **tables) if self._edited() or "_mixed" in self.__dict__ else self
 
     @property
     def unit(self) -> str:
@@ -125,7 +155,11 @@ class Problem:
             tables.insert(0, self.existing.assign(existing=True))
         tables = [table.assign(existing=table.get("existing", False)) for table in tables]
         columns = ["name", "x", "y", "existing", *SITE_AMOUNTS]
-        return pd.concat([table.filter(columns) for table in tables], ignore_index=True)
+        sites = pd.concat([table.filter(columns) for table in tables], ignore_index=True)
+        if self._edited():  # the edit may be undone, and would live on here
+            object.__setattr__(self, "_mixed", True)
+        self._as_made["sites"] = sites.copy()
+        return sites
 
     @cached_property
     def mapped(self) -> bool:
@@ -160,6 +194,23 @@ class Problem:
     def trip_lengths(self, markets: pd.DataFrame, sites: pd.DataFrame) -> Floats:
         """The distance to each of these markets from the site in the same row."""
         return self.distances.trips(markets, sites, self.geographic)
+
+    def widened(self, limit: float) -> float:
+        """The longest computed distance that is within this limit: 0.4 − 0.1 comes out above 0.3.
+
+        The allowance is for the last digits of the coordinates, and never more than 1e-7 of the limit.
+        """
+        return limit * (1 + 1e-12) + min(self._resolution, 1e-7 * limit)
+
+    @cached_property
+    def _resolution(self) -> float:
+        """What the last digits of the coordinates are worth, in units of distance."""
+        if self.distances.by_name:
+            return 0.0
+        if self.geographic:
+            return 8 * ARC_ERROR * self.scale
+        places = np.vstack([coordinates(self.markets), coordinates(self.sites)])
+        return 4 * EPSILON * float(np.abs(places).max()) * self.scale
 
     @property
     def scale(self) -> float:

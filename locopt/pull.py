@@ -20,6 +20,7 @@ def without_pull(plan: Plan) -> Plan:
     objective, less that of `plan`, is the cost of ignoring the plants. A new depot that `plan` does not need
     stays unused.
     """
+    plan = plan.as_solved()
     problem, model, depots, run = plan.problem, plan.model, plan.storages, Run()
     if not isinstance(model, TwoStage):
         raise InputError(

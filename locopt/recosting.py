@@ -73,6 +73,7 @@ class Recosting:
 
 def recost(plan: Plan, distances: Distances) -> Recosting:
     """Measure the plan's own trips with other distances, such as a `Network`. No storage or flow changes."""
+    plan = plan.as_solved()
     problem = plan.problem
     if not isinstance(distances, Distances):
         raise InputError("The distances must be a locopt.Straight, Matrix or Network.")

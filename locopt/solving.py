@@ -46,6 +46,7 @@ def solve(
     similar settings is a `start` that may save time. Raises `InputError` for what the model cannot use, and
     `NoPlanError` when no plan exists or none was found in time.
     """
+    problem = problem.current()
     refuse_unused_inputs(problem, model)
     _refuse_limits(time_limit, seed)
     opened = start.storages["candidate"].tolist() if start and "candidate" in start.storages else None
@@ -55,7 +56,7 @@ def solve(
     run.report("Starting")
     solution = _search(problem, model, run)
     plan = assemble(problem, model, solution, run)
-    check(plan, solution.cells)
+    check(plan, solution.cells, cheapest_flows=solution.cheapest_flows)
     return plan
 
 
@@ -83,6 +84,7 @@ def evaluate(
     stop: threading.Event | None = None,
 ) -> Plan:
     """Serve the markets as well as possible from these storages, or from the existing ones, and move none."""
+    problem = problem.current()
     if storages is None:
         storages = problem.sites[problem.sites["existing"]]
     if len(storages) == 0:

@@ -51,6 +51,15 @@ def checked_places(
     return table
 
 
+def same_places(one: pd.DataFrame, other: pd.DataFrame) -> bool:
+    """Whether two tables agree in all that a solver reads."""
+    return one.index.equals(other.index) and all(
+        column in one and column in other and one[column].equals(other[column])
+        for column in ("name", "x", "y", "demand", "existing", *SITE_AMOUNTS)
+        if column in one or column in other
+    )
+
+
 def _names(table: pd.DataFrame, kind: str) -> pd.Series:
     names = table.pop("name").astype("str") if "name" in table else pd.Series(index=table.index, dtype="str")
     if names.isna().any():

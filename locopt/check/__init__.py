@@ -9,7 +9,7 @@ from locopt.errors import CheckError, listing
 from locopt.plan import Plan
 
 
-def check(plan: Plan, cells: pd.DataFrame | None = None) -> None:
+def check(plan: Plan, cells: pd.DataFrame | None = None, *, cheapest_flows: bool = True) -> None:
     """Raise `CheckError` unless the plan obeys its problem and model, and costs what it says.
 
     A plan of two stages is checked on the `cells` that its supply was cut into.

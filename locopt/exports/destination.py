@@ -24,6 +24,7 @@ def save(plan: Plan, path: str | os.PathLike[str]) -> None:
     A .csv holds the assignments, unless its name contains "storages" or "trunk". An .html is the interactive
     map, unless its name contains "report".
     """
+    plan = plan.as_solved()
     check_destination(path, plan.problem)
     write_whole(Path(path), _export_for(Path(path)).render(plan))
 

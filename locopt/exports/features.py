@@ -29,6 +29,7 @@ def layers(plan: Plan) -> dict[str, "GeoDataFrame"]:
     """
     from geopandas import GeoDataFrame
 
+    plan = plan.as_solved()
     crs = "EPSG:4326" if plan.problem.geographic else None
     return {name: GeoDataFrame(table, geometry=shapes, crs=crs) for name, table, shapes in features(plan)}
 

@@ -77,6 +77,8 @@ class Solution:
     """The second stage: `storage_row`, `plant_row`, `volume`, `distance`."""
     cells: pd.DataFrame | None = None
     """The first stage cell by cell, for the recheck: `x`, `y`, `volume`, `market_row`, `storage_row`."""
+    cheapest_flows: bool = True
+    """False if the run ended before the flows that may be split were the cheapest for these storages."""
 
 
 @dataclass(frozen=True, kw_only=True)

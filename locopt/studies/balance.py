@@ -77,6 +77,7 @@ def study_balance(
     Capacities are scaled to add up to the demand. Each storage's equality is dropped in turn, and with
     `drop_markets` each market's too.
     """
+    problem = problem.current()
     run = running.begin(time_limit, seed, stop)
     refuse_unsuitable(problem, model)
     (starts,) = running.amounts("starts", "The number of starts", [starts], whole=True)

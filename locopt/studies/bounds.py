@@ -70,6 +70,7 @@ def study_bounds(
 
     Runs go one at a time, so that their times compare, and each ends after `run_limit` seconds.
     """
+    problem = problem.current()
     run = running.begin(time_limit, seed, stop)
     refuse_unsuitable(problem, model)
     (run_limit,) = running.amounts("run_limit", "The limit for each run", [run_limit])

@@ -68,6 +68,7 @@ def study_rectangle(
 
     A forbidden area that is no upright rectangle is replaced by the one round it.
     """
+    problem = problem.current()
     run = running.begin(time_limit, seed, stop)
     refuse_unsuitable(problem, model)
     one, notes = Weber(squared=model.squared), _simplifications(problem, model)

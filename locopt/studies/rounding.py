@@ -73,6 +73,7 @@ def study_rounding(
 
     The rows with no `q` are for the true demand. With `bisection`, each is also solved in the paper's way.
     """
+    problem = problem.current()
     run = running.begin(time_limit, seed, stop)
     refuse_unsuitable(problem, model)
     offer = Offer.of(problem, model, run)

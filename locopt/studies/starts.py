@@ -65,6 +65,7 @@ def study_starts(
     executor: Executor | None = None,
 ) -> Study:
     """Search locally from `starts` random choices of markets, and from the places in `start`."""
+    problem = problem.current()
     run = running.begin(time_limit, seed, stop)
     refuse_unsuitable(problem, model)
     (starts,) = running.amounts("starts", "The number of starts", [starts], whole=True)

@@ -86,6 +86,7 @@ def sweep(
     is set, solves under way give their best plan and no others begin. The `executor` is by default all cores.
     Raises `InputError` only if no value can be used.
     """
+    problem = problem.current()
     _refuse_setting(problem, model, setting)
     models = {value: replace(model, **{setting: value}) for value in checked_values(model, setting, values)}
     points: list[Point] = []

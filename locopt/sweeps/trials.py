@@ -48,6 +48,7 @@ def robustness(
     Each market's demand moves on its own, evenly within ± `variation`, a share. `progress` gets each trial
     as it arrives. `time_limit` is for each solve. A trial that `stop` cuts short is left out.
     """
+    plan = plan.as_solved()
     check_trials(variation, trials)
     if plan.evaluated:
         raise InputError("This plan's storages were given, not sought. Solve first, and test that plan.")

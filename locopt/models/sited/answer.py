@@ -70,6 +70,7 @@ def _flows(siting: Siting, answer: Answer, prices: Floats) -> pd.DataFrame:
         parts.append((rows, storage, demand[rows], table[np.arange(len(rows)), storage]))
     columns = map(np.concatenate, zip(*parts, strict=True))
     flows = pd.DataFrame(dict(zip(("market", "storage", "volume", "distance"), columns, strict=True)))
+    flows["distance"] = siting.snapped(flows["distance"].to_numpy())
     return flows[flows["distance"] < np.inf].sort_values("market", kind="stable")
 
 

@@ -41,13 +41,13 @@ def best_cover(siting: Siting, run: Run, method: str = "auto") -> Answer | None:
 
 
 def _tuned_cover(siting: Siting, run: Run) -> Cover:
-    distances, count, radius = siting.distances, siting.rules.count, siting.rules.radius
+    distances, count = siting.distances, siting.rules.count
     if count is None:
         return fewest_sites(distances, siting.reach, siting.must_open, run)
-    if radius is None:
+    if siting.rules.radius is None:
         return shortest_radius(distances, siting.reach, count, siting.must_open, run)
     limit = siting.reach if siting.serves_all else math.inf
-    return MaximalCover(distances, siting.demand, radius, limit, count, siting.must_open).solve(run)
+    return MaximalCover(distances, siting.demand, siting.radius, limit, count, siting.must_open).solve(run)
 
 
 def cover_with_least_transport(siting: Siting, run: Run, method: str) -> Answer | None:
@@ -68,7 +68,7 @@ def cover_with_least_transport(siting: Siting, run: Run, method: str) -> Answer 
         if goal == "covered demand":
             sites = _cheapest_of_equal_cover(siting, sites, tying, method)
         elif not tying.expired():
-            reach = siting.reach if goal == "storages" else longest
+            reach = siting.limit if goal == "storages" else min(longest, siting.limit)
             tied = siting.under(objective="cost", count=len(sites), max_distance=reach)
             sites = (least_cost(tied, tying, method) or answer).sites
     unsure = (
@@ -78,7 +78,7 @@ def cover_with_least_transport(siting: Siting, run: Run, method: str) -> Answer 
 
 
 def _covered(siting: Siting, sites: Ints) -> float:
-    return float(siting.demand[siting.distances.nearest(sites) <= (siting.rules.radius or 0.0)].sum())
+    return float(siting.demand[siting.distances.nearest(sites) <= siting.radius].sum())
 
 
 def _cheapest_of_equal_cover(siting: Siting, sites: Ints, run: Run, method: str) -> Ints:
@@ -93,7 +93,7 @@ def _cheapest_of_equal_cover(siting: Siting, sites: Ints, run: Run, method: str)
     for toll in _TOLLS:
         if run.expired():
             break
-        costs = _tolled(routed, radius, toll * mean_trip)
+        costs = _tolled(routed, siting.radius, toll * mean_trip)
         choice = choose_sites(
             costs, siting.fixed, len(sites), run, must_open=siting.must_open, start=run.start
         )
@@ -113,7 +113,7 @@ def _tolled(siting: Siting, radius: float, toll: float) -> Costs:
 
 def _with_routes_everywhere(siting: Siting) -> Siting:
     """A market with no route counts as twice as far as any that has one, and as beyond the radius."""
-    distances, longest, gaps = siting.distances, siting.rules.radius or 0.0, False
+    distances, longest, gaps = siting.distances, siting.radius, False
     for _, block in distances.blocks(np.arange(len(siting.sites))):
         routed = np.isfinite(block)
         longest, gaps = block.max(where=routed, initial=longest), gaps or not routed.all()

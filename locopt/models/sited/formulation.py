@@ -48,7 +48,7 @@ def _trips(siting: Siting, run: Run) -> Iterator[tuple[int, float, dict[int, flo
 def _add_covering(m: Any, siting: Siting, run: Run) -> None:
     import pyomo.environ as pyo
 
-    markets, radius, covered_demand = siting.markets.tolist(), siting.rules.radius or 0.0, 0.0
+    markets, radius, covered_demand = siting.markets.tolist(), siting.radius, 0.0
     m.reached = pyo.Constraint(markets)
     if maximal := siting.rules.objective == "covered demand":
         m.covered, m.counted = pyo.Var(markets, bounds=(0, 1)), pyo.Constraint(markets)
@@ -68,7 +68,7 @@ def _add_serving(m: Any, siting: Siting, run: Run) -> None:
     import pyomo.environ as pyo
 
     rules, markets = siting.rules, siting.markets.tolist()
-    share, within = rules.service_target or (0.0, 0.0)
+    share, within = rules.service_target[0] if rules.service_target else 0.0, siting.service_distance
     m.trips = pyo.Set(dimen=2)
     m.share = pyo.Var(m.trips, bounds=(0, 1), domain=pyo.Binary if rules.single_source else pyo.Reals)
     m.served, m.only_if_open = pyo.Constraint(markets), pyo.Constraint(m.trips)

@@ -75,10 +75,12 @@ def _too_few_to_reach(siting: Siting, run: Run) -> NoPlanError | None:
     ):
         longest = siting.distances.nearest(center.sites).max()
         remedies.append(f"raise {limit_name(siting)} to {'at least ' * limited}{figure_up(longest)}")
-    most = _briefly(bare.under(objective="covered demand", max_distance=None, radius=reach), run)
+    most = _briefly(bare.under(objective="covered demand", max_distance=None, radius=siting.limit), run)
     left_out = siting.markets[siting.distances.nearest(most.sites) > reach] if most else siting.markets[:0]
     listed = some_of(siting.problem.markets["name"].iloc[left_out].tolist())
-    within = f"within {figure(reach)} {siting.problem.unit}" if reach < ANY_ROUTE else "by the routes given"
+    within = (
+        f"within {figure(siting.limit)} {siting.problem.unit}" if reach < ANY_ROUTE else "by the routes given"
+    )
     example = f": placed to reach the most demand, they miss {listed}" if listed else ""
     return NoPlanError(
         f"{counted(count, 'storage')} cannot reach every market {within}{example}. {_either(remedies)}",
@@ -94,7 +96,7 @@ def _too_few_for_service(siting: Siting, run: Run) -> NoPlanError | None:
     most = _briefly(bare.under(objective="covered demand", radius=within, service_target=None), run)
     if most is None or most.bound is None or most.bound >= (share - SLACK) * siting.total:
         return None
-    far = siting.distances.nearest(most.sites) > within
+    far = siting.distances.nearest(most.sites) > siting.service_distance
     reached = percent_down(siting.demand[~far].sum() / siting.total)
     remedies = [*_fewest(siting, run), f"lower the target (--service-share) to {reached}"]
     return NoPlanError(

@@ -43,7 +43,7 @@ def percent_down(share: float) -> str:
 
 
 def limit_name(siting: Siting) -> str:
-    if siting.reach == siting.rules.max_distance:
+    if siting.limit == siting.rules.max_distance:
         return "the longest trip (--max-distance)"
     return "the radius (--radius)"
 
@@ -126,7 +126,7 @@ def _refuse_out_of_reach(siting: Siting, closest: Floats) -> None:
         far, unit = far[np.argsort(-closest[far], kind="stable")], siting.problem.unit
         listed = names(siting, far, [f"{figure_up(trip)} {unit}" for trip in closest[far]])
         raise NoPlanError(
-            f"No site is within {figure(siting.reach)} {unit} of {counted(len(far), 'market')}: {listed}. "
+            f"No site is within {figure(siting.limit)} {unit} of {counted(len(far), 'market')}: {listed}. "
             f"Raise {limit_name(siting)} to at least {figure_up(closest.max())}, or add nearer candidates.",
             siting.markets[far],
         )
@@ -134,7 +134,8 @@ def _refuse_out_of_reach(siting: Siting, closest: Floats) -> None:
 
 def _refuse_service(siting: Siting, closest: Floats) -> None:
     share, within = siting.rules.service_target or (0.0, 0.0)
-    possible, unit = siting.demand[closest <= within].sum() / siting.total, siting.problem.unit
+    possible = siting.demand[closest <= siting.service_distance].sum() / siting.total
+    unit = siting.problem.unit
     if possible < share - SLACK / 2:
         order = np.argsort(closest)
         last = np.searchsorted(np.cumsum(siting.demand[order]), (share - SLACK / 2) * siting.total)
@@ -142,7 +143,7 @@ def _refuse_service(siting: Siting, closest: Floats) -> None:
             f"Only {percent_down(possible)} of the demand is within {figure(within)} {unit} of any site, "
             f"and the service target is {figure(100 * share)}%. Lower it (--service-share), raise its "
             f"distance (--service-distance) to at least {figure_up(closest[order[last]])}, or add sites.",
-            siting.markets[closest > within],
+            siting.markets[closest > siting.service_distance],
         )
 
 

@@ -92,10 +92,31 @@ class Siting:
         return np.array(self.sites[column].fillna(blank), np.float64)
 
     @property
-    def reach(self) -> float:
-        """The longest trip allowed."""
+    def limit(self) -> float:
+        """The longest trip allowed, as it was given."""
         radius = self.rules.radius if self.rules.objective == "storages" else None
         return min(limit for limit in (self.rules.max_distance, radius, ANY_ROUTE) if limit is not None)
+
+    @property
+    def reach(self) -> float:
+        """The same, to compare computed distances with. So are `radius` and `service_distance`."""
+        return min(self.problem.widened(self.limit), ANY_ROUTE)
+
+    @property
+    def radius(self) -> float:
+        return self.problem.widened(self.rules.radius or 0.0)
+
+    @property
+    def service_distance(self) -> float:
+        return self.problem.widened(self.rules.service_target[1]) if self.rules.service_target else math.inf
+
+    def snapped(self, trips: Floats) -> Floats:
+        """The trips, with each that only rounding puts beyond a limit set to that limit."""
+        rules = self.rules
+        for limit in {rules.max_distance, rules.radius, rules.service_target and rules.service_target[1]}:
+            if limit is not None:
+                trips = np.where(trips <= self.problem.widened(limit), np.minimum(trips, limit), trips)
+        return trips
 
     @property
     def straight(self) -> bool:
@@ -141,8 +162,8 @@ class Siting:
     def task(self) -> Task:
         """Everything as dense tables, for the solver of side constraints."""
         trips = self.distances.block(np.arange(len(self.markets)), np.arange(len(self.sites)))
-        share, within = self.rules.service_target or (0.0, math.inf)
-        far = np.ascontiguousarray(trips > within)
+        share = self.rules.service_target[0] if self.rules.service_target else 0.0
+        far = np.ascontiguousarray(trips > self.service_distance)
         return Task(
             np.ascontiguousarray(weighted(trips, self.rules.rate * self.demand, self.reach)),
             *(self.demand, self.fixed, self.capacity, self.min_load, self.must_open),
