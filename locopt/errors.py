@@ -21,6 +21,15 @@ class NoPlanError(LocoptError):
         self.markets = tuple(map(int, markets))
 
 
+class UndecidedError(NoPlanError):
+    """The search ended with neither a plan nor a proof that there is none."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            "No plan was found before the search ended, though one may exist. Allow more time (--time-limit)."
+        )
+
+
 class CheckError(LocoptError):
     """A solver's plan failed the independent recheck, which is a fault in locopt."""
 

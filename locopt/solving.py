@@ -11,7 +11,7 @@ import pandas as pd
 from locopt.assemble import assemble
 from locopt.check import check
 from locopt.distances.straight import Straight
-from locopt.errors import InputError, NoPlanError
+from locopt.errors import InputError, NoPlanError, UndecidedError
 from locopt.models.base import Model, Solution
 from locopt.plan import Plan
 from locopt.problem import Problem
@@ -61,17 +61,19 @@ def solve(
 
 
 def _search(problem: Problem, model: Model, run: Run) -> Solution:
-    """The model's search, with a word on compiling if that used up the time."""
+    """The model's search, with a word on any mishap, and on compiling if that used up the time."""
 
     def excuses() -> list[str]:
         spent = f"{watch.seconds:.0f} s went on compiling the solver, which happens once. Solve again."
-        return [spent] if watch.seconds >= 1 and run.expired() else []
+        return [*dict.fromkeys(run.mishaps), *([spent] if watch.seconds >= 1 and run.expired() else [])]
 
     with watching_compiles(run) as watch:
         try:
             solution = model.search(problem, run)
         except NoPlanError as error:
-            raise NoPlanError(" ".join([str(error), *excuses()]), error.markets) from None
+            cut_off = isinstance(error, UndecidedError) and run.mishaps
+            said = "No plan was found, though one may exist." if cut_off else str(error)
+            raise NoPlanError(" ".join([said, *excuses()]), error.markets) from None
     return replace(solution, warnings=[*solution.warnings, *excuses()])
 
 

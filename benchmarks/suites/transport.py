@@ -1,4 +1,4 @@
-"""The transport problem: POT's network simplex against HiGHS, and both against a start from known prices."""
+"""The transport problem: our shortest paths, from no prices and from known ones, against HiGHS."""
 
 from pathlib import Path
 
@@ -9,9 +9,7 @@ from scipy.spatial.distance import cdist
 
 from benchmarks.report import table, timed
 from locopt.arrays import Floats
-from locopt.solvers.run import Run
-from locopt.solvers.transport import transport
-from locopt.solvers.weber.reroute import reroute
+from locopt.solvers.transport import Transport, transport
 
 _MOST_FOR_HIGHS = 200_000  # pairs
 
@@ -21,26 +19,21 @@ def run(data: Path) -> str:
     rows = [_row(n, p) for n, p in ((100, 5), (1_000, 20), (3_000, 40), (100_000, 50))]
     return (
         "## Transport problems\n\n"
-        "Random points in a square, with equal capacities 10% above the mean load. `transport` calls POT, and"
-        " gives it only the markets near a border once there are many. HiGHS is called through SciPy."
-        " `reroute`, which the `weber` search uses, starts from the prices that held before each storage"
-        " moved by about 5% of its zone's width. All give the same cost.\n\n"
-    ) + table(["Markets × storages", "HiGHS", "POT (`transport`)", "From prices (`reroute`)"], rows)
+        "Random points in a square, with equal capacities 10% above the mean load. HiGHS is called through"
+        " SciPy. The `weber` search starts from known prices: here those that held before each storage moved"
+        " by about 5% of its zone's width. All give the same cost.\n\n"
+    ) + table(["Markets × storages", "HiGHS", "locopt", "locopt from known prices"], rows)
 
 
 def _row(n: int, p: int) -> list[str]:
     random = np.random.default_rng(0)
     markets, sites, demand = random.random((n, 2)), random.random((p, 2)), random.lognormal(size=n)
     capacity = np.full(p, 1.1 * demand.sum() / p)
-    prices = transport(
-        cdist(markets, sites + random.normal(0, 0.05 / p**0.5, (p, 2))), demand, capacity
-    ).prices
-    costs = cdist(markets, sites)
-    solved = [
-        timed(lambda: transport(costs, demand, capacity)),
-        timed(lambda: reroute(costs, demand, capacity, prices, Run())),
-    ]
-    totals = [float(costs[flows.market, flows.storage] @ flows.volume) for flows, _ in solved if flows]
+    before = cdist(markets, sites + random.normal(0, 0.05 / p**0.5, (p, 2)))
+    prices, costs = transport(Transport.of(before, demand, capacity)).prices, cdist(markets, sites)
+    problem = Transport.of(costs, demand, capacity)
+    solved = [timed(lambda: transport(problem)), timed(lambda: transport(problem, prices))]
+    totals = [float(costs[flows.market, flows.storage] @ flows.volume) for flows, _ in solved]
     highs = "not run"
     if n * p <= _MOST_FOR_HIGHS:
         total, seconds = timed(lambda: _by_highs(costs, demand, capacity))

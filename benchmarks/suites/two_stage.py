@@ -16,7 +16,7 @@ from locopt.models.two_stage import TwoStage
 from locopt.solvers.metric import cost_table
 from locopt.solvers.stages.improve import Layout, alternate, shor
 from locopt.solvers.stages.search import serve
-from locopt.solvers.transport import transport
+from locopt.solvers.transport import Transport, transport
 from locopt.solvers.weber.ground import make_ground
 
 PLANTS = pd.DataFrame({"x": [0.3, 0.8], "y": [0.4, 0.8], "demand": [0.2, 0.8]})
@@ -110,18 +110,16 @@ def _flows() -> str:
             cost_table(places[:, :3].copy(), sites, False) for places in (task.cells, task.plants)
         )
         through = (first[:, None] + task.rate * second).min(axis=2)
-        by_simplex = partial(transport, through, task.cells[:, 3].copy(), task.plants[:, 3].copy())
+        in_one_stage = partial(transport, Transport.of(through, task.cells[:, 3], task.plants[:, 3]))
         if not rows:
-            by_simplex()  # imports POT
-        (own, seconds), (other, simplex) = timed(partial(serve, task, sites)), timed(by_simplex)
+            in_one_stage()  # loads the compiled code
+        (own, seconds), (other, plain) = timed(partial(serve, task, sites)), timed(in_one_stage)
         apart = abs(through[other.market, other.storage] @ other.volume / own.cost - 1)
-        rows.append(
-            [f"{len(task.cells):,}", f"{1000 * seconds:.1f}", f"{1000 * simplex:.1f}", f"{apart:.0e}"]
-        )
+        rows.append([f"{len(task.cells):,}", f"{1000 * seconds:.1f}", f"{1000 * plain:.1f}", f"{apart:.0e}"])
     return (
-        "The exact flows through twenty given depots to five plants, from nothing: shortest paths "
-        "against the transport solver of `weber`, which uses POT's network simplex.\n\n"
-        + table(["Cells", "Shortest paths, ms", "Network simplex, ms", "Relative difference in cost"], rows)
+        "The exact flows through twenty given depots to five plants, from nothing: the two-stage solver "
+        "against the plain transport solver, given the cheapest way from each cell to each plant.\n\n"
+        + table(["Cells", "Two-stage, ms", "Plain, ms", "Relative difference in cost"], rows)
     )
 
 

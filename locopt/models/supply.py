@@ -13,7 +13,7 @@ from locopt.problem import Problem
 from locopt.solvers.metric import cheapest, cost_table, embed, paired_costs
 from locopt.solvers.stages.search import serve
 from locopt.solvers.stages.task import Task, make_task
-from locopt.solvers.transport import transport
+from locopt.solvers.transport import Transport, transport
 
 _DUST = 1e-11  # a smaller share of a cell or of a depot's load is rounding
 
@@ -95,7 +95,7 @@ class Supply:
         cell = np.flatnonzero(volume > 0)
         depot = used[cheapest(self._cell_points[cell], sites[used], prices[used], self.task.sphere)]
         loads = _sums(depot, volume[cell], len(sites))
-        flows = transport(self._hauls(sites), loads, self.task.plants[:, 3] * loads.sum())
+        flows = transport(Transport.of(self._hauls(sites), loads, self.task.plants[:, 3] * loads.sum()))
         trunk = np.zeros((len(sites), len(self.task.plants)))
         trunk[flows.market, flows.storage] = flows.volume
         return self._solution(depots, prices, cell, depot, volume[cell], trunk)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import register_jitable
 
 from locopt.solvers.kernel_cache import cache_folder
 
@@ -21,6 +22,11 @@ def kernel(function: F) -> F:
 def lean_kernel(function: F) -> F:
     """A kernel that allocates nothing. Without reference counts on its arrays it runs five times as fast."""
     return _compiled(function, _nrt=False)
+
+
+def inner(function: F) -> F:
+    """Compile into each calling kernel. With no entry from Python to build, a first start is much shorter."""
+    return register_jitable(error_model="numpy")(function)
 
 
 def _compiled(function: F, **options: Any) -> F:

@@ -31,6 +31,8 @@ class Run:
     start: Sequence[int] | None = None
     """The candidates that a similar plan opened, for a solver that can begin from them."""
     started: float = field(default_factory=time.perf_counter)
+    mishaps: list[str] = field(default_factory=list)
+    """What went wrong on the way, for the plan's warnings. The stages of a run share the one list."""
 
     def elapsed(self) -> float:
         return time.perf_counter() - self.started

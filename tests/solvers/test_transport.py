@@ -1,13 +1,16 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import sparse
 from scipy.optimize import linprog
 
-from locopt.solvers.run import Run
-from locopt.solvers.transport import central_prices, transport
-from locopt.solvers.weber.reroute import reroute
+from locopt.solvers.transport import InfeasibleError, Transport, central_prices, lower_bound
+from locopt.solvers.transport import transport as solved
+
+
+def transport(costs, demand, capacity, prices=None):
+    return solved(Transport.of(costs, demand, capacity), prices)
 
 
 def instance(seed, n, p, spare, ties=False):
@@ -36,13 +39,13 @@ def assert_optimal(flows, costs, demand, capacity):
 @given(
     st.integers(0, 999), st.integers(1, 30), st.integers(1, 6), st.sampled_from([0, 0.1, 1]), st.booleans()
 )
-def test_both_solvers_match_linear_programming(seed, n, p, spare, ties):
+def test_the_flows_match_linear_programming_from_any_prices(seed, n, p, spare, ties):
     problem = instance(seed, n, p, spare, ties)
     least, guess = by_linear_programming(*problem), np.random.default_rng(seed).random(p)
     for flows in (
         transport(*problem),
-        reroute(*problem, np.zeros(p), Run()),
-        reroute(*problem, guess, Run()),
+        transport(*problem, np.zeros(p)),
+        transport(*problem, guess),
     ):
         assert_optimal(flows, *problem)
         assert problem[0][flows.market, flows.storage] @ flows.volume == pytest.approx(least, abs=1e-9)
@@ -50,11 +53,11 @@ def test_both_solvers_match_linear_programming(seed, n, p, spare, ties):
 
 @pytest.mark.parametrize(("spare", "ties"), [(0, False), (0.2, False), (0.05, True)])
 def test_many_markets_are_solved_exactly_from_any_prices(spare, ties):
-    problem = instance(1, 4000, 9, spare, ties)
+    problem = instance(1, 5000, 9, spare, ties)
     for flows in (
         transport(*problem),
         transport(*problem, np.arange(9.0)),
-        reroute(*problem, np.arange(9.0), Run()),
+        transport(*problem, np.arange(9.0) * 1e17),
     ):
         assert_optimal(flows, *problem)
 
@@ -65,7 +68,7 @@ def test_a_tiny_demand_beside_a_huge_one_is_served_in_full():
         np.array([1e9, 1e-6, 1]),
         np.array([6e8, 6e8]),
     )
-    for flows in (transport(costs, demand, capacity), reroute(costs, demand, capacity, np.zeros(2), Run())):
+    for flows in (transport(costs, demand, capacity), transport(costs, demand, capacity, np.arange(2.0))):
         assert_optimal(flows, costs, demand, capacity)
 
 
@@ -75,3 +78,46 @@ def test_central_prices_are_optimal_and_leave_no_whole_market_on_a_border():
     prices = central_prices(costs, flows, capacity)
     assert_optimal(flows._replace(prices=prices), costs, demand, capacity)
     assert np.diff(np.sort(costs + prices)[:, :2]).min() > 1e-6
+
+
+@settings(max_examples=150)
+@given(st.integers(0, 9999), st.integers(1, 25), st.integers(1, 6), st.booleans(), st.booleans())
+def test_minimum_loads_and_barred_trips_match_linear_programming(seed, n, p, ties, warm):
+    (costs, demand, capacity), random = instance(seed, n, p, 0.4, ties), np.random.default_rng(seed)
+    least, barred = capacity * random.choice([0, 0.5, 0.7, 1], p), random.random((n, p)) < 0.15
+    served, held = sparse.kron(sparse.eye(n), np.ones((1, p))), sparse.kron(np.ones((1, n)), sparse.eye(p))
+    wanted = linprog(
+        costs.ravel(),
+        *(sparse.vstack([held, -held]), np.append(capacity, -least), served, demand),
+        bounds=[(0, 0 if bar else None) for bar in barred.ravel()],
+    )
+    problem = Transport.of(np.where(barred, np.inf, costs), demand, capacity, least)
+    start = random.normal(size=p) if warm else None
+    if not wanted.success:
+        with pytest.raises(InfeasibleError):
+            solved(problem, start)
+        return
+    flows = solved(problem, start)
+    loads = np.bincount(flows.storage, flows.volume, p)
+    assert ((least * (1 - 1e-12) <= loads) & (loads <= capacity * (1 + 1e-12))).all()
+    assert problem.costs[flows.market, flows.storage] @ flows.volume == pytest.approx(wanted.fun, abs=1e-9)
+    assert lower_bound(problem, flows.prices) == pytest.approx(wanted.fun, abs=1e-9)
+    assert lower_bound(problem, flows.prices + 1e18) <= wanted.fun + 1e-12
+
+
+@pytest.mark.parametrize("no_route", [1e9, 1e15, 1e100])
+@pytest.mark.parametrize("spare", [0, 0.1])
+def test_a_huge_cost_that_is_not_paid_changes_nothing(no_route, spare):
+    costs, demand, capacity = instance(5, 40, 4, spare)
+    costs[::3, 0] = 100
+    least = by_linear_programming(costs, demand, capacity)
+    costs[::3, 0] = no_route
+    flows = transport(costs, demand, capacity)
+    assert costs[flows.market, flows.storage] @ flows.volume == pytest.approx(least, rel=1e-12)
+    assert lower_bound(Transport.of(costs, demand, capacity), flows.prices) == pytest.approx(least, rel=1e-11)
+
+
+def test_decimals_that_fit_exactly_are_not_split_or_sent_down_a_dear_route():
+    costs = np.array([[0, 1e15, 1e15], [1, 2, 1e15], [1, 2, 1e15], [9, 9, 0.0]])
+    flows = transport(costs, np.array([1e9 + 0.1, 0.1, 0.2, 1]), np.array([1e9 + 0.1, 0.3, 5]))
+    assert flows.storage.tolist() == [0, 1, 1, 2]

@@ -10,11 +10,7 @@ from locopt.arrays import Floats, Ints
 from locopt.models.base import Solution
 from locopt.models.sited.siting import Siting
 from locopt.solvers.limits.task import Allocation
-from locopt.solvers.transport import Flows, central_prices, transport
-
-NONE_IN_TIME = (
-    "No plan was found before the search ended, though one may exist. Allow more time (--time-limit)."
-)
+from locopt.solvers.transport import Flows, central_prices
 
 
 class Answer(NamedTuple):
@@ -51,6 +47,7 @@ def solution(siting: Siting, answer: Answer, warnings: Iterable[str]) -> Solutio
         candidates=candidates,
         warnings=(*warnings, *answer.warnings),
         distance=distance,
+        cheapest_flows=answer.allocation is None or answer.allocation.cheapest,
     )
 
 
@@ -59,7 +56,7 @@ def _flows(siting: Siting, answer: Answer, prices: Floats) -> pd.DataFrame:
     demand, sites = siting.problem.markets["demand"].to_numpy(), answer.sites
     others, parts = np.arange(len(demand)), []
     if answer.allocation is not None:
-        _, market, site, share = answer.allocation
+        _, market, site, share, *_ = answer.allocation
         rows, storage = siting.markets[market], np.searchsorted(sites, site)
         trips = siting.lengths(siting.markets, sites)[market, storage]
         parts.append((rows, storage, share * demand[rows], trips))
@@ -76,14 +73,20 @@ def _flows(siting: Siting, answer: Answer, prices: Floats) -> pd.DataFrame:
 
 def _prices(siting: Siting, answer: Answer) -> Floats | None:
     """What a unit of each storage's capacity is worth in distance, where that alone shapes the zones."""
-    rules, capacity = siting.rules, siting.capacity[answer.sites]
-    if answer.allocation is None or rules.single_source or rules.service_target or siting.min_load.any():
+    rules, allocation = siting.rules, answer.allocation
+    if allocation is None or rules.single_source or rules.service_target or siting.min_load.any():
         return None
-    trips = siting.lengths(siting.markets, answer.sites)
-    allowed = trips <= siting.reach
-    trips[~allowed] = 2 * (len(capacity) + 1) * (trips[allowed].max() or 1.0)
-    flows: Flows = transport(trips, siting.demand, capacity)
-    return central_prices(trips, flows, capacity) if allowed.all() else flows.prices
+    trips, capacity = siting.lengths(siting.markets, answer.sites), siting.capacity[answer.sites]
+    if allocation.prices is None or rules.rate == 0:
+        return np.zeros(len(capacity))
+    storage, prices = np.searchsorted(answer.sites, allocation.site), allocation.prices / rules.rate
+    flows = Flows(allocation.market, storage, allocation.share * siting.demand[allocation.market], prices)
+    return central_prices(trips, flows, capacity) if trips.max() <= siting.reach else prices
+
+
+def objective_of(siting: Siting, answer: Answer) -> float:
+    flows = _flows(siting, answer, np.zeros(len(answer.sites)))
+    return _objective(siting, answer.sites, flows["volume"].to_numpy(), flows["distance"].to_numpy())[0]
 
 
 def _objective(

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from locopt.arrays import Ints
-from locopt.errors import NoPlanError
-from locopt.models.sited.answer import NONE_IN_TIME, Answer
+from locopt.errors import NoPlanError, UndecidedError
+from locopt.models.sited.answer import Answer
 from locopt.models.sited.formulation import solve_formulation
 from locopt.models.sited.options import PYOMO
 from locopt.models.sited.siting import Siting
@@ -24,7 +24,7 @@ _SHARE_WITHOUT_LIMITS = 0.2  # of the time, for the plan that ignores the side c
 def least_cost(siting: Siting, run: Run, method: str = "auto") -> Answer | None:
     """None if no plan exists. Raises `NoPlanError` if none was found in time."""
     if method == PYOMO:
-        answer = solve_formulation(siting, run)
+        answer = solve_formulation(siting, run, lambda: least_cost(siting, run))
         return answer and _without_idle(siting, answer)
     handling = siting.rules.handling * siting.total
 
@@ -71,7 +71,7 @@ def _with_limits(siting: Siting, run: Run, method: str) -> Answer | None:
         starts, floor = [free.sites, *starts], free.bound or 0.0
     allocation, bound = choose_within_limits(task, run, starts, floor)
     if allocation is None and bound < math.inf:
-        raise NoPlanError(NONE_IN_TIME)
+        raise UndecidedError
     return allocation and Answer(allocation.sites, bound, allocation if siting.limits_loads else None)
 
 

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from locopt.arrays import Floats, Ints
-from locopt.errors import NoPlanError
-from locopt.models.sited.answer import NONE_IN_TIME, Answer
+from locopt.errors import NoPlanError, UndecidedError
+from locopt.models.sited.answer import Answer
 from locopt.models.sited.cheapest import least_cost
 from locopt.models.sited.formulation import solve_formulation
 from locopt.models.sited.options import PYOMO
@@ -26,15 +26,12 @@ _TOLLS = (1e2, 1e4, 1e6, 1e8)  # on a market left out, in mean trips
 def best_cover(siting: Siting, run: Run, method: str = "auto") -> Answer | None:
     """None if no plan exists. Raises `NoPlanError` if none was found in time."""
     if method == PYOMO:
-        answer = solve_formulation(siting, run)
-        if answer is not None and answer.bound is not None and siting.rules.objective == "storages":
-            return answer._replace(bound=math.ceil(answer.bound - 1e-6))
-        return answer
+        return solve_formulation(siting, run, lambda: best_cover(siting, run))
     cover = _tuned_cover(siting, run)
     if cover.sites is None:
         if cover.bound == math.inf:
             return None
-        raise NoPlanError(NONE_IN_TIME)
+        raise UndecidedError
     spare = (siting.rules.count or len(cover.sites)) - len(cover.sites)
     unused = np.setdiff1d(np.arange(len(siting.sites)), cover.sites)
     return Answer(np.union1d(cover.sites, unused[:spare]), cover.bound)
@@ -74,7 +71,7 @@ def cover_with_least_transport(siting: Siting, run: Run, method: str) -> Answer 
     unsure = (
         "Ties were broken by the least transport found in time. A plan that covers as well may have less."
     )
-    return Answer(sites, answer.bound, warnings=(unsure,) if tying.expired() else ())
+    return Answer(sites, answer.bound, warnings=answer.warnings + ((unsure,) if tying.expired() else ()))
 
 
 def _covered(siting: Siting, sites: Ints) -> float:

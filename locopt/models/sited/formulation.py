@@ -1,18 +1,19 @@
 """The candidate models in Pyomo: their plain statement, for model files and to check the solvers by."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
-from locopt.arrays import Floats, Ints
-from locopt.errors import NoPlanError
-from locopt.models.sited.answer import NONE_IN_TIME, Answer
+from locopt.arrays import Floats
+from locopt.errors import UndecidedError
+from locopt.models.sited.answer import Answer, objective_of
 from locopt.models.sited.siting import Siting
-from locopt.solvers.limits.task import Allocation
+from locopt.solvers.limits.serve import serve
+from locopt.solvers.limits.task import Allocation, whole
 from locopt.solvers.mip.from_pyomo import solve_pyomo
-from locopt.solvers.run import Run
+from locopt.solvers.run import PROOF_GAP, Run
 
 _MOST_PAIRS = 1_000_000
 
@@ -40,7 +41,7 @@ def _trips(siting: Siting, run: Run) -> Iterator[tuple[int, float, dict[int, flo
     sites = siting.sites.index.to_numpy()
     for i, demand, row in zip(siting.markets.tolist(), siting.demand.tolist(), table, strict=True):
         if run.expired():
-            raise NoPlanError(NONE_IN_TIME)
+            raise UndecidedError
         allowed = row <= siting.reach
         yield i, demand, dict(zip(sites[allowed].tolist(), row[allowed].tolist(), strict=True))
 
@@ -103,25 +104,47 @@ def _add_serving(m: Any, siting: Siting, run: Run) -> None:
         m.objective = pyo.Objective(expr=fixed + transport + rules.handling * siting.total)
 
 
-def solve_formulation(siting: Siting, run: Run) -> Answer | None:
-    """None if no plan exists."""
+def solve_formulation(siting: Siting, run: Run, tuned: Callable[[], Answer | None]) -> Answer | None:
+    """None if no plan exists. What HiGHS's tolerances leave open is settled by the `tuned` solver.
+
+    That is so if HiGHS finds no solution, if its solution breaks a limit, or if its bound falls short.
+    """
     m = formulate(siting, "siting", run)
     outcome = solve_pyomo(m, run, "Solving with HiGHS")
-    if outcome.values is None:
-        if outcome.complete:
-            return None
-        raise NoPlanError(NONE_IN_TIME)
+    answer = None if outcome.values is None else _answer(m, siting, outcome.bound, run)
+    if answer is not None and (run.expired() or _proved(siting, answer)):
+        return answer
+    if run.expired():
+        raise UndecidedError
+    try:
+        settled = tuned()
+    except UndecidedError:
+        if answer is None:
+            raise
+        return answer
+    said = "HiGHS could not settle this problem, so the plan is the tuned solver's (--method auto)."
+    return settled and settled._replace(warnings=(*settled.warnings, said))
+
+
+def _proved(siting: Siting, answer: Answer) -> bool:
+    objective = objective_of(siting, answer)
+    return answer.bound is not None and abs(objective - answer.bound) <= 0.9 * PROOF_GAP * objective
+
+
+def _answer(m: Any, siting: Siting, bound: float, run: Run) -> Answer | None:
+    """HiGHS's sites, with flows that owe nothing to its tolerances. None if they break a limit."""
     sites = np.flatnonzero([variable.value > 0.5 for variable in m.open.values()])
-    bound = outcome.bound if math.isfinite(outcome.bound) else None
-    return Answer(sites, bound, _allocation(m, siting, sites) if siting.limits_loads else None)
-
-
-def _allocation(m: Any, siting: Siting, sites: Ints) -> Allocation:
-    """The shares without HiGHS's rounding errors."""
-    least = 0.5 if siting.rules.single_source else 1e-10
-    flows = [(i, j, x.value) for (i, j), x in m.share.items() if x.value > least and m.open[j].value > 0.5]
-    rows, columns, share = map(np.array, zip(*flows, strict=True))
-    market = np.searchsorted(siting.markets, rows)
-    return Allocation(
-        sites, market, siting.sites.index.get_indexer(columns), share / np.bincount(market, share)[market]
-    )
+    if siting.rules.objective == "storages" and math.isfinite(bound):
+        bound = math.ceil(bound)
+    answer = Answer(sites, bound if math.isfinite(bound) else None)
+    if not siting.limited:
+        return answer
+    task = siting.task()
+    if siting.rules.single_source and siting.limits_loads:
+        used = [j for (_, j), share in m.share.items() if share.value > 0.5]
+        allocation: Allocation | None = whole(sites, siting.sites.index.get_indexer(used))
+    else:
+        allocation = serve(task, sites, run).allocation
+    if allocation is None or task.objective(allocation) == math.inf:
+        return None
+    return answer._replace(allocation=allocation if siting.limits_loads else None)

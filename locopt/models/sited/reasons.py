@@ -14,9 +14,9 @@ from locopt.models.sited.refusals import figure_up, limit_name, names, percent_d
 from locopt.models.sited.siting import Siting
 from locopt.solvers.budget import within
 from locopt.solvers.cover.solve import ANY_ROUTE
-from locopt.solvers.limits.task import SLACK
+from locopt.solvers.rounding import load_tolerance
 from locopt.solvers.run import Run
-from locopt.solvers.transport import transport
+from locopt.solvers.transport import Transport, transport
 from locopt.wording import counted, figure, some_of
 
 _SECONDS = 2.0  # for each search
@@ -94,7 +94,8 @@ def _too_few_for_service(siting: Siting, run: Run) -> NoPlanError | None:
     share, within = siting.rules.service_target
     bare = siting.without("capacity", "min_load")
     most = _briefly(bare.under(objective="covered demand", radius=within, service_target=None), run)
-    if most is None or most.bound is None or most.bound >= (share - SLACK) * siting.total:
+    wanted = (share - load_tolerance(len(siting.markets))) * siting.total
+    if most is None or most.bound is None or most.bound >= wanted:
         return None
     far = siting.distances.nearest(most.sites) > siting.service_distance
     reached = percent_down(siting.demand[~far].sum() / siting.total)
@@ -115,9 +116,9 @@ def _too_little_in_reach(siting: Siting, run: Run) -> NoPlanError | None:
     barred = np.isinf(siting.task().cost)
     if not barred.any():
         return None
-    flows = transport(barred.astype(np.float64), siting.demand, siting.capacity)
+    flows = transport(Transport.of(barred, siting.demand, siting.capacity))
     stray = barred[flows.market, flows.storage]
-    if flows.volume[stray].sum() <= SLACK * siting.total:
+    if flows.volume[stray].sum() <= load_tolerance(len(siting.markets)) * siting.total:
         return None
     short = np.isin(np.arange(len(barred)), flows.market[stray])
     while True:

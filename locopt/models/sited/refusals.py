@@ -8,7 +8,7 @@ from locopt.arrays import Floats, Ints
 from locopt.errors import InputError, NoPlanError
 from locopt.models.sited.siting import Siting
 from locopt.solvers.cover.solve import ANY_ROUTE
-from locopt.solvers.limits.task import SLACK
+from locopt.solvers.rounding import load_tolerance
 from locopt.wording import counted, figure, some_of
 
 _MOST_PAIRS_WITH_LIMITS = 20_000_000
@@ -83,9 +83,9 @@ def _best_case(siting: Siting, amounts: Floats, *, most: bool) -> Floats:
 def _refuse_capacity(siting: Siting) -> None:
     held = _best_case(siting, siting.capacity, most=True)
     count, need = min(siting.rules.count or len(held), len(held) - 1), siting.total
-    if held[count] >= need * (1 - SLACK / 2):
+    if held[count] >= need * (1 - load_tolerance(len(siting.markets)) / 4):
         return
-    enough = np.flatnonzero(held >= need * (1 - SLACK / 2))
+    enough = np.flatnonzero(held >= need * (1 - load_tolerance(len(siting.markets)) / 4))
     other = f"ask for at least {enough[0]:,} storages (-p)" if len(enough) else "add candidates"
     raise NoPlanError(
         f"{counted(count, 'storage')} can hold at most {figure(held[count])} in all, but the markets need "
@@ -102,7 +102,7 @@ def _refuse_min_loads(siting: Siting) -> None:
         )
     owed = _best_case(siting, siting.min_load, most=False)
     count, need = siting.rules.count or max(1, int(siting.must_open.sum())), siting.total
-    if owed[count] > need * (1 + SLACK / 2):
+    if owed[count] > need * (1 + load_tolerance(len(siting.markets)) / 4):
         most = np.flatnonzero(owed <= need)[-1]
         fewer = f", or ask for at most {counted(most, 'storage')} (-p)" * bool(
             most >= max(1, siting.must_open.sum())
@@ -136,9 +136,9 @@ def _refuse_service(siting: Siting, closest: Floats) -> None:
     share, within = siting.rules.service_target or (0.0, 0.0)
     possible = siting.demand[closest <= siting.service_distance].sum() / siting.total
     unit = siting.problem.unit
-    if possible < share - SLACK / 2:
+    if possible < (wanted := share - load_tolerance(len(siting.markets)) / 4):
         order = np.argsort(closest)
-        last = np.searchsorted(np.cumsum(siting.demand[order]), (share - SLACK / 2) * siting.total)
+        last = np.searchsorted(np.cumsum(siting.demand[order]), wanted * siting.total)
         raise NoPlanError(
             f"Only {percent_down(possible)} of the demand is within {figure(within)} {unit} of any site, "
             f"and the service target is {figure(100 * share)}%. Lower it (--service-share), raise its "
@@ -151,7 +151,7 @@ def _refuse_oversized(siting: Siting) -> None:
     room = np.empty(len(siting.markets))
     for rows, block in siting.distances.blocks(np.arange(len(siting.sites))):
         room[rows] = np.where(block <= siting.reach, siting.capacity, 0.0).max(axis=1)
-    if len(large := np.flatnonzero(siting.demand > room + SLACK / 2 * siting.total)):
+    if len(large := np.flatnonzero(siting.demand > room * (1 + load_tolerance(len(room)) / 4))):
         large = large[np.argsort(-siting.demand[large], kind="stable")]
         notes = [f"needs {figure(siting.demand[i])}, a site holds at most {figure(room[i])}" for i in large]
         raise NoPlanError(

@@ -13,7 +13,7 @@ from locopt.arrays import Bools, Floats, Ints
 from locopt.solvers.jit import lean_kernel
 from locopt.solvers.limits.relaxation import Tables
 from locopt.solvers.limits.rounding import main_sources
-from locopt.solvers.limits.task import SLACK, Allocation, whole
+from locopt.solvers.limits.task import Allocation, whole
 from locopt.solvers.run import Run
 
 _STAGES = 20
@@ -95,7 +95,7 @@ def _shift(t: Tables, s: _State, i: int, storage: int) -> None:
     s.size[old] -= 1
     last = s.members[old, s.size[old]]
     s.members[old, s.place[i]], s.place[last] = last, s.place[i]
-    s.load[old] -= t.demand[i]
+    s.load[old] = s.load[old] - t.demand[i] if s.size[old] else 0.0
     s.load[-1] -= t.demand[i] * t.far[i, s.sites[old]]
     _join(t, s, i, storage)
 
@@ -111,12 +111,12 @@ def _walk(
 ) -> None:
     """Try a move for each row of random `draws`, and keep the best feasible state."""
     n, m = t.cost.shape
-    slack, total, moved = SLACK * t.total / 2, _cost(t, s), True
+    total, moved = _recount(t, s), True
     for step in range(len(draws)):
-        if moved and total < best.cost[0] * (1 - 1e-12) and _feasible(t, s, slack):
+        if moved and total < best.cost[0] * (1 - 1e-12) and _feasible(t, s):
             _keep(s, total, best)
         if step % (2 * n) == 0:
-            _adapt_fines(t, s, slack, unit)
+            _adapt_fines(t, s, unit)
         i, draw, bar = int(draws[step, 0] * n), draws[step, 1], -temperature * math.log(1.0 - draws[step, 2])
         if step % 32 < 31:
             moved, change = _exchange(t, s, i, draw, step % 4 > 0, bar)
@@ -128,10 +128,15 @@ def _walk(
 
 
 @lean_kernel
-def _cost(t: Tables, s: _State) -> float:
+def _recount(t: Tables, s: _State) -> float:
+    """Add up the loads afresh, and return the cost: running sums gather rounding error."""
     total = 0.0
+    for storage in range(len(s.load)):
+        s.load[storage] = 0.0
     for i in range(len(s.owner)):
         total += t.cost[i, s.sites[s.owner[i]]]
+        s.load[s.owner[i]] += t.demand[i]
+        s.load[-1] += t.demand[i] * t.far[i, s.sites[s.owner[i]]]
     for j in s.sites:
         total += t.fixed[j]
     return total
@@ -204,18 +209,18 @@ def _relocate(t: Tables, s: _State, storage: int, there: int, bar: float) -> tup
 
 
 @lean_kernel
-def _feasible(t: Tables, s: _State, slack: float) -> bool:
+def _feasible(t: Tables, s: _State) -> bool:
     for storage, j in enumerate(s.sites):
-        if _excess(s.load[storage], t.min_load[j], t.capacity[j]) > slack:
+        if _excess(s.load[storage], t.min_load[j], t.capacity[j]) > 0:
             return False
-    return bool(s.load[-1] <= t.allowance + slack)
+    return bool(s.load[-1] <= t.allowance)
 
 
 @lean_kernel
-def _adapt_fines(t: Tables, s: _State, slack: float, unit: float) -> None:
+def _adapt_fines(t: Tables, s: _State, unit: float) -> None:
     for storage in range(len(s.load)):
         excess = s.load[-1] - t.allowance
         if storage < len(s.sites):
             excess = _excess(s.load[storage], t.min_load[s.sites[storage]], t.capacity[s.sites[storage]])
-        fine = s.fine[storage] * (1.1 if excess > slack else 0.98)
+        fine = s.fine[storage] * (1.1 if excess > 0 else 0.98)
         s.fine[storage] = min(max(fine, 1e-2 * unit), 1e9 * unit)

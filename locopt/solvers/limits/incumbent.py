@@ -34,6 +34,15 @@ class Incumbent:
         cutoff = self.objective * (1 - PROOF_GAP / 4)
         return min(cutoff, self.objective * (1 + 1e-9) - 1 + 1e-6) if self._whole_costs else cutoff
 
+    def certified(self, bound: float) -> float:
+        """What is proved of all plans, given a bound on those that the cutoff has not ruled out."""
+        if bound < self.cutoff:
+            return bound
+        if self.allocation is None:
+            return math.inf
+        by_whole_costs = self._whole_costs and self.cutoff > self.objective - 1 + 1e-10 * self.objective
+        return self.objective if by_whole_costs else self.cutoff
+
     def offer(self, allocation: Allocation | None) -> None:
         if allocation is not None and (objective := self.task.objective(allocation)) < self.objective:
             self.allocation, self.objective = allocation, objective
@@ -41,13 +50,12 @@ class Incumbent:
     def try_sites(self, sites: Ints) -> float:
         """Serve the markets from these sites, and from where their storages would rather stand.
 
-        Returns their cost with split supply, which is a bound for them with single sourcing.
+        Returns a bound on their cost with split supply, which holds for single sourcing too.
         """
         key = sites.tobytes()
         if key not in self._tried:
-            split = serve(self.task, sites, self.run)
-            cost = self._tried[key] = math.inf if split is None else self.task.objective(split)
-            if split is not None and cost < 1.03 * self.objective:
+            split, self._tried[key] = serve(self.task, sites, self.run)
+            if split is not None and (cost := self.task.objective(split)) < 1.03 * self.objective:
                 self._develop(split, cost)
         return self._tried[key]
 
@@ -75,7 +83,7 @@ class Incumbent:
         while self.allocation is not None and self.objective < last * (1 - 1e-4):
             last = self.objective
             for site in promising:
-                sites, market, source, share = self.allocation
+                sites, market, source, share, *_ = self.allocation
                 if site in sites or self.run.expired():
                     continue
                 gain = share * np.maximum(0.0, task.cost[market, source] - task.cost[market, site])

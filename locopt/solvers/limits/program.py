@@ -5,16 +5,11 @@ the cost of the cheapest of them, and uses no capacity. That relaxes the task: e
 best solution that sends nothing elsewhere is optimal.
 """
 
-import math
-
 import numpy as np
 
 from locopt.arrays import Bools, Floats, Ints
 from locopt.solvers.limits.task import Allocation, Task, whole
 from locopt.solvers.mip.program import Program
-
-_TOTAL = 2.0**14  # demand is scaled to about this in all, so that HiGHS's tolerance is less than ours
-_DUST = 1e-10
 
 
 class SitingProgram(Program):
@@ -40,23 +35,22 @@ class SitingProgram(Program):
 
     def _limit_volumes(self, others: Bools) -> None:
         task = self.task
-        scale = _TOTAL / 2.0 ** math.frexp(task.total)[1]
-        volume, leaving = scale * task.demand[self.market], scale * task.demand[self.leaving]
-        capacity, sites = scale * np.minimum(task.capacity, task.total), np.arange(len(task.fixed))
+        volume, leaving = task.demand[self.market], task.demand[self.leaving]
+        capacity, sites = np.minimum(task.capacity, task.total), np.arange(len(task.fixed))
         loads = self.site, self.share, volume
         if task.capacity.min() < task.total:
             self.constraints(len(sites), loads, (sites, self.open, -capacity), most=0.0)
-            self.constraints(1, (0, self.open, capacity), least=scale * task.total)
+            self.constraints(1, (0, self.open, capacity), least=task.total)
         if task.min_load.any():
             # What goes elsewhere may make up the load of any site.
-            topped = self.variables(np.zeros(len(sites)), upper=scale * task.min_load * others.any(axis=0))
-            owed = sites, self.open, -scale * task.min_load
-            self.constraints(len(sites), loads, (sites, topped, 1.0), owed, least=0.0)
-            self.constraints(1, (0, topped, 1.0), (0, self.elsewhere, -leaving), most=0.0)
+            topped = self.variables(np.zeros(len(sites)), upper=others.any(axis=0) & (task.min_load > 0))
+            owed = sites, self.open, -task.min_load
+            self.constraints(len(sites), loads, (sites, topped, task.min_load), owed, least=0.0)
+            self.constraints(1, (0, topped, task.min_load), (0, self.elsewhere, -leaving), most=0.0)
         if task.allowance < task.total:
             far, gone = task.far[self.market, self.site], ~(others & ~task.far)[self.leaving].any(axis=1)
             late = (0, self.share[far], volume[far]), (0, self.elsewhere[gone], leaving[gone])
-            self.constraints(1, *late, most=scale * task.allowance)
+            self.constraints(1, *late, most=task.allowance)
 
     def values(self, allocation: Allocation) -> Floats:
         """The variables of an allocation whose trips are all listed."""
@@ -72,13 +66,8 @@ class SitingProgram(Program):
     def gone_elsewhere(self, values: Floats) -> Ints:
         return self.leaving[values[self.elsewhere] > 1e-7]
 
-    def allocation(self, values: Floats) -> Allocation | None:
+    def single_sourcing(self, values: Floats) -> Allocation | None:
         """The solution without HiGHS's rounding errors, or None if it sends anything elsewhere."""
         if len(self.gone_elsewhere(values)):
             return None
-        sites, share = self.sites(values), values[self.share]
-        if self.task.single_source:
-            return whole(sites, self.site[share > 0.5])
-        used = (share > _DUST) & np.isin(self.site, sites)
-        market, share = self.market[used], share[used]
-        return Allocation(sites, market, self.site[used], share / np.bincount(market, share)[market])
+        return whole(self.sites(values), self.site[values[self.share] > 0.5])

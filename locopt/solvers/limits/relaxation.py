@@ -2,7 +2,14 @@
 
 With the duty to serve each market lifted, a site on its own takes the most profitable load within its limits,
 which is a continuous knapsack, and the most profitable sites open. The best prices give the bound of the
-strong linear relaxation. They are sought by the volume algorithm of Barahona and Anbil.
+strong linear relaxation. They are sought by the volume algorithm of Barahona and Anbil (2000).
+
+Rounding. Let Λ = Σ_i |price_i| + toll × total demand, and γ = `sum_error` of the markets and the sites. A
+site's worth adds its fixed cost to at most one term for each market. The negative terms come to at most Λ, so
+the terms and all that they are made from have a magnitude of at most fixed + |worth| + 4Λ. Each worth is
+lowered by γ times that, so it is a true lower bound whether or not its site is chosen, and the total is
+lowered by γ times the magnitude of its own terms. The limits are eased by half the task's tolerance, which
+exceeds the error of a load. So the bound holds at any prices, and large ones only make it weak.
 """
 
 import math
@@ -13,15 +20,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from locopt.arrays import Bools, Floats, Ints
-from locopt.solvers.jit import kernel
+from locopt.solvers.jit import inner, kernel
 from locopt.solvers.limits.task import Task
+from locopt.solvers.rounding import sum_error
 from locopt.solvers.run import Run
 
 Indices = NDArray[np.int32]
 
+_LARGEST_PRICE = 1e4
+"""In cutoffs. A price can be worth more than a whole plan, but beyond this its rounding error is too."""
+
 
 class Tables(NamedTuple):
-    """The task for the kernels. `order` lists each market's sites by cost, and `ranked` those costs."""
+    """The task for the kernels. `order` lists each market's sites by cost, and `ranked` those costs.
+
+    The limits on loads and the allowance are eased by half of what the task tolerates.
+    """
 
     cost: Floats
     by_site: Floats
@@ -37,6 +51,8 @@ class Tables(NamedTuple):
     allowance: float
     least: int
     most: int
+    error: float
+    """γ in the argument above."""
 
 
 class _Loads(NamedTuple):
@@ -71,7 +87,6 @@ def tabulate(task: Task, run: Run) -> Tables | None:
         rows = slice(first, first + step)
         order[rows] = np.argsort(task.cost[rows], axis=1)
         ranked[rows] = np.take_along_axis(task.cost[rows], order[rows], axis=1)
-    capacity = np.minimum(task.capacity, task.total)
     return Tables(
         cost=task.cost,
         by_site=np.ascontiguousarray(task.cost.T) if task.min_load.any() else np.empty((0, 0)),
@@ -80,32 +95,35 @@ def tabulate(task: Task, run: Run) -> Tables | None:
         far=task.far,
         demand=task.demand.copy(),  # numba compiles anew for an array that is read-only
         fixed=task.fixed.copy(),
-        capacity=capacity,
-        min_load=task.min_load.copy(),
+        capacity=np.minimum(task.capacity, task.total) * (1 + task.tolerance / 2),
+        min_load=task.min_load * (1 - task.tolerance / 2),
         total=task.total,
-        allowance=float(task.allowance),
+        allowance=float(task.allowance + task.far_slack / 2),
         least=task.counts[0],
         most=task.counts[1],
+        error=sum_error(sum(task.cost.shape)),
     )
 
 
 class Relaxation:
-    def __init__(self, tables: Tables, storages: int, run: Run) -> None:
-        """`storages` is about how many sites a good plan opens."""
+    def __init__(self, tables: Tables, storages: int, cutoff: float, run: Run) -> None:
+        """`storages` is about how many sites a good plan opens. Trips beyond the `cutoff` set no scale."""
         self.tables, self.run = tables, run
         n, m = tables.cost.shape
         self._loads = _Loads(
             np.empty((m, n), np.int32), np.empty((m, n)), np.empty((m, n)), np.zeros(m, np.int64), np.zeros(m)
         )
         last, markets = np.isfinite(tables.ranked).sum(axis=1) - 1, np.arange(n)
-        self.first_prices = np.append(tables.ranked[markets, np.minimum(last, m // (2 * storages))], 0.0)
-        spread = tables.ranked[markets, np.minimum(last, 2 * m // storages)] - tables.ranked[:, 0]
+        first, wide, self._dearest = (
+            np.minimum(tables.ranked[markets, np.minimum(last, rank)], tables.ranked[:, 0] + cutoff)
+            for rank in (m // (2 * storages), 2 * m // storages, m)
+        )
+        self.first_prices, spread = np.append(first, 0.0), wide - tables.ranked[:, 0]
         total = tables.demand.sum()
         unit = (spread.sum() or tables.fixed.sum() or 1.0) / total
         # Steps in proportion to each market's own costs: demands may differ by many orders of magnitude.
         toll = 4 * unit / max(tables.allowance, 0.01 * total) if tables.allowance < total else 0.0
         self.scale = np.append(spread + unit * tables.demand, toll)
-        self._dearest = tables.ranked[markets, last]
         self._batch = max(1, min(25, 20_000_000 // (n * m)))
 
     def bound(self, prices: Floats, opened: Bools, closed: Bools, cutoff: float, effort: int) -> Dual:
@@ -125,7 +143,10 @@ class Relaxation:
         return Dual(value, prices, openness, worth, chosen)
 
     def penalties(self, dual: Dual, free: Bools) -> Floats:
-        """How much the bound rises if each free site is decided against the relaxation's choice."""
+        """How much the bound rises if each free site is decided against the relaxation's choice.
+
+        That exchanges one worth for another, and each has allowed for its rounding already.
+        """
         count, worth = int(dual.chosen.sum()), dual.worth
         dearest = worth.max(where=free & dual.chosen, initial=-math.inf)
         cheapest = worth.min(where=free & ~dual.chosen, initial=math.inf)
@@ -151,18 +172,20 @@ def _ascend(
 ) -> None:
     """Step from the best prices along a running mean of subgradients. `pace` is (bound, step, failures)."""
     trial, gradient, n = np.empty(len(prices)), np.empty(len(prices)), len(prices) - 1
+    largest = _LARGEST_PRICE * cutoff
     for _ in range(steps):
         norm, size = 0.0, 0.0
         for i in range(n + 1):
             if i < n or prices[n] > 0 or slope[n] > 0:
                 norm += scale[i] * slope[i] ** 2
             size += scale[i]
-        if norm == 0 or pace[0] >= cutoff:
+        if norm <= 1e-20 * size or pace[0] >= cutoff:  # a slope of mere rounding error would ask a huge step
             return
         short = min(max(cutoff - pace[0], 0.001 * size) * 1.5, 0.1 * (size + abs(pace[0])))
         for i in range(n + 1):
             trial[i] = prices[i] + pace[1] * short / norm * scale[i] * slope[i]
-        trial[n] = max(trial[n], 0.0)
+            trial[i] = min(max(trial[i], -largest), largest) if i < n else trial[i]
+        trial[n] = min(max(trial[n], 0.0), largest / t.total)
         value, _, chosen = _evaluate(t, loads, trial, opened, closed, gradient)
         across, apart = 0.0, 1e-300
         for i in range(n + 1):
@@ -190,30 +213,38 @@ def _evaluate(
     """The bound at these prices, each site's worth, and the sites chosen. Fills in the subgradient."""
     n, m = t.cost.shape
     worth, held = _offers(t, loads, prices, closed)
+    value, magnitude, count = -prices[n] * t.allowance, prices[n] * t.total, 0
+    for i in range(n):
+        value, magnitude, gradient[i] = value + prices[i], magnitude + abs(prices[i]), 1.0
+    gradient[n] = -t.allowance
     for j in range(m):
-        if closed[j]:
-            worth[j] = np.inf
-        elif held[j] > t.capacity[j]:
+        if held[j] > t.capacity[j]:
             worth[j] = t.fixed[j] + _fill(loads, j, t.capacity[j])
+        worth[j] = np.inf if closed[j] else _lowered(worth[j], t.fixed[j] + 4 * magnitude, t.error)
     chosen, again = opened, True
     while again:  # a minimum load only adds to a site's worth, so it matters only for the sites chosen
         chosen, again = _choose(worth, opened, t.least, t.most), False
         for j in range(m):
             if chosen[j] and held[j] < t.min_load[j]:
-                worth[j], held[j], again = _top_up(t, loads, prices, j), t.min_load[j], True
-    value, count = -prices[n] * t.allowance, 0
-    for i in range(n):
-        value += prices[i]
-        gradient[i] = 1.0
-    gradient[n] = -t.allowance
+                worth[j] = _lowered(_top_up(t, loads, prices, j), t.fixed[j] + 4 * magnitude, t.error)
+                held[j], again = t.min_load[j], True
     for j in range(m):
         if chosen[j]:
-            value, count = value + worth[j], count + 1
+            value, magnitude, count = value + worth[j], magnitude + abs(worth[j]), count + 1
             for k in range(loads.size[j]):
                 i = loads.market[j, k]
                 gradient[i] -= loads.volume[j, k] / t.demand[i]
                 gradient[n] += loads.volume[j, k] * t.far[i, j]
-    return float(value) if t.least <= count <= t.most else np.inf, worth, chosen
+    return (
+        _lowered(float(value), float(magnitude), t.error) if t.least <= count <= t.most else np.inf,
+        worth,
+        chosen,
+    )
+
+
+@inner
+def _lowered(value: float, magnitude: float, error: float) -> float:
+    return value - error * (abs(value) + magnitude) if value < np.inf else value
 
 
 @kernel
@@ -262,7 +293,7 @@ def _top_up(t: Tables, loads: _Loads, prices: Floats, j: int) -> float:
     for k in range(loads.size[j]):
         dearest = max(dearest, net[k])
     loads.ceiling[j] = 1.2 * dearest + 0.2 * abs(worth - t.fixed[j]) / t.min_load[j]
-    return float(worth) if held >= t.min_load[j] * (1 - 1e-9) else np.inf
+    return float(worth) if held >= t.min_load[j] else np.inf
 
 
 @kernel

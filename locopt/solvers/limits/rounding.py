@@ -40,7 +40,7 @@ def round_by_stages(task: Task, split: Allocation, run: Run) -> Allocation | Non
             _tie(market, flows, eased, room)
         if len(large) <= len(sites) * stage // _MOST_ROUNDS:
             eased = _drawn_in(eased, part, site)
-        flows = serve(eased, sites, run)
+        flows = serve(eased, sites, run).allocation
     return None
 
 
@@ -58,7 +58,7 @@ def _drawn_in(eased: Task, true: Task, site: Ints) -> Task:
     late = true.demand[true.far[np.arange(len(site)), site]].sum()
     return replace(
         eased,
-        capacity=eased.capacity - np.clip(1.5 * (load - true.capacity), 0.0, most),
+        capacity=np.maximum(0.0, eased.capacity - np.clip(1.5 * (load - true.capacity), 0.0, most)),
         min_load=eased.min_load + np.clip(1.5 * (true.min_load - load), 0.0, most),
         allowance=max(0.0, eased.allowance - min(max(0.0, late - true.allowance), most)),
     )

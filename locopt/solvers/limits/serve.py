@@ -1,55 +1,88 @@
-"""The cheapest flows from given sites, where markets may be split."""
+"""The cheapest flows from given sites, where markets may be split, and the bound that their duals give."""
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from locopt.arrays import Floats, Ints
-from locopt.solvers.limits.task import SLACK, Allocation, Task, whole
+from locopt.solvers.limits.task import Allocation, Task, whole
+from locopt.solvers.rounding import EPSILON, sum_error
 from locopt.solvers.run import Run
-from locopt.solvers.transport import transport
+from locopt.solvers.transport import InfeasibleError, OutOfTimeError, Transport, lower_bound, transport
 
-_MOST_ROUNDS = 60
+_MOST_ROUNDS = 200
+_QUICK_TRIPS = 200_000  # with no more, all the rounds take only a moment
+
+
+class Served(NamedTuple):
+    allocation: Allocation | None
+    bound: float
+    """No flows from these sites cost less, with the fixed costs. Infinite if there are none."""
 
 
 class _Priced(NamedTuple):
-    """Flows that are cheapest at some toll on far trips, with their own cost and their far volume."""
+    """Flows that are cheapest at some unit costs, and a bound at those. Their own cost, and far volume."""
 
     allocation: Allocation
+    bound: float
     cost: float
     late: float
 
 
-def serve(task: Task, sites: Ints, run: Run) -> Allocation | None:
-    """None if these sites cannot serve the markets within the limits. Cheapest, unless the run ends first."""
+def serve(task: Task, sites: Ints, run: Run) -> Served:
+    """A finite bound without an allocation means that time ran out, or that rounding left it undecided."""
     part = task.only(sites)
     if not len(sites) or part.counts[0] > part.counts[1] or np.any(part.min_load > part.capacity):
-        return None
-    found = _on_target(part, run)
-    return found and Allocation(sites, found.market, sites[found.site], found.share)
+        return Served(None, math.inf)
+    try:
+        found, bound = _on_target(part, run)
+    except InfeasibleError:
+        return Served(None, math.inf)
+    except OutOfTimeError:
+        return Served(None, 0.0)
+    bound += float(part.fixed.sum()) * (1 - sum_error(len(sites)))
+    return Served(found and found._replace(sites=sites, site=sites[found.site]), bound)
 
 
-def _on_target(task: Task, run: Run) -> Allocation | None:
-    """Put a toll on far trips, and blend the two cheapest flows at the toll that meets the target."""
-    slack = SLACK * task.total / 2
-    cheap = _priced(task, task.cost)
-    if cheap is None or cheap.late <= task.allowance + slack:
-        return cheap and cheap.allocation
-    late = task.far * task.demand[:, None]
-    prompt = _priced(task, np.where(np.isfinite(task.cost), late, np.inf))
-    if prompt is None or prompt.late > task.allowance + slack:
-        return None
+def _on_target(task: Task, run: Run) -> Served:
+    """Put a toll on far trips, and blend the two cheapest flows at the toll that meets the target.
+
+    At any toll θ ≥ 0, flows that meet the target cost at least the tolled optimum less θ × allowance. The
+    allowance is a share of the total demand, so its own rounding error is a few ε of that total.
+    """
+    unit, most = task.cost / task.demand[:, None], task.allowance + task.far_slack / 2
+    cheap = _priced(task, unit, None, run)
+    if cheap.late <= most:
+        return Served(cheap.allocation, cheap.bound)
+    bound, allowance = cheap.bound, task.allowance + 4 * EPSILON * task.total
+    prompt = _priced(task, np.where(np.isfinite(unit), task.far, np.inf), None, run)
+    if prompt.late > most:
+        return Served(None, math.inf if prompt.bound > allowance else bound)
+    prices, settled = cheap.allocation.prices, False
     for _ in range(_MOST_ROUNDS):
-        if run.expired():
+        if settled or (unit.size > _QUICK_TRIPS and run.expired()):
             break
         toll = max(0.0, prompt.cost - cheap.cost) / (cheap.late - prompt.late)
-        other = _priced(task, task.cost + toll * late)
-        if other is None or other.cost + toll * other.late >= (cheap.cost + toll * cheap.late) * (1 - 1e-11):
+        try:
+            other = _priced(task, unit + toll * task.far, prices, run)
+        except OutOfTimeError:
             break
-        cheap, prompt = (other, prompt) if other.late > task.allowance + slack else (cheap, other)
-    weight = max(0.0, task.allowance - prompt.late) / (cheap.late - prompt.late)
-    return _blend(cheap.allocation, prompt.allocation, weight)
+        bound, prices = max(bound, other.bound - toll * allowance), other.allocation.prices
+        settled = _ties(other, cheap, toll) or _ties(other, prompt, toll)
+        if other.late > most:
+            cheap = cheap if settled else other
+        elif not settled or other.cost < prompt.cost:  # a huge toll can hide a dear flow behind a tie
+            prompt, settled = other, settled and other.cost > prompt.cost / 2
+    spare = task.allowance - prompt.late
+    weight = spare / (cheap.late - prompt.late) if spare > 4 * EPSILON * task.total else 0.0
+    return Served(_blend(cheap.allocation, prompt.allocation, weight)._replace(cheapest=settled), bound)
+
+
+def _ties(new: _Priced, old: _Priced, toll: float) -> bool:
+    """Whether the new flows are no cheaper than the old at this toll."""
+    return old.cost - new.cost + toll * (old.late - new.late) <= 1e-11 * old.cost
 
 
 def _blend(a: Allocation, b: Allocation, weight: float) -> Allocation:
@@ -58,36 +91,16 @@ def _blend(a: Allocation, b: Allocation, weight: float) -> Allocation:
         np.append(a.market * width + a.site, b.market * width + b.site), return_inverse=True
     )
     share = np.bincount(trip, np.append(weight * a.share, (1 - weight) * b.share)).astype(np.float64)
-    used = share > 1e-13
+    used = share > 0
     return Allocation(a.sites, trips[used] // width, trips[used] % width, share[used])
 
 
-def _priced(task: Task, cost: Floats) -> _Priced | None:
-    sites = np.arange(len(task.fixed))
-    loads_only = replace(task, allowance=task.total)
-    found = whole(sites, cost.argmin(axis=1))
-    if loads_only.objective(found) == np.inf:
-        found = _within_loads(task, cost / task.demand[:, None])
-        if loads_only.objective(found) == np.inf:
-            return None
+def _priced(task: Task, unit: Floats, prices: Floats | None, run: Run) -> _Priced:
+    sites, problem = np.arange(len(task.fixed)), Transport.of(unit, task.demand, task.capacity, task.min_load)
+    found, duals = whole(sites, unit.argmin(axis=1)), np.zeros(len(sites))
+    if replace(task, allowance=math.inf).objective(found) == math.inf:
+        market, site, volume, duals = transport(problem, prices, run)
+        found = Allocation(sites, market, site, volume / task.demand[market])
     trips = found.market, found.site
-    late = found.share * task.far[trips] @ task.demand[found.market]
-    return _Priced(found, float(found.share @ task.cost[trips]), float(late))
-
-
-def _within_loads(task: Task, unit: Floats) -> Allocation:
-    """A transport problem in which a barred trip, or a short load, costs more than any detour.
-
-    A site's minimum load is a storage of its own, which is the cheaper to fill.
-    """
-    sites, allowed = np.arange(len(task.fixed)), np.isfinite(unit)
-    fine = 2 * (len(sites) + 1) * (unit.max(where=allowed, initial=0.0) or 1.0)
-    unit = np.where(allowed, unit, 3 * fine)
-    owed, spare = sites[task.min_load > 0], sites[task.capacity > task.min_load]
-    room = np.append(task.min_load[owed], (task.capacity - task.min_load)[spare])
-    site = np.append(owed, spare)
-    unit = unit.take(site, axis=1)
-    unit[:, : len(owed)] -= fine
-    flows = transport(unit, task.demand, room)
-    found = Allocation(sites, flows.market, site[flows.storage], flows.volume / task.demand[flows.market])
-    return _blend(found, found, 1.0) if len(owed) else found
+    cost, late = found.share @ task.cost[trips], found.share * task.far[trips] @ task.demand[found.market]
+    return _Priced(found._replace(prices=duals), lower_bound(problem, duals), float(cost), float(late))

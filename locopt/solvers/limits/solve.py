@@ -14,11 +14,14 @@ from locopt.solvers.limits.relaxation import Relaxation, tabulate
 from locopt.solvers.limits.task import Allocation, Task
 from locopt.solvers.limits.tree import Tree
 from locopt.solvers.mip.highs import Outcome, solve_program
-from locopt.solvers.run import PROOF_GAP, Run
+from locopt.solvers.run import Run
 
 # Up to these many trips HiGHS proves a plan sooner than the tree, which seldom proves a single sourcing.
 _MOST_TRIPS = 4_000
 _MOST_WHOLE_TRIPS = 20_000
+# A case this small is searched without HiGHS at first, since our own proofs trust no tolerance.
+_FEW_TRIPS = 400
+_NODES_FOR_FEW = 1_000
 _HEATS = 0.1, 0.4, 0.2, 0.4, 0.2, 0.1
 
 
@@ -29,6 +32,8 @@ def choose_within_limits(
 
     `starts` are promising sets of sites, and `floor` is a bound that is known already.
     """
+    if task.allowance == 0:
+        task = replace(task, cost=np.where(task.far, np.inf, task.cost), allowance=task.total)
     least, most = task.counts
     overloaded = np.any((task.min_load > task.capacity) & task.must_open)
     if least > most or overloaded or task.cost.min(axis=1).max() == math.inf:
@@ -37,7 +42,7 @@ def choose_within_limits(
         return None, floor
     best = Incumbent(task, tables, run)
     bound = _search(best, starts, floor)
-    return best.allocation, bound if bound < best.cutoff else best.objective
+    return best.allocation, best.certified(bound)
 
 
 def _search(best: Incumbent, starts: Sequence[Ints], floor: float) -> float:
@@ -56,14 +61,25 @@ def _search(best: Incumbent, starts: Sequence[Ints], floor: float) -> float:
         floor = _learn_from_split_supply(best, starts, floor)
     if not unfinished(floor):
         return floor
-    tree = Tree(Relaxation(best.tables, storages, run), best, floor)
+    tree = Tree(Relaxation(best.tables, storages, best.cutoff, run), best, floor)
+    if task.cost.size <= _FEW_TRIPS:
+        _search_alone(tree, _NODES_FOR_FEW)
     _grow(tree, nodes=min(len(task.fixed) ** 2 // 4, 2000 if task.single_source else 300))
     if best.allocation is not None and unfinished(tree.bound):
         for heat in _HEATS if task.single_source else ():
             best.anneal(best.allocation, min(300 * len(task.demand) ** 2, 5_000_000), heat)
         if _trips(tree)[0].sum() > (_MOST_WHOLE_TRIPS if task.single_source else _MOST_TRIPS):
             _grow(tree, nodes=math.inf)
-    return _settle(tree) if unfinished(tree.bound) else tree.bound
+    bound = _settle(tree) if unfinished(tree.bound) else tree.bound
+    if unfinished(bound):  # HiGHS died, or its tolerances are too coarse for these figures
+        _search_alone(tree, math.inf)
+    return max(bound, tree.bound)
+
+
+def _search_alone(tree: Tree, nodes: float) -> None:
+    _grow(tree, nodes)
+    if tree.best.task.single_source:
+        tree.settle_sources(nodes)
 
 
 def _learn_from_split_supply(best: Incumbent, starts: Sequence[Ints], floor: float) -> float:
@@ -75,7 +91,7 @@ def _learn_from_split_supply(best: Incumbent, starts: Sequence[Ints], floor: flo
     bound = _search(split, starts, floor)
     if split.allocation is not None:
         best.try_sites(split.allocation.sites)
-    return bound if bound < split.cutoff else split.objective * (1 - PROOF_GAP / 4)
+    return split.certified(bound)
 
 
 def _roomiest(task: Task, count: int) -> Ints:
@@ -96,7 +112,7 @@ def _trips(tree: Tree) -> tuple[Bools, Bools]:
     net = task.cost - dual.prices[:-1, None]
     possible = np.isfinite(task.cost) & ~closed
     if task.single_source:
-        possible &= task.demand[:, None] <= task.capacity + 1e-9 * task.total
+        possible &= task.demand[:, None] <= task.capacity * (1 + task.tolerance)
         if not task.min_load.any():
             opening = np.where(dual.chosen, 0.0, relaxation.penalties(dual, ~opened & ~closed))
             possible &= dual.value + opening + np.maximum(net, 0.0) < best.cutoff
@@ -129,16 +145,14 @@ def _solve(program: SitingProgram, best: Incumbent, bound: float) -> Outcome:
     def watch(state: Outcome) -> None:
         if state.values is not None and program.cost @ state.values < best.cutoff:
             if best.task.single_source:
-                best.offer(program.allocation(state.values))
+                best.offer(program.single_sourcing(state.values))
             best.try_sites(program.sites(state.values))
         _report(best, "Proving with HiGHS", max(bound, state.bound))
 
     start = None if best.allocation is None else program.values(best.allocation)
-    return solve_program(
-        program, best.run, start=start, watch=watch, options={"mip_feasibility_tolerance": 1e-8}
-    )
+    return solve_program(program, best.run, start=start, watch=watch)
 
 
 def _report(best: Incumbent, stage: str, bound: float) -> None:
-    if (bound := min(bound, best.objective)) < math.inf:
+    if (bound := best.certified(bound)) < math.inf:
         best.run.report(stage, None if best.allocation is None else best.objective, bound)

@@ -14,9 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from locopt.arrays import Bools, Floats, Ints
-
-SLACK = 1e-9
-"""The share of the total demand by which rounding may leave a load beyond its limit."""
+from locopt.solvers.rounding import load_tolerance
 
 
 class Allocation(NamedTuple):
@@ -26,6 +24,10 @@ class Allocation(NamedTuple):
     market: Ints
     site: Ints
     share: Floats
+    prices: Floats | None = None
+    """The capacity duals of the open sites, if the flows are those of one transport problem."""
+    cheapest: bool = True
+    """False if the search for split flows was cut short."""
 
 
 @dataclass(frozen=True)
@@ -49,10 +51,20 @@ class Task:
     def total(self) -> float:
         return float(self.demand.sum())
 
+    @property
+    def tolerance(self) -> float:
+        """The share by which a load may miss its limit."""
+        return load_tolerance(len(self.demand))
+
+    @property
+    def far_slack(self) -> float:
+        """The same, as a volume beyond the allowance."""
+        return self.tolerance * self.total if self.allowance > 0 else 0.0
+
     @cached_property
     def counts(self) -> tuple[int, int]:
         """The fewest and the most sites that a solution can open."""
-        free, slack = ~self.must_open, SLACK * self.total
+        free, slack = ~self.must_open, load_tolerance(sum(self.cost.shape)) / 2 * self.total
         kept = int(self.must_open.sum())
         held = np.cumsum(np.append(self.capacity[~free].sum(), np.sort(self.capacity[free])[::-1]))
         owed = np.cumsum(np.append(self.min_load[~free].sum(), np.sort(self.min_load[free])))
@@ -73,14 +85,14 @@ class Task:
 
     def objective(self, allocation: Allocation) -> float:
         """The allocation's cost, or infinity if it breaks a limit on loads, service or the count."""
-        sites, market, site, share = allocation
-        volume, slack = share * self.demand[market], SLACK * self.total
+        sites, market, site, share, *_ = allocation
+        volume = share * self.demand[market]
         load = np.bincount(site, volume, len(self.fixed))[sites]
         if (
             self.count not in (None, len(sites))
-            or np.any(load > self.capacity[sites] + slack)
-            or np.any(load < self.min_load[sites] - slack)
-            or volume[self.far[market, site]].sum() > self.allowance + slack
+            or np.any(load > self.capacity[sites] * (1 + self.tolerance))
+            or np.any(load < self.min_load[sites] * (1 - self.tolerance))
+            or volume[self.far[market, site]].sum() > self.allowance + self.far_slack
         ):
             return math.inf
         return float(self.fixed[sites].sum() + share @ self.cost[market, site])

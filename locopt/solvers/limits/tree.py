@@ -10,6 +10,7 @@ import numpy as np
 from locopt.arrays import Bools, Floats, Ints
 from locopt.solvers.limits.incumbent import Incumbent
 from locopt.solvers.limits.relaxation import Dual, Relaxation
+from locopt.solvers.limits.single_source import branch_on_markets
 
 _ROOT_ROUNDS = 6
 _ROOT_EFFORT = 400
@@ -39,19 +40,20 @@ class Tree:
             if floor >= best.cutoff or best.run.expired():
                 break
             best.try_sites(self._rounded(self.root, opened, closed))
-            best.run.report("Bounding", _finite(best.objective), min(floor, best.objective))
+            best.run.report("Bounding", _finite(best.objective), best.certified(floor))
             if last < self.root.value < last + 0.02 * (best.cutoff - last):
                 break
         self._numbers = itertools.count()
         self._first = _Node(floor, next(self._numbers), prices, opened, closed)
         self._polished = math.inf
         self._waiting = [self._first]
-        self._unsettled = math.inf  # the least bound of the sets of sites whose single sourcing is unproved
+        self._unsettled: list[tuple[float, list[int]]] = []
+        """A heap of the sets of sites whose cost is not proved, as with single sourcing, by their bounds."""
 
     @property
     def bound(self) -> float:
-        bound = min(self._waiting[0].bound if self._waiting else math.inf, self._unsettled)
-        return bound if bound < self.best.cutoff else self.best.objective
+        least = [heap[0][0] for heap in (self._waiting, self._unsettled) if heap]
+        return self.best.certified(min(least, default=math.inf))
 
     @property
     def exhausted(self) -> bool:
@@ -69,6 +71,16 @@ class Tree:
         if node is not None:
             heapq.heappush(self._waiting, node)
 
+    def settle_sources(self, most_nodes: float) -> None:
+        """Prove the single sourcing of one unsettled set of sites after another, by branching on markets."""
+        best, left = self.best, []
+        while self._unsettled and most_nodes > 0 and not best.run.expired():
+            bound, sites = heapq.heappop(self._unsettled)
+            bound, nodes = branch_on_markets(best, np.array(sites), bound, most_nodes)
+            left.append((bound, sites))
+            most_nodes -= nodes
+        self._unsettled = sorted(self._unsettled + left)
+
     def _polish(self) -> None:
         best, openness = self.best, self.root.openness
         if self.bound * _WIDE_GAP < best.objective < self._polished:
@@ -85,8 +97,9 @@ class Tree:
         opened, closed = self._fixed(dual, node.opened, node.closed)
         free, count = ~opened & ~closed, int(opened.sum())
         if not free.any() or count == self.relaxation.tables.most:
-            split = best.try_sites(np.flatnonzero(opened))
-            self._unsettled = min(self._unsettled, bound if best.run.expired() else max(bound, split))
+            sites = np.flatnonzero(opened)
+            if (bound := max(bound, best.try_sites(sites))) < best.cutoff:
+                heapq.heappush(self._unsettled, (bound, sites.tolist()))
             return None
         doubt = np.where(free, np.minimum(dual.openness, 1 - dual.openness), -1.0)
         if doubt.max() < 0.2 or self.nodes % 4 == 0:

@@ -2,6 +2,9 @@
 
 HiGHS can go for many seconds without looking at its time limit or an interrupt. So only a brief attempt is
 made in this process, and a longer search gets a process of its own, which can be ended at any moment.
+
+Its bounds are the one kind that locopt does not derive itself. They are taken only for the well-scaled
+relaxation that `Program.arrays` makes, and are lowered by what its tolerances could hide: see `_trusted`.
 """
 
 import contextlib
@@ -13,17 +16,24 @@ import sys
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from locopt.arrays import Floats
 from locopt.solvers.mip.program import Program
+from locopt.solvers.rounding import sum_error
 from locopt.solvers.run import PROOF_GAP, Run
+
+if TYPE_CHECKING:
+    from locopt.solvers.mip.worker import State
 
 _BRIEF_SECONDS = 0.6
 _BRIEF_SIZE = 60_000
 _OBJECTIVE = 2.0**16  # the size of objective that suits HiGHS's absolute tolerances
+_DEAREST = 1e5 * _OBJECTIVE
+_TOLERANCE = 1e-8
+_MOST_RESCALINGS = 4
 
 
 class Outcome(NamedTuple):
@@ -43,63 +53,103 @@ def solve_program(
     options: Mapping[str, Any] | None = None,
 ) -> Outcome:
     """The best solution and bound by the end of the run. `watch` sees them as they improve."""
-    settings = {"mip_rel_gap": PROOF_GAP / 4, "mip_abs_gap": 0.0, "random_seed": run.seed % 2**31}
+    settings = {
+        "mip_rel_gap": PROOF_GAP / 5,
+        "mip_abs_gap": 0.0,
+        "mip_feasibility_tolerance": _TOLERANCE,
+        "dual_feasibility_tolerance": _TOLERANCE / 10,
+        "random_seed": run.seed % 2**31,
+        **(options or {}),
+    }
     costs = np.abs(program.cost[program.cost != 0])
     costs = costs if len(costs) else np.ones(1)
     size = 100 * np.median(costs) if start is None else max(abs(program.cost @ start), costs.min())
-    while True:
+    for rescalings in reversed(range(_MOST_RESCALINGS + 1)):
         scale, outcome = _OBJECTIVE / 2.0 ** math.frexp(size)[1], Outcome(start, -math.inf, False)
-        for values, bound, complete in _states(program, scale, start, settings | dict(options or {}), run):
+        for values, bound, complete, _ in _states(program, scale, start, settings, run):
             values = outcome.values if values is None else values
             found = size if values is None else max(abs(program.cost @ values), costs.min())
-            if found < size / 1e4:  # so far below the size expected that the tolerances could hide better
-                start, size = values, found
-                break
-            if bound == math.inf and values is not None:
-                continue  # "no solution" beside a known one is a numerical failure, and proves nothing
-            outcome = Outcome(values, max(outcome.bound, bound / scale), complete)
+            if bound < math.inf or values is None:  # "no solution" beside a known one proves nothing
+                outcome = Outcome(values, max(outcome.bound, _trusted(program, bound, scale)), complete)
             if watch is not None:
                 watch(outcome)
+            # So far from the size expected that tolerances could hide a better one, or that costs were cut.
+            if rescalings and (found < size / 500 or (complete and found > size * 1e4)):
+                start, size = values, found
+                break
         else:
-            return outcome
+            break
+    return outcome
+
+
+def _trusted(program: Program, bound: float, scale: float) -> float:
+    """HiGHS's bound in the program's own units, less what its tolerances could hide.
+
+    A node is dropped within `_TOLERANCE` of the cutoff, and each reduced cost may be wrong by a tenth of
+    that, over a range of at most 1. Sums of costs up to `_DEAREST` add their rounding. The tolerance on the
+    rows admits more solutions, which can only lower a bound. A huge gain cannot be cut down as a huge cost
+    is, so with one there is only the bound that ignores the rows.
+    """
+    plain = float(np.minimum(program.cost * program.lower, program.cost * program.upper).sum())
+    plain -= sum_error(len(program.cost)) * abs(plain)
+    if bound < math.inf and program.cost.min() * scale < -_DEAREST:
+        return plain
+    largest = min(float(np.abs(program.cost).max()) * scale, _DEAREST)
+    hidden = _TOLERANCE * (1 + len(program.cost) / 10) + 1e-13 * max(largest, _OBJECTIVE)
+    return max(plain, (bound - hidden) / scale) if bound > -math.inf else bound
 
 
 def _states(
     program: Program, scale: float, start: Floats | None, options: dict[str, Any], run: Run
-) -> Iterator[tuple[Any, float, bool]]:
+) -> Iterator["State"]:
     from locopt.solvers.mip.worker import call
 
     if run.expired():
         return
-    model = program.arrays(scale)
+    model = program.arrays(scale, _DEAREST)
     if program.size <= _BRIEF_SIZE:
-        state = call(model, start, options | {"time_limit": min(_BRIEF_SECONDS, run.remaining())})
-        yield state
-        if state[2]:
+        yield (state := call(model, start, options | {"time_limit": min(_BRIEF_SECONDS, run.remaining())}))
+        if state[-1]:
             return
     if not run.expired():
         yield from _in_own_process((model, start, options), run)
 
 
-def _in_own_process(arguments: tuple[Any, ...], run: Run) -> Iterator[tuple[Any, float, bool]]:
+def _in_own_process(arguments: tuple[Any, ...], run: Run) -> Iterator["State"]:
     command = [sys.executable, "-P", str(Path(__file__).with_name("worker.py"))]
     states: queue.SimpleQueue[Any] = queue.SimpleQueue()
     pipe = subprocess.PIPE
-    # A session of its own keeps Ctrl-C, which means "stop and keep the best plan", away from the worker.
-    process = subprocess.Popen(command, stdin=pipe, stdout=pipe, start_new_session=True)
+    try:  # A session of its own keeps Ctrl-C, which means "stop and keep the best plan", away from it.
+        process = subprocess.Popen(command, stdin=pipe, stdout=pipe, start_new_session=True)
+    except OSError as error:
+        run.mishaps.append(f"The HiGHS solver's process could not be started: {error}.")
+        return
     relay = threading.Thread(target=_relay, args=(process, arguments, states), daemon=True)
     relay.start()
     try:
         while not run.expired():
             with contextlib.suppress(queue.Empty):
                 if (state := states.get(timeout=0.05)) is None:
+                    run.mishaps.append(_obituary(process))
                     return
                 yield state
+                if state[-1]:
+                    return
     finally:
         process.kill()
         relay.join()
         with contextlib.suppress(OSError), process:  # closes the pipes
             process.wait()
+
+
+def _obituary(process: "subprocess.Popen[bytes]") -> str:
+    with contextlib.suppress(subprocess.TimeoutExpired):
+        process.wait(timeout=0.5)
+    status = "" if process.returncode is None else f" with exit status {process.returncode}"
+    return (
+        f"The HiGHS solver's process died{status}. If it ran out of memory, close other programs or use "
+        "fewer candidates, and solve again."
+    )
 
 
 def _relay(process: Any, arguments: tuple[Any, ...], states: queue.SimpleQueue[Any]) -> None:

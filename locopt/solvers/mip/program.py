@@ -7,9 +7,12 @@ from numpy.typing import ArrayLike
 
 from locopt.arrays import Floats, Ints
 
+_ROW_SIZE = 2.0**10  # each row's largest coefficient, unless that is 1
+_LEAST_COEFFICIENT = 1e-7  # of its row's largest
+
 
 class Program:
-    """Minimise cost · x, with each x and each row of A x between its limits."""
+    """Minimise cost · x, with each row of A x between its limits, and each x between its own in 0..1."""
 
     def __init__(self) -> None:
         self.cost, self.lower, self.upper = np.empty(0), np.empty(0), np.empty(0)
@@ -47,18 +50,28 @@ class Program:
         """The number of coefficients."""
         return sum(len(rows) for rows, _, _ in self._entries)
 
-    def arrays(self, scale: float) -> tuple[Any, ...]:
-        """The arguments of `Highs.passModel`, with the costs times `scale`."""
+    def arrays(self, scale: float, dearest: float) -> tuple[Any, ...]:
+        """The arguments of `Highs.passModel`, with the costs times `scale` and at most `dearest`.
+
+        HiGHS cannot be trusted with figures of very different sizes, so it is given a relaxation that has
+        none: a cost is only lowered, and a tiny coefficient is left out and its row eased by all that it
+        could add. A bound on the relaxation holds for the program, but a solution must be checked.
+        """
         from scipy.sparse import csc_array
 
         rows, variables, coefficients = map(np.concatenate, zip(*self._entries, strict=True))
-        shape = len(self.least), len(self.cost)
-        matrix = csc_array((coefficients.astype(np.float64), (rows, variables)), shape)
+        shape, largest = (len(self.least), len(self.cost)), np.zeros(len(self.least))
+        np.maximum.at(largest, rows, np.abs(coefficients))
+        factor = np.where(largest == 1, 1.0, np.ldexp(_ROW_SIZE, -np.frexp(largest)[1]))
+        tiny = np.abs(coefficients) < _LEAST_COEFFICIENT * largest[rows]
+        coefficients = coefficients * factor[rows]
+        least = self.least * factor - np.bincount(rows[tiny], np.maximum(coefficients[tiny], 0), shape[0])
+        most = self.most * factor - np.bincount(rows[tiny], np.minimum(coefficients[tiny], 0), shape[0])
+        matrix = csc_array((np.where(tiny, 0.0, coefficients), (rows, variables)), shape)
         matrix.eliminate_zeros()
         by_columns = minimise = 1
-        cost = np.minimum(self.cost * scale, 1e15)  # beyond HiGHS's range; lowering a cost keeps bounds valid
         return (
             *(shape[1], shape[0], matrix.nnz, by_columns, minimise, 0.0),
-            *(cost, self.lower, self.upper, self.least, self.most),
+            *(np.minimum(self.cost * scale, dearest), self.lower, self.upper, least, most),
             *(matrix.indptr, matrix.indices, matrix.data, self.whole),
         )

@@ -14,8 +14,8 @@ from typing import Any
 import highspy
 import numpy as np
 
-State = tuple[Any, float, bool]
-"""A better solution or None, a lower bound, and whether the search is complete."""
+State = tuple[Any, float, bool, bool]
+"""A better solution or None, a lower bound, whether the search is complete, and whether it is over."""
 
 
 def call(
@@ -35,14 +35,14 @@ def call(
     highs.run()
     status, info, statuses = highs.getModelStatus(), highs.getInfo(), highspy.HighsModelStatus
     if status in (statuses.kInfeasible, statuses.kUnboundedOrInfeasible):  # every variable is bounded
-        return None, math.inf, True
+        return None, math.inf, True, True
     found = info.primal_solution_status == highspy.kSolutionStatusFeasible
     values = np.array(highs.getSolution().col_value) if found else None
-    complete = status == statuses.kOptimal
+    complete, over = status == statuses.kOptimal, status != statuses.kTimeLimit
     if not model[-1].any():
-        return values, info.objective_function_value if complete else -math.inf, complete
+        return values, info.objective_function_value if complete else -math.inf, complete, over
     trusted = complete or status in (statuses.kTimeLimit, statuses.kSolutionLimit)
-    return values, info.mip_dual_bound if trusted else -math.inf, complete
+    return values, info.mip_dual_bound if trusted else -math.inf, complete, over
 
 
 def _follow(highs: Any, tell: Callable[[State], None]) -> None:
@@ -52,11 +52,11 @@ def _follow(highs: Any, tell: Callable[[State], None]) -> None:
         nonlocal told
         if told < event.data_out.mip_dual_bound < math.inf:
             told = event.data_out.mip_dual_bound
-            tell((None, told, False))
+            tell((None, told, False, False))
 
     highs.cbMipInterrupt.subscribe(bounded)
     highs.cbMipImprovingSolution.subscribe(
-        lambda event: tell((np.array(event.data_out.mip_solution), -math.inf, False))
+        lambda event: tell((np.array(event.data_out.mip_solution), -math.inf, False, False))
     )
 
 

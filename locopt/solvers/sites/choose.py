@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from locopt.arrays import Bools, Floats, Ints
-from locopt.errors import NoPlanError
+from locopt.errors import UndecidedError
 from locopt.solvers.run import Run
 from locopt.solvers.sites.costs import Costs
 from locopt.solvers.sites.dual import Bound, first_dual
@@ -58,7 +58,7 @@ def choose_sites(
 ) -> Choice | None:
     """Open exactly `p` sites, or any number if `p` is None, at the least fixed plus transport cost.
 
-    None if no choice serves every market. Raises `NoPlanError` if the run ends before that is known.
+    None if no choice serves every market. Raises `UndecidedError` if the run ends before that is known.
     """
     must_open = np.zeros(len(fixed), np.bool_) if must_open is None else np.asarray(must_open, np.bool_)
     if not max(1, must_open.sum()) <= (len(fixed) if p is None else p) <= len(fixed):
@@ -75,7 +75,7 @@ def choose_sites(
     if best.bound == math.inf:
         return None
     if best.objective == math.inf:
-        raise NoPlanError("No plan that serves every market was found in time. Allow more (--time-limit).")
+        raise UndecidedError
     best.report("Finishing", always=True)
     return Choice(best.sites, best.objective, best.bound, tree.root_bound, tree.nodes)
 

@@ -5,14 +5,12 @@ import math
 import numpy as np
 
 from locopt.arrays import Bools, Floats, Ints
-from locopt.solvers.jit import kernel
+from locopt.solvers.jit import inner, kernel
 from locopt.solvers.metric import cheapest, chord2, row, unit_cost
 from locopt.solvers.run import Run
-from locopt.solvers.transport import Flows
+from locopt.solvers.transport import Flows, OutOfTimeError, Transport, transport
 from locopt.solvers.weber.ground import Ground
-from locopt.solvers.weber.inner import inner
 from locopt.solvers.weber.place import place_within
-from locopt.solvers.weber.reroute import reroute
 from locopt.solvers.weber.single import exchange, unsplit
 from locopt.solvers.weber.task import Layout, Task
 
@@ -20,7 +18,6 @@ ROUGH = 1e-5
 """The tolerance while searching. It bounds the gradient, so the error in cost is about its square."""
 
 _HOPE = 6  # a trial is given up when this many more rounds like the last would not reach the goal
-_MANY_MARKETS = 200  # for each storage
 
 
 def alternate(
@@ -69,9 +66,9 @@ def _with_capacities(
     last = Layout(sites, task.whole_flows(np.zeros(len(task.markets), np.int64)), math.inf)
     while True:
         costs = task.costs(sites)
-        prices = _first_prices(costs, task.demand, task.capacity, run) if prices is None else prices
-        flows = reroute(costs, task.demand, task.capacity, prices, run)
-        if flows is None:
+        try:
+            flows = transport(Transport.of(costs, task.demand, task.capacity), prices, run)
+        except OutOfTimeError:
             return last
         cost = float(costs[flows.market, flows.storage] @ flows.volume)
         if cost >= last.cost * (1 - tolerance) or len(task.existing) == len(sites) or run.expired():
@@ -80,16 +77,6 @@ def _with_capacities(
             return Layout(sites, flows, math.inf)
         last, prices, sites = Layout(sites, flows, cost), flows.prices, sites.copy()
         _move_storages(task, sites, flows, tolerance)
-
-
-def _first_prices(costs: Floats, demand: Floats, capacity: Floats, run: Run) -> Floats:
-    """Prices to start from: zero, or for many markets those of a sample of them."""
-    n, p = costs.shape
-    if n <= _MANY_MARKETS * p:
-        return np.zeros(p)
-    costs, demand = costs[::5].copy(), demand[::5] * (demand.sum() / demand[::5].sum())
-    flows = reroute(costs, demand, capacity, _first_prices(costs, demand, capacity, run), run)
-    return np.zeros(p) if flows is None else flows.prices
 
 
 def _move_storages(task: Task, sites: Floats, flows: Flows, tolerance: float) -> None:

@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from locopt.arrays import Floats, Ints
+from locopt.solvers.jit import inner
 from locopt.solvers.metric import chord2, length, row
 from locopt.solvers.weber.descent import axes
 from locopt.solvers.weber.ground import Ground, encloses, lift
-from locopt.solvers.weber.inner import inner
 from locopt.solvers.weber.place import box_radius
 from locopt.solvers.weber.task import Task
 

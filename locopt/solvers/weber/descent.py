@@ -3,9 +3,8 @@
 import math
 
 from locopt.arrays import Floats
-from locopt.solvers.jit import kernel
+from locopt.solvers.jit import inner, kernel
 from locopt.solvers.metric import Vector, length, row
-from locopt.solvers.weber.inner import inner
 
 Slope = tuple[float, float, float, float, float, float, float, float, int]
 

@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from locopt.arrays import Floats
-from locopt.solvers.jit import kernel
+from locopt.solvers.jit import inner, kernel
 from locopt.solvers.metric import Vector
-from locopt.solvers.weber.inner import inner
 
 STACK = 256
 """Room for a depth-first search that halves its pieces down to the precision of a float."""

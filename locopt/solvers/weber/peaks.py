@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from locopt.arrays import Floats
-from locopt.solvers.jit import kernel
+from locopt.solvers.jit import inner, kernel
 from locopt.solvers.metric import chord2, embed, row, unit_cost
 from locopt.solvers.run import Run
 from locopt.solvers.weber.cells import (
@@ -19,7 +19,6 @@ from locopt.solvers.weber.cells import (
     halve,
 )
 from locopt.solvers.weber.ground import Ground, encloses, lift
-from locopt.solvers.weber.inner import inner
 from locopt.solvers.weber.place import box_radius
 from locopt.solvers.weber.quotas import Quotas
 from locopt.solvers.weber.task import Task

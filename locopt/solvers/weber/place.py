@@ -11,11 +11,10 @@ from collections.abc import Callable
 import numpy as np
 
 from locopt.arrays import Floats
-from locopt.solvers.jit import kernel
+from locopt.solvers.jit import inner, kernel
 from locopt.solvers.metric import Vector, chord2, length, row
 from locopt.solvers.weber.descent import descend, slope
 from locopt.solvers.weber.ground import STACK, Ground, allowed, lift
-from locopt.solvers.weber.inner import inner
 
 EXACT = 1e-12
 """The relative tolerance of a final answer."""

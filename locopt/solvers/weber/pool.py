@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from locopt.arrays import Floats, Ints
-from locopt.solvers.jit import kernel
+from locopt.solvers.jit import inner, kernel
 from locopt.solvers.weber.cells import best_load
-from locopt.solvers.weber.inner import inner
 from locopt.solvers.weber.task import Task
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from locopt.arrays import Floats, Ints
-from locopt.solvers.jit import kernel
+from locopt.solvers.jit import inner, kernel
 from locopt.solvers.metric import flatten
 from locopt.solvers.run import Run
 from locopt.solvers.weber.cells import (
@@ -22,7 +22,6 @@ from locopt.solvers.weber.cells import (
     halve,
 )
 from locopt.solvers.weber.ground import Ground
-from locopt.solvers.weber.inner import inner
 from locopt.solvers.weber.partition import Masks
 from locopt.solvers.weber.task import Kind, Task
 

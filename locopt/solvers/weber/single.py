@@ -1,27 +1,28 @@
 """One storage for each market, under capacities: the generalised assignment problem."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from locopt.arrays import Floats, Ints
-from locopt.solvers.jit import kernel
+from locopt.solvers.jit import inner, kernel
+from locopt.solvers.limits.solve import choose_within_limits
+from locopt.solvers.limits.task import Task as LimitedTask
+from locopt.solvers.mip.highs import solve_program
+from locopt.solvers.mip.program import Program
+from locopt.solvers.rounding import load_tolerance, sum_error
 from locopt.solvers.run import Run
-from locopt.solvers.transport import Flows
-from locopt.solvers.weber.inner import inner
-from locopt.solvers.weber.program import Program
-from locopt.solvers.weber.reroute import reroute
+from locopt.solvers.transport import Flows, OutOfTimeError, Transport, lower_bound, transport
 from locopt.solvers.weber.task import Layout, Task
 
-_SLACK = 1e-12  # of total demand: an overload this small is rounding
 _MOST_FITS = 6
 _MOST_PAIRS = 3_000  # of a market and a storage, in a program that HiGHS branches over in a moment
 
 
 def pack(demand: Floats, capacity: Floats, run: Run) -> tuple[Ints | None, bool]:
     """Any storage for each market such that all fit, or None; and whether that answer is certain."""
-    total = demand.sum()
-    room, owner = np.minimum(capacity, total) + _SLACK * total, np.empty(len(demand), np.int64)
+    room, owner = _room(demand, np.minimum(capacity, demand.sum())), np.empty(len(demand), np.int64)
     if _fill(demand, np.argsort(-demand, kind="stable"), room.copy(), owner):
         return owner, True
     free, everyone = np.zeros((len(demand), len(room))), np.argsort(demand)[:: 1 + len(demand) // 2000].copy()
@@ -29,9 +30,10 @@ def pack(demand: Floats, capacity: Floats, run: Run) -> tuple[Ints | None, bool]
         return owner, True
     if free.size > 100 * _MOST_PAIRS:
         return None, False
-    market, storage = np.nonzero(demand[:, None] <= room)
-    chosen, bound = _program(np.zeros(len(market)), market, storage, demand, capacity, run).choose()
-    return (None, bound == math.inf) if chosen is None else (storage[chosen], True)
+    none, every = np.zeros(len(room)), np.ones(len(room), np.bool_)
+    task = LimitedTask(free, demand, none, capacity, none, every, len(room), True, free > 0, demand.sum())
+    found, bound = choose_within_limits(task, replace(run, progress=None))
+    return (None, bound == math.inf) if found is None else (found.site, True)
 
 
 def unsplit(task: Task, sites: Floats, flows: Flows, run: Run) -> Ints | None:
@@ -41,15 +43,16 @@ def unsplit(task: Task, sites: Floats, flows: Flows, run: Run) -> Ints | None:
     owner[flows.market[largest_last]] = flows.storage[largest_last]
     typical = float(costs[flows.market, flows.storage].mean()) or float(costs.mean()) or 1.0
     fines = flows.prices + 0.05 * typical
-    fits = _repair(costs, task.demand, _room(task), owner, _contested(costs, flows.prices), fines, run)
+    room = _room(task.demand, task.capacity)
+    fits = _repair(costs, task.demand, room, owner, _contested(costs, flows.prices), fines, run)
     return owner if fits else None
 
 
 def exchange(task: Task, costs: Floats, flows: Flows, run: Run) -> Ints:
     """The storages of unsplit flows that fit, after every shift or swap of markets that pays and fits."""
     owner, contested = flows.storage.copy(), _contested(costs, flows.prices)
-    fines = np.full(costs.shape[1], np.inf)
-    while _improve(costs, task.demand, _room(task), owner, contested, fines) and not run.expired():
+    room, fines = _room(task.demand, task.capacity), np.full(costs.shape[1], np.inf)
+    while _improve(costs, task.demand, room, owner, contested, fines) and not run.expired():
         pass
     return owner
 
@@ -57,42 +60,37 @@ def exchange(task: Task, costs: Floats, flows: Flows, run: Run) -> Ints:
 def assign_exactly(task: Task, layout: Layout, run: Run) -> tuple[Layout, float]:
     """The best unsplit flows from these sites that a short branching finds, and a bound for these sites.
 
-    The prices of the split problem rule out each pair that alone would use up the difference in cost.
+    The prices of the split problem rule out each pair that alone would use up the difference in cost. Each
+    offer is lowered by its own rounding for that, and `lower_bound` allows for the rest.
     """
     costs, demand = task.costs(layout.sites), task.demand
-    split = reroute(costs, demand, task.capacity, layout.flows.prices, run)
-    if split is None:
+    problem = Transport.of(costs, demand, task.capacity)
+    try:
+        prices = transport(problem, layout.flows.prices, run).prices
+    except OutOfTimeError:
         return layout, 0.0
-    floor = float(costs[split.market, split.storage] @ split.volume)
-    offers = costs + split.prices
-    useful = (offers - offers.min(axis=1, keepdims=True)) * demand[:, None] <= layout.cost - floor
+    floor, offers, room = lower_bound(problem, prices), costs + prices, _room(demand, task.capacity)
+    extra = (offers * (1 - sum_error(1)) - offers.min(axis=1, keepdims=True)) * demand[:, None]
+    useful = (extra <= layout.cost - floor) & (demand[:, None] <= room)
     useful[layout.flows.market, layout.flows.storage] = True
     if floor >= layout.cost * (1 - 1e-9) or useful.sum() > _MOST_PAIRS or run.expired():
         return layout, floor
-    market, storage = np.nonzero(useful)
-    prices = costs[market, storage] * demand[market] / layout.cost
-    chosen, bound = _program(prices, market, storage, demand, task.capacity, run).choose(most_nodes=200)
-    floor = max(floor, min(bound, 1.0) * layout.cost)
-    if chosen is None or prices[chosen].sum() >= 1:
+    (market, storage), program = np.nonzero(useful), Program()
+    pairs = program.variables(costs[useful] * demand[market], whole=True)
+    program.constraints(len(demand), (market, pairs, 1.0), least=1.0, most=1.0)
+    program.constraints(len(room), (storage, pairs, demand[market]), most=task.limited)
+    start = (storage == layout.flows.storage[market]).astype(np.float64)
+    values, bound, _ = solve_program(program, run, start=start, options={"mip_max_nodes": 200})
+    chosen = (start if values is None else values) > 0.5
+    floor, cost = max(floor, min(bound, layout.cost)), float(program.cost[chosen].sum())
+    if cost >= layout.cost or (np.bincount(storage[chosen], demand, len(room)) > room).any():
         return layout, floor
-    flows = task.whole_flows(storage[chosen], split.prices)
-    return Layout(layout.sites, flows, float(prices[chosen].sum() * layout.cost)), floor
+    return Layout(layout.sites, task.whole_flows(storage[chosen], prices), cost), floor
 
 
-def _program(
-    costs: Floats, market: Ints, storage: Ints, demand: Floats, capacity: Floats, run: Run
-) -> Program:
-    """A column for each pair of a market and a storage."""
-    program = Program(len(demand), capacity / demand.sum(), run)
-    rows = np.column_stack([market, len(demand) + storage]).ravel()
-    values = np.column_stack([np.ones(len(market)), demand[market] / demand.sum()]).ravel()
-    program.add(costs, np.arange(len(rows)) // 2, rows, values)
-    return program
-
-
-def _room(task: Task) -> Floats:
-    room: Floats = task.capacity + _SLACK * task.demand.sum()
-    return room
+def _room(demand: Floats, capacity: Floats) -> Floats:
+    """The capacities, with room for the rounding of a load."""
+    return capacity * (1 + load_tolerance(len(demand)) / 2)
 
 
 def _contested(costs: Floats, prices: Floats) -> Ints:

@@ -1,6 +1,7 @@
 """Each half of the search on its own, against a plain statement of the task for SciPy."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from scipy.spatial.distance import cdist
 
 from locopt.solvers.limits import solve
 from locopt.solvers.limits.program import SitingProgram
+from locopt.solvers.limits.relaxation import Relaxation, tabulate
 from locopt.solvers.limits.rounding import round_by_stages
 from locopt.solvers.limits.serve import serve
 from locopt.solvers.limits.task import Task
@@ -90,6 +92,25 @@ def test_leaving_any_trips_out_never_raises_the_bound_above_the_optimum(seed):
     assert solve_program(program, Run()).bound <= _optimum(task) * (1 + 1e-6)
 
 
+@settings(max_examples=10)
+@given(st.integers(0, 2**32))
+def test_branching_on_markets_alone_proves_a_single_source(seed):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(solve, "_settle", lambda tree: tree.bound)
+        _assert_optimal(_task(seed, 9, 5, single_source=True))
+
+
+@given(st.integers(0, 2**32), st.sampled_from([1, 1e3, 1e12, 1e19]))
+def test_the_lagrangian_bound_holds_however_large_the_prices(seed, size):
+    """One site that holds everything has the same bound at any high prices, but for rounding."""
+    task = replace(_task(seed, 9, 1, single_source=False), capacity=np.full(1, np.inf), count=1)
+    task = replace(task, cost=np.minimum(task.cost, 50), demand=task.demand / 10, min_load=np.zeros(1))
+    prices = np.append(50 + size * np.random.default_rng(seed).random(9), 0.0)
+    relaxation, none = Relaxation(tabulate(task, Run()), 1, 1e3, Run()), np.zeros(1, bool)
+    value, optimum = relaxation.bound(prices, none, none, 1e3, 0).value, task.fixed[0] + task.cost.sum()
+    assert optimum - 1e-12 * prices.sum() <= value <= optimum
+
+
 def test_many_small_markets_get_a_single_source_for_little_more():
     task = _task(4, 600, 5, single_source=True)
     even = {
@@ -99,7 +120,7 @@ def test_many_small_markets_get_a_single_source_for_little_more():
         "allowance": task.total,
     }
     task = Task(**{name: getattr(task, name) for name in Task.__annotations__} | even)
-    split = serve(task, np.arange(5), Run())
+    split = serve(task, np.arange(5), Run()).allocation
     rounded = round_by_stages(task, split, Run())
     assert len(split.market) > len(rounded.market) == 600
     assert task.objective(split) <= task.objective(rounded) <= 1.01 * task.objective(split)
