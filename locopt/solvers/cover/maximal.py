@@ -9,6 +9,7 @@ from locopt.arrays import Bools, Floats, Ints
 from locopt.solvers.cover.solve import Cover
 from locopt.solvers.mip.highs import solve_program
 from locopt.solvers.mip.program import Program
+from locopt.solvers.rounding import sum_error
 from locopt.solvers.run import PROOF_GAP, Progress, Run
 from locopt.solvers.sites import Costs, choose_sites
 
@@ -40,7 +41,10 @@ class MaximalCover:
         return self.distances.nearest(sites) <= self.radius
 
     def _as_p_median(self, run: Run) -> Cover:
-        """A market costs its demand from a site beyond the radius, and nothing from one within it."""
+        """A market costs its demand from a site beyond the radius, and nothing from one within it.
+
+        The gap in the demand left out is the gap in the demand covered, but for the rounding of the former.
+        """
         total = float(self.demand.sum())
 
         def left_out(markets: Ints, sites: Ints) -> Floats:
@@ -57,7 +61,8 @@ class MaximalCover:
         if choice is None:
             return Cover(None, 0.0, math.inf)
         covered = float(self.demand[self._covered(choice.sites)].sum())
-        return Cover(choice.sites, covered, min(total, covered + choice.objective - (choice.bound or 0.0)))
+        gap = choice.objective - (choice.bound or 0.0) + sum_error(len(self.demand)) * choice.objective
+        return Cover(choice.sites, covered, min(total, covered + gap))
 
     def _program(self) -> Program:
         program = Program()
@@ -66,6 +71,8 @@ class MaximalCover:
         program.constraints(1, (0, opened, 1.0), least=self.count, most=self.count)
         for rows, block in self.distances.blocks(opened):
             market, site = np.nonzero(block <= self.radius)
+            # A huge demand that no site covers would set the scale of HiGHS's tolerances.
+            program.cost[np.delete(covered[rows], market)] = 0.0
             counted = np.arange(len(block)), covered[rows], -1.0
             program.constraints(len(block), (market, opened[site], 1.0), counted, least=0.0)
             if self.limit < math.inf:

@@ -13,6 +13,7 @@ from locopt.arrays import Bools, Floats, Ints
 from locopt.solvers.cover.local import find_cover, stand_ins
 from locopt.solvers.mip.highs import solve_program
 from locopt.solvers.mip.program import Program
+from locopt.solvers.rounding import sum_error
 from locopt.solvers.run import Run
 from locopt.solvers.sites import Costs
 
@@ -65,9 +66,8 @@ class CoverSearch:
 
     def fractional(self, radius: float) -> int:
         """A bound on the number of sites: what the watched markets need if sites may open in part."""
-        reach, kept = _essential(self._open_question(radius))[0], int(self.must_open.sum())
-        bound = solve_program(_program(reach, whole=False), self.run).bound if len(reach) else 0.0
-        return kept + math.ceil(max(bound, 0.0) - 1e-6)
+        reach = _essential(self._open_question(radius))[0]
+        return int(self.must_open.sum()) + (_packing_bound(reach, self.run) if reach.any() else 0)
 
     def _open_question(self, radius: float) -> Bools:
         """Which sites reach each watched market that the sites that must open leave out."""
@@ -93,8 +93,10 @@ class CoverSearch:
 
     def _decide(self, reach: Bools, spare: int, kept: int) -> Ints | None:
         """Let HiGHS find a cover of `spare` columns, or raise `fewest`."""
-        program = _program(reach, whole=True)
-        program.constraints(1, (0, np.arange(reach.shape[1]), 1.0), most=spare)
+        program, (market, site) = Program(), np.nonzero(reach)
+        opened = program.variables(np.ones(reach.shape[1]), whole=True)
+        program.constraints(len(reach), (market, opened[site], 1.0), least=1.0)
+        program.constraints(1, (0, opened, 1.0), most=spare)
         outcome = solve_program(program, self.run, options={"mip_max_improving_sols": 1})
         self.fewest = max(self.fewest, kept + math.ceil(min(max(outcome.bound, 0.0), spare + 1) - 1e-6))
         return None if outcome.values is None else np.flatnonzero(outcome.values > 0.5)
@@ -110,8 +112,17 @@ def _essential(reach: Bools) -> tuple[Bools, Ints]:
     return reach[np.unique(stand_ins(~reach.T))], stand_in
 
 
-def _program(reach: Bools, *, whole: bool) -> Program:
+def _packing_bound(reach: Bools, run: Run) -> int:
+    """The bound of the linear relaxation, from its dual, so that nothing is taken on trust from HiGHS.
+
+    Give each market a weight y_i ≥ 0. If no site reaches more than w of the weight, a cover has at least
+    Σ y_i / w sites, whatever the weights. Both sums have positive terms, so their errors are relative.
+    """
     program, (market, site) = Program(), np.nonzero(reach)
-    opened = program.variables(np.ones(reach.shape[1]), whole=whole)
-    program.constraints(len(reach), (market, opened[site], 1.0), least=1.0)
-    return program
+    weights = program.variables(-np.ones(len(reach)))
+    program.constraints(reach.shape[1], (site, weights[market], 1.0), most=1.0)
+    if (values := solve_program(program, run).values) is None:
+        return 0
+    weight = np.maximum(values, 0.0)
+    heaviest = max(1.0, np.bincount(site, weight[market]).max())
+    return math.ceil(weight.sum() / heaviest * (1 - 2 * sum_error(len(reach))))

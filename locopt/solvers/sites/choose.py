@@ -104,7 +104,7 @@ def _search(task: Task, best: Incumbent, tree: Tree, rng: np.random.Generator, r
 
 def _root(task: Task, best: Incumbent, listed: Shortlist, depth: int, run: Run) -> Node | None:
     """None if time runs out, or if the listed sites cannot serve every market."""
-    whole = root_node(task, listed.sites, horizons(task, best.sites, depth), run)
+    whole = root_node(task, listed.sites, horizons(task, best.sites, depth, best.objective), run)
     if whole is None:
         return None
     best.begin(whole, listed.elsewhere)

@@ -6,6 +6,10 @@ Let market i pay a price v_i ≤ ceiling_i in place of having to be served. Site
 
 and L(v) = paid + Σ_i v_i + Σ_j net_j, over the p sites of least net cost (or all with a negative one),
 is a lower bound whatever the prices. The bounds differ only in how they choose them.
+
+Rounding cannot spoil it. A plan costs at least paid + Σ_i v_i + Σ_j net_j over its own sites, and that stays
+true if each net_j is understated. So `understated` takes each one's rounding error off, `relaxed_cost` takes
+off the error of the last sum, and every test by reduced cost holds for the figures as they then stand.
 """
 
 from dataclasses import dataclass, replace
@@ -15,6 +19,7 @@ import numpy as np
 
 from locopt.arrays import Bools, Floats
 from locopt.solvers.jit import kernel
+from locopt.solvers.rounding import sum_error
 from locopt.solvers.sites.node import Node, Routes
 
 
@@ -83,9 +88,10 @@ def rounded(node: Node, openness: Floats) -> Bools:
 
 
 def relaxed_cost(prices: Floats, net: Floats, p: int | None) -> float:
-    """L(v) without `paid`."""
+    """L(v) without `paid`, less the error of a sum whose terms may cancel. No price is negative."""
     chosen = np.minimum(net, 0.0) if p is None else np.partition(net, p - 1)[:p]
-    return float(prices.sum() + chosen.sum())
+    income = prices.sum()
+    return float(income + chosen.sum() - sum_error(len(prices) + len(net)) * (income + np.abs(chosen).sum()))
 
 
 def last_chosen(net: Floats, p: int | None) -> float:
@@ -95,7 +101,7 @@ def last_chosen(net: Floats, p: int | None) -> float:
 
 def fix_by_reduced_cost(node: Node, dual: Dual, cutoff: float) -> tuple[Bools, Bools]:
     """The sites that every plan cheaper than the cutoff opens, and those that it closes."""
-    slack = cutoff - node.paid - relaxed_cost(dual.prices, dual.net, node.p)
+    slack = _slack(node, dual, cutoff)
     last_in = last_chosen(dual.net, node.p)
     first_out = 0.0 if node.p is None else last_chosen(dual.net, node.p + 1)
     return first_out - dual.net >= slack, dual.net - last_in >= slack
@@ -103,13 +109,28 @@ def fix_by_reduced_cost(node: Node, dual: Dual, cutoff: float) -> tuple[Bools, B
 
 def usable_routes(node: Node, dual: Dual, cutoff: float) -> Bools:
     """The routes that a plan cheaper than the cutoff may use."""
-    slack = cutoff - node.paid - relaxed_cost(dual.prices, dual.net, node.p)
+    slack = _slack(node, dual, cutoff)
     return _usable_routes(node.routes, dual.prices, dual.net - last_chosen(dual.net, node.p), slack)
 
 
-@kernel
+def _slack(node: Node, dual: Dual, cutoff: float) -> float:
+    """cutoff − L(v), overstated by the error of taking each site's reduced cost from it."""
+    slack = cutoff - node.paid - relaxed_cost(dual.prices, dual.net, node.p)
+    return slack + sum_error(len(dual.net)) * abs(slack)
+
+
 def net_costs(routes: Routes, fixed: Floats, prices: Floats) -> Floats:
-    """net_j = f_j − Σ_i max(0, v_i − c_ij)."""
+    """At most net_j = f_j − Σ_i max(0, v_i − c_ij)."""
+    return understated(_net_costs(routes, fixed, prices), fixed, len(prices))
+
+
+def understated(net: Floats, fixed: Floats, markets: int) -> Floats:
+    """Net costs as summed, less their error. The magnitudes of a site's terms add up to 2 f_j − net_j."""
+    return net - sum_error(markets) * (2 * fixed - net)
+
+
+@kernel
+def _net_costs(routes: Routes, fixed: Floats, prices: Floats) -> Floats:
     start, site, cost, _ = routes
     net = fixed.copy()
     for i in range(len(prices)):

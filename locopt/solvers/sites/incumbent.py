@@ -15,7 +15,13 @@ TOLERANCE = PROOF_GAP / 10
 """A plan that would save less than this share of the cost is not looked for."""
 
 _ROUNDING = 1e-10
-"""Allowance for floating-point error in a bound, as a share of it."""
+"""With whole costs, the share by which a bound must pass a whole number to count as the next one.
+
+Bounds allow for their own cancellation. This covers the last few roundings, which are relative.
+"""
+
+_STALE_ROOT = 1000
+"""Horizons drawn round a plan that costs this many times the best one are drawn again."""
 
 _SECONDS_BETWEEN_REPORTS = 0.05
 
@@ -24,8 +30,8 @@ class Incumbent:
     """Keeps the cheapest plan offered, always costed afresh without horizons.
 
     While `sites` leaves a market unserved, `objective` is infinite; an infinite `bound` proves that every
-    plan does. `misled` says that a horizon has made some plan look better than the best, so that the
-    present root cannot yield a proof.
+    plan does. `misled` says that the present root cannot yield a proof: a horizon has made some plan look
+    better than the best, or the horizons are so high that their rounding would drown its cost.
     """
 
     def __init__(self, task: Task, sites: Ints, run: Run) -> None:
@@ -33,7 +39,7 @@ class Incumbent:
         self.sites, self.objective = sites, task.cost_of(sites)
         self.bound: float | None = None
         self.misled = self._whole = False
-        self._dearest = self._elsewhere = math.inf
+        self._dearest = self._elsewhere = self._began_at = math.inf
         self._reported = -math.inf
 
     def begin(self, root: Node, elsewhere: float) -> None:
@@ -41,6 +47,7 @@ class Incumbent:
         _, _, cost, ceiling = root.routes
         self._whole = all(map(_all_whole, (cost, ceiling, root.fixed, np.array([root.paid]))))
         self._dearest, self._elsewhere, self.misled = root.beyond_any_plan(), elsewhere, False
+        self._began_at = self.objective
 
     def offer(self, node: Node, chosen: Bools) -> None:
         """Offer a choice among a node's sites."""
@@ -50,7 +57,7 @@ class Incumbent:
             objective = self._task.cost_of(sites)
             if objective < self.objective:
                 self.sites, self.objective = sites, objective
-            self.misled |= seeming < self.cutoff
+            self.misled |= seeming < self.cutoff or self.objective < self._began_at / _STALE_ROOT
 
     def chosen_in(self, node: Node) -> Bools:
         """Which of a node's sites the best plan opens."""

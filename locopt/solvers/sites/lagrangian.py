@@ -19,6 +19,8 @@ _MARGIN = 0.02
 """A site may join the core when its net cost misses the mark by less than this share of a site's worth."""
 _AMPLE_OPENNESS = 1.5
 _WEIGHTS = 0.02, 1.0
+_HIGHEST_PRICE = 1024
+"""In cutoffs. Any prices give a bound, but its allowance for rounding grows with them."""
 
 
 def lagrangian_bound(node: Node, dual: Dual, *, cutoff: float, at_root: bool) -> Dual:
@@ -29,6 +31,7 @@ def lagrangian_bound(node: Node, dual: Dual, *, cutoff: float, at_root: bool) ->
     scale = np.maximum(dual.scale, dual.prices - node.routes.cost[node.routes.start[:-1]])
     on_core = replace(dual, openness=dual.openness[core], scale=scale)
     prices, core_openness, weight, above = _climb(routes, node.fixed[core], node.p, on_core)
+    prices = np.fmax(0.0, np.fmin(prices, np.minimum(node.routes.ceiling, _HIGHEST_PRICE * cutoff)))
     openness = np.zeros(len(core))
     openness[core] = core_openness
     net = net_costs(node.routes, node.fixed, prices)

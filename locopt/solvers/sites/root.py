@@ -4,6 +4,8 @@ A market keeps only the routes that cost less than its horizon, and may pay the 
 one. That can only make a plan cheaper, so a bound on the node is a bound on the whole problem.
 """
 
+import math
+
 import numpy as np
 
 from locopt.arrays import Floats, Ints
@@ -13,9 +15,15 @@ from locopt.solvers.sites.node import Indices, Node, Routes
 from locopt.solvers.sites.task import Task
 
 
-def horizons(task: Task, plan: Ints, depth: int) -> Floats:
-    """Each market's cost at the plan's `depth`-th cheapest site, or at a site that must open, if less."""
-    return np.minimum(task.costs.nearest(plan, depth - 1), task.costs.nearest(task.opened))
+def horizons(task: Task, plan: Ints, depth: int, objective: float = math.inf) -> Floats:
+    """Each market's cost at the plan's `depth`-th cheapest site, or at a site that must open, if less.
+
+    None is far above the plan's `objective`, so a huge cost that no good plan pays stays out of all sums.
+    """
+    horizon = np.minimum(task.costs.nearest(plan, depth - 1), task.costs.nearest(task.opened))
+    if objective < math.inf:  # a power of two, so that whole costs stay whole
+        np.minimum(horizon, 2.0 ** math.frexp(2 * objective)[1], out=horizon)
+    return horizon
 
 
 def root_node(task: Task, sites: Ints, horizon: Floats, run: Run) -> Node | None:

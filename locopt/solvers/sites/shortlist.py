@@ -1,7 +1,8 @@
 """Which sites to search among when the routes to all of them would not fit in memory.
 
 The markets are priced on a sample of the sites. One pass over the costs then gives every site its net
-cost at those prices: that bounds the whole problem, rules sites out, and names the next sample.
+cost at those prices: that bounds the whole problem, rules sites out, and names the next sample. A plan that
+opens site j costs at least L(v) + max(0, net_j − the last net cost in L(v)), safely as in `dual.py`.
 """
 
 from dataclasses import replace
@@ -12,7 +13,7 @@ import numpy as np
 from locopt.arrays import Bools, Floats, Ints
 from locopt.solvers.jit import kernel
 from locopt.solvers.run import Run
-from locopt.solvers.sites.dual import first_dual, last_chosen, relaxed_cost, rounded
+from locopt.solvers.sites.dual import first_dual, last_chosen, relaxed_cost, rounded, understated
 from locopt.solvers.sites.incumbent import Incumbent
 from locopt.solvers.sites.lagrangian import lagrangian_bound
 from locopt.solvers.sites.node import Node
@@ -55,7 +56,7 @@ def shortlist(
     for passes in range(_MOST_PASSES + 1):
         if run.expired():
             return None
-        horizon = horizons(task, best.sites, depth)
+        horizon = horizons(task, best.sites, depth, best.objective)
         load = _routes_by_site(task, sites, witnesses, horizon)
         if load.sum() <= _MOST_ROUTES:
             return Shortlist(sites, np.inf, prices)
@@ -85,12 +86,12 @@ def _swap_among_random_samples(
     task: Task, best: Incumbent, depth: int, witnesses: Ints, rng: np.random.Generator, run: Run
 ) -> None:
     """Get a good plan before the first pass over all costs, which may outlast the time limit."""
-    load = _routes_by_site(task, task.free, witnesses, horizons(task, best.sites, depth))
+    load = _routes_by_site(task, task.free, witnesses, horizons(task, best.sites, depth, best.objective))
     before = np.inf
     while best.objective < before * (1 - _LEAST_SAVING_BY_CHANCE) and not run.expired():
         before, needed = best.objective, np.isin(task.free, best.sites)
         sample = task.free[_first(rng.random(len(load)), load, needed, _SAMPLE_SHARE * _MOST_ROUTES)]
-        if root := root_node(task, sample, horizons(task, best.sites, depth), run):
+        if root := root_node(task, sample, horizons(task, best.sites, depth, best.objective), run):
             best.begin(root, elsewhere=0.0)
             best.swap_among(root)
             best.report("Swapping sites")
@@ -146,13 +147,13 @@ def _price_markets(root: Node, best: Incumbent, known: Floats | None, run: Run) 
 
 
 def _net_costs_of_all(task: Task, sites: Ints, prices: Floats, run: Run) -> Floats | None:
-    """net_j for each of these sites, or None if time runs out."""
+    """At most net_j for each of these sites, or None if time runs out."""
     net = task.fixed[sites]
     for rows, block in task.costs.blocks(sites):
         if run.expired():
             return None
         _collect(block, prices[rows], net)
-    return net
+    return understated(net, task.fixed[sites], len(prices))
 
 
 @kernel

@@ -1,9 +1,11 @@
+from fractions import Fraction
+
 import numpy as np
 import pytest
 
 from locopt.solvers.run import Run
 from locopt.solvers.sites import Costs
-from locopt.solvers.sites.dual import first_dual
+from locopt.solvers.sites.dual import first_dual, net_costs, relaxed_cost
 from locopt.solvers.sites.erlenkotter import erlenkotter_bound
 from locopt.solvers.sites.lagrangian import lagrangian_bound
 from locopt.solvers.sites.root import horizons, root_node
@@ -31,8 +33,23 @@ def test_the_simple_bounds_match_a_calculation_by_hand():
     # Site 0 is open and best for the first two markets. Site 1 costs 12: 6 each for Kubat, 3 for the weak LP.
     cost = np.array([[1.0, 5], [2, 5], [20, 1], [8, 3]])
     case = Case(cost, np.array([10.0, 12]), None, np.array([True, False]))
-    assert bound_of(case, kubat_bound) == 10 + 1 + 2 + (1 + 6) + 8
-    assert bound_of(case, weak_lp_bound) == 10 + 1 + 2 + (1 + 3) + (3 + 3)
+    assert 0 <= 10 + 1 + 2 + (1 + 6) + 8 - bound_of(case, kubat_bound) < 1e-12
+    assert 0 <= 10 + 1 + 2 + (1 + 3) + (3 + 3) - bound_of(case, weak_lp_bound) < 1e-12
+
+
+@pytest.mark.parametrize("p", [None, 1])
+@pytest.mark.parametrize("height", [1.0, 1e9, 1e19])
+def test_a_bound_is_below_its_exact_value_however_high_the_prices(p, height):
+    for seed in range(30):
+        cost, fixed = towns(12, 5, seed), np.random.default_rng(seed).random(5)
+        node = root_of(Case(cost, fixed, p))
+        prices = height * (1 + np.random.default_rng(seed).random(len(node.markets)))
+        net = [Fraction(f) for f in node.fixed]
+        for i, price in enumerate(prices):
+            for route in range(*node.routes.start[i : i + 2]):
+                net[node.routes.site[route]] -= max(0, Fraction(price) - Fraction(node.routes.cost[route]))
+        exact = sum(map(Fraction, prices)) + sum(sorted(net)[:1] if p else (min(n, 0) for n in net))
+        assert relaxed_cost(prices, net_costs(node.routes, node.fixed, prices), node.p) <= exact
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -49,6 +49,16 @@ def test_every_bound_proves_the_enumerated_optimum(bound, case):
     assert_proved(case, case.solve(bound=bound), case.enumerated())
 
 
+@pytest.mark.parametrize("bound", BOUNDS)
+@quickly
+@given(case=cases(), seed=st.integers(0, 99), huge=st.sampled_from([1e9, 1e15, 1e30]))
+def test_a_few_huge_costs_do_not_drown_the_others(bound, case, seed, huge):
+    rng = np.random.default_rng(seed)
+    cost = np.where(rng.random(case.cost.shape) < 0.3, huge * (1 + case.cost), case.cost)
+    case = replace(case, cost=cost, fixed=np.where(rng.random(len(case.fixed)) < 0.2, huge, case.fixed))
+    assert_proved(case, case.solve(bound=bound), case.enumerated())
+
+
 @quickly
 @given(case=cases(), depth=st.integers(1, 2), bound=st.sampled_from(BOUNDS))
 def test_horizons_that_are_too_near_do_not_change_the_optimum(case, depth, bound):
@@ -110,7 +120,7 @@ def test_a_stop_before_any_plan_is_not_called_infeasible():
     case, stop = Case(cost, np.zeros(8), 2), threading.Event()
     assert case.solve().sites.tolist() == [6, 7]
     stop.set()
-    with pytest.raises(NoPlanError, match="in time"):
+    with pytest.raises(NoPlanError, match="one may exist"):
         case.solve(Run(stop=stop))
 
 
