@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from scipy import sparse
 from scipy.optimize import linprog
 
+from locopt.solvers.run import Run
 from locopt.solvers.transport import InfeasibleError, Transport, central_prices, lower_bound
 from locopt.solvers.transport import transport as solved
 
@@ -121,3 +122,17 @@ def test_decimals_that_fit_exactly_are_not_split_or_sent_down_a_dear_route():
     costs = np.array([[0, 1e15, 1e15], [1, 2, 1e15], [1, 2, 1e15], [9, 9, 0.0]])
     flows = transport(costs, np.array([1e9 + 0.1, 0.1, 0.2, 1]), np.array([1e9 + 0.1, 0.3, 5]))
     assert flows.storage.tolist() == [0, 1, 1, 2]
+
+
+def test_small_whole_problems_full_of_ties_end_from_any_whole_prices():
+    random = np.random.default_rng(0)
+    for _ in range(3000):
+        n, p = random.integers(1, 6, 2)
+        costs, demand = random.integers(0, 3, (n, p)) * 99.0, random.integers(1, 5, n).astype(float)
+        load = np.bincount(random.integers(p, size=n), demand, p)
+        least = np.maximum(load - random.choice([0, 1, 99], p), 0) * random.integers(2)
+        problem = Transport.of(costs, demand, load + random.choice([0, 0, 1, np.inf], p), least)
+        flows = solved(problem, random.integers(-1, 3, p) * 99.0, Run(time_limit=0))
+        assert costs[flows.market, flows.storage] @ flows.volume == pytest.approx(
+            lower_bound(problem, flows.prices), abs=1e-8
+        )

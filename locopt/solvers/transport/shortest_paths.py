@@ -183,6 +183,7 @@ def _search(
 
     A chain ends where there is room, or where the whole excess is only rounding. It may also end at a
     storage that is held back, once its price has come to zero: that costs the size of the price more.
+    The source's own price always stops at zero, or it could swing between its two limits for ever.
     """
     p, extra, far, before, passed = len(prices), books.extra, books.far, books.before, books.passed
     for k in range(p):
@@ -194,7 +195,8 @@ def _search(
         if k != source and (room > slack or room + slack >= excess):
             end, length, freed = k, reached, False
             break
-        if reached - price < length and _can_be_freed(problem, books, k, sign, price):
+        can_end = price < 0.0 if k == source else _can_be_freed(problem, books, k, sign, price)
+        if can_end and reached - price < length:
             end, length, freed = k, reached - price, True
         passed[k], following, least = True, _NONE, math.inf
         start = reached + _STEP * (typical + abs(price) + reached)
