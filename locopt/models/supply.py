@@ -1,6 +1,6 @@
 """The supply of a two-stage problem cut into cells, and the way from flows on those cells to a solution."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +11,7 @@ from locopt.geometry.grid import cut
 from locopt.models.base import Solution
 from locopt.problem import Problem
 from locopt.solvers.metric import cheapest, cost_table, embed, paired_costs
+from locopt.solvers.stages.bound import lower_bound
 from locopt.solvers.stages.search import serve
 from locopt.solvers.stages.task import Task, make_task
 from locopt.solvers.transport import Transport, transport
@@ -72,8 +73,11 @@ class Supply:
     def points(self, places: pd.DataFrame) -> Floats:
         return embed(coordinates(places), self.problem.geographic)
 
-    def cheapest_through(self, depots: pd.DataFrame) -> Solution:
-        """The optimal zones and trunk for these depots. Of several in one place, the first does the work."""
+    def cheapest_through(self, depots: pd.DataFrame, *, bounded: bool = False) -> Solution:
+        """The optimal zones and trunk for these depots. Of several in one place, the first does the work.
+
+        If `bounded`, it comes with a bound on any flows through the same depots.
+        """
         sites, volume = self.points(depots), self.cells["volume"].to_numpy()
         used = np.sort(np.unique(sites, axis=0, return_index=True)[1])
         flows = serve(self.task, sites[used])
@@ -87,7 +91,12 @@ class Supply:
         trunk = np.zeros((len(sites), len(self.task.plants)))
         trunk[used] = flows.trunk
         prices = (self.task.rate * self._hauls(sites) + flows.potentials).min(axis=1)
-        return self._solution(depots, prices, cell, depot, share * volume[cell], trunk)
+        solution = self._solution(depots, prices, cell, depot, share * volume[cell], trunk)
+        return replace(solution, bound=self.bound(sites[used], flows.potentials)) if bounded else solution
+
+    def bound(self, sites: Floats, potentials: Floats) -> float:
+        """No flows through these sites cost less, in the planner's units."""
+        return lower_bound(self.task, sites, potentials) * self.total * self.problem.scale
 
     def nearest_of(self, depots: pd.DataFrame, used: Ints) -> Solution:
         """Each cell to the nearest of the `used` depots, and then the cheapest trunk for those loads."""

@@ -89,8 +89,9 @@ class TwoStage(Model):
         xy, bound = self._new_depots(supply, pinned, run)
         new = pd.DataFrame({"x": xy[:, 0], "y": xy[:, 1], "existing": False})
         run.report("Dividing the supply")
-        solution = supply.cheapest_through(pd.concat([pinned, new], ignore_index=True))
-        bound = solution.objective if bound == math.inf or solution.objective == 0 else bound
+        depots = pd.concat([pinned, new], ignore_index=True)
+        solution = supply.cheapest_through(depots, bounded=bound == math.inf)
+        bound = 0.0 if solution.objective == 0 else solution.bound if bound == math.inf else bound
         return replace(solution, bound=bound, warnings=list(self._warnings(supply)))
 
     def formulation(self, problem: Problem) -> "ConcreteModel":
@@ -147,7 +148,8 @@ class TwoStage(Model):
             site, _, floor = prove_place(pulls[pulls[:, 3] > 0], ground, run.expired)
             return _coordinates(np.array([site]), supply), None if math.isnan(floor) else floor * unit
         # At such a rate no way through a depot is cheaper than the straight way to the plant.
-        bound = serve(task, task.plants[:, :3].copy()).cost * unit if task.rate >= 1 else None
+        plants = task.plants[:, :3].copy()
+        bound = supply.bound(plants, serve(task, plants).potentials) if task.rate >= 1 else None
         sites = Search(task, self.p, supply.points(pinned), ground, run, unit).best_sites()
         return _coordinates(sites[len(pinned) :], supply), bound
 

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import cdist
 
 from locopt.solvers.stages.allocate import allocate
+from locopt.solvers.stages.bound import lower_bound
 from locopt.solvers.stages.search import serve
 from locopt.solvers.stages.task import levels, make_task
 
@@ -34,6 +35,9 @@ def assert_optimal(task, sites, flows):
     least = ot.emd2(task.cells[:, 3].copy(), task.plants[:, 3].copy(), through, numItermax=10**8)
     cost = flows.volume @ first[flows.cell, flows.depot] + (flows.trunk * second).sum()
     assert [cost, flows.cost] == pytest.approx([least, least], rel=1e-10, abs=1e-12)
+    assert lower_bound(task, sites, flows.potentials) == pytest.approx(least, rel=1e-10, abs=1e-11)
+    for height in (1.0, 1e18):  # any potentials give a bound
+        assert lower_bound(task, sites, height * (np.arange(len(task.plants)) == 0)) <= least + 1e-12
     assert min(flows.volume.min(), flows.trunk.min()) >= 0
     assert np.bincount(flows.cell, flows.volume) == pytest.approx(task.cells[:, 3], rel=1e-12)
     assert np.bincount(flows.depot, flows.volume, len(sites)) == pytest.approx(
