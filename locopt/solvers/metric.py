@@ -8,9 +8,11 @@ import math
 import numpy as np
 
 from locopt.arrays import Floats, Ints
-from locopt.solvers.jit import kernel
+from locopt.solvers.jit import inner, kernel
 
 Vector = tuple[float, float, float]
+
+_UNDERFLOW = 1e-290  # a squared chord below this may have lost digits
 
 
 def embed(xy: Floats, sphere: bool) -> Floats:
@@ -44,7 +46,10 @@ def chord2(a: Vector, b: Vector) -> float:
 
 @kernel
 def length(c2: float, sphere: bool) -> float:
-    """The distance that a squared chord spans: on the sphere 2 asin(c / 2), by its series if small."""
+    """The distance that a squared chord spans: on the sphere 2 asin(c / 2), by its series if small.
+
+    Half its digits are lost between antipodes, and all of them when the square underflows.
+    """
     c = math.sqrt(c2)
     if not sphere:
         return c
@@ -52,6 +57,17 @@ def length(c2: float, sphere: bool) -> float:
         return 2.0 * math.asin(0.5 * c) if c < 2.0 else math.pi
     tail = 5 / 7168 + c2 * (35 / 294912 + c2 * (63 / 2883584))
     return c * (1.0 + c2 * (1 / 24 + c2 * (3 / 640 + c2 * tail)))
+
+
+@inner
+def distance(a: Vector, b: Vector, sphere: bool) -> float:
+    """The distance, to a few roundings even where a squared chord does not tell it: see `length`."""
+    c2 = chord2(a, b)
+    if sphere and c2 > 3.0:
+        return math.pi - length(chord2(a, (-b[0], -b[1], -b[2])), sphere)
+    if c2 < _UNDERFLOW:
+        return math.hypot(math.hypot(a[0] - b[0], a[1] - b[1]), a[2] - b[2])
+    return length(c2, sphere)
 
 
 @kernel
@@ -64,7 +80,8 @@ def unit_cost(c2: float, sphere: bool, squared: bool) -> float:
 def _fill_costs(points: Floats, sites: Floats, sphere: bool, squared: bool, costs: Floats) -> None:
     for j in range(len(points)):
         for k in range(len(sites)):
-            costs[j, k] = unit_cost(chord2(row(points, j), row(sites, k)), sphere, squared)
+            d = distance(row(points, j), row(sites, k), sphere)
+            costs[j, k] = d * d if squared else d
 
 
 def cost_table(points: Floats, sites: Floats, sphere: bool, squared: bool = False) -> Floats:
@@ -76,7 +93,10 @@ def cost_table(points: Floats, sites: Floats, sphere: bool, squared: bool = Fals
 
 def paired_costs(a: Floats, b: Floats, sphere: bool, squared: bool = False) -> Floats:
     """The distance, or its square, from each row of `a` to the same row of `b`."""
-    d: Floats = np.linalg.norm(a - b, axis=-1)
+    apart = a - b
+    d: Floats = np.linalg.norm(apart, axis=-1)
+    if (tiny := d < math.sqrt(_UNDERFLOW)).any():
+        d = np.where(tiny, np.hypot.reduce(apart, axis=-1), d)
     if sphere:
         d = 2 * np.arctan2(d, np.linalg.norm(a + b, axis=-1))
     return d * d if squared else d

@@ -125,4 +125,4 @@ def _packing_bound(reach: Bools, run: Run) -> int:
         return 0
     weight = np.maximum(values, 0.0)
     heaviest = max(1.0, np.bincount(site, weight[market]).max())
-    return math.ceil(weight.sum() / heaviest * (1 - 2 * sum_error(len(reach))))
+    return math.ceil(float(weight.sum() / heaviest) * (1 - 2 * sum_error(len(reach))))

@@ -17,7 +17,7 @@ def bold_step(pulls: Floats, at: Vector, before: Vector, momentum: float, ground
 
     The zone will follow the depot, so the best place for today's zone falls short.
     """
-    _, east, north, bend_east, _, bend_north, held, _, _ = slope(pulls, at, ground.sphere, ground.squared)
+    _, east, north, bend_east, _, bend_north, held = slope(pulls, at, ground.sphere, ground.squared)[:7]
     pull = math.hypot(east, north)
     if pull <= held:
         return at

@@ -3,6 +3,10 @@
 A storage at x gains Σ volume × (price − cost(x)) from the volumes that suit it best. Within a box each cost
 is replaced by a plane that lies under it. The gain is then convex in x, so its greatest value is at a corner
 of the box's allowed part, and it is too high only by about the square of the box's size.
+
+Rounding is allowed for in three places. The prices are raised once, for the errors that are in proportion to
+them (`begin_descent`). Each plane is lowered by its own error (`fit_planes`). And the halves of a box overlap
+by the rounding of their centres (`halve`).
 """
 
 import math
@@ -12,13 +16,15 @@ import numpy as np
 
 from locopt.arrays import Floats, Ints
 from locopt.solvers.jit import inner
-from locopt.solvers.metric import chord2, length, row
-from locopt.solvers.weber.descent import axes
+from locopt.solvers.metric import distance, row
+from locopt.solvers.rounding import EPSILON, load_tolerance
+from locopt.solvers.weber.curvature import box_radius, sag, swerve
+from locopt.solvers.weber.descent import SLIP, axes
 from locopt.solvers.weber.ground import Ground, encloses, lift
-from locopt.solvers.weber.place import box_radius
 from locopt.solvers.weber.task import Task
 
 DEEPEST = 120
+_PLANE_ERROR = 16 * EPSILON  # of a distance, or of a slope times the radius
 _MOST_CUTS = 4  # a box that more edges cut is bounded as if it were all allowed
 
 
@@ -41,15 +47,21 @@ class Descent(NamedTuple):
 
 
 def begin_descent(task: Task, prices: Floats, capacity: float) -> Descent:
-    """On the plane, any markets' best place is among them or on the outline, so the first box holds both."""
+    """The search at its first box. On the plane that holds the markets and the outline, and so any optimum.
+
+    A gain is a sum of positive terms, each below volume × price. So a share more on every price covers the
+    error of that sum and of the loads in it. On the sphere a price also pays for `SLIP` more distance.
+    """
     n, boxes = len(task.markets), np.zeros((DEEPEST + 2, 6))
     boxes[0] = 0, 0, 180, 90, 1, len(task.ground.edges) == 0
-    if not task.ground.sphere:
+    prices = prices * (1 + load_tolerance(n))
+    if task.ground.sphere:
+        prices = (np.sqrt(prices) + SLIP) ** 2 if task.ground.squared else prices + SLIP
+    else:
         places = np.vstack([task.points[:, :2], task.ground.edges[:, :2]])
-        boxes[0, :2], boxes[0, 2:4] = (
-            places.min(axis=0) / 2 + places.max(axis=0) / 2,
-            np.ptp(places, axis=0) / 2,
-        )
+        low, high = places.min(axis=0), places.max(axis=0)
+        boxes[0, :2] = middle = low / 2 + high / 2
+        boxes[0, 2:4] = np.maximum(high - middle, middle - low) * (1 + EPSILON)
     near = np.empty((DEEPEST + 2, n + 1), np.int64)
     near[0] = np.append(n, np.arange(n))
     corners = np.empty((4 + 2 * _MOST_CUTS, 2))
@@ -59,15 +71,21 @@ def begin_descent(task: Task, prices: Floats, capacity: float) -> Descent:
 
 
 @inner
+def can_halve(box: Floats) -> bool:
+    """Whether the stack has room, and the box is still larger than the rounding of its centre."""
+    return bool(box[4] < DEEPEST and max(box[2], box[3]) > 8 * EPSILON * max(abs(box[0]), abs(box[1])))
+
+
+@inner
 def halve(boxes: Floats, top: int, clear: bool) -> None:
-    """Replace the box on top of the stack by its two halves."""
+    """Replace the box on top of the stack by two halves, each grown by the rounding of its centre."""
     axis = 0 if boxes[top, 2] >= boxes[top, 3] else 1
-    boxes[top, 2 + axis] /= 2
+    centre, half = boxes[top, axis], boxes[top, 2 + axis] / 2
+    boxes[top, 2 + axis] = half + EPSILON * (abs(centre) + 2 * half)
     boxes[top, 4], boxes[top, 5] = boxes[top, 4] + 1, clear
     for column in range(6):
         boxes[top + 1, column] = boxes[top, column]
-    boxes[top, axis] -= boxes[top, 2 + axis]
-    boxes[top + 1, axis] += boxes[top, 2 + axis]
+    boxes[top, axis], boxes[top + 1, axis] = centre - half, centre + half
 
 
 @inner
@@ -128,31 +146,35 @@ def _within(start: float, step: float, reach: float, first: float, last: float) 
 def fit_planes(descent: Descent, box: Floats, ground: Ground, margin: float) -> tuple[int, float]:
     """Keep the parent box's markets that could lose less than `margin` here, and fit their planes.
 
-    Returns the nearest of them, and roughly how much the planes flatter the gain.
+    Within the box's radius r, a distance that is d at the centre is at least d − r. It is also at least its
+    tangent plane less a dip: nothing on the plane, and `sag` + `swerve` on the sphere, as `curvature.py`
+    derives. The second bound is used unless the dip is large or the market is in the box.
+
+    Returns the nearest of the markets, and roughly how much the planes flatter the gain.
     """
     markets, prices, near, planes = descent.markets, descent.prices, descent.near, descent.planes
     at, depth, sphere = lift(box[0], box[1], ground.sphere), int(box[4]), ground.sphere
     east, north = axes(at, sphere)
     radius, stray, per_x, per_y = math.hypot(box[2], box[3]), 0.0, 1.0, 1.0
-    if sphere:  # a line straight in degrees strays from its tangent by the second derivative
+    if sphere:
         per_x, per_y = math.radians(math.cos(math.radians(box[1]))), math.radians(1.0)
-        radius, span = box_radius(box[1], box[2] * per_y, box[3] * per_y), (box[2] + box[3]) * per_y
-        stray = span * span * (0.5 + span / 6) + radius * radius * radius / 6
+        dx, dy = box[2] * per_y, box[3] * per_y
+        radius, stray = box_radius(box[1], dx, dy), swerve(box[1], dx, dy)
     count, nearest, least, error = 0, 0, math.inf, 0.0
     for i in range(near[depth - 1, 0]):
         j = near[depth - 1, 1 + i]
-        d = length(chord2(row(markets, j), at), sphere)
-        closest = d - radius if d > radius else 0.0
+        d = distance(row(markets, j), at, sphere)
+        rounding = _PLANE_ERROR * (d + radius)
+        closest = d - radius - rounding if d > radius + rounding else 0.0
         cost, lowest = (d * d, closest * closest) if ground.squared else (d, closest)
         if (lowest - prices[j]) * markets[j, 3] >= margin:
             continue
         x, y, z = markets[j, 0] - at[0], markets[j, 1] - at[1], markets[j, 2] - at[2]
         e, n = x * east[0] + y * east[1], x * north[0] + y * north[1] + z * north[2]
-        flat, dip = math.sqrt(e * e + n * n) if sphere else d, stray
-        if sphere and d + radius > math.pi / 2:  # past a quarter circle a distance curves down, by cot d
-            dip += -0.5 * radius * radius / math.tan(d + radius) if d + radius < math.pi else math.inf
+        flat = math.sqrt(e * e + n * n) if sphere else d
+        dip = rounding + stray + sag(d, radius) if sphere else rounding
         rate = 2 * d if ground.squared else 1.0
-        if dip < 0.5 * radius < flat:  # a square lies above its tangent, so the same plane serves, scaled
+        if dip < 0.5 * radius < flat:
             top, rate = cost - rate * dip, rate / flat
             error += markets[j, 3] * radius * radius * (1.0 if ground.squared else 0.5 / d)
         else:

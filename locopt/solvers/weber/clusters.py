@@ -12,6 +12,7 @@ import numpy as np
 from locopt.arrays import Floats, Ints
 from locopt.solvers.jit import kernel
 from locopt.solvers.metric import row
+from locopt.solvers.rounding import load_tolerance
 from locopt.solvers.run import Run
 from locopt.solvers.weber.ground import Ground
 from locopt.solvers.weber.partition import Clusters, Masks, best_partition, members, sums
@@ -28,9 +29,8 @@ def never_splits(task: Task) -> bool:
     if task.packing is not None or not task.capacitated:
         return True
     shares = task.limited[np.isfinite(task.limited)] / task.demand[0]
-    return bool(
-        np.ptp(task.demand) == 0 and np.abs(shares - shares.round()).max() <= 1e-12 * len(task.demand)
-    )
+    whole = np.abs(shares - shares.round()) <= load_tolerance(len(task.demand)) / 4 * shares
+    return bool(np.ptp(task.demand) == 0 and whole.all())
 
 
 def every_cluster(task: Task) -> list[Masks] | None:
@@ -38,9 +38,9 @@ def every_cluster(task: Task) -> list[Masks] | None:
     if len(task.markets) > 62 or not never_splits(task):
         return None
     total, listed = task.demand.sum(), list[Masks]()
-    spare = np.minimum(task.capacity, total).sum() - total
+    spare = np.minimum(task.capacity, total).sum() * (1 + load_tolerance(len(task.markets))) - total
     for kind in task.kinds:
-        least, most = min(kind.capacity, total) - spare - 1e-11 * total, kind.capacity + 1e-11 * total
+        least, most = min(kind.capacity, total) - spare, task.room(kind.capacity)
         masks = _subsets(task.demand, least, most, _MOST_LISTED - sum(map(len, listed)))
         if masks is None:
             return None

@@ -4,9 +4,16 @@ import math
 
 from locopt.arrays import Floats
 from locopt.solvers.jit import inner, kernel
-from locopt.solvers.metric import Vector, length, row
+from locopt.solvers.metric import Vector, distance, row
+from locopt.solvers.rounding import ARC_ERROR, sum_error
 
-Slope = tuple[float, float, float, float, float, float, float, float, int]
+Slope = tuple[float, float, float, float, float, float, float, float, int, float]
+
+SLIP = 4 * ARC_ERROR
+"""In radians, or 45 nm: the rounding of a distance on the sphere, with that of the points at both ends."""
+
+_ON_TOP = 1e-150  # a market this near counts as standing on the point, since its curvature would overflow
+_sum_error = inner(sum_error)
 
 
 @kernel
@@ -24,15 +31,16 @@ def slope(markets: Floats, at: Vector, sphere: bool, squared: bool) -> Slope:
     """f and its derivatives east and north, for rows of (point, weight).
 
     Returns f, the pull (minus the gradient), the Hessian's three entries, the weight that stands on the
-    point itself, the distance to the farthest market, and the row of the nearest.
+    point itself, the distance to the farthest market, the row of the nearest, and the weight elsewhere.
     """
     east, north = axes(at, sphere)
-    f = pull_e = pull_n = h_ee = h_en = h_nn = held = reach = 0.0
+    f = pull_e = pull_n = h_ee = h_en = h_nn = held = reach = away = 0.0
     near, nearest = math.inf, 0
     for j in range(len(markets)):
         x, y, z, weight = markets[j, 0] - at[0], markets[j, 1] - at[1], markets[j, 2] - at[2], markets[j, 3]
         c2 = x * x + y * y + z * z
-        d = length(c2, sphere)
+        d = distance(row(markets, j), at, sphere)
+        away += weight if d > (0.0 if squared else _ON_TOP) else 0.0
         f += weight * (d * d if squared else d)
         if d > reach:
             reach = d
@@ -40,18 +48,38 @@ def slope(markets: Floats, at: Vector, sphere: bool, squared: bool) -> Slope:
             near, nearest = d, j
         e, n = x * east[0] + y * east[1], x * north[0] + y * north[1] + z * north[2]
         flat = math.sqrt(e * e + n * n) if sphere else d
-        inverse = 1.0 / flat if flat > 0.0 else 0.0
+        inverse = 1.0 / flat if flat > _ON_TOP * _ON_TOP else 0.0
         e, n = e * inverse, n * inverse
         if squared:
             pull_e, pull_n = pull_e + 2 * weight * d * e, pull_n + 2 * weight * d * n
             h_ee, h_nn = h_ee + 2 * weight, h_nn + 2 * weight
-        elif c2 == 0.0:
+        elif d <= _ON_TOP:
             held += weight
         else:
             bend = weight * inverse * (abs(1.0 - 0.5 * c2) if sphere else 1.0)  # |cot d| on the sphere
             pull_e, pull_n = pull_e + weight * e, pull_n + weight * n
             h_ee, h_en, h_nn = h_ee + bend * n * n, h_en - bend * e * n, h_nn + bend * e * e
-    return f, pull_e, pull_n, h_ee, h_en, h_nn, held, reach, nearest
+    return f, pull_e, pull_n, h_ee, h_en, h_nn, held, reach, nearest, away
+
+
+@inner
+def lipschitz(here: Slope, squared: bool) -> float:
+    """At least the sum of the lengths of the markets' gradients: Σ w, or Σ 2 w d ≤ 2 √(f Σ w)."""
+    return 2.0 * math.sqrt(here[9]) * math.sqrt(here[0]) if squared else here[9]
+
+
+@inner
+def plane_error(here: Slope, count: int, radius: float, sphere: bool, squared: bool) -> float:
+    """How far rounding can raise the tangent plane of f, summed over `count` markets, within `radius`.
+
+    The terms of f add up to f, and those of the gradient to at most `lipschitz`. On the sphere, each term
+    is besides that of a market moved by up to `SLIP`. A market on the point itself adds next to nothing.
+    """
+    steepest = lipschitz(here, squared)
+    error = 2.0 * _sum_error(count) * (here[0] + steepest * radius) + _ON_TOP * (here[6] + _ON_TOP)
+    if sphere:
+        error += SLIP * (steepest + (2.0 * here[9] * (radius + SLIP) if squared else 0.0))
+    return error
 
 
 @inner
@@ -64,7 +92,7 @@ def _steepness(here: Slope) -> float:
 @inner
 def _newton_step(here: Slope) -> tuple[float, float]:
     """Newton's step, or from a market the step along the pull; never past the farthest market."""
-    _, pull_e, pull_n, h_ee, h_en, h_nn, held, reach, _ = here
+    _, pull_e, pull_n, h_ee, h_en, h_nn, held, reach, _, _ = here
     guard = 1e-9 * (h_ee + h_nn) + 1e-9 * _steepness(here) / reach  # markets on a line bend nothing along it
     h_ee, h_nn = h_ee + guard, h_nn + guard
     if held > 0.0:
@@ -92,8 +120,10 @@ def descend(
 ) -> tuple[Vector, float, float, float]:
     """A minimum of f by damped Newton steps, trying the nearest market whenever a full step fails.
 
-    Returns the place, f there, f - |subgradient| × reach, and reach: the distance to the farthest market.
-    The optimum is within reach, so wherever f is convex the third value bounds it from below.
+    Returns the place, f there, a lower bound that holds wherever f is convex, and the distance to the
+    farthest market. The optimum is no farther than that market. With W the total weight, it is also within
+    2 f / W, or 2 √(f / W) if squared, by the triangle inequality summed over the markets. Within that
+    radius f stays above its tangent plane, which falls by |subgradient| × radius.
     """
     here = slope(markets, at, sphere, squared)
     for _ in range(200):
@@ -111,4 +141,7 @@ def descend(
         else:
             break
         at, here = to, there
-    return at, here[0], here[0] - _steepness(here) * here[7], here[7]
+    mean = here[0] / (here[6] + here[9]) if here[0] > 0.0 else 0.0
+    radius = min(here[7], 2.0 * math.sqrt(mean) if squared else 2.0 * mean)
+    fall = _steepness(here) * radius + plane_error(here, len(markets), radius, sphere, squared)
+    return at, here[0], here[0] - fall, here[7]

@@ -10,8 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from locopt.arrays import Bools, Floats, Ints
+from locopt.solvers.mip.highs import solve_program
+from locopt.solvers.mip.program import Program
+from locopt.solvers.rounding import sum_error
 from locopt.solvers.run import PROOF_GAP, Run
-from locopt.solvers.weber.program import Program
+from locopt.solvers.weber.master import Master
 
 Masks = NDArray[np.uint8]
 """A row for each cluster. Bit j % 8 of byte j // 8 tells whether market j is in it."""
@@ -19,6 +22,7 @@ Masks = NDArray[np.uint8]
 _ENTERING = 300
 _MOST_BRANCHED = 7_000  # clusters; with more, HiGHS keeps a planner waiting at its first node
 _MOST_NODES = 2_000
+_DEAR = 2.0  # in goals. No cost counts for more, so that a huge one cannot drown the others
 
 
 class Clusters(NamedTuple):
@@ -50,37 +54,52 @@ def best_partition(
 
     A partition has no more than `counts[k]` clusters of kind k.
     """
-    clusters = clusters._replace(costs=clusters.costs / goal)
+    clusters = clusters._replace(costs=np.minimum(clusters.costs / goal, _DEAR))
     bound, reduced = _relax(clusters, n, counts, run)
-    useful = np.flatnonzero(bound + reduced <= 1 + PROOF_GAP)
+    useful = np.flatnonzero(np.maximum(bound + reduced, clusters.costs) <= 1 + PROOF_GAP)
     if bound >= 1 - PROOF_GAP / 10 or not 0 < len(useful) <= _MOST_BRANCHED or run.expired():
         return None, min(bound, 1.0) * goal
-    program = Program(n, counts, run)
-    _add(program, clusters, n, useful)
-    chosen, branched = program.choose(_MOST_NODES)
-    return None if chosen is None else useful[chosen], max(bound, min(branched, 1.0)) * goal
+    (column, row), program = _entries(clusters, n, useful), Program()
+    chosen = program.variables(clusters.costs[useful], whole=True)
+    least, most = np.append(np.ones(n), np.full(len(counts), -np.inf)), np.append(np.ones(n), counts)
+    program.constraints(len(most), (row, chosen[column], 1.0), least=least, most=most)
+    # Presolve takes longer than the whole search on these programs.
+    values, branched, _ = solve_program(
+        program, run, options={"mip_max_nodes": _MOST_NODES, "presolve": "off"}
+    )
+    return None if values is None else useful[values > 0.5], max(bound, min(branched, 1.0)) * goal
 
 
 def _relax(clusters: Clusters, n: int, counts: Floats, run: Run) -> tuple[float, Floats]:
-    """A bound, and for each cluster how much choosing it adds to that bound at least."""
-    program = Program(n, counts, run)
-    program.add(np.full(n, 2.0), np.arange(n), np.arange(n))  # dear stand-ins, so that it is feasible
+    """A bound, and for each cluster how much choosing it adds to that bound at least.
+
+    At any prices, and rents ≤ 0 for the kinds, a partition costs at least Σ prices + Σ counts × rents plus
+    its clusters' reduced costs. So HiGHS's duals are only a suggestion. Each sum is lowered by its own error.
+    """
+    master = Master(n, counts, run)
+    master.add(np.full(n, _DEAR), np.arange(n), np.arange(n))  # stand-ins, so that it is feasible
     entered = np.zeros(len(clusters.costs), dtype=np.bool_)
     while True:
-        duals = program.duals()
+        duals = master.duals()
         prices, rents = duals[:n], np.minimum(duals[n:], 0.0)
         reduced = clusters.costs - sums(clusters.masks, prices) - rents[clusters.kind]
         wanted = np.flatnonzero((reduced < -1e-9) & ~entered)
         if len(wanted) == 0 or run.expired():
-            least = float(reduced.min(initial=0.0))
-            return max(0.0, float(prices.sum() + (rents + least) @ counts)), reduced - least
+            break
         if len(wanted) > _ENTERING:
             wanted = wanted[np.argpartition(reduced[wanted], _ENTERING)[:_ENTERING]]
         entered[wanted] = True
-        _add(program, clusters, n, wanted)
+        master.add(clusters.costs[wanted], *_entries(clusters, n, wanted))
+    share, size = sum_error(len(duals)), np.abs(prices).sum()
+    reduced -= share * (_DEAR + size - rents.min())
+    least = float(reduced.min(initial=0.0))
+    refund = (rents + least) @ counts
+    bound = float(prices.sum() + refund - share * (size - refund))
+    return max(0.0, bound), np.maximum(reduced - least + min(0.0, bound), 0.0)
 
 
-def _add(program: Program, clusters: Clusters, n: int, rows: Ints) -> None:
+def _entries(clusters: Clusters, n: int, rows: Ints) -> tuple[Ints, Ints]:
+    """The column and row of each 1 in the matrix of these clusters: their markets, and then their kind."""
     kinds = clusters.kind[rows, None] == np.arange(clusters.kind.max() + 1)
     column, row = np.nonzero(np.hstack([members(clusters.masks[rows], n), kinds]))
-    program.add(clusters.costs[rows], column, row)
+    return column, row

@@ -1,4 +1,10 @@
-"""Where one storage gains most at given prices: branch and bound over boxes of the whole allowed ground."""
+"""The pricing subproblem: where one storage gains most at given prices, by spatial branch and bound.
+
+The boxes cover all the allowed ground. Each is either halved or closed, and a closed box leaves its bound
+from `cells.py` in the ceiling. So the ceiling holds however early a box is closed, and the rules for that
+only decide how tight it is. This is the big square, small square method of Hansen, Peeters, Richard and
+Thisse (1985).
+"""
 
 import math
 
@@ -7,19 +13,21 @@ import numpy as np
 from locopt.arrays import Floats
 from locopt.solvers.jit import inner, kernel
 from locopt.solvers.metric import chord2, embed, row, unit_cost
+from locopt.solvers.rounding import EPSILON
 from locopt.solvers.run import Run
 from locopt.solvers.weber.cells import (
-    DEEPEST,
     Descent,
     begin_descent,
     best_load,
+    can_halve,
     find_corners,
     fit_planes,
     gain_at,
     halve,
 )
+from locopt.solvers.weber.curvature import box_radius
+from locopt.solvers.weber.descent import SLIP
 from locopt.solvers.weber.ground import Ground, encloses, lift
-from locopt.solvers.weber.place import box_radius
 from locopt.solvers.weber.quotas import Quotas
 from locopt.solvers.weber.task import Task
 
@@ -56,7 +64,11 @@ def _climb(
     peaks: Floats,
     tolerance: float,
 ) -> tuple[int, float]:
-    """Go on for a moment. Returns the boxes left, and the greatest bound among those that are closed."""
+    """Halve or close boxes until `_WORK` is done. Returns how many are left, and the ceiling so far.
+
+    A box's bound is the most that its planes gain at any corner, plus the most that the quotas add. It is
+    closed once that is within `tolerance` of a gain found beside the same market.
+    """
     work, corners, finest = 0, descent.corners, math.inf
     for radius in quotas.discs[:, 3]:
         finest = min(finest, 1e-3 * (math.degrees(radius) if ground.sphere else radius))
@@ -83,7 +95,7 @@ def _climb(
             if total > peaks[beside, 0]:
                 peaks[beside, 0], peaks[beside, 1], peaks[beside, 2] = total, x, y
         hairline = most <= gain + tolerance / 100 and box[2] + box[3] <= finest  # where two rims run together
-        if bound <= peaks[beside, 0] + tolerance or hairline or depth == DEEPEST:
+        if bound <= peaks[beside, 0] + tolerance or hairline or not can_halve(box):
             ceiling = max(ceiling, bound)
         else:
             halve(descent.boxes, stacked, cuts == 0)
@@ -93,13 +105,18 @@ def _climb(
 
 @inner
 def _premium(quotas: Quotas, x: float, y: float, dx: float, dy: float, sphere: bool) -> float:
-    """The most that the quotas add to the gain of a storage in this box."""
+    """The most that the quotas add to the gain of a storage in this box.
+
+    A reward counts if the box may meet its disc, and a penalty only if the box surely lies in it.
+    """
     if len(quotas.sign) == 0:
         return 0.0
     at, total = lift(x, y, sphere), 0.0
     radius = box_radius(y, math.radians(dx), math.radians(dy)) if sphere else math.hypot(dx, dy)
     for q in range(len(quotas.sign)):
-        if math.sqrt(chord2(row(quotas.discs, q), at)) - quotas.sign[q] * radius <= quotas.discs[q, 3]:
+        rim = quotas.discs[q, 3]
+        doubt = radius + 16 * EPSILON * (radius + rim) + (SLIP if sphere else 0.0)
+        if math.sqrt(chord2(row(quotas.discs, q), at)) - quotas.sign[q] * doubt <= rim:
             total += quotas.sign[q] * quotas.premiums[q]
     return total
 

@@ -2,7 +2,7 @@
 
 Where f is convex, the best allowed place is the free optimum or else lies on the allowed area's outline.
 The outline, and the whole sphere when markets are too far apart for convexity, are searched by
-branch and bound with the tangent plane of f as the bound.
+branch and bound with the tangent plane of f, less its rounding error, as the bound.
 """
 
 import math
@@ -12,79 +12,79 @@ import numpy as np
 
 from locopt.arrays import Floats
 from locopt.solvers.jit import inner, kernel
-from locopt.solvers.metric import Vector, chord2, length, row
-from locopt.solvers.weber.descent import descend, slope
+from locopt.solvers.metric import Vector, distance, row
+from locopt.solvers.rounding import EPSILON
+from locopt.solvers.weber.curvature import box_radius, sag, swerve
+from locopt.solvers.weber.descent import descend, lipschitz, plane_error, slope
 from locopt.solvers.weber.ground import STACK, Ground, allowed, lift
 
 EXACT = 1e-12
 """The relative tolerance of a final answer."""
 
 _MOST_HALVINGS = 5_000
+_CONVEX_CAP, _CONVEX_CAP_SQUARED = math.pi / 4, 0.55  # radians: see `place_within`
 
 Placed = tuple[Vector, float, float]
 """A place, its cost, and a lower bound on the cost of any allowed place (NaN when none is known)."""
 
 
 @inner
-def _sag(markets: Floats, at: Vector, radius: float, ground: Ground) -> float:
-    """How far f on the sphere can fall below its tangent plane within `radius`.
-
-    A distance d is convex up to a quarter circle, and beyond it curves by no less than cot d.
-    """
-    sag = 0.0
+def _total_sag(markets: Floats, at: Vector, radius: float, ground: Ground) -> float:
+    """The markets' `sag`, weighted. No distance falls, and no tangent rises, by more than the radius."""
+    total = 0.0
     for j in range(len(markets)):
-        d = length(chord2(row(markets, j), at), ground.sphere)
-        if d + radius > math.pi / 2:
-            fall = 2.0 * radius
-            if d + radius < math.pi:
-                fall = min(fall, -0.5 * radius * radius / math.tan(d + radius))
-            sag += markets[j, 3] * fall * (2.0 * (d + radius) if ground.squared else 1.0)
-    return sag
-
-
-@inner
-def box_radius(latitude: float, dx: float, dy: float) -> float:
-    """How far, at most, a box of ±(dx, dy) radians reaches from its centre on the sphere."""
-    lowest = abs(math.radians(latitude)) - abs(dy)
-    return math.hypot(dx * math.cos(lowest) if lowest > 0.0 else dx, dy)
+        d = distance(row(markets, j), at, ground.sphere)
+        total += markets[j, 3] * min(2.0 * radius, sag(d, radius)) * (2.0 * d if ground.squared else 1.0)
+    return total
 
 
 @inner
 def _tangent_bound(
-    markets: Floats, x: float, y: float, dx: float, dy: float, line: bool, ground: Ground
-) -> tuple[Vector, float, float]:
-    """The point (x, y), f there, and a bound on f in the box ±(dx, dy), or only on that diagonal line."""
+    markets: Floats, x: float, y: float, dx: float, dy: float, line: bool, hair: float, ground: Ground
+) -> tuple[Vector, float, float, bool]:
+    """The point (x, y), f there, and a bound on f in the box ±(dx, dy), or only on that diagonal line.
+
+    On the plane the bound holds up to a `hair` away. The last value says that rounding takes more off it
+    than the box's size does, so that halving is of no use.
+    """
     at = lift(x, y, ground.sphere)
     here = slope(markets, at, ground.sphere, ground.squared)
     f, pull = here[0], math.hypot(here[1], here[2])
-    if not ground.sphere:
-        e, n = here[1] * dx, here[2] * dy
-        return at, f, f - (abs(e + n) if line else abs(e) + abs(n))
-    dx, dy = math.radians(dx), math.radians(dy)
-    radius = box_radius(y, dx, dy)
-    fall = pull * radius
-    if line and abs(y) < 90.0:  # straight in degrees, so it strays from its tangent by the second derivative
-        stray = 0.5 * (dx * dx + dy * dy) + abs(dx * dy) + radius * radius * radius / 6
-        fall = min(fall, abs(here[1] * dx * math.cos(math.radians(y)) + here[2] * dy) + pull * stray)
-    return at, f, f - fall - _sag(markets, at, radius, ground)
+    if ground.sphere:
+        dx, dy, hair = math.radians(dx), math.radians(dy), 0.0
+        radius = box_radius(y, dx, dy)
+        fall = pull * radius  # along a great circle to any point of the box
+        if line and abs(y) < 90.0:
+            along = abs(here[1] * dx * math.cos(math.radians(y)) + here[2] * dy)
+            fall = min(fall, along + lipschitz(here, ground.squared) * swerve(y, dx, dy))
+        fall += _total_sag(markets, at, radius, ground)
+    else:
+        radius, e, n = abs(dx) + abs(dy) + hair, here[1] * dx, here[2] * dy
+        fall = abs(e + n) if line else abs(e) + abs(n)
+    error = pull * hair + plane_error(here, len(markets), radius, ground.sphere, ground.squared)
+    return at, f, f - fall - error, fall <= error
 
 
 @inner
 def _piece_bound(
     markets: Floats, node: int, t: float, half: float, ground: Ground
-) -> tuple[Vector, float, float]:
+) -> tuple[Vector, float, float, bool]:
     """`_tangent_bound` for a box of the tree, or for the shares t ± half of a leaf's edge."""
     e = node - len(ground.boxes) // 2
     table, at = (ground.edges, e) if 0 <= e < len(ground.edges) else (ground.boxes, node)
     x, y, dx, dy = table[at, 0], table[at, 1], table[at, 2] - table[at, 0], table[at, 3] - table[at, 1]
     if x == math.inf:  # a box that holds nothing
-        return (0.0, 0.0, 0.0), math.inf, math.inf
-    return _tangent_bound(markets, x + t * dx, y + t * dy, half * dx, half * dy, e >= 0, ground)
+        return (0.0, 0.0, 0.0), math.inf, math.inf, True
+    hair = EPSILON * (abs(x) + abs(y) + 2 * t * (abs(dx) + abs(dy)))  # the rounding of the piece's middle
+    return _tangent_bound(markets, x + t * dx, y + t * dy, half * dx, half * dy, e >= 0, hair, ground)
 
 
 @kernel
 def on_outline(markets: Floats, ground: Ground, tolerance: float) -> Placed:
-    """The best place on the allowed area's outline, by halving whichever piece of it has the least bound."""
+    """The best place on the allowed area's outline, by halving whichever piece of it has the least bound.
+
+    Every piece ends with a bound of at least the cost, or among the `pieces`, or counted in the `floor`.
+    """
     where, cost, floor, leaves = (0.0, 0.0, 0.0), math.inf, math.inf, len(ground.boxes) // 2
     pieces = np.empty((leaves + _MOST_HALVINGS + 2, 4))  # rows of (bound, node, t, half)
     node, t, half, count, halvings = 1, 0.5, 0.5, 0, 0
@@ -95,10 +95,10 @@ def on_outline(markets: Floats, ground: Ground, tolerance: float) -> Placed:
                 child, middle, reach = 2 * node + side, t, half
             elif side == 2:  # the edge's first corner, exactly; its last starts another edge
                 middle = reach = 0.0
-            at, f, bound = _piece_bound(markets, child, middle, reach, ground)
+            at, f, bound, finest = _piece_bound(markets, child, middle, reach, ground)
             if child >= leaves and f < cost:
                 where, cost = at, f
-            if reach < 1e-16:
+            if child >= leaves and (finest or reach < EPSILON / 2):
                 floor = bound if bound < floor else floor
             elif bound < cost:
                 pieces[count, 0], pieces[count, 1], pieces[count, 2], pieces[count, 3] = (
@@ -126,14 +126,17 @@ def place_within(
 ) -> Placed:
     """`place`, for kernels that are handed `ground.outline`.
 
-    On the sphere, f has one basin when a cap of radius π/4 holds all the markets (0.55 when squared).
+    On the sphere, f has one basin when a small cap holds all the markets. Within a cap of radius π/4 no
+    distance passes a quarter circle, so f is convex. From beyond it all the markets lie to one side, so f
+    has a slope, except in the opposite cap. There each distance is concave. A squared one is superharmonic
+    from 2.03 on, where d cot d < −1, which takes a cap of radius 0.55. Neither leaves room for a minimum.
     """
     at, cost, floor, reach = descend(markets, start, ground.sphere, ground.squared, tolerance)
-    convex = not ground.sphere or reach <= (0.55 if ground.squared else math.pi / 4)
+    convex = not ground.sphere or reach <= (_CONVEX_CAP_SQUARED if ground.squared else _CONVEX_CAP)
     if outline is not None:  # noqa: SIM102 (numba drops a branch only on this test alone)
         if not allowed(at, ground):
             at, edge_cost, edge_floor = on_outline(markets, ground, tolerance)
-            # Allowed ground could be cheaper than its outline only by the descent's own error.
+            # If the free optimum is allowed after all, the way to it crosses the outline at `cost` or less.
             cost, floor = edge_cost, edge_floor - (cost - floor)
     return at, cost, floor if convex else math.nan
 
@@ -148,9 +151,10 @@ def place(markets: Floats, start: Vector, ground: Ground, tolerance: float) -> P
 def _search_sphere(
     markets: Floats, ground: Ground, best: Placed, cells: Floats, count: int
 ) -> tuple[Placed, int]:
-    """Go on halving the stacked cells (x, y, dx, dy) for a moment. Returns the best and the cells left.
+    """Branch and bound on the stacked cells (x, y, dx, dy), for a fixed amount of work.
 
-    A cell whose centre is forbidden is dropped once the outline cannot pass through it.
+    Returns the best place, with the least bound of any closed cell, and the number of cells left. A cell
+    whose centre is forbidden is dropped once the outline cannot pass through it.
     """
     where, cost, floor = best
     for _ in range(1 + 2_000_000 // (len(markets) + len(ground.edges))):
@@ -158,14 +162,14 @@ def _search_sphere(
             break
         count -= 1
         x, y, dx, dy = cells[count, 0], cells[count, 1], cells[count, 2], cells[count, 3]
-        at, f, bound = _tangent_bound(markets, x, y, dx, dy, dx < 0, ground)
+        at, f, bound, finest = _tangent_bound(markets, x, y, dx, dy, dx < 0, 0.0, ground)
         if bound < cost and not allowed(at, ground):
             if not _crossed(x, y, dx, dy, ground.edges):
                 continue
         elif f < cost:
             found = place(markets, at, ground, EXACT)
             where, cost = (found[0], found[1]) if found[1] < f else (at, f)
-        if bound >= cost * (1 - 1e-7) or dx < 1e-12:
+        if bound >= cost * (1 - 1e-7) or finest or dx < 1e-12:
             floor = min(floor, bound)
             continue
         sx, sy = (dx / 2, 0.0) if dx >= dy else (0.0, dy / 2)
@@ -197,9 +201,9 @@ def prove_place(markets: Floats, ground: Ground, expired: Callable[[], bool]) ->
     best = place(markets, (centre[0], centre[1], centre[2]), ground, EXACT)
     if not math.isnan(best[2]):
         return best
-    if len(ground.edges):
-        best = min(best, on_outline(markets, ground, EXACT), key=lambda placed: placed[1])
-    best = (best[0], best[1], best[1])
+    edge = on_outline(markets, ground, EXACT) if len(ground.edges) else (best[0], math.inf, math.inf)
+    where, cost, _ = min(best, edge, key=lambda placed: placed[1])
+    best = (where, cost, min(cost, edge[2]))  # the outline's bound covers the cells that it only grazes
     cells = np.empty((STACK, 4))
     cells[0], count = (0.0, 0.0, 180.0, 90.0), 1
     for _ in range(100):  # markets spread evenly over the globe leave f too level to finish

@@ -1,8 +1,11 @@
-"""A lower bound from a price for each market.
+"""A lower bound by Lagrangian relaxation, from a price for each market.
 
 At any prices, no plan costs less than Σ demand × price, less the most that each storage could gain anywhere.
 Prices are raised on a smoothed form of that over a pool of sites, by L-BFGS. A global search then gives the
 true most, and so the bound, together with the sites that the pool lacked.
+
+The terms of that bound may cancel, so it is lowered by the error of a sum of their magnitudes. That allowance
+grows with the prices, which move by a limited step in each of a limited number of rounds.
 """
 
 from dataclasses import dataclass, replace
@@ -13,12 +16,15 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from locopt.arrays import Floats
+from locopt.solvers.rounding import load_tolerance
 from locopt.solvers.run import PROOF_GAP, Run
 from locopt.solvers.weber.peaks import find_peaks
 from locopt.solvers.weber.place import place
 from locopt.solvers.weber.pool import Pool, gains, make_pool, rounded, soft_gain
 from locopt.solvers.weber.quotas import Quotas
 from locopt.solvers.weber.task import Layout, Task
+
+_MOST_REACH = 1024.0
 
 
 class Floor(NamedTuple):
@@ -92,20 +98,30 @@ class Ascent:
                 peaks, ceilings[k] = find_peaks(task, prices, pool.capacity, quotas, levels[k], blur / 3, run)
                 most = int(min(20 * (5 + counts[k]), max(1000, 5 * counts[k])))
                 sites[k] = np.vstack([peaks[: most // 3], pool.sites[np.argsort(-gain)[:most]]])
-        bound = float(prices @ task.demand + quotas.premiums @ quotas.least - ceilings @ counts)
+        bound = self._bound(prices, quotas, ceilings)
         held_back = np.abs(prices - self.prices) > 0.99 * reach
         missed = float((ceilings - levels) @ counts + (reach * task.demand)[held_back].sum()) / cost
         return replace(
             self,
             floor=Floor(bound, prices, ceilings) if bound > self.floor.bound else self.floor,
             prices=prices,
-            reach=np.where(held_back, 2 * self.reach, np.maximum(0.7 * self.reach, 0.03)),
+            reach=np.clip(np.where(held_back, 2.0, 0.7) * self.reach, 0.03, _MOST_REACH),
             sites=sites,
             pools=pools,
             quotas=quotas,
             blur=max(self.blur / 2, PROOF_GAP / 20) if missed < self.blur / 2 else self.blur,
             missed=missed,
         )
+
+    def _bound(self, prices: Floats, quotas: Quotas, ceilings: Floats) -> float:
+        """Σ demand × price + Σ premium × quota − Σ storages × ceiling, less its rounding error.
+
+        That takes in the error of a gain at a given site, and of adding the premiums to a gain.
+        """
+        income, counts = prices @ self.task.demand, self.counts
+        size = income + np.abs(ceilings) @ counts + quotas.premiums @ (np.abs(quotas.least) + counts.sum())
+        error = load_tolerance(len(prices) + len(counts) + len(quotas.least)) * size
+        return float(income + quotas.premiums @ quotas.least - ceilings @ counts - error)
 
     def _widths(self, cost: float) -> Floats:
         """How far each market's choice is blurred: in cost, between its own scale and an average market's."""

@@ -1,7 +1,9 @@
 """Every cluster that could be part of a better plan, given prices whose bound falls only a little short.
 
 A plan costs the bound plus what each of its storages gains less than the most possible. So in a better plan
-no cluster falls further below that ceiling than the bound is below the best plan known.
+no cluster falls further below that ceiling than the bound is below the best plan known. The planes of
+`cells.py` overstate every gain, and the bound's own allowance for rounding widens that margin by more than
+the error of the sums here.
 """
 
 from typing import NamedTuple
@@ -16,6 +18,7 @@ from locopt.solvers.weber.cells import (
     DEEPEST,
     Descent,
     begin_descent,
+    can_halve,
     find_corners,
     fit_planes,
     gain_at,
@@ -49,7 +52,7 @@ def shortlist(
 ) -> Masks | None:
     """All clusters that gain within `margin` of the `ceiling`, and some others; None if more than `most`."""
     n = len(prices)
-    descent, stacked = begin_descent(task, prices, kind.capacity + 1e-11 * task.demand.sum()), 1
+    descent, stacked = begin_descent(task, prices, task.room(kind.capacity)), 1
     if kind.site is not None:
         descent.boxes[0] = *flatten(kind.site[None], task.ground.sphere)[0], 0, 0, DEEPEST, True
         descent.near[DEEPEST - 1] = descent.near[0]
@@ -71,7 +74,11 @@ def shortlist(
 def _gather(
     descent: Descent, ground: Ground, stacked: int, level: float, margin: float, found: _Found
 ) -> int:
-    """Go on for a moment. Returns the boxes left, or -1 if the clusters are too many."""
+    """Search boxes until `_WORK` is done. Returns how many are left, or -1 if the clusters are too many.
+
+    By its planes a cluster's gain is linear in the place, so one that reaches the `level` in a box does so at
+    a corner. The box is halved while its planes are rough, and then the clusters at each corner are listed.
+    """
     corners = descent.corners
     while stacked and found.tally[1] < _WORK:
         stacked -= 1
@@ -85,7 +92,7 @@ def _gather(
             gain, rent = gain_at(descent, depth, 1, corners[c, 0], corners[c, 1])
             if gain < level:
                 continue
-            if depth < DEEPEST and (error > margin / 4 or gain > level + 1.25 * margin):
+            if can_halve(box) and (error > margin / 4 or gain > level + 1.25 * margin):
                 halve(descent.boxes, stacked, cuts == 0)
                 stacked += 2
                 break

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from locopt.solvers.run import Progress, Run
+from locopt.solvers.transport import Transport, lower_bound
 from locopt.solvers.weber.alternate import alternate, alternate_whole
 from locopt.solvers.weber.best import Best
 from locopt.solvers.weber.bound import MOST_MARKETS, branch, can_bound, raise_bound
@@ -77,9 +78,12 @@ def warm_up() -> None:
 def _serve_only(task: Task, run: Run) -> Outcome:
     """No storage is new, or none of the new ones can hold anything."""
     layout = Moves(task, np.random.default_rng(run.seed), run).start()
-    return (
-        Outcome(layout, layout.cost) if task.packing is None else Outcome(*assign_exactly(task, layout, run))
-    )
+    if task.packing is not None:
+        return Outcome(*assign_exactly(task, layout, run))
+    if not task.capacitated:
+        return Outcome(layout, layout.cost)
+    problem = Transport.of(task.costs(layout.sites), task.demand, task.capacity)
+    return Outcome(layout, lower_bound(problem, layout.flows.prices))
 
 
 def _place_one(task: Task, run: Run) -> Outcome:

@@ -8,6 +8,7 @@ import numpy as np
 
 from locopt.arrays import Floats, Ints
 from locopt.solvers.metric import cost_table, paired_costs
+from locopt.solvers.rounding import load_tolerance
 from locopt.solvers.transport import Flows
 from locopt.solvers.weber.ground import Ground
 
@@ -67,6 +68,10 @@ class Task:
         unlimited = self.existing[np.isinf(self.limited[: len(self.existing)])]
         least: Floats = self.costs(unlimited).min(axis=1, initial=np.inf)
         return least
+
+    def room(self, capacity: float) -> float:
+        """A capacity, with room for the rounding of a load."""
+        return capacity * (1 + load_tolerance(len(self.markets)) / 2)
 
     def without_capacities(self) -> "Task":
         return replace(self, capacity=np.full(len(self.capacity), np.inf), packing=None)
