@@ -105,5 +105,5 @@ def paired_costs(a: Floats, b: Floats, sphere: bool, squared: bool = False) -> F
 def cheapest(points: Floats, sites: Floats, prices: Floats, sphere: bool, squared: bool = False) -> Ints:
     """For each point the site with the least cost plus price, in blocks that fit the cache."""
     rows = max(1, 100_000 // len(sites))
-    blocks = (points[start : start + rows] for start in range(0, len(points), rows))
+    blocks = (points[start : start + rows] for start in range(0, len(points) or 1, rows))
     return np.concatenate([(cost_table(b, sites, sphere, squared) + prices).argmin(axis=1) for b in blocks])

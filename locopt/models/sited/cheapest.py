@@ -81,4 +81,8 @@ def _without_idle(siting: Siting, answer: Answer) -> Answer:
     if siting.rules.count is not None or not spare.any():
         return answer
     used = nearest(siting.distances, answer.sites)[0] if answer.allocation is None else answer.allocation.site
-    return answer._replace(sites=answer.sites[~spare | np.isin(answer.sites, used)])
+    kept, allocation = ~spare | np.isin(answer.sites, used), answer.allocation
+    if allocation is not None:
+        prices = None if allocation.prices is None else allocation.prices[kept]
+        allocation = allocation._replace(sites=allocation.sites[kept], prices=prices)
+    return answer._replace(sites=answer.sites[kept], allocation=allocation)

@@ -184,3 +184,10 @@ def test_what_is_not_used_is_said():
     warnings = " ".join(solve(problem, PMedian(p=1, capacity=3)).warnings)
     assert "does not count the sites' fixed_cost" in warnings
     assert "own capacity is used instead of --capacity at 1 site" in warnings
+
+
+@pytest.mark.parametrize("method", ["auto", "pyomo"])
+def test_free_sites_left_idle_beside_a_full_one_take_their_prices_with_them(method):
+    problem = on_a_line([0, 1, 3], [2, 2, 0], [0, 1, 50, 60], capacity=[1, 3, 9, 9])
+    plan = solve(problem, FixedCharge(fixed_cost=0, method=method))
+    assert (plan.storages["name"].tolist(), plan.objective) == (["C1", "C2"], 1)
