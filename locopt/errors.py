@@ -3,6 +3,9 @@
 from collections.abc import Iterable, Sequence
 
 _MOST_FAULTS_SHOWN = 20
+_UNDECIDED = (
+    "No plan was found before the search ended, though one may exist. Allow more time (--time-limit)."
+)
 
 
 class LocoptError(Exception):
@@ -24,10 +27,8 @@ class NoPlanError(LocoptError):
 class UndecidedError(NoPlanError):
     """The search ended with neither a plan nor a proof that there is none."""
 
-    def __init__(self) -> None:
-        super().__init__(
-            "No plan was found before the search ended, though one may exist. Allow more time (--time-limit)."
-        )
+    def __init__(self, message: str = _UNDECIDED, markets: Iterable[int] = ()) -> None:
+        super().__init__(message, markets)
 
 
 class CheckError(LocoptError):

@@ -73,7 +73,7 @@ def _search(problem: Problem, model: Model, run: Run) -> Solution:
         except NoPlanError as error:
             cut_off = isinstance(error, UndecidedError) and run.mishaps
             said = "No plan was found, though one may exist." if cut_off else str(error)
-            raise NoPlanError(" ".join([said, *excuses()]), error.markets) from None
+            raise type(error)(" ".join([said, *excuses()]), error.markets) from None
     return replace(solution, warnings=[*solution.warnings, *excuses()])
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
 
 def figure(value: float, digits: int = 6) -> str:
@@ -10,6 +11,28 @@ def figure(value: float, digits: int = 6) -> str:
         return f"{value:.{digits}g}"
     text = f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
     return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def rounded_safely(value: float, *, up: bool, digits: int = 6) -> float:
+    """The value rounded up or down to a number that `figure` and `typed` print exactly.
+
+    Its last binary digits are not taken for a reason to round, so 0.1 + 0.2 gives 0.3 either way.
+    """
+    exact = Decimal(f"{value:.15g}")
+    last = exact.adjusted() + 1 - digits
+    step = Decimal(1).scaleb(min(last, 0) if value < 1e15 else last)
+    return float(exact.quantize(step, ROUND_CEILING if up else ROUND_FLOOR))
+
+
+def typed(value: float) -> str:
+    """A figure to be typed as a setting, so with no thousands separators."""
+    return figure(value).replace(",", "")
+
+
+def told_apart(a: float, b: float) -> tuple[str, str]:
+    """Both figures, with as many digits as it takes to see that they differ."""
+    digits = next((digits for digits in range(6, 18) if figure(a, digits) != figure(b, digits)), 6)
+    return figure(a, digits), figure(b, digits)
 
 
 def percent_up(share: float) -> str:

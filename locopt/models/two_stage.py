@@ -28,7 +28,7 @@ from locopt.solvers.run import Run
 from locopt.solvers.stages.search import Search, serve
 from locopt.solvers.weber.ground import make_ground
 from locopt.solvers.weber.place import prove_place
-from locopt.wording import counted, figure, some_of
+from locopt.wording import counted, figure, some_of, told_apart
 
 if TYPE_CHECKING:
     from pyomo.environ import ConcreteModel
@@ -109,7 +109,7 @@ class TwoStage(Model):
             raise InputError(f"{len(problem.plants):,} plants are too many. Give {_MOST_PLANTS} or fewer.")
         intake = problem.plants["demand"].sum()
         if not (self.scale_intakes or _same(intake, supply.total) or _same(intake, 1.0)):
-            supplied, taken = _told_apart(supply.total, intake)
+            supplied, taken = told_apart(supply.total, intake)
             raise InputError(
                 f"The supply is {supplied} in all, but the plants take {taken}. Make the totals equal, or "
                 "scale the intakes to the supply (--scale-intakes), which reads them as shares."
@@ -160,7 +160,7 @@ class TwoStage(Model):
         if problem.plants is None:
             return
         if not _same(intake := problem.plants["demand"].sum(), supply.total):
-            supplied, taken = _told_apart(supply.total, intake)
+            supplied, taken = told_apart(supply.total, intake)
             yield f"The intakes add up to {taken}, and were read as shares of the supply of {supplied}."
         if self.trunk_rate >= 1 and self.p > len(_pinned(problem)):
             yield (
@@ -185,11 +185,6 @@ def _having(problem: Problem, column: str) -> list[str]:
 
 def _same(a: float, b: float) -> bool:
     return math.isclose(a, b, rel_tol=_SAME_TOTAL)
-
-
-def _told_apart(a: float, b: float) -> tuple[str, str]:
-    digits = next(digits for digits in range(6, 18) if figure(a, digits) != figure(b, digits))
-    return figure(a, digits), figure(b, digits)
 
 
 def _on_plants(supply: Supply, pinned: pd.DataFrame, free: int) -> Floats | None:

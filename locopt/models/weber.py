@@ -16,19 +16,19 @@ import numpy as np
 import pandas as pd
 
 from locopt.arrays import Floats, Ints, coordinates
-from locopt.errors import InputError, NoPlanError
+from locopt.errors import InputError, NoPlanError, UndecidedError
 from locopt.geometry.areas import outline, step_inside
 from locopt.models.base import Model, Rules, Solution
 from locopt.models.settings import setting
+from locopt.models.weber_capacities import Capacities
 from locopt.problem import Problem
 from locopt.solvers.metric import cheapest, embed, flatten
 from locopt.solvers.run import Run
 from locopt.solvers.transport import Flows, central_prices
 from locopt.solvers.weber.ground import make_ground
-from locopt.solvers.weber.single import pack
 from locopt.solvers.weber.solve import place_storages
 from locopt.solvers.weber.task import Layout, Task
-from locopt.wording import counted, figure, some_of
+from locopt.wording import counted, some_of
 
 if TYPE_CHECKING:
     from pyomo.environ import ConcreteModel
@@ -95,12 +95,12 @@ class Weber(Model):
 
     def search(self, problem: Problem, run: Run) -> Solution:
         self._refuse_unusable(problem)
-        self._refuse_impossible(problem)
+        self._refuse_impossible(problem, run)
         task = self.task(problem, run)
         unit = problem.scale ** (2 if self.squared else 1)
         layout, bound, hurried = place_storages(task, run, unit)
         if layout.cost == np.inf:
-            raise NoPlanError(
+            raise UndecidedError(
                 "No plan was found in time. Allow more time (--time-limit), or use fewer markets or storages."
             )
         if not isinstance(self.capacity, tuple):
@@ -129,9 +129,8 @@ class Weber(Model):
         task = Task(markets, capacity, ground, embed(coordinates(_existing(problem)), problem.geographic))
         if not self.single_source or not task.capacitated:
             return task
-        if np.ptp(task.demand) == 0:  # what is left over holds no market, and would only weaken the bound
-            capacity = np.floor(capacity / task.demand[0] + 1e-9) * task.demand[0]
-        return replace(task, capacity=capacity, packing=_packing(task.demand, capacity, run))
+        capacity, packing = self._held(problem).packed(run)
+        return replace(task, capacity=capacity, packing=packing)
 
     def formulation(self, problem: Problem) -> "ConcreteModel":
         """The nonlinear program above, in shares of demand. It cannot state polygons, so they are refused."""
@@ -204,27 +203,15 @@ class Weber(Model):
                 " capacities out."
             )
 
-    def _refuse_impossible(self, problem: Problem) -> None:
-        demand, capacity = problem.markets["demand"], self._capacities(problem)
-        if capacity.sum() < demand.sum() * (1 - 1e-12):
-            raise NoPlanError(
-                f"The storages can hold {figure(capacity.sum())} in all, but the markets need"
-                f" {figure(demand.sum())}. Add {figure(demand.sum() - capacity.sum())} of capacity,"
-                " or more storages."
-            )
-        oversized = problem.markets[demand > capacity.max() * (1 + 1e-12)]
-        if self.single_source and len(oversized):
-            named = [f"{name} ({figure(need)})" for name, need in oversized[["name", "demand"]].to_numpy()]
-            raise NoPlanError(
-                f"No storage holds more than {figure(capacity.max())}, which is too little to serve"
-                f" {some_of(named)} alone. Raise a capacity to {figure(demand.max())}, or let markets be"
-                " split (leave out --single-source).",
-                markets=oversized.index,
-            )
+    def _held(self, problem: Problem) -> Capacities:
+        return Capacities(problem, self._capacities(problem), self.single_source)
+
+    def _refuse_impossible(self, problem: Problem, run: Run) -> None:
         if problem.allowed is not None and problem.allowed.is_empty and self.p > len(_existing(problem)):
             raise NoPlanError(
                 "The forbidden areas cover all the allowed region. Shrink them, or widen the region."
             )
+        self._held(problem).refuse_too_small(run)
 
 
 def _existing(problem: Problem) -> pd.DataFrame:
@@ -238,19 +225,6 @@ def _warnings(problem: Problem, hurried: bool) -> Iterator[str]:
         yield "The weber model counts transport only, so the existing storages' fixed costs are left out."
     if hurried:
         yield "The search was cut short to keep its time limit. With more time it may find a better plan."
-
-
-def _packing(demand: Floats, capacity: Floats, run: Run) -> Ints:
-    owner, certain = pack(demand, capacity, run)
-    if owner is not None:
-        return owner
-    # Any market fits somewhere as long as all that is spare cannot hide in gaps smaller than it.
-    enough = (demand.sum() - demand.max()) / len(capacity) + demand.max()
-    raise NoPlanError(
-        f"{'There is no way' if certain else 'No way was found in time'} to fit whole markets into the"
-        f" capacities, which must hold {figure(demand.sum())} in all. A capacity of"
-        f" {figure(enough)} each is sure to be enough. Or add storages, or leave out --single-source."
-    )
 
 
 def _west_to_east(layout: Layout, kept: int, sphere: bool) -> Layout:

@@ -15,7 +15,7 @@ from locopt.arrays import Floats, Ints
 from locopt.distances.base import Distances
 from locopt.distances.network.paths import Graph, Nodes, in_parallel
 from locopt.distances.stored import Arrays
-from locopt.errors import NoPlanError
+from locopt.errors import UndecidedError
 from locopt.solvers.run import Run
 
 T = TypeVar("T")
@@ -169,8 +169,10 @@ def _from_each_site(attached: Attached, search: Callable[[int, Ints], T]) -> Ite
     return zip(rows.values(), in_parallel(lambda site: search(site, markets[rows[site]]), rows), strict=True)
 
 
-def _cut_short(run: Run, share: float) -> NoPlanError:
+def _cut_short(run: Run, share: float) -> UndecidedError:
     done = f"with {int(100 * share)}% of the routes found"
     if run.stop.is_set():
-        return NoPlanError(f"The search was stopped {done}, before any plan was made.")
-    return NoPlanError(f"The time ran out {done}. Allow more time (--time-limit), or give fewer candidates.")
+        return UndecidedError(f"The search was stopped {done}, before any plan was made.")
+    return UndecidedError(
+        f"The time ran out {done}. Allow more time (--time-limit), or give fewer candidates."
+    )

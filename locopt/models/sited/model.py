@@ -18,7 +18,7 @@ from locopt.models.sited.cheapest import least_cost
 from locopt.models.sited.covering import cover_with_least_transport
 from locopt.models.sited.formulation import formulate
 from locopt.models.sited.reasons import why_no_plan
-from locopt.models.sited.refusals import refuse_hopeless
+from locopt.models.sited.refusals import plain_obstacle, refuse_unusable
 from locopt.models.sited.siting import Siting
 from locopt.problem import Problem
 from locopt.solvers.run import Run
@@ -66,8 +66,13 @@ class SitedModel(Model):
 
     def _siting(self, problem: Problem, run: Run) -> Siting:
         siting = Siting.of(problem, self.rules(problem), run)
-        refuse_hopeless(siting)
+        self._refuse_unusable(siting)
+        if obstacle := plain_obstacle(siting):
+            raise why_no_plan(siting, run, obstacle)
         return siting
+
+    def _refuse_unusable(self, siting: Siting) -> None:
+        refuse_unusable(siting)
 
     @abstractmethod
     def _answer(self, siting: Siting, run: Run) -> Answer | None: ...
@@ -151,12 +156,15 @@ class CostModel(SitedModel):
             service_target=target,
         )
 
-    def _answer(self, siting: Siting, run: Run) -> Answer | None:
+    def _refuse_unusable(self, siting: Siting) -> None:
+        super()._refuse_unusable(siting)
         if self.method not in ("auto", options.PYOMO) and siting.limited:
             raise InputError(
                 f"The method {self.method} (--method) cannot honour capacities, minimum loads or a "
                 "service target. Use auto or pyomo."
             )
+
+    def _answer(self, siting: Siting, run: Run) -> Answer | None:
         return least_cost(siting, run, self.method)
 
     def _warnings(self, siting: Siting) -> Iterator[str]:

@@ -110,6 +110,23 @@ class Siting:
     def service_distance(self) -> float:
         return self.problem.widened(self.rules.service_target[1]) if self.rules.service_target else math.inf
 
+    @property
+    def closest(self) -> Floats:
+        """Each market's distance from the nearest of all the sites."""
+        everyone = np.arange(len(self.sites))
+        return _kept(self.problem, "closest", self.distances, lambda: self.distances.nearest(everyone))
+
+    @property
+    def farthest(self) -> float:
+        """No trip that has a route is longer."""
+        if self.straight:  # by the triangle inequality, through the first market and the first site
+            first, everyone = np.zeros(1, np.int64), np.arange(len(self.sites))
+            return 2 * float(self.lengths(self.markets, first).max()) + float(
+                self.lengths(self.markets[:1], everyone).max()
+            )
+        blocks = self.distances.blocks(np.arange(len(self.sites)))
+        return max(float(block.max(where=np.isfinite(block), initial=0.0)) for _, block in blocks)
+
     def snapped(self, trips: Floats) -> Floats:
         """The trips, with each that only rounding puts beyond a limit set to that limit."""
         rules = self.rules
@@ -128,7 +145,7 @@ class Siting:
 
     @property
     def limits_loads(self) -> bool:
-        return bool(self.capacity.min() < self.total or self.min_load.any())
+        return bool(self.capacity.min(initial=math.inf) < self.total or self.min_load.any())
 
     @property
     def limited(self) -> bool:
@@ -149,9 +166,11 @@ class Siting:
     def refuse_more_than(self, pairs: int, what: str) -> None:
         markets, sites = self.distances.shape
         if markets * sites > pairs:
+            room, existing = pairs // markets, int(self.must_open.sum())
+            option = " (--largest)" if self.problem.candidates is None else ""
             fewer = (
-                f"Offer at most {pairs // markets:,} candidates (--largest), or merge"
-                if pairs > markets
+                f"Offer at most {room - existing:,} candidates{option}, or merge"
+                if room > existing and room >= (self.rules.count or 1)
                 else "Merge"
             )
             raise InputError(

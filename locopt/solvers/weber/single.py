@@ -20,11 +20,18 @@ _MOST_FITS = 6
 _MOST_PAIRS = 3_000  # of a market and a storage, in a program that HiGHS branches over in a moment
 
 
+def best_fit(demand: Floats, capacity: Floats) -> tuple[Ints, bool]:
+    """A storage for each market by the best-fit decreasing rule, and whether all fit."""
+    room, owner = _room(demand, np.minimum(capacity, demand.sum())), np.empty(len(demand), np.int64)
+    return owner, _fill(demand, np.argsort(-demand, kind="stable"), room, owner)
+
+
 def pack(demand: Floats, capacity: Floats, run: Run) -> tuple[Ints | None, bool]:
     """Any storage for each market such that all fit, or None; and whether that answer is certain."""
-    room, owner = _room(demand, np.minimum(capacity, demand.sum())), np.empty(len(demand), np.int64)
-    if _fill(demand, np.argsort(-demand, kind="stable"), room.copy(), owner):
+    owner, fits = best_fit(demand, capacity)
+    if fits:
         return owner, True
+    room = _room(demand, np.minimum(capacity, demand.sum()))
     free, everyone = np.zeros((len(demand), len(room))), np.argsort(demand)[:: 1 + len(demand) // 2000].copy()
     if _repair(free, demand, room, owner, everyone, np.ones(len(room)), run):
         return owner, True

@@ -1,55 +1,62 @@
 """Whether a refusal is true, and whether its advice works when followed to the letter."""
 
-import math
 import re
 from dataclasses import replace
 
 import locopt
+from locopt.errors import UndecidedError
 from tests.stress.judges import remedies as do
 from tests.stress.oracles.discrete import unusable
 from tests.stress.oracles.reference import reference
 from tests.stress.product import answer
 
-NUMBER = r"(\d[\d,]*(?:\.\d+)?(?:e[-+]?\d+)?)"
+NUMBER = r"(\d+(?:\.\d+)?(?:e[-+]?\d+)?)"
+"""As a setting takes it, so with no thousands separators."""
 OUT_OF_TIME = re.compile(r"in time|before the search ended|was stopped|time ran out")
 
-ENOUGH, NEEDED, NO_FIGURE = "enough", "needed", "no figure"
+TRIP, RADIUS = r"the longest trip \(--max-distance\)", r"the radius \(--radius\)"
+SERVICE = r"the target's distance \(--service-distance\)"
+RAISED = {
+    TRIP: ["max_distance"],
+    RADIUS: ["radius"],
+    f"{TRIP} and {RADIUS}": ["max_distance", "radius"],
+    SERVICE: ["service_distance"],
+}
 REMEDIES = [
-    # The words, with # for the figure; what they claim; and the cases that follow from the figure.
-    # ENOUGH: one of the cases has a plan. NEEDED: the cases fall clearly short of it, and none has a plan.
-    (r"ask for # storages? \(-p\)", ENOUGH, do.setting("p")),
-    (r"ask for # storages? \(-p\), the fewest", NEEDED, do.setting("p", plus=-1)),
-    (r"ask for at least # storages? \(-p\)", NEEDED, do.setting("p", plus=-1)),
-    (r"ask for at most # storages? \(-p\)", NEEDED, do.setting("p", plus=1)),
-    (r"\(--max-distance\) to #", ENOUGH, do.setting("max_distance")),
-    (r"\(--max-distance\) to at least #", NEEDED, do.setting("max_distance", times=do.SHORT)),
-    (r"\(--radius\) to #", ENOUGH, do.setting("radius")),
-    (r"\(--radius\) to at least #", NEEDED, do.setting("radius", times=do.SHORT)),
-    (r"\(--service-distance\) to #", ENOUGH, do.setting("service_distance")),
-    (r"\(--service-distance\) to at least #", NEEDED, do.setting("service_distance", times=do.SHORT)),
-    (r"\(--service-share\) to #%", ENOUGH, do.setting("service_share")),
-    (r"add # of capacity", ENOUGH, do.add_capacity),
-    (r"add at least # of capacity", NEEDED, do.short_of(do.add_capacity)),
-    (r"raise (?:a|the) capacity to #", ENOUGH, do.raise_one_capacity),
-    (r"raise (?:a|the) capacity to at least #", NEEDED, do.short_of(do.raise_one_capacity)),
-    (r"a capacity of # each", ENOUGH, do.setting("capacity")),
-    (r"\(--min-load\) by # in all", ENOUGH, do.lower_min_loads),
-    (r"\(--min-load\) by at least # in all", NEEDED, do.short_of(do.lower_min_loads)),
-    (
-        r"do without a single source|let markets be split|leave out --single-source",
-        ENOUGH,
-        do.without("single_source"),
+    # The whole of a remedy, with # for a figure; the case that it leads to, which must have a plan; and a
+    # case that falls clearly short of it, which must have none if the words say that no less will do.
+    (r"ask for # storages? \(-p\)", do.storages(), None),
+    (r"ask for # storages? \(-p\), the fewest that will do", do.storages(), do.storages(-1)),
+    (r"ask for at least # storages? \(-p\)", do.storages(), do.storages(-1)),
+    (r"ask for at most # storages? \(-p\)", do.storages(), do.storages(+1)),
+    *((f"raise {words} to #", do.setting(*names), None) for words, names in RAISED.items()),
+    *(
+        (f"raise {words} to at least #", do.setting(*names), do.setting(*names, times=do.SHORT))
+        for words, names in RAISED.items()
     ),
-    (r"do without the capacities", ENOUGH, do.without("capacity")),
-    (r"do without the minimum loads", ENOUGH, do.without("min_load")),
-    (r"do without the longest trip", ENOUGH, do.without("max_distance")),
-    (r"do without the service target", ENOUGH, do.without("service_share", "service_distance")),
-    (r"shrink (?:the areas|them)|add routes|ease one of these rules|add \w* ?candidates", NO_FIGURE, None),
+    (r"lower the target \(--service-share\) to #%", do.setting("service_share"), None),
+    (r"add # of capacity(?: at (.+))?", do.add_capacity, None),
+    (r"raise the capacity \(--capacity\) to #", do.setting("capacity"), None),
+    (r"give a capacity of # each \(--capacity\) to every storage.*", do.setting("capacity"), None),
+    (r"raise the capacity of (.+) to #", do.raise_capacity_of, None),
+    (r"raise to # every capacity that is smaller", do.raise_capacities, None),
+    (r"lower the minimum load \(--min-load\) to #", do.setting("min_load"), None),
+    (r"lower to # every minimum load that is larger", do.lower_min_loads, None),
+    (r"let markets be split(?: \(leave out --single-source\))?", do.without, None),
+    (r"do without (.+)", do.without, None),
 ]
+HINTS = re.compile(
+    r"shrink (the areas|them)|widen the region|add routes or candidates|leave those markets out"
+    r"|ease these rules|add storages|add (nearer )?candidates( on allowed ground)?",
+    re.IGNORECASE,
+)
+"""These have no figure, and promise nothing."""
 
 
 def refusal_faults(case, error, best, tally):
     said = str(error)
+    if bool(OUT_OF_TIME.search(said)) != isinstance(error, UndecidedError):
+        yield f"wrong error: {type(error).__name__} says: {said}"
     if OUT_OF_TIME.search(said):
         if case.stop_after is None:
             yield f"none in time: {said}"
@@ -57,24 +64,31 @@ def refusal_faults(case, error, best, tally):
     if best.objective is not None:
         yield f"false refusal: {best.objective!r} exists, but: {said}"
         return
-    offered = list(remedies_in(said))
-    if not offered:
-        yield f"unknown advice: {said}"
     plain = replace(case, stop_after=None, warm=False, evaluated=False)
-    for words, claim, follow, figure in offered:
-        if claim != NO_FIGURE:
+    for words in remedies_in(said):
+        if not HINTS.fullmatch(words):
             tally["advice followed"] += 1
-            cases = follow(plain, figure)
-            if claim == ENOUGH and not any(map(_gives_a_plan, cases)):
-                yield f"false advice: '{words}' gives no plan, in: {said}"
-            if claim == NEEDED and any(not unusable(c) and reference(c).objective is not None for c in cases):
-                yield f"false advice: '{words}' is more than is needed, in: {said}"
+            yield from (f"{fault}, in: {said}" for fault in _remedy_faults(plain, words))
 
 
 def remedies_in(message):
-    for pattern, claim, follow in REMEDIES:
-        for found in re.finditer(pattern.replace("#", NUMBER), message, re.IGNORECASE):
-            yield found[0], claim, follow, float(found[1].replace(",", "")) if found.groups() else math.nan
+    """The last sentence offers them."""
+    return message.rpartition(". ")[2].removesuffix(".").split(", or ")
+
+
+def _remedy_faults(case, words):
+    for pattern, follow, fall_short in REMEDIES:
+        if found := re.fullmatch(pattern.replace("#", NUMBER), words, re.IGNORECASE):
+            if not _gives_a_plan(follow(case, *found.groups())):
+                yield f"false advice: '{words}' gives no plan"
+            if fall_short and _has_a_plan(fall_short(case, *found.groups())):
+                yield f"false advice: '{words}' is more than is needed"
+            return
+    yield f"unknown advice: '{words}'"
+
+
+def _has_a_plan(case):
+    return case.settings.get("p") != 0 and not unusable(case) and reference(case).objective is not None
 
 
 def _gives_a_plan(case):
