@@ -6,7 +6,6 @@ import shapely
 
 import locopt
 from locopt import service
-from locopt.check import check
 
 
 @pytest.fixture(scope="module")
@@ -27,23 +26,6 @@ def plan():
 )
 def test_the_verdict_never_flatters(plan, bound, status, verdict):
     assert (replace(plan, bound=bound).status, replace(plan, bound=bound).verdict) == (status, verdict)
-
-
-@pytest.mark.parametrize(
-    ("spoil", "said"),
-    [
-        (lambda plan: {"objective": 41}, "objective is"),
-        (lambda plan: {"bound": 43}, "bound"),
-        (lambda plan: {"flows": plan.flows[1:]}, "of its demand"),
-        (lambda plan: {"flows": plan.flows.assign(distance=1.0)}, "distance is wrong"),
-        (lambda plan: {"storages": plan.storages.assign(x=[0.0, 50.0])}, "not allowed"),
-        (lambda plan: {"model": locopt.Weber(p=2, capacity=14)}, "over its capacity"),
-        (lambda plan: {"model": locopt.Weber(p=3)}, "not 3"),
-    ],
-)
-def test_the_recheck_catches_a_spoilt_plan(plan, spoil, said):
-    with pytest.raises(locopt.CheckError, match=said):
-        check(replace(plan, **spoil(plan)))
 
 
 def test_the_service_report_accounts_for_all_demand(plan):

@@ -1,10 +1,19 @@
-"""The independent recheck of a plan. It shares no distance, geometry or allocation code with the solvers."""
+"""The independent recheck of a plan. It shares no distance, geometry or allocation code with the solvers.
+
+docs/recheck.md says what it confirms, and what it takes from the solver.
+"""
+
+from collections.abc import Iterator
 
 import pandas as pd
 
-from locopt.check.flows import objective_faults, volume_faults
-from locopt.check.sites import ground_faults, site_faults
+from locopt.check.assignment import assignment_faults
+from locopt.check.flows import Flows, distance_faults, reach_faults, volume_faults
+from locopt.check.ground import ground_faults
+from locopt.check.objective import objective_faults
+from locopt.check.sites import Sites, site_faults
 from locopt.check.stages import stage_faults
+from locopt.check.tables import figure_faults, name_faults, row_faults
 from locopt.errors import CheckError, listing
 from locopt.plan import Plan
 
@@ -12,15 +21,33 @@ from locopt.plan import Plan
 def check(plan: Plan, cells: pd.DataFrame | None = None, *, cheapest_flows: bool = True) -> None:
     """Raise `CheckError` unless the plan obeys its problem and model, and costs what it says.
 
-    A plan of two stages is checked on the `cells` that its supply was cut into.
+    A plan of two stages is checked on the `cells` that its supply was cut into. Without `cheapest_flows`,
+    flows that may be split under limits on loads or service need only keep to those limits.
     """
-    rules = plan.model.rules(plan.problem)
-    faults = [*site_faults(plan, rules), *ground_faults(plan)]
-    if rules.trunk_rate is None:
-        faults += [*volume_faults(plan, rules), *objective_faults(plan, rules)]
-    else:
-        faults += stage_faults(plan, rules, cells)
-    if faults:
+    if faults := list(_faults(plan, cells, cheapest_flows)):
         raise CheckError(
             listing("The plan failed its recheck. This is a fault in locopt; please report it", faults)
         )
+
+
+def _faults(plan: Plan, cells: pd.DataFrame | None, cheapest_flows: bool) -> Iterator[str]:
+    """A step that would mean nothing after a fault in an earlier one is left out."""
+    rules = plan.model.rules(plan.problem)
+    sites = Sites(plan, rules)
+    yield from site_faults(plan, rules, sites)
+    if unreadable := list(row_faults(plan, sites)):
+        yield from unreadable
+        return
+    yield from ground_faults(plan)
+    yield from name_faults(plan)
+    yield from figure_faults(plan, sites)
+    if rules.trunk_rate is not None:
+        yield from stage_faults(plan, rules.trunk_rate, cells)
+        return
+    flows = Flows(plan, rules, sites)
+    broken = [*volume_faults(flows), *distance_faults(flows), *reach_faults(flows)]
+    yield from broken
+    if flows.routed:
+        yield from objective_faults(flows)
+    if not broken:
+        yield from assignment_faults(flows, cheapest_flows)

@@ -1,83 +1,203 @@
-"""Trip lengths, measured again."""
+"""Trip lengths, measured again, and how far rounding can move them."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from locopt.arrays import Floats
-from locopt.check.paths import along_lines, between_nodes
+from locopt.arrays import Bools, Floats, Ints
+from locopt.check.columns import figures
+from locopt.check.roads import EARTH_RADIUS, routes_again
+from locopt.check.tolerances import DIGITS, EPSILON
 from locopt.distances.matrix import Matrix
-from locopt.distances.network import MappedNetwork, NamedNetwork
-from locopt.distances.network.mapped import APPROACH_KMH
 from locopt.distances.straight import Straight
 from locopt.problem import Problem
 
-_EARTH_RADIUS = {"km": 6371.0088, "miles": 6371.0088 / 1.609344}
-_ROUNDING = 1e-13
-"""Of the size of the coordinates: what their last digits are worth, however short the trip."""
+_PAIRS_IN_A_BLOCK = 30_000  # so that its arrays stay in the processor's cache
+_PAIRS_WORTH_A_TREE = 2_000_000
+_LONG_CHORD = 1.99  # of the unit sphere
+
+
+class Ruler(ABC):
+    """Measures from some sites to some markets, which are given by their rows."""
+
+    def __init__(self, problem: Problem, markets: pd.DataFrame, sites: pd.DataFrame) -> None:
+        self.problem, self.markets, self.sites = problem, markets, sites
+        self.scale = _scale(problem)
+
+    @abstractmethod
+    def pairs(self, market: Ints, site: Ints) -> Floats:
+        """To each market from the site at the same position."""
+
+    @abstractmethod
+    def _block(self, market: Ints) -> Floats: ...
+
+    def blocks(self, market: Ints) -> Iterator[tuple[slice, Floats]]:
+        """A part of these markets at a time, with the distance to each (a row) from every site (a column)."""
+        step = max(1, _PAIRS_IN_A_BLOCK // len(self.sites))
+        for start in range(0, len(market), step):
+            yield slice(start, start + step), self._block(market[start : start + step])
+
+    def least(self, market: Ints, prices: Floats | None = None, power: int = 1) -> Floats:
+        """For each market, the least among the sites of distance ** power + price."""
+        found = np.empty(len(market))
+        for part, block in self.blocks(market):
+            block = block if power == 1 else block**power
+            found[part] = (block if prices is None else block + prices).min(axis=1)
+        return found
+
+    @cached_property
+    def resolution(self) -> float:
+        """What the last digits of the problem's coordinates are worth, in units of distance."""
+        problem = self.problem
+        if problem.distances.by_name:
+            return 0.0
+        if problem.geographic:
+            return 64 * EPSILON * self.scale
+        tables = [table for table in (problem.markets, problem.sites, problem.plants) if table is not None]
+        largest = max(float(np.abs(figures(table, axis)).max()) for table in tables for axis in "xy")
+        return 4 * EPSILON * largest * self.scale
+
+    def error(self, lengths: Floats) -> Floats:
+        """How far from these finite lengths a stated one may be."""
+        return DIGITS * lengths + 2 * self.resolution
+
+    def perhaps_within(self, lengths: Floats, limit: float) -> Bools:
+        """The trips that may be as short as the limit in decimals. The others are beyond it."""
+        return lengths <= limit * (1 + 2e-12) + self._allowance(limit) + self._blur_at(limit)
+
+    def surely_within(self, lengths: Floats, limit: float) -> Bools:
+        """The trips that no solver may count as beyond the limit."""
+        return lengths <= limit * (1 + 5e-13) + self._allowance(limit) - self._blur_at(limit)
+
+    def _allowance(self, limit: float) -> float:
+        return min(self.resolution, 1e-7 * limit)
+
+    def _blur_at(self, length: float) -> float:
+        """How far two right measurements of such a trip can be apart, beside their last digits."""
+        return 0.0
+
+
+class _Lookup(Ruler):
+    """The planner's own matrix."""
+
+    def __init__(self, problem: Problem, markets: pd.DataFrame, sites: pd.DataFrame, matrix: Matrix) -> None:
+        super().__init__(problem, markets, sites)
+        self._cells: Floats = matrix.frame.to_numpy()
+        self._row, self._column = _positions(matrix.markets, markets), _positions(matrix.sites, sites)
+
+    def pairs(self, market: Ints, site: Ints) -> Floats:
+        return self._cells[self._row[market], self._column[site]]
+
+    def _block(self, market: Ints) -> Floats:
+        return self._cells[self._row[market, None], self._column]
+
+
+class _Routes(Ruler):
+    """A network. The trips that are made are searched for again, and the others come from its last table."""
+
+    def pairs(self, market: Ints, site: Ints) -> Floats:
+        place = ["name", "x", "y"]
+        return routes_again(self.problem, self.sites[place].iloc[site], self.markets[place].iloc[market])
+
+    @cached_property
+    def _table(self) -> Floats:
+        return self.problem.distance_table(self.sites)
+
+    def _block(self, market: Ints) -> Floats:
+        return self._table[market]
+
+
+class _Plane(Ruler):
+    def __init__(self, problem: Problem, markets: pd.DataFrame, sites: pd.DataFrame) -> None:
+        super().__init__(problem, markets, sites)
+        self._ends, self._starts = self._points(markets), self._points(sites)
+
+    def _points(self, places: pd.DataFrame) -> Floats:
+        """As [axis, place]."""
+        return np.array([figures(places, "x"), figures(places, "y")])
+
+    def _between(self, starts: Floats, ends: Floats) -> Floats:
+        return _norm(ends - starts) * self.scale
+
+    def pairs(self, market: Ints, site: Ints) -> Floats:
+        return self._between(self._starts.take(site, axis=1), self._ends.take(market, axis=1))
+
+    def _block(self, market: Ints) -> Floats:
+        return self._between(self._starts[:, None], self._ends.take(market, axis=1)[:, :, None])
+
+    def least(self, market: Ints, prices: Floats | None = None, power: int = 1) -> Floats:
+        if prices is not None or len(market) * len(self.sites) <= _PAIRS_WORTH_A_TREE:
+            return super().least(market, prices, power)
+        from scipy.spatial import KDTree
+
+        nearest = KDTree(self._starts.T).query(self._ends.take(market, axis=1).T)[1]
+        return self.pairs(market, nearest) ** power
+
+
+class _Sphere(_Plane):
+    """Places are unit vectors, and an arc follows from its chord."""
+
+    def _points(self, places: pd.DataFrame) -> Floats:
+        lon, lat = np.radians(super()._points(places))
+        across = np.cos(lat)
+        return np.array([across * np.cos(lon), across * np.sin(lon), np.sin(lat)])
+
+    def _between(self, starts: Floats, ends: Floats) -> Floats:
+        """A chord hardly changes near the antipode, so there the chord to the antipode is measured too."""
+        chords = _norm(ends - starts)
+        if chords.max(initial=0.0) < _LONG_CHORD:
+            return np.arcsin(chords / 2) * (2 * self.scale)
+        return np.arctan2(chords, _norm(ends + starts)) * (2 * self.scale)
+
+    def error(self, lengths: Floats) -> Floats:
+        return super().error(lengths) + self._blur(lengths)
+
+    def _blur_at(self, length: float) -> float:
+        return float(self._blur(np.array(length)))
+
+    def _blur(self, lengths: Floats) -> Floats:
+        """What a solver loses by measuring an arc by its chord alone.
+
+        An error in a chord is one of 1 / cos(arc / 2) times as much in its arc, up to its square root. That
+        cosine is at least 1 - arc / π. At the antipode this comes to about a metre.
+        """
+        chord_error = 16 * EPSILON
+        cosine = np.maximum(1 - lengths / (math.pi * self.scale), math.sqrt(chord_error) / 2)
+        return chord_error * self.scale / cosine
+
+
+def ruler(problem: Problem, markets: pd.DataFrame, sites: pd.DataFrame) -> Ruler:
+    """On a network, `markets` must be the problem's own for anything but `pairs`."""
+    if isinstance(problem.distances, Matrix):
+        return _Lookup(problem, markets, sites, problem.distances)
+    if isinstance(problem.distances, Straight):
+        return (_Sphere if problem.geographic else _Plane)(problem, markets, sites)
+    return _Routes(problem, markets, sites)
 
 
 def measured_again(problem: Problem, sites: pd.DataFrame, markets: pd.DataFrame) -> Floats:
     """The distance from each site to the market in the same row."""
-    distances = problem.distances
-    if isinstance(distances, Matrix):
-        columns = {name: distances.frame[name].to_dict() for name in set(sites["name"])}
-        return np.array(
-            [columns[site][market] for site, market in zip(sites["name"], markets["name"], strict=True)]
-        )
-    if isinstance(distances, NamedNetwork | MappedNetwork):
-        claimed = distances.trips(markets, sites, problem.geographic)
-        if isinstance(distances, NamedNetwork):
-            return between_nodes(distances, sites, markets, claimed)
-        return _on_the_ground(distances, sites, markets, claimed)
-    if not isinstance(distances, Straight):
-        return distances.trips(markets, sites, problem.geographic)
-    if problem.geographic:
-        return _angles(sites, markets) * _EARTH_RADIUS[distances.unit] * distances.detour
-    east, north = (sites[axis].to_numpy() - markets[axis].to_numpy() for axis in "xy")
-    lengths: Floats = np.hypot(east, north) * distances.detour
+    rows = np.arange(len(markets))
+    return ruler(problem, markets, sites).pairs(rows, rows)
+
+
+def _scale(problem: Problem) -> float:
+    """Units of straight distance in a unit of the plane, or in a radian."""
+    straight = problem.distances if isinstance(problem.distances, Straight) else Straight()
+    return straight.detour * (EARTH_RADIUS[straight.unit] if problem.geographic else 1.0)
+
+
+def _norm(vectors: Floats) -> Floats:
+    lengths: Floats = np.sqrt(np.einsum("i...,i...->...", vectors, vectors))
     return lengths
 
 
-def _on_the_ground(
-    network: MappedNetwork, sites: pd.DataFrame, markets: pd.DataFrame, claimed: Floats
-) -> Floats:
-    """Where a place joins the network is taken on trust. The way there, and along the network, is not."""
-    positions, approach = [], np.zeros(len(sites))
-    for places in (sites, markets):
-        positions.append(network.snap(places)[0])
-        approach += _gaps(network, places, positions[-1])
-    if network.measure == "time":
-        approach *= 60 / APPROACH_KMH
-    lengths = (
-        along_lines(network, positions[0], positions[1], claimed / network.scale) + approach
-    ) * network.scale
-    size = _EARTH_RADIUS["km"] if network.geographic else np.abs(network.extent).max()
-    stays = (sites[["x", "y"]].to_numpy() == markets[["x", "y"]].to_numpy()).all(axis=1)
-    lengths = np.where(stays, 0.0, lengths)
-    return np.where(np.abs(lengths - claimed) <= _ROUNDING * network.scale * size, claimed, lengths)
-
-
-def _gaps(network: MappedNetwork, places: pd.DataFrame, positions: Floats) -> Floats:
-    """The straight distance from each place to its position on the lines."""
-    points, (shares, rows) = network.lines.points, np.modf(positions)
-    before, after = points[rows.astype(int)], points[np.ceil(positions).astype(int)]
-    if not network.geographic:
-        east, north = (before + shares[:, None] * (after - before) - places[["x", "y"]].to_numpy()).T
-        return np.asarray(np.hypot(east, north))
-    # A blend of two directions from the centre of the Earth lies on the great circle between them.
-    (lon_a, lat_a), (lon_b, lat_b) = np.radians(before).T, np.radians(after).T
-    across = (1 - shares) * np.cos(lat_a) * np.exp(1j * lon_a) + shares * np.cos(lat_b) * np.exp(1j * lon_b)
-    up = (1 - shares) * np.sin(lat_a) + shares * np.sin(lat_b)
-    joints = pd.DataFrame({"x": np.angle(across, deg=True), "y": np.degrees(np.arctan2(up, np.abs(across)))})
-    return _angles(places, joints) * _EARTH_RADIUS["km"]
-
-
-def _angles(a: pd.DataFrame, b: pd.DataFrame) -> Floats:
-    """Vincenty's formula for the sphere."""
-    lat_a, lat_b = np.radians(a["y"].to_numpy()), np.radians(b["y"].to_numpy())
-    apart = np.radians(b["x"].to_numpy() - a["x"].to_numpy())
-    east = np.cos(lat_b) * np.sin(apart)
-    north = np.cos(lat_a) * np.sin(lat_b) - np.sin(lat_a) * np.cos(lat_b) * np.cos(apart)
-    along = np.sin(lat_a) * np.sin(lat_b) + np.cos(lat_a) * np.cos(lat_b) * np.cos(apart)
-    angles: Floats = np.arctan2(np.hypot(east, north), along)
-    return angles
+def _positions(names: pd.Index, places: pd.DataFrame) -> Ints:
+    if names.array.equals(places["name"].array):
+        return np.arange(len(names))
+    found: Ints = names.get_indexer(places["name"])
+    return found

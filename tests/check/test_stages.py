@@ -3,13 +3,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from locopt import CheckError
+from locopt import CheckError, Problem, solve
 from locopt.assemble import assemble
 from locopt.check import check
 from locopt.models.supply import Supply
 from locopt.models.two_stage import TwoStage
 from locopt.solvers.run import Run
-from tests.models.stages import PAPER_DEPOTS, PLANTS, square
+from tests.check.spoiling import faults, under, with_cell
+from tests.models.stages import PAPER_DEPOTS, PLANTS, SQUARE, places, square
 
 MODEL = TwoStage(p=3, grid=10)
 
@@ -75,3 +76,45 @@ def test_flows_that_balance_but_are_not_the_cheapest_are_caught():
     check(replace(plan, evaluated=True), solution.cells)
     with pytest.raises(CheckError, match="not the cheapest"):
         check(plan, solution.cells)
+
+
+def test_the_number_of_depots(solved):
+    plan, cells = solved
+    assert faults(under(plan, p=4), cells) == ["it has 3 storages, not 4."]
+
+
+def test_a_pinned_depot_stays_where_it_is(solved):
+    plan, cells = solved
+    moved = replace(plan, problem=square(existing=nudged(PAPER_DEPOTS, "x", 1e-9)))
+    assert faults(moved, cells) == ["the existing storages are not all kept where they are, in their order."]
+
+
+def test_a_new_depot_is_on_allowed_ground():
+    model = TwoStage(p=1, grid=4)
+    solution = model.search(square(), Run())
+    plan = assemble(square(forbidden=[SQUARE]), model, solution, Run())
+    assert faults(plan, solution.cells) == ["S1 stands on ground that is not allowed."]
+
+
+def test_the_trunk_rate(solved):
+    plan, cells = solved
+    assert any("its trunk cost is" in fault for fault in faults(under(plan, trunk_rate=0.501), cells))
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"plant": "elsewhere"}, "a flow has the wrong name for its plant."),
+        ({"plant_row": 2}, "a flow has a plant that does not exist."),
+        ({"volume": -1.0}, "a trunk volume is negative."),
+    ],
+)
+def test_a_wrong_trunk_line_is_caught(solved, change, words):
+    plan, cells = solved
+    assert words in faults(with_cell(plan, "trunk", 0, **change), cells)
+
+
+def test_a_plant_that_takes_nothing_makes_no_depot_cheaper():
+    markets, plants = places((0, 0, 5), (6, 0, 1)), places((0, 0, 6), (14, 0, 0))
+    problem = Problem(markets, geographic=False, existing=places((0, 0), (14, 0)), plants=plants)
+    assert solve(problem, TwoStage(p=2, trunk_rate=0.5)).objective == 6
