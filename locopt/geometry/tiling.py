@@ -4,7 +4,8 @@ Borders are traced through a grid, each crossing found on the true curve, and al
 one set of lines. So they tile the area whatever the weights, with no case for poles or curved borders.
 """
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -13,6 +14,9 @@ from shapely.geometry.base import BaseGeometry
 from locopt.arrays import Floats, Ints, Shapes
 from locopt.geometry.areas import inside
 from locopt.solvers.metric import cheapest, embed, paired_costs
+
+GRAIN = 1e-9
+"""Places closer than this share of an area's size, or of their coordinates, leave no room for a border."""
 
 
 @dataclass(frozen=True)
@@ -26,6 +30,11 @@ class Diagram:
     prices: Floats
     sphere: bool
     squared: bool = False
+
+    def over(self, unit: float) -> "Diagram":
+        """The same on a plane whose lengths are divided by `unit`."""
+        prices = self.prices / unit / (unit if self.squared else 1.0)
+        return replace(self, sites=self.sites / unit, prices=prices)
 
     def owners(self, xy: Floats) -> Ints:
         sites = embed(self.sites, self.sphere)
@@ -59,6 +68,15 @@ def dissolve(faces: Shapes, owner: Ints, count: int) -> Shapes:
     return cells
 
 
+def snapped(coordinates: Floats, area: BaseGeometry) -> Floats:
+    """To the area's grain, so that any two are the same or well apart. A power of two keeps round ones."""
+    corners = np.reshape(area.bounds, (2, 2))
+    size = max(GRAIN * np.ptp(corners, axis=0).max(), 64 * np.spacing(np.abs(corners).max()))
+    grain = 2.0 ** math.frexp(size)[1]
+    rounded: Floats = np.round(coordinates / grain) * grain
+    return rounded
+
+
 def _grid(area: BaseGeometry, sites: Floats, busy: Floats) -> Floats:
     """Nodes [column, row, xy] reaching past the area, with a line through each site to miss none."""
     lines = []
@@ -66,7 +84,7 @@ def _grid(area: BaseGeometry, sites: Floats, busy: Floats) -> Floats:
         margin = (high - low) / 97
         even = np.linspace(low - margin, high + margin, 160)
         crowded = np.quantile(np.unique(busy[:, axis]), np.linspace(0, 1, 120))
-        lines.append(np.unique(np.concatenate([even, crowded, sites[:400, axis]])))
+        lines.append(np.unique(snapped(np.concatenate([even, crowded, sites[:400, axis]]), area)))
     return np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1)
 
 

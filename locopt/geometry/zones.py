@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 import shapely
@@ -11,10 +12,15 @@ from shapely.geometry.base import BaseGeometry
 from locopt.arrays import Floats, Ints, Shapes
 from locopt.geometry.areas import inside
 from locopt.geometry.sphere import central_longitude, unwrap, wrap
-from locopt.geometry.tiling import Diagram, dissolve, tile
+from locopt.geometry.tiling import GRAIN, Diagram, dissolve, snapped, tile
+
+T = TypeVar("T")
 
 SPLIT = -1
 """The owner of a market that several storages serve, or none."""
+
+_LEAST_EXPONENT = -960  # below this power of two, a float has too few digits left to draw with
+_POLYGONAL = (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON)
 
 
 def service_zones(diagram: Diagram, markets: Floats, owner: Ints, region: BaseGeometry | None) -> Shapes:
@@ -26,10 +32,13 @@ def service_zones(diagram: Diagram, markets: Floats, owner: Ints, region: BaseGe
         )
         diagram = replace(diagram, sites=sites)
         region = None if region is None else wrap(region, centre)
+    elif (unit := _unit(np.vstack([markets, diagram.sites]))) != 1:
+        zones = service_zones(diagram.over(unit), markets / unit, owner, _times(region, 1 / unit))
+        return _times(zones, unit)
     area = study_area(np.vstack([markets, diagram.sites]), region, diagram.sphere)
     if _explains(diagram, markets, owner):
-        return _claim_strays(tile(area, diagram, markets), markets, owner, area)
-    return _around_markets(markets, owner, area, diagram)
+        return _polygonal(_claim_strays(tile(area, diagram, markets), markets, owner, area))
+    return _polygonal(_around_markets(markets, owner, area, diagram))
 
 
 def region_zones(diagram: Diagram, region: BaseGeometry) -> Shapes:
@@ -39,7 +48,29 @@ def region_zones(diagram: Diagram, region: BaseGeometry) -> Shapes:
         centre = central_longitude(outline[:, 0])
         sites = np.column_stack([unwrap(diagram.sites[:, 0], centre), diagram.sites[:, 1]])
         diagram, region = replace(diagram, sites=sites), wrap(region, centre)
+    elif (unit := _unit(shapely.get_coordinates(region))) != 1:
+        return _times(region_zones(diagram.over(unit), _times(region, 1 / unit)), unit)
     return tile(region, diagram, shapely.get_coordinates(region))
+
+
+def _unit(places: Floats) -> float:
+    """A power of two, so that no digit is lost, which brings a plane to a size where GEOS can square it."""
+    exponent = math.frexp(np.abs(places).max())[1]
+    return 1.0 if abs(exponent) < 40 or exponent < _LEAST_EXPONENT else 2.0**exponent
+
+
+def _times(shapes: T, factor: float) -> T:
+    scaled: T = shapely.transform(shapes, lambda xy: xy * factor)
+    return scaled
+
+
+def _polygonal(zones: Shapes) -> Shapes:
+    """Without the lines and points that are left where a sliver collapses."""
+    for k in np.flatnonzero(~np.isin(shapely.get_type_id(zones), _POLYGONAL)):
+        parts = shapely.get_parts(zones[k])
+        parts = parts[shapely.get_dimensions(parts) == 2]
+        zones[k] = shapely.union_all(parts) if len(parts) else shapely.Polygon()
+    return zones
 
 
 def _explains(diagram: Diagram, markets: Floats, owner: Ints) -> bool:
@@ -53,7 +84,7 @@ def _explains(diagram: Diagram, markets: Floats, owner: Ints) -> bool:
 
 def _around_markets(markets: Floats, owner: Ints, area: BaseGeometry, diagram: Diagram) -> Shapes:
     """Each place goes with its nearest unsplit market: for roads and for side constraints."""
-    markets, first = np.unique(markets[owner != SPLIT], axis=0, return_index=True)
+    markets, first = np.unique(snapped(markets[owner != SPLIT], area), axis=0, return_index=True)
     stretch = np.array([_squeeze(markets[:, 1], diagram.sphere), 1.0])
     frame = shapely.transform(area, lambda xy: xy * stretch)
     cells = shapely.voronoi_polygons(shapely.multipoints(markets * stretch), extend_to=frame, ordered=True)
@@ -75,8 +106,12 @@ def study_area(places: Floats, region: BaseGeometry | None, sphere: bool) -> Bas
         return region
     low, high = places.min(axis=0), places.max(axis=0)
     squeeze = _squeeze(places[:, 1], sphere)
-    hull = shapely.convex_hull(shapely.linestrings(np.vstack([places, places[:1]]) * [squeeze, 1.0]))
-    margin = 0.08 * max((high[0] - low[0]) * squeeze, high[1] - low[1]) or (0.01 if sphere else 1.0)
+    extent = max((high[0] - low[0]) * squeeze, high[1] - low[1])
+    magnitude = 180.0 if sphere else float(np.abs(places).max())
+    is_one_place = extent <= max(GRAIN * magnitude, 2.0**_LEAST_EXPONENT)
+    margin = (0.01 if sphere else max(1.0, 0.01 * magnitude)) if is_one_place else 0.08 * extent
+    corners = snapped(places, shapely.box(*(low - margin), *(high + margin)))
+    hull = shapely.convex_hull(shapely.linestrings(np.vstack([corners, corners[:1]]) * [squeeze, 1.0]))
     area = scale(hull.buffer(margin), 1 / squeeze, 1.0, origin=(0, 0))
     if not sphere:
         return area
@@ -92,6 +127,7 @@ def _claim_strays(zones: Shapes, markets: Floats, owner: Ints, area: BaseGeometr
     )
     if len(strays) == 0:
         return zones
+    markets = snapped(markets, area)
     strays = strays[np.unique(markets[strays], axis=0, return_index=True)[1]]
     centres = shapely.points(markets[strays])
     radius = np.full(len(strays), 0.003 * math.sqrt(area.area))
