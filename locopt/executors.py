@@ -28,8 +28,8 @@ class Cores(Executor):
     def __init__(self, count: int | None = None) -> None:
         if count is not None and count < 1:
             raise InputError(f"The number of cores must be 1 or more, not {count}.")
-        self._idle = count or _usable_cores()
-        self._lock = threading.Lock()
+        self._count = self._idle = count or _usable_cores()
+        self._lock = threading.Condition()
         self._waiting: deque[tuple[Future[Any], Callable[[], Any]]] = deque()
 
     def submit(self, fn: Callable[..., R], /, *args: Any, **kwargs: Any) -> Future[R]:
@@ -41,11 +41,20 @@ class Cores(Executor):
                 threading.Thread(target=self._work, daemon=True).start()
         return future
 
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        """Wait for the work submitted, as the end of a `with` block does. More may be submitted later."""
+        with self._lock:
+            for future, _ in list(self._waiting) if cancel_futures else ():
+                future.cancel()
+            if wait:
+                self._lock.wait_for(lambda: self._idle == self._count)
+
     def _work(self) -> None:
         while True:
             with self._lock:
                 if not self._waiting:
                     self._idle += 1
+                    self._lock.notify_all()
                     return
                 future, call = self._waiting.popleft()
             if future.set_running_or_notify_cancel():

@@ -5,6 +5,7 @@ import os
 import socket
 import sys
 import threading
+import time
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
@@ -162,3 +163,9 @@ def test_without_dask_the_error_says_what_to_install(monkeypatch, address):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(InputError, match=r"locopt\[cluster\]"):
         Cluster(address)
+
+
+def test_a_with_block_waits_for_its_work(address):
+    with Cluster(address) as cluster:
+        futures = [cluster.submit(time.sleep, 0.1) for _ in range(3)]
+    assert [future.result(0) for future in futures] == [None] * 3

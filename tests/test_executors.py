@@ -2,6 +2,7 @@ import multiprocessing
 import subprocess
 import sys
 import threading
+import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import pytest
@@ -101,3 +102,18 @@ def test_a_script_needs_no_main_guard_and_unfinished_work_does_not_hold_up_its_e
 def test_no_cores_is_refused():
     with pytest.raises(InputError, match="1 or more"):
         Cores(0)
+
+
+def test_a_with_block_waits_for_its_work():
+    with Cores(2) as cores:
+        futures = [cores.submit(time.sleep, 0.02) for _ in range(6)]
+    assert all(future.done() for future in futures)
+
+
+def test_shutting_down_may_cancel_what_has_not_begun():
+    cores, begun, release = Cores(1), threading.Event(), threading.Event()
+    first, second = cores.submit(lambda: begun.set() or release.wait(60)), cores.submit(int)
+    begun.wait(60)
+    cores.shutdown(wait=False, cancel_futures=True)
+    release.set()
+    assert (first.result(), second.cancelled()) == (True, True)

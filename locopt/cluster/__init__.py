@@ -4,6 +4,7 @@ import logging
 import secrets
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Executor, Future
+from concurrent.futures import wait as wait_for
 from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any, TypeVar
@@ -17,7 +18,7 @@ R = TypeVar("R")
 class Cluster(Executor):
     """The Dask cluster whose scheduler is at `address`. It and its workers need this version of locopt.
 
-    Use it in a `with` block, which disconnects at the end and leaves the cluster running.
+    Use it in a `with` block, which waits for its work, disconnects, and leaves the cluster running.
     """
 
     def __init__(self, address: str, *, timeout: float = 10.0) -> None:
@@ -29,6 +30,7 @@ class Cluster(Executor):
             ) from error
         self.address = address
         self._remote: dict[Future[Any], Any] = {}
+        self._awaited: set[Future[Any]] = set()
         try:
             if not address.strip():  # Dask would start a cluster of its own
                 raise ValueError(address)
@@ -43,11 +45,18 @@ class Cluster(Executor):
             logging.getLogger(__name__).warning("The cluster has no workers yet. Work waits for the first.")
 
     def submit(self, fn: Callable[..., R], /, *args: Any, **kwargs: Any) -> Future[R]:
+        from locopt.cluster.shipping import Receipt
+
         future: Future[R] = Future()
         future.set_running_or_notify_cancel()  # Dask does not say when work begins, so none counts as waiting
         with self._connected():
             remote = self._client.submit(partial(fn, *args, **kwargs), key=f"locopt-{secrets.token_hex(16)}")
         self._remote[future] = remote
+        if not any(
+            isinstance(argument, Receipt) for argument in args
+        ):  # a run awaits its own, or gives it up
+            self._awaited.add(future)
+            future.add_done_callback(self._awaited.discard)
         remote.add_done_callback(lambda _: self._settle(future))
         return future
 
@@ -66,8 +75,15 @@ class Cluster(Executor):
                 self._client.unregister_worker_plugin(parcel.name)
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
-        """Disconnect. Dask cancels whatever has not finished."""
-        self._client.close()
+        """Wait for the work submitted, and disconnect. Dask cancels whatever is not waited for."""
+        try:
+            if wait and not cancel_futures:
+                wait_for(self._awaited.copy())
+        finally:
+            self._client.close()
+
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        self.shutdown(wait=kind is None)  # a cluster with no workers would keep an error waiting for ever
 
     def _deliver(self, parcel: Any) -> None:
         try:
