@@ -8,18 +8,21 @@ import numpy as np
 import pandas as pd
 from markupsafe import Markup
 
-from locopt.arrays import coordinates
+from locopt.arrays import Floats, coordinates
 from locopt.exports import html_page, html_table, workbook_bytes
 from locopt.input_layers import TITLES
 from locopt.maps.pages import map_html
 from locopt.plan import Plan
 from locopt.projects.parts import packed
 from locopt.projects.project import Result
+from locopt.solvers.metric import embed, paired_costs
 from locopt.summary import Figure, key_figures, settings
 from locopt.wording import figure
 
 _SAME_PLACE = 0.005
 """Freely placed storages are the same site if they are closer than this share of the markets' extent."""
+_LAST_DIGIT = 1e-14
+"""In radians: 180° east and west are one meridian, though their sines differ by this little."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,9 +129,12 @@ class Comparison:
         """For each plan's storages, a number that they share with other plans' storages at the same site."""
         known = pd.DataFrame({"name": [], "x": [], "y": [], "geographic": []})
         numbers: dict[str, list[int]] = {}
-        reach = min(filter(None, map(_reach, self.plans.values())), default=0.0)
         for name, plan in self.plans.items():
-            numbers[name] = _matched(plan, known, reach)
+            alike = (
+                each for each in self.plans.values() if each.problem.geographic == plan.problem.geographic
+            )
+            reach = min(filter(None, map(_reach, alike)), default=0.0)
+            numbers[name] = _matched(plan, known, max(reach, _LAST_DIGIT if plan.problem.geographic else 0.0))
             new = plan.storages[np.array(numbers[name]) >= len(known)].assign(
                 geographic=plan.problem.geographic
             )
@@ -169,7 +175,17 @@ def _reach(plan: Plan) -> float:
     if "candidates" in plan.model.inputs:
         return 0.0
     places = np.vstack([coordinates(plan.problem.markets), coordinates(plan.storages)])
-    return _SAME_PLACE * float(np.ptp(places, axis=0).max())
+    end = places[0]
+    for _ in range(2):  # the farthest place from the farthest: at least half of the greatest distance
+        lengths = _apart(places, end, plan.problem.geographic)
+        end = places[lengths.argmax()]
+    return _SAME_PLACE * float(lengths.max())
+
+
+def _apart(places: Floats, place: Floats, geographic: bool) -> Floats:
+    """In straight lines: radians on the globe."""
+    ends = embed(places, geographic), embed(np.tile(place, (len(places), 1)), geographic)
+    return paired_costs(*ends, geographic)
 
 
 def _figures(plan: Plan) -> dict[tuple[str, str], float]:
@@ -188,7 +204,7 @@ def _matched(plan: Plan, known: pd.DataFrame, reach: float) -> list[int]:
         apart = (
             np.where(known["name"] == name, 0.0, np.inf)
             if np.isnan(x)
-            else np.hypot(known["x"] - x, known["y"] - y)
+            else _apart(coordinates(known), np.array([x, y]), plan.problem.geographic)
         )
         apart = np.where(free & (apart <= reach), apart, np.inf)
         if np.isfinite(apart).any():

@@ -54,3 +54,15 @@ def test_the_order_of_free_and_chosen_sites_does_not_change_what_is_common():
     for pair in ({"A": free, "B": chosen}, {"B": chosen, "A": free}):
         assert Comparison(pair).common_sites == 1
         assert Comparison(pair).figures.set_index("Figure").loc["Total demand × distance"].notna().all()
+
+
+def test_sites_are_the_same_by_their_distance_on_the_globe():
+    def heaviest_at(x):
+        markets = line((100.0, 1.0, 1.0)).tables["markets"].assign(x=[x, 178.0, -178.0], y=-30.0)
+        return solved(replace(line(), geographic=True).with_table("markets", markets))
+
+    def common(one, other):
+        return Comparison({"A": heaviest_at(one), "B": heaviest_at(other)}).common_sites
+
+    assert common(178.5, 179.5) == 0  # 96 km apart, among markets that span 385 km
+    assert common(179.999, -179.999) == 1
