@@ -138,7 +138,7 @@ def _prove(race: _Race, case: tuple[int, float, str], stop: threading.Event) -> 
         "nodes": choice.nodes,
         "root_bound": root,
         "cost": cost,
-        "gap": max(0.0, 1 - final / cost),
+        "gap": max(0.0, 1 - final / cost) if cost else 0.0,
         "storages": len(choice.sites),
     }
 

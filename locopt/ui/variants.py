@@ -39,9 +39,8 @@ def switches(work: Workspace, result: Result) -> None:
         )
         if plain_zones := _without_pull(plan):
             extra = max(0.0, plain_zones.objective - plan.objective)
-            st.markdown(
-                f"Ignoring the plants costs **{figure(extra, 4)} more** ({extra / plan.objective:.1%})."
-            )
+            share = f" ({extra / plan.objective:.1%})" if plan.objective else ""
+            st.markdown(f"Ignoring the plants costs **{figure(extra, 4)} more**{share}.")
     if work.inputs.spare_network is not None:
         st.toggle(
             "Cost it along the network", key="by-network", help="The storages were placed by straight lines."
