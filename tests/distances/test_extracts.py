@@ -1,5 +1,6 @@
 import bz2
 import gzip
+from types import SimpleNamespace
 
 import osmium
 import pytest
@@ -8,6 +9,7 @@ from locopt import InputError
 from locopt.readers import Upload
 from locopt.readers.network import read_network
 from locopt.readers.osm import cache, extract, tags
+from locopt.solvers.run import Run
 from tests.distances.towns import STEP, STEP_KM, osm, trip
 
 STREET = {"highway": "residential"}
@@ -207,3 +209,11 @@ def test_the_cache_does_not_grow_without_end(cache_folder, monkeypatch):
 def test_unknown_settings_are_refused_by_name(options):
     with pytest.raises(InputError, match=f"--{next(iter(options))}"):
         read_network(TOWN, **options)
+
+
+def test_windows_opens_an_extract_under_a_name_that_osmium_would_garble(tmp_path, monkeypatch):
+    (path := tmp_path / "Київ.osm").write_bytes(TOWN.data)
+    expected = extract.read_segments(path, "osm", "road", Run())[0]
+    monkeypatch.setattr(extract, "sys", SimpleNamespace(platform="win32"))
+    assert isinstance(extract._opened(path, "osm"), osmium.io.FileBuffer)
+    assert extract.read_segments(path, "osm", "road", Run())[0].tolist() == expected.tolist()
