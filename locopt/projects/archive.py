@@ -3,8 +3,10 @@
 import io
 import json
 import zipfile
+from functools import partial
 
 from locopt.projects import documents
+from locopt.projects.opening import Loss, refusing
 from locopt.projects.project import Project
 
 SUFFIX = ".locopt"
@@ -35,7 +37,7 @@ def archive_bytes(project: Project) -> bytes:
 
 def read_archive(data: bytes, name: str) -> Project:
     """The project in a file's bytes. Errors call the file `name`."""
-    with documents.refusing_damage(name):
+    with refusing(name):
         archive = zipfile.ZipFile(io.BytesIO(data))
         if sum(member.file_size for member in archive.infolist()) > _MOST_BYTES:
             raise ValueError(f"it unpacks to more than {_MOST_BYTES / 1e9:.0f} GB")
@@ -46,12 +48,19 @@ def read_archive(data: bytes, name: str) -> Project:
     documents.refuse_newer(version, name)
 
     def fetch(digest: str) -> bytes:
-        return archive.read(f"parts/{digest}")
+        try:
+            return archive.read(f"parts/{digest}")
+        except KeyError:
+            raise KeyError("a table") from None
 
-    with documents.refusing_damage(name):
-        return Project(
+    with refusing(name):
+        losses: list[Loss] = []
+        inputs = documents.read_inputs(contents["inputs"], fetch, losses)
+        return documents.read_project(
             str(contents["name"]),
-            documents.read_inputs(contents["inputs"], fetch),
-            contents["result"] and documents.read_result(contents["result"], fetch),
-            {label: documents.read_result(kept, fetch) for label, kept in contents["scenarios"].items()},
+            inputs,
+            losses,
+            contents["result"],
+            contents["scenarios"].items(),
+            partial(documents.read_result, fetch=fetch),
         )

@@ -1,9 +1,9 @@
 """Inputs and results as JSON documents that name their tables by digest. See docs/projects.md."""
 
 import dataclasses
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import nullcontext
+from typing import Any, TypeVar
 
 import pandas as pd
 
@@ -14,10 +14,14 @@ from locopt.input_layers import AREAS, NOUNS, WITH_DEMAND
 from locopt.models import MODELS
 from locopt.plan import Plan
 from locopt.projects.inputs import Inputs
+from locopt.projects.opening import Loss, leaving_out
 from locopt.projects.parts import Fetch, packed, unpacked_distances, unpacked_table
-from locopt.projects.project import Result
+from locopt.projects.project import Project, Result
+from locopt.projects.recheck import doubted, rechecked
 
 VERSION = 1
+
+T = TypeVar("T")
 
 Document = dict[str, Any]
 Parts = dict[str, bytes]
@@ -43,22 +47,32 @@ def inputs_document(inputs: Inputs, parts: Parts) -> Document:
     }
 
 
-def read_inputs(document: Document, fetch: Fetch) -> Inputs:
-    tables = {layer: unpacked_table(digest, fetch) for layer, digest in document["tables"].items()}
-    for layer, table in tables.items():
-        wanted = {"name", *(["geometry"] if layer in AREAS else "xy"), *["demand"] * (layer in WITH_DEMAND)}
-        if layer not in NOUNS or not wanted <= set(table):
-            raise ValueError(f"the table of {layer} lacks a column")
-    if document["model"] not in MODELS:
-        raise ValueError(f"there is no model named {document['model']}")
+def read_inputs(document: Document, fetch: Fetch, losses: list[Loss]) -> Inputs:
+    """What cannot be taken up is added to `losses`. Without the markets, there is nothing to open."""
+    tables, routes = {}, None
+    for layer, digest in document["tables"].items():
+        users = tuple(
+            name for name in MODELS if layer not in NOUNS or layer in Inputs(model_name=name).layers
+        )
+        with nullcontext() if layer == "markets" else leaving_out(f'The table "{layer}"', losses, users):
+            tables[layer] = _read_layer(layer, digest, fetch)
+    users = tuple(name for name, model in MODELS.items() if "distances" in model.inputs)
+    with leaving_out("The matrix or network", losses, users):
+        routes = document["routes"] and unpacked_distances(document["routes"], fetch)
+    model = document["model"]
+    if model not in MODELS:
+        losses.append(Loss(f"This locopt has no model named {model}.", (Inputs.model_name,)))
+        model = Inputs.model_name
     return Inputs(
         geographic=bool(document["geographic"]),
         tables=tables,
-        notes={layer: tuple(map(str, notes)) for layer, notes in document["notes"].items()},
+        notes={
+            layer: tuple(map(str, notes)) for layer, notes in document["notes"].items() if layer in tables
+        },
         straight=Straight(**document["straight"]),
-        routes=document["routes"] and unpacked_distances(document["routes"], fetch),
-        model_name=document["model"],
-        settings={model: _read_settings(model, values) for model, values in document["settings"].items()},
+        routes=routes,
+        model_name=model,
+        settings=_read_settings(document["settings"], losses),
         time_limit=float(document["time_limit"]),
         seed=int(document["seed"]),
         example=document["example"],
@@ -80,10 +94,14 @@ def result_document(result: Result, parts: Parts) -> Document:
 
 
 def read_result(document: Document, fetch: Fetch) -> Result:
-    inputs = read_inputs(document["inputs"], fetch)
+    """The plan is rechecked. If part of its question is lost, it says so itself and claims no proof."""
+    lost: list[Loss] = []
+    inputs, name = read_inputs(document["inputs"], fetch, lost), document["model"]
+    if name not in MODELS:
+        raise ValueError(f"this locopt has no model named {name}")
     plan = Plan(
         inputs.problem,
-        MODELS[document["model"]](**document["settings"]),
+        MODELS[name](**_read_settings({name: document["settings"]}, lost)[name]),
         **{name: document[name] and unpacked_table(document[name], fetch) for name in _PLAN_TABLES},
         objective=float(document["objective"]),
         bound=None if document["bound"] is None else float(document["bound"]),
@@ -95,7 +113,28 @@ def read_result(document: Document, fetch: Fetch) -> Result:
     for rows, table in (("market_row", inputs.problem.markets), ("storage_row", plan.storages)):
         if not plan.flows[rows].between(0, len(table) - 1).all():
             raise ValueError("a plan's flows do not match its tables")
-    return Result(inputs, plan, _figures(document["yardsticks"]))
+    losses = tuple(dict.fromkeys(lost))  # the settings are stored with the inputs and with the plan
+    missed = [loss.sentence for loss in losses if name in loss.models]
+    plan = doubted(plan, " ".join(missed)) if missed else rechecked(plan)
+    return Result(inputs, plan, _figures(document["yardsticks"]), losses)
+
+
+def read_project(
+    name: str,
+    inputs: Inputs,
+    losses: Iterable[Loss],
+    result: T | None,
+    scenarios: Iterable[tuple[str, T]],
+    read: Callable[[T], Result],
+) -> Project:
+    """The project with those of its stored results that `read` can open."""
+    losses, latest, kept = list(losses), None, {}
+    with leaving_out("The plan", losses):
+        latest = read(result) if result else None
+    for label, stored in scenarios:
+        with leaving_out(f'The scenario "{label}"', losses):
+            kept[label] = read(stored)
+    return Project(name, inputs, latest, kept, tuple(losses))
 
 
 def refuse_newer(version: int, name: str) -> None:
@@ -106,18 +145,6 @@ def refuse_newer(version: int, name: str) -> None:
         )
 
 
-@contextmanager
-def refusing_damage(name: str) -> Iterator[None]:
-    """Whatever goes wrong in reading stored work becomes one clear refusal."""
-    try:
-        yield
-    except Exception as error:
-        why = f"{error} is missing" if isinstance(error, KeyError) else str(error).rstrip(".")
-        raise InputError(
-            f"{name} is damaged, or is not a locopt project ({why}). Use another copy. Nothing was changed."
-        ) from error
-
-
 def _add(thing: pd.DataFrame | Distances | None, parts: Parts) -> str | None:
     if thing is None:
         return None
@@ -125,12 +152,29 @@ def _add(thing: pd.DataFrame | Distances | None, parts: Parts) -> str | None:
     return digest
 
 
-def _read_settings(model: str, values: Mapping[str, Any]) -> dict[str, Any]:
-    declared = MODELS[model].settings()
-    return {
-        name: value if value is None else declared[name].checked(name, value)
-        for name, value in values.items()
-    }
+def _read_layer(layer: str, digest: str, fetch: Fetch) -> pd.DataFrame:
+    if layer not in NOUNS:
+        raise ValueError("this locopt knows no such table")
+    table = unpacked_table(digest, fetch)
+    wanted = {"name", *(["geometry"] if layer in AREAS else "xy"), *["demand"] * (layer in WITH_DEMAND)}
+    if not wanted <= set(table):
+        raise ValueError(f"the table of {layer} lacks a column")
+    return table
+
+
+def _read_settings(stored: Mapping[str, Mapping[str, Any]], losses: list[Loss]) -> dict[str, dict[str, Any]]:
+    settings: dict[str, dict[str, Any]] = {}
+    for model, values in stored.items():
+        if model not in MODELS:
+            losses.append(Loss(f"The settings for {model} were left out: this locopt has no such model."))
+            continue
+        settings[model], declared = {}, MODELS[model].settings()
+        for name, value in values.items():
+            with leaving_out(f"The setting {name} of {model}", losses, (model,)):
+                if name not in declared:
+                    raise ValueError("this locopt has no such setting")
+                settings[model][name] = value if value is None else declared[name].checked(name, value)
+    return settings
 
 
 def _figures(stored: Mapping[str, Any]) -> dict[str, float]:

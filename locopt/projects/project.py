@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from locopt.plan import Plan
 from locopt.projects.inputs import Inputs
+from locopt.projects.opening import Loss
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,6 +16,8 @@ class Result:
     plan: Plan
     yardsticks: Mapping[str, float] = field(default_factory=dict)
     """Objectives to hold it against, by the names in `locopt.projects.yardsticks`."""
+    losses: tuple[Loss, ...] = ()
+    """What was stored of its inputs, but could not be opened."""
 
     def answers(self, inputs: Inputs) -> bool:
         return self.inputs.question == inputs.question
@@ -26,3 +29,5 @@ class Project:
     inputs: Inputs
     result: Result | None = None
     scenarios: Mapping[str, Result] = field(default_factory=dict)
+    losses: tuple[Loss, ...] = ()
+    """What was stored, but could not be opened."""

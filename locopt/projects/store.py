@@ -9,6 +9,7 @@ import time
 import weakref
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
@@ -17,6 +18,7 @@ import platformdirs
 from locopt.errors import InputError, LocoptError
 from locopt.projects import documents
 from locopt.projects.inputs import Inputs
+from locopt.projects.opening import Loss, refusing
 from locopt.projects.parts import Fetch
 from locopt.projects.project import Project, Result
 
@@ -55,6 +57,7 @@ class Store:
     def __init__(self, path: Path | None = None) -> None:
         self.path = path or home() / "projects.sqlite"
         self._living: weakref.WeakValueDictionary[str, Any] = weakref.WeakValueDictionary()
+        self._losses: weakref.WeakKeyDictionary[Inputs, list[Loss]] = weakref.WeakKeyDictionary()
         with self._transaction(write=True) as db:
             version = db.execute("PRAGMA user_version").fetchone()[0]
             documents.refuse_newer(version, str(self.path))
@@ -89,16 +92,11 @@ class Store:
                 return None
             name, revision, inputs, result = row
             kept = db.execute("SELECT name, result FROM scenarios WHERE project = ? ORDER BY rowid", [key])
-            with documents.refusing_damage(f'The project "{name}"'):
-                project = Project(
-                    name,
-                    self._read(db, key, inputs, documents.read_inputs),
-                    result and self._read(db, key, result, documents.read_result),
-                    {
-                        label: self._read(db, key, text, documents.read_result)
-                        for label, text in kept.fetchall()
-                    },
-                )
+            with refusing(f'The project "{name}"'):
+                opened = self._read(db, key, inputs, self._read_inputs)
+                read = partial(self._read, db, key, read=documents.read_result)
+                losses = self._losses.get(opened, ())
+                project = documents.read_project(name, opened, losses, result, kept.fetchall(), read)
         return project, revision
 
     def entries(self) -> list[Entry]:
@@ -155,6 +153,12 @@ class Store:
         self._living[text] = thing
         return text
 
+    def _read_inputs(self, document: documents.Document, fetch: Fetch) -> Inputs:
+        losses: list[Loss] = []
+        inputs = documents.read_inputs(document, fetch, losses)
+        self._losses[inputs] = losses
+        return inputs
+
     def _read(self, db: sqlite3.Connection, key: str, text: str, read: Callable[[Any, Fetch], T]) -> T:
         def fetch(digest: str) -> bytes:
             row = db.execute(
@@ -192,6 +196,7 @@ class Store:
             self.path.parent.mkdir(parents=True, exist_ok=True)
             with closing(sqlite3.connect(self.path, timeout=60, isolation_level=None)) as db:
                 db.execute("PRAGMA foreign_keys = ON")
+                db.execute("PRAGMA fullfsync = ON")  # macOS's plain fsync leaves data in the disk's cache
                 db.execute("BEGIN IMMEDIATE" if write else "BEGIN")
                 yield db
                 db.execute("COMMIT")  # closing without it rolls back

@@ -152,11 +152,11 @@ def held() -> dict[str, None]:
 
 def open_project(key: str) -> Workspace | None:
     found = server.store().load(key)
-    return found and _hold(Workspace(key, *found))
+    return found and _opened(key, *found)
 
 
 def open_new(project: Project, *, listed: bool = True) -> Workspace:
-    return _hold(Workspace(server.store().create(project, listed=listed), project, 0))
+    return _opened(server.store().create(project, listed=listed), project, 0)
 
 
 def open_example(title: str) -> Workspace:
@@ -164,6 +164,11 @@ def open_example(title: str) -> Workspace:
     work = open_new(Project(title, EXAMPLES[title].inputs()), listed=False)
     work.unsolved = bool(work.inputs.tables)
     return work
+
+
+def _opened(key: str, project: Project, revision: int) -> Workspace:
+    lost = " ".join(loss.sentence for loss in project.losses)
+    return _hold(Workspace(key, project, revision, notice=f"{lost} The rest was opened." if lost else None))
 
 
 def _hold(work: Workspace) -> Workspace:

@@ -78,3 +78,8 @@ def test_an_example_is_listed_once_it_is_changed_and_gone_once_deleted(store):
     assert store.load(key) is None
     with pytest.raises(ConflictError):
         store.save_inputs(key, line(), 0)
+
+
+def test_every_connection_asks_for_a_full_sync(tmp_path):
+    with Store(tmp_path / "p.sqlite")._transaction() as db:
+        assert db.execute("PRAGMA fullfsync").fetchone() == (1,)

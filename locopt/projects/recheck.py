@@ -1,0 +1,80 @@
+"""A stored plan, rechecked before it is believed."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from locopt.check import check
+from locopt.errors import CheckError
+from locopt.plan import Plan
+from locopt.projects.opening import cause, log
+from locopt.tables import SITE_AMOUNTS
+
+_FAILED = "This saved plan failed its recheck"
+
+
+def rechecked(plan: Plan) -> Plan:
+    """The plan; if it fails, with a warning and with no bound."""
+    try:
+        _check(_as_held(plan) if plan.evaluated else plan)
+    except MemoryError:
+        raise
+    except Exception as error:
+        log(error)
+        return doubted(plan, f"{_FAILED} ({_first_fault(error)}).")
+    return plan
+
+
+def doubted(plan: Plan, why: str) -> Plan:
+    warning = f"{why} Solve again before you rely on it."
+    return replace(plan, bound=None, warnings=tuple(dict.fromkeys([warning, *plan.warnings])))
+
+
+def _check(plan: Plan) -> None:
+    if plan.problem.districts is not None:
+        _check_sums(plan)
+    else:
+        has_stages = plan.model.rules(plan.problem).trunk_rate is not None
+        check(plan, _cells(plan) if has_stages else None, cheapest_flows=plan.status == "optimal")
+
+
+def _as_held(plan: Plan) -> Plan:
+    """An evaluated plan was solved for a problem whose only sites are its storages."""
+    given = plan.storages.filter(["name", "x", "y", *SITE_AMOUNTS]).dropna(axis=1, how="all")
+    storages = plan.storages.assign(existing=True)
+    if "candidates" in plan.model.inputs:
+        problem = replace(plan.problem, candidates=given.assign(existing=True), existing=None)
+        storages["candidate"] = np.arange(len(storages))
+    else:
+        problem = replace(plan.problem, candidates=None, existing=given)
+    return replace(plan, problem=problem, storages=storages)
+
+
+def _cells(plan: Plan) -> pd.DataFrame:
+    """Where supply lies at points, each flow is a cell."""
+    places = plan.problem.markets[["x", "y"]].to_numpy()[plan.flows["market_row"]]
+    return plan.flows[["market_row", "storage_row", "volume"]].assign(x=places[:, 0], y=places[:, 1])
+
+
+def _check_sums(plan: Plan) -> None:
+    """The cells of a supply region are not stored, so only its tables can be held against each other."""
+    loads, cost = plan.storages["load"], 0.0
+    for leg, rate in ((plan.flows, 1.0), (plan.trunk, plan.model.rules(plan.problem).trunk_rate or 0.0)):
+        if leg is not None:
+            cost += rate * float(leg["volume"] @ leg["distance"])
+            carried = np.bincount(leg["storage_row"], leg["volume"], len(loads))
+            if not np.allclose(carried, loads, rtol=1e-8, atol=1e-10 * loads.sum()):
+                raise ValueError("the loads are not the sums of the flows.")
+    if not math.isclose(cost, plan.objective, rel_tol=1e-8):
+        raise ValueError(f"its objective is {cost}, not {plan.objective}.")
+    if plan.bound is not None and not plan.bound <= cost * (1 + 1e-8):
+        raise ValueError(f"its bound of {plan.bound} is beyond its objective of {cost}.")
+
+
+def _first_fault(error: Exception) -> str:
+    """Without the heading of a recheck's faults, which blames the solver."""
+    if not isinstance(error, CheckError):
+        return cause(error)
+    return str(error).partition(":")[2].strip().splitlines()[0].removeprefix("- ").rstrip(".")
