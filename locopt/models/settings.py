@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, Literal
 
 from locopt.errors import InputError
+from locopt.numerals import read_argument, remark, split_by_comma
 
 Kind = Literal["count", "number", "numbers", "switch", "choice"]
 """A whole number from 1; a number from 0; one such number or a list of them; on or off; one of `choices`."""
@@ -48,27 +49,29 @@ class Setting:
         raise InputError(f"{self.label} ({flag(name)}) must be {self._rule()}, not {value}.")
 
     def parsed(self, name: str, text: str) -> object:
-        """The value as a person types it: a number, or numbers with commas or semicolons between them."""
+        """The value as a person types it. In a list of numbers, every comma or semicolon parts two."""
         if self.kind == "choice":
             return self.checked(name, text)
-        if re.search(r"\d,0\d", text):
+        if self.kind == "numbers" and re.search(r"\d,0\d", text):
             raise InputError(
-                f"Write {self.label.lower()} ({flag(name)}) with no thousands separators, unlike {text}."
+                f"Write {self.label.lower()} ({flag(name)}) with no thousands separators, and with a point "
+                f"for decimals, unlike {text}."
             )
-        try:
-            values = [
-                int(part) if part.isdecimal() else float(part) for part in text.replace(";", ",").split(",")
-            ]
-        except ValueError:
-            return self.checked(name, text)
-        return self.checked(name, values[0] if len(values) == 1 else values)
+        values = [read_argument(part) for part in self._parts(text)]
+        return self.checked(name, text if None in values else values[0] if len(values) == 1 else values)
 
     def doubt(self, text: str) -> str | None:
-        """What to tell a person whose list of numbers could also be one number with thousands separators."""
-        if self.kind != "numbers" or not re.fullmatch(r"\d{1,3}(,\d{3})+", text.strip()):
-            return None
-        each, whole = text.replace(",", " and "), text.replace(",", "")
-        return f"{self.label} {text} was read as one for each storage: {each}. For one number, write {whole}."
+        """What to tell a person whose text can be read in another way too."""
+        if self.kind == "numbers" and (split := split_by_comma(text)):
+            each = " and ".join(part.strip() for part in self._parts(text))
+            return (
+                f"{self.label} {text} was read as one for each storage: {each}. "
+                f"For one number, write {split[1]:.15g}."
+            )
+        return next((f"{self.label}: {said}" for part in self._parts(text) if (said := remark(part))), None)
+
+    def _parts(self, text: str) -> list[str]:
+        return re.split("[,;]", text) if self.kind == "numbers" else [text]
 
     def _rule(self) -> str:
         return {

@@ -39,7 +39,7 @@ def with_row(
 ) -> pd.DataFrame:
     """One more row, with a name of its own and the usual demand unless they are given."""
     if key is None or key in table.index:
-        key = _free_id(table)
+        key = free_id(table)
     number, names = len(table) + 1, set(table["name"])
     while f"{NOUNS[layer]} {number}" in names:
         number += 1
@@ -126,12 +126,12 @@ def with_upload(
 
 
 def _joined(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
-    joined = pd.concat([old, new.set_axis(new.index + _free_id(old))])
+    joined = pd.concat([old, new.set_axis(new.index + free_id(old))])
     switches = [*old.select_dtypes(bool), *new.select_dtypes(bool)]
     return joined.assign(**{name: flagged(joined, name) for name in switches})
 
 
-def _free_id(table: pd.DataFrame) -> int:
+def free_id(table: pd.DataFrame) -> int:
     return int(table.index.to_numpy(np.int64).max(initial=-1)) + 1
 
 

@@ -1,4 +1,4 @@
-"""Numbers as people write them: 1234.5, 1,234.5, 1.234,5, 1 234,5, 1'234.5, € 1 200 or 12 t."""
+"""A file's columns as numbers, in any of the forms of `locopt.numerals`."""
 
 import re
 from collections.abc import Iterable
@@ -10,31 +10,17 @@ import pyarrow as pa
 
 from locopt.arrays import Bools, Floats
 from locopt.errors import InputError
+from locopt.numerals import GAP, OTHER_MARK, WITH_UNIT, WRITTEN_WITH
 from locopt.readers.choices import Choices
 from locopt.readers.report import Report, named, quoted
 from locopt.readers.sheet import Sheet
 
-_OTHER_MARK = {".": ",", ",": "."}
 _MARK_NAMES = {".": "point", ",": "comma"}
-_GAP = "[ \u00a0\u202f\u2009'’]"
-_UNIT = "[€$£₴¥%]|EUR|USD|GBP|CHF|CZK|PLN|UAH|Kč|zł|грн|kg|кг|pcs|ks|szt|шт|m3|m³|t|т"
-_WITH_UNIT = f"^(?:{_UNIT}){_GAP}*|{_GAP}*(?:{_UNIT})\\.?$"
-
-
-def _pattern(decimal: str) -> str:
-    mark, group = re.escape(decimal), re.escape(_OTHER_MARK[decimal])
-    grouped = f"[1-9][0-9]{{0,2}}(?:(?:{group}[0-9]{{3}})+|(?:{_GAP}[0-9]{{3}})+)"
-    lakhs = f"[1-9][0-9]?(?:{group}[0-9]{{2}})+{group}[0-9]{{3}}"
-    whole = f"(?:[0-9]+|{grouped}|{lakhs})"
-    return f"[-+−–]?(?:{whole}(?:{mark}[0-9]*)?|{mark}[0-9]+)(?:[eE][-+]?[0-9]+)?"
-
-
-_WRITTEN_WITH = {mark: _pattern(mark) for mark in _OTHER_MARK}
-_NUMBER = re.compile("|".join(_WRITTEN_WITH.values()))
+_NUMBER = re.compile("|".join(WRITTEN_WITH.values()))
 
 
 def looks_numeric(text: str) -> bool:
-    return len(text) < 50 and bool(_NUMBER.fullmatch(re.sub(_WITH_UNIT, "", text)))
+    return len(text) < 50 and bool(_NUMBER.fullmatch(re.sub(WITH_UNIT, "", text)))
 
 
 def plain_numbers(cells: pd.Series) -> Floats:
@@ -52,7 +38,7 @@ class NumberReader:
     report: Report
 
     def __post_init__(self) -> None:
-        if self.choices.decimal not in (None, *_OTHER_MARK):
+        if self.choices.decimal not in (None, *OTHER_MARK):
             raise InputError(f'The decimal mark (--decimal) is "." or ",", not "{self.choices.decimal}".')
 
     def read(self, column: str, *, is_coordinate: bool = False) -> Floats:
@@ -66,7 +52,7 @@ class NumberReader:
             fits = _fits(cells)
         mark = self.choices.decimal or self._mark_of(cells, fits, is_coordinate)
         parsed = _parse(cells.where(fits[mark]), mark)
-        other = _OTHER_MARK[mark]
+        other = OTHER_MARK[mark]
         if not self.choices.decimal and (strays := fits[other] & ~fits[mark]).any():
             parsed[strays] = _parse(cells[strays], other)
             self.report.note(
@@ -77,17 +63,17 @@ class NumberReader:
 
     def _without_unit(self, cells: pd.Series) -> pd.Series:
         """Drop a currency or unit, if the column has only one: tonnes and kilograms cannot be added."""
-        bare = cells.str.replace(_WITH_UNIT, "", regex=True)
+        bare = cells.str.replace(WITH_UNIT, "", regex=True)
         fits = _fits(bare)
         numbers = cells[fits["."] | fits[","]]
-        units = list(numbers.str.replace(f"[-+−–0-9.,]|{_GAP}", "", regex=True).unique())
+        units = list(numbers.str.replace(f"[-+−–0-9.,]|{GAP}", "", regex=True).unique())
         if len(units) > 1:
             self.report.reject(numbers, f"but the column mixes the units {named(units)}")
         return bare
 
     def _mark_of(self, cells: pd.Series, fits: dict[str, Bools], is_coordinate: bool) -> str:
         """The column's own decimal mark; failing that, the one that the rest of the sheet uses."""
-        proved = [mark for mark, other in _OTHER_MARK.items() if (fits[mark] & ~fits[other]).any()]
+        proved = [mark for mark, other in OTHER_MARK.items() if (fits[mark] & ~fits[other]).any()]
         if len(proved) == 1:
             self.report.decimal = self.report.decimal or proved[0]
             return proved[0]
@@ -104,7 +90,7 @@ class NumberReader:
         return mark
 
     def _note_assumption(self, doubtful: pd.Series, mark: str) -> None:
-        first, other = doubtful.iloc[:1], _OTHER_MARK[mark]
+        first, other = doubtful.iloc[:1], OTHER_MARK[mark]
         self.report.note(
             f"{quoted(first.iloc[0])} in {quoted(str(first.name))} ({self.report.rows(first.index)}) "
             f"was read as {_parse(first, mark)[0]:g}. If it means {_parse(first, other)[0]:g}, "
@@ -115,9 +101,7 @@ class NumberReader:
 
 def _fits(cells: pd.Series) -> dict[str, Bools]:
     """For each decimal mark, the cells that are a number when written with it."""
-    return {
-        mark: cells.str.fullmatch(pattern).to_numpy(dtype=bool) for mark, pattern in _WRITTEN_WITH.items()
-    }
+    return {mark: cells.str.fullmatch(pattern).to_numpy(dtype=bool) for mark, pattern in WRITTEN_WITH.items()}
 
 
 def _commoner_mark(samples: Iterable[list[str]]) -> str | None:
@@ -127,7 +111,7 @@ def _commoner_mark(samples: Iterable[list[str]]) -> str | None:
 
 
 def _parse(cells: pd.Series, mark: str) -> Floats:
-    digits = cells.str.replace(f"{_GAP}|{re.escape(_OTHER_MARK[mark])}", "", regex=True)
+    digits = cells.str.replace(f"{GAP}|{re.escape(OTHER_MARK[mark])}", "", regex=True)
     return _floats(digits.str.replace(mark, ".").str.replace("[−–]", "-", regex=True))
 
 

@@ -15,9 +15,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from locopt.arrays import Floats
+from locopt.numerals import INVISIBLE
 from locopt.readers import limits
-
-INVISIBLE = " \t\r\n\u00a0\u202f\u2009\u3000\u200b\u200e\u200f"
 
 _SAMPLE_SIZE = 200
 _NUMBER_TYPES = (float, int, np.floating, np.integer, Decimal)

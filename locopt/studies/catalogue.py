@@ -13,7 +13,7 @@ from locopt.projects.examples import EXAMPLES
 from locopt.projects.inputs import Inputs
 from locopt.studies import balance, bounds, offer, rectangle, rounding, starts
 from locopt.studies.study import Study
-from locopt.sweeps.values import parse_values
+from locopt.sweeps.values import doubt_about, parse_values
 
 _SITED = ("largest", "max_distance")
 
@@ -33,6 +33,10 @@ class Option:
         except InputError as error:
             raise InputError(f"{self.label} ({flag(self.name)}): {error}") from error
         return [value / 100 if self.kind == "percentages" else value for value in values]
+
+    def doubt(self, text: str) -> str | None:
+        said = doubt_about(text, whole=self.kind == "counts")
+        return said and f"{self.label} ({flag(self.name)}): {said}"
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ import numpy as np
 
 from locopt.errors import InputError
 from locopt.models.base import Model
+from locopt.numerals import literal, remark, split_by_comma
 from locopt.wording import figure, some_of
 
 SETTINGS = ("p", "fixed_cost", "capacity", "radius")
@@ -39,7 +40,7 @@ def parse_values(text: str, *, whole: bool) -> list[float]:
     for part in re.split("[,;]", text):
         pieces = part.split("..")
         try:
-            numbers = [Decimal(piece) for piece in pieces]
+            numbers = [Decimal(literal(piece) or piece) for piece in pieces]
         except DecimalException:
             numbers = []
         # 1,000..5,000 and 1...5 would each be read as something that was not meant.
@@ -47,10 +48,17 @@ def parse_values(text: str, *, whole: bool) -> list[float]:
         if not 1 <= len(numbers) <= 3 or misleading or not all(map(_is_everyday, numbers)):
             raise InputError(
                 f'"{text}" is not a range. Write it as in 1..10, or 2..20..2 for steps of 2, or as a '
-                "list such as 3,5,8. Leave out thousands separators."
+                "list such as 3,5,8. Leave out thousands separators, and write decimals with a point."
             )
         values += [float(numbers[0])] if len(numbers) == 1 else spaced(*numbers, whole=whole)
     return values
+
+
+def doubt_about(text: str, *, whole: bool) -> str | None:
+    """What to tell a person whose list or range can be read in another way too."""
+    if split := split_by_comma(text, whole=whole):
+        return f'The comma in "{split[0]}" was read as parting two values. For one, write {split[1]:.15g}.'
+    return next(filter(None, map(remark, re.split(r"[,;]|\.\.", text))), None)
 
 
 def spaced(

@@ -13,6 +13,7 @@ from locopt.maps.base import Call, base_map
 from locopt.maps.scene import Data, Scene
 from locopt.projects import edits
 from locopt.ui import solving, variants
+from locopt.ui.cells import number_cells
 from locopt.ui.workspace import Workspace
 
 
@@ -68,9 +69,20 @@ def _receive(work: Workspace, acknowledged: dict[str, int]) -> None:
 
 def _apply(work: Workspace, edit: Mapping[str, Any]) -> None:
     if edit["layer"] != "storages":
-        work.change(edits.edited(work.inputs, edit))
+        work.change(edits.edited(work.inputs, {**edit, **_amount(work, edit)}))
     elif edit["op"] == "move":
         solving.move_storage(work, int(edit["id"]), float(edit["x"]), float(edit["y"]))
     elif work.result is not None:
         work.change(edits.with_pin(work.inputs, work.result.plan, int(edit["id"])))
         work.unsolved = True
+
+
+def _amount(work: Workspace, edit: Mapping[str, Any]) -> dict[str, float | None]:
+    """What was typed on a card, unless it is refused: the card's other changes then still hold."""
+    if "typed" not in edit:
+        return {}
+    if not edit["typed"].strip():
+        return {"amount": None}
+    entries = number_cells("demand", edit["layer"], work.inputs.geographic).read([edit["typed"]])
+    work.toasts += entries.said
+    return {"amount": entries.values[edit["typed"]]} if entries.values else {}

@@ -7,6 +7,7 @@ import streamlit as st
 
 from locopt.errors import InputError
 from locopt.models.settings import Setting
+from locopt.ui.fields import NumberField
 from locopt.ui.text import plain
 from locopt.ui.workspace import Workspace
 
@@ -39,33 +40,26 @@ def setting_control(work: Workspace, name: str, declared: Setting) -> None:
         label += f", {plain(work.inputs.distances.unit_name(work.inputs.geographic))}"
 
     def store(entered: Any) -> None:
-        if declared.kind == "numbers":
-            text, entered = entered, declared.parsed(name, entered) if entered.strip() else None
-            work.notice = declared.doubt(text) or work.notice
-        if entered is None and not optional:
-            raise InputError(f"{label} cannot be left empty.")
         work.change(work.inputs.with_settings(**{name: declared.checked(name, entered)}))
 
-    if declared.kind == "numbers":
-        numbers = value if isinstance(value, tuple) else () if value is None else (value,)
-        value = ", ".join(f"{number:.12g}" for number in numbers)
-    options = {"help": declared.help, **bound(work, key, value, store)}
+    def store_list(text: str) -> None:
+        store(declared.parsed(name, text) if text.strip() else None)
+        work.notice = declared.doubt(text) or work.notice
+
     if declared.kind == "switch":
-        st.toggle(label, **options)
+        st.toggle(label, help=declared.help, **bound(work, key, value, store))
     elif declared.kind == "choice":
+        options = {"help": declared.help, **bound(work, key, value, store)}
         st.selectbox(label, list(declared.choices), format_func=declared.choices.__getitem__, **options)
     elif declared.kind == "numbers":
-        st.text_input(label, placeholder="not set", **options)
-    elif declared.kind == "count":
-        st.number_input(
-            label, min_value=1, value=None if optional else "min", step=1, placeholder="not set", **options
-        )
+        numbers = value if isinstance(value, tuple) else () if value is None else (value,)
+        text = ", ".join(f"{number:.12g}" for number in numbers)
+        st.text_input(label, placeholder="not set", help=declared.help, **bound(work, key, text, store_list))
     else:
-        st.number_input(
-            label,
-            min_value=0.0,
-            value=None if optional else "min",
-            format="%.12g",
-            placeholder="not set",
-            **options,
+        blank = "not set" if optional else None
+        field = (
+            NumberField(label, 1, whole=True, step=1, blank=blank)
+            if declared.kind == "count"
+            else NumberField(label, blank=blank)
         )
+        field.show(value, key, store, help=declared.help)

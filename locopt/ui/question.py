@@ -9,6 +9,7 @@ from locopt.input_layers import NOUNS, TITLES
 from locopt.models import MODELS
 from locopt.projects.suggestions import asking
 from locopt.ui.controls import bound, setting_control
+from locopt.ui.fields import NumberField
 from locopt.ui.text import plain
 from locopt.ui.uploads import upload_menu
 from locopt.ui.workspace import Workspace
@@ -82,12 +83,11 @@ def _distance_controls(work: Workspace) -> None:
     def store(**changes: object) -> None:
         work.change(replace(work.inputs, straight=replace(work.inputs.straight, **changes)))  # type: ignore[arg-type]
 
-    st.number_input(
-        "Detour factor",
-        min_value=1.0,
-        step=0.05,
+    NumberField("Detour factor", 1, step=0.05).show(
+        inputs.straight.detour,
+        "detour",
+        lambda detour: store(detour=detour),
         help="Straight lines are multiplied by this, to stand in for winding roads.",
-        **bound(work, "detour", float(inputs.straight.detour), lambda detour: store(detour=detour)),
     )
     if inputs.geographic:
         unit = bound(work, "unit", inputs.straight.unit, lambda unit: store(unit=unit))
@@ -100,17 +100,15 @@ def _search_controls(work: Workspace) -> None:
             raise InputError("The time limit must be more than 0 seconds.")
         work.change(replace(work.inputs, time_limit=seconds))
 
-    st.number_input(
-        "Time limit, in seconds",
-        min_value=0.0,
-        step=10.0,
-        format="%g",
+    NumberField("Time limit, in seconds", step=10).show(
+        work.inputs.time_limit,
+        "time-limit",
+        limit,
         help="When it is reached, you get the best plan found so far.",
-        **bound(work, "time-limit", float(work.inputs.time_limit), limit),
     )
-    st.number_input(
-        "Seed",
-        min_value=0,
+    NumberField("Seed", whole=True, step=1).show(
+        work.inputs.seed,
+        "seed",
+        lambda seed: work.change(replace(work.inputs, seed=seed)),
         help="The same seed gives the same plan. Another one searches along another path.",
-        **bound(work, "seed", work.inputs.seed, lambda seed: work.change(replace(work.inputs, seed=seed))),
     )

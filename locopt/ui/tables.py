@@ -2,7 +2,8 @@
 
 import secrets
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -10,13 +11,19 @@ import pandas as pd
 import streamlit as st
 
 from locopt.input_layers import AREAS, TITLES, flagged
-from locopt.projects.edits import with_row
+from locopt.numerals import read_number
+from locopt.projects.edits import free_id, with_row
 from locopt.tables import SITE_AMOUNTS
+from locopt.ui.cells import NumberCells, number_cells
 from locopt.ui.question import data_section
 from locopt.ui.text import message, plain
 from locopt.ui.workspace import Workspace
 
 _MOST_EDITED = 200_000
+
+
+Changes = Mapping[str, Any]
+"""As an editor reports them: `edited_rows` by their place, `added_rows` and `deleted_rows`."""
 
 
 @dataclass
@@ -25,7 +32,11 @@ class _Sitting:
 
     key: str
     opened_on: pd.DataFrame
+    shown: pd.DataFrame
+    """The same, with its numbers as text."""
     latest: pd.DataFrame | None
+    entries: set[tuple[object, str, str]] = field(default_factory=set)
+    """The row, column and text of the numbers that have been read."""
 
 
 def show(work: Workspace) -> None:
@@ -66,22 +77,26 @@ def show(work: Workspace) -> None:
 
 
 def _editor(work: Workspace, layer: str) -> None:
-    stored = work.inputs.tables.get(layer)
-    sitting: _Sitting | None = st.session_state.get(f"sitting-{layer}")
+    stored, slot = work.inputs.tables.get(layer), f"sitting-{layer}"
+    sitting: _Sitting | None = st.session_state.get(slot)
     if sitting is None or sitting.latest is not stored or sitting.key not in st.session_state:
-        sitting = _Sitting(
-            secrets.token_hex(4), _with_optional_columns(work.inputs.table(layer), layer), stored
-        )
-        st.session_state[f"sitting-{layer}"] = sitting
+        table = _with_optional_columns(work.inputs.table(layer), layer)
+        shown = _as_text(table, layer, _numbers(table, layer, work.inputs.geographic))
+        sitting = st.session_state[slot] = _Sitting(secrets.token_hex(4), table, shown, stored)
+    numbers = _numbers(sitting.opened_on, layer, work.inputs.geographic)
 
     def store() -> None:
-        work.change(
-            work.inputs.with_table(layer, _changed(sitting.opened_on, layer, st.session_state[sitting.key]))
+        changes, said, is_faithful = _read(
+            st.session_state[sitting.key], numbers, sitting, work.inputs.table(layer)
         )
+        work.change(work.inputs.with_table(layer, _changed(sitting.opened_on, layer, changes)))
+        work.notice = " ".join(said) or work.notice
         sitting.latest = work.inputs.tables.get(layer)
+        if not is_faithful:  # only a new editor can show what is stored in place of what was entered
+            st.session_state.pop(slot, None)
 
     st.data_editor(
-        sitting.opened_on.drop(columns=["geometry"] * (layer in AREAS)).reset_index(drop=True),
+        sitting.shown,
         key=sitting.key,
         on_change=store,
         num_rows="delete" if layer in AREAS else "dynamic",
@@ -89,7 +104,7 @@ def _editor(work: Workspace, layer: str) -> None:
         height=min(540, 110 + 28 * max(len(sitting.opened_on), 6)),
         row_height=28,
         placeholder="",
-        column_config=_columns(layer, work.inputs.geographic),
+        column_config=_columns(layer, numbers),
     )
 
 
@@ -102,7 +117,47 @@ def _with_optional_columns(table: pd.DataFrame, layer: str) -> pd.DataFrame:
     )
 
 
-def _changed(table: pd.DataFrame, layer: str, changes: Mapping[str, Any]) -> pd.DataFrame:
+def _read(
+    changes: Changes, numbers: Mapping[str, NumberCells], sitting: _Sitting, stored: pd.DataFrame
+) -> tuple[Changes, list[str], bool]:
+    """The changes with numbers for their text; what to tell; and whether the editor shows those numbers.
+
+    A cell whose entry is refused keeps the number that is `stored`.
+    """
+    edited = {row: dict(values) for row, values in changes["edited_rows"].items()}
+    added = [dict(values) for values in changes["added_rows"]]
+    ids = _row_ids(sitting.opened_on, changes)
+    rows = list(zip(ids, [*edited.values(), *added], strict=True))
+    said, is_faithful = [], True
+    for column, cells in numbers.items():
+        typed = [(row, values, values[column]) for row, values in rows if values.get(column) is not None]
+        new = [text for row, _, text in typed if text.strip() and (row, column, text) not in sitting.entries]
+        entries = cells.read(dict.fromkeys(new))
+        said += entries.said
+        is_faithful &= all(
+            text in entries.values and entries.values[text] == read_number(text) for text in new
+        )
+        for row, values, text in typed:
+            if (row, column, text) in sitting.entries or not text.strip():
+                values[column] = read_number(text) if text.strip() else np.nan
+            else:
+                values[column] = entries.values.get(text, stored.get(column, {}).get(row, np.nan))
+            sitting.entries.add((row, column, text))
+    return {**changes, "edited_rows": edited, "added_rows": added}, said, is_faithful
+
+
+def _row_ids(table: pd.DataFrame, changes: Changes) -> list[int | None]:
+    """Those that `_changed` gives to the edited rows, and then to the added ones that are not empty."""
+    ids: list[int | None] = [table.index[int(row)] for row in changes["edited_rows"]]
+    free = count(free_id(table.drop(index=table.index[changes["deleted_rows"]])))
+    return ids + [next(free) if _given(values, table) else None for values in changes["added_rows"]]
+
+
+def _given(values: Mapping[str, Any], table: pd.DataFrame) -> dict[str, Any]:
+    return {column: value for column, value in values.items() if value is not None and column in table}
+
+
+def _changed(table: pd.DataFrame, layer: str, changes: Changes) -> pd.DataFrame:
     """Rows are given by their place in the table that the editor opened on. Untouched blank columns go."""
     table = table.copy()
     for row, values in changes["edited_rows"].items():
@@ -111,28 +166,32 @@ def _changed(table: pd.DataFrame, layer: str, changes: Mapping[str, Any]) -> pd.
             table.at[table.index[int(row)], column] = blank if value is None else value
     table = table.drop(index=table.index[changes["deleted_rows"]])
     for values in changes["added_rows"]:
-        if given := {
-            column: value for column, value in values.items() if value is not None and column in table
-        }:
+        if given := _given(values, table):
             table = with_row(table, layer, dict.fromkeys(table.filter(["demand"]), np.nan) | given)
     return table.drop(columns=[name for name in SITE_AMOUNTS if name in table and table[name].isna().all()])
 
 
-def _columns(layer: str, geographic: bool) -> dict[str, Any]:
-    number = st.column_config.NumberColumn
-    columns = {
-        "name": st.column_config.TextColumn("Name"),
-        "x": number("Longitude" if geographic else "x", format="%.10g"),
-        "y": number("Latitude", min_value=-90, max_value=90, format="%.10g")
-        if geographic
-        else number("y", format="%.10g"),
-    }
+def _numbers(table: pd.DataFrame, layer: str, geographic: bool) -> dict[str, NumberCells]:
+    return {name: number_cells(name, layer, geographic) for name in table.select_dtypes("number")}
+
+
+def _as_text(table: pd.DataFrame, layer: str, numbers: Mapping[str, NumberCells]) -> pd.DataFrame:
+    shown = table.drop(columns=["geometry"] * (layer in AREAS)).reset_index(drop=True)
+    for name, cells in numbers.items():
+        shown[name] = texts = cells.texts(shown[name])
+        if layer in AREAS:  # these can be sorted, and text sorts as numbers do once its digits line up
+            digits = texts.str.replace(r"\..*", "", regex=True).str.len().fillna(0).astype(int)
+            shown[name] = pd.Series(" ", texts.index, "str").str.repeat(digits.max() - digits) + texts
+    return shown
+
+
+def _columns(layer: str, numbers: Mapping[str, NumberCells]) -> dict[str, Any]:
+    columns = {"name": st.column_config.TextColumn("Name")}
     if layer in ("candidates", "existing"):
-        labels = {"fixed_cost": "Fixed cost", "capacity": "Capacity", "min_load": "Minimum load"}
         columns["existing"] = st.column_config.CheckboxColumn("Exists today")
         columns["pinned"] = st.column_config.CheckboxColumn(
             "Only pinned", help="Kept in plans, but no part of today's network."
         )
-    else:
-        labels = {"demand": {"plants": "Intake", "districts": "Supply"}.get(layer, "Demand")}
-    return columns | {name: number(label, min_value=0, format="localized") for name, label in labels.items()}
+    return columns | {
+        name: st.column_config.TextColumn(cells.label, alignment="right") for name, cells in numbers.items()
+    }

@@ -84,7 +84,7 @@ def test_a_table_edit_reaches_the_project(tab):
     tab.page.mouse.click(box["x"] + box["width"] - 40, box["y"] + 48)
     tab.page.wait_for_timeout(300)
     tab.page.keyboard.press("Enter")
-    tab.page.locator("#portal input").fill("25")
+    tab.page.locator("#portal textarea").fill("25")
     tab.page.keyboard.press("Enter")
     tab.until(lambda: tab.project.inputs.tables["markets"]["demand"].tolist()[:2] == [25, 10])
     tab.go("Map")

@@ -24,6 +24,7 @@ def test_a_range_includes_both_ends_where_its_steps_reach_them(first, span, step
         ("13..63", [13, 15, 20, 25, 30, 35, 40, 45, 50, 55, 60, 63]),
         ("10..63", [10, 20, 30, 40, 50, 60, 63]),
         ("7..7", [7]),
+        ("1 500..2 500..500", [1500, 2000, 2500]),
     ],
 )
 def test_amounts_come_in_exact_round_steps(text, values):

@@ -15,11 +15,12 @@ locopt.cards = {
     const { element } = locopt;
     const label = locopt.cards.AMOUNTS[layer];
     const title = element("input", { value: name, required: true });
-    const size = element("input", { type: "number", min: 0, step: "any", value: amount ?? "", required: Boolean(label) && layer !== "districts" });
+    const size = element("input", { inputMode: "decimal", defaultValue: amount ?? "", required: Boolean(label) && layer !== "districts" });
     const remove = element("button", { type: "button", onclick: () => send({ op: "delete", layer, id }) }, "Delete");
     const onsubmit = (event) => {
       event.preventDefault();
-      send({ op: "set", layer, id, name: title.value, ...(label && { amount: size.value === "" ? null : size.valueAsNumber }) });
+      // Python reads the amount, as it reads every number that is typed.
+      send({ op: "set", layer, id, name: title.value, ...(size.value !== size.defaultValue && { typed: size.value }) });
     };
     return element(
       "form",

@@ -11,10 +11,11 @@ import pandas as pd
 import pyarrow as pa
 
 from locopt.errors import InputError
+from locopt.numerals import INVISIBLE
 from locopt.readers import limits
 from locopt.readers.choices import Choices
 from locopt.readers.report import Report
-from locopt.readers.sheet import INVISIBLE, Sheet, check_size
+from locopt.readers.sheet import Sheet, check_size
 from locopt.readers.vocabulary import fields_named
 
 SEPARATORS = ("\t", ";", ",", "|", " ")

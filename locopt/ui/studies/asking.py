@@ -12,6 +12,7 @@ from locopt.projects.inputs import Inputs
 from locopt.solving import DEFAULT_TIME_LIMIT
 from locopt.studies import Study
 from locopt.studies.catalogue import STUDIES, Entry, Option
+from locopt.ui.fields import NumberField
 from locopt.ui.jobs import Job
 from locopt.ui.sweep.shared import cores
 from locopt.ui.text import message, plain
@@ -43,17 +44,12 @@ def controls(work: Workspace, name: str) -> None:
     with st.container(horizontal=True, gap="xsmall"):
         entered = {option: _control(name, entry, option) for option in entry.options}
         about = "For the whole study. The runs that have ended by then are kept."
-        limit = st.number_input(
-            "Time limit, s",
-            1,
-            None,
-            int(DEFAULT_TIME_LIMIT),
-            30,
-            key="study-limit",
-            help=about,
-            width=130,
-            **_KEPT,
+        limit = NumberField("Time limit, s", 1, step=30).show(
+            DEFAULT_TIME_LIMIT, "study-limit", help=about, width=130, **_KEPT
         )
+    for option, given in entered.items():
+        if isinstance(given, str) and (doubt := option.doubt(given)):
+            st.caption(message(doubt))
     own, start = _own_start(work) if entry.takes("start") else (work.inputs, None)
     with data:
         inputs, asked = _subject(work, entry, own)
@@ -81,9 +77,9 @@ def _control(name: str, entry: Entry, option: Option) -> Any:
     if option.kind == "switch":
         return st.toggle(option.label, default, width=268, **common)
     if option.kind == "count":
-        return st.number_input(option.label, 1, value=default, width=130, **common)
+        return NumberField(option.label, 1, whole=True, step=1).show(default, width=130, **common)
     if option.kind == "number":
-        return st.number_input(option.label, 0.1, value=default, step=1.0, format="%g", width=130, **common)
+        return NumberField(option.label, 0.1, step=1).show(default, width=130, **common)
     common["help"] += " Write a list such as 10, 30 or a range such as 10..50..20."
     return st.text_input(option.label, placeholder="automatic", width=130, **common).strip()
 

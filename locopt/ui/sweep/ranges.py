@@ -15,6 +15,7 @@ from locopt.sweeps.sheets import headings, shared_warnings
 from locopt.sweeps.suggest import suggested_range
 from locopt.sweeps.values import in_words, spaced, sweepable
 from locopt.ui import server
+from locopt.ui.fields import NumberField
 from locopt.ui.grids import grid
 from locopt.ui.jobs import Job
 from locopt.ui.shell import script
@@ -88,19 +89,16 @@ def _controls(work: Workspace) -> None:
 
 
 def _range_controls(start: Range, whole: bool, key: str) -> Range:
-    """A wider field gets + and − buttons, which take its digits' room."""
     first, last, step = start
+    field = partial(NumberField, least=1 if whole else 0, whole=whole)
+    if whole:
+        first, last, step = int(first), int(last), int(step or 1)
     with st.container(horizontal=True, gap="xsmall"):
-        if whole:
-            count = partial(st.number_input, min_value=1, width=81)
-            first = count("From", value=int(first), key=f"{key}-first")
-            last = count("To", value=int(last), key=f"{key}-last")
-            return first, last, count("Step", value=int(step or 1), key=f"{key}-step")
-        amount = partial(st.number_input, min_value=0.0, format="%.12g", width=100)
-        first = amount("From", value=float(first), key=f"{key}-first")
-        last = amount("To", value=float(last), key=f"{key}-last")
-        st.session_state.setdefault(f"{key}-step", step)  # only a field that starts blank may be left blank
-        return first, last, amount("Step", value=None, placeholder="automatic", key=f"{key}-step")
+        return (
+            field("From").show(first, f"{key}-first", width=81),
+            field("To").show(last, f"{key}-last", width=81),
+            field("Step", blank="automatic").show(step, f"{key}-step", width=88),
+        )
 
 
 def _values(chosen: Range, whole: bool) -> list[float]:

@@ -13,6 +13,7 @@ from locopt.sweeps.findings import conclusions, percent
 from locopt.sweeps.sheets import site_headings
 from locopt.sweeps.trials import DEFAULT_TRIALS, DEFAULT_VARIATION
 from locopt.ui import server
+from locopt.ui.fields import NumberField
 from locopt.ui.grids import grid
 from locopt.ui.jobs import Job
 from locopt.ui.sweep import charts, shared
@@ -26,7 +27,7 @@ _MOST_TRIALS, _MOST_WHEN_SHARED = 1_000, 30
 @dataclass(frozen=True)
 class Asked:
     inputs: Inputs
-    percent: int
+    percent: float
     trials: int
 
 
@@ -50,9 +51,9 @@ def _controls(work: Workspace) -> None:
         about = (
             "In each trial, every market's demand goes up or down by at most this, apart from the others'."
         )
-        spread = st.number_input("Demand ± %", 1, 100, last.percent, 5, key="spread", help=about, width=130)
+        spread = NumberField("Demand ± %", 1, 100, step=5).show(last.percent, "spread", help=about, width=130)
         most = _MOST_WHEN_SHARED if server.shared() else _MOST_TRIALS
-        trials = st.number_input("Trials", 1, most, last.trials, 10, key="trials", width=130)
+        trials = NumberField("Trials", 1, most, whole=True, step=10).show(last.trials, "trials", width=130)
     shared.other_settings(work)
     usable = result is not None and result.answers(work.inputs) and not result.plan.evaluated
     if st.button("Test the plan", type="primary", width="stretch"):

@@ -10,6 +10,7 @@ from locopt.readers import PLANAR, Report
 from locopt.readers.choices import ROLE_FIELDS
 from locopt.readers.crs import WGS84, normal_form
 from locopt.readers.positions import WAYS
+from locopt.ui.fields import NumberField
 from locopt.ui.upload.binding import bound
 from locopt.ui.upload.draft import Draft
 
@@ -173,13 +174,18 @@ def _decimal(draft: Draft, report: Report) -> None:
 
 
 def _header_row(draft: Draft, report: Report) -> None:
-    st.number_input(
-        "Row of column names",
-        min_value=0,
-        value=report.header_row,
+    upload = draft.upload
+
+    def choose(row: int) -> None:
+        if draft.upload is upload:
+            draft.choose("header_row", row)
+
+    NumberField("Row of column names", whole=True, step=1).show(
+        report.header_row,
+        f"upload-{draft.token}-header_row",
+        choose,
         help="0 if no row names the columns.",
         width=210,
-        **bound(draft, "header_row", report.header_row, partial(draft.choose, "header_row")),
     )
 
 

@@ -1,0 +1,103 @@
+"""A field for one number. It takes text, since a browser's own number field drops the comma of 12,5."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import streamlit as st
+
+from locopt.errors import InputError
+from locopt.numerals import read_argument, read_number, remark
+from locopt.ui.text import message
+
+
+@dataclass(frozen=True)
+class NumberField:
+    label: str
+    least: float = 0
+    most: float = math.inf
+    whole: bool = False
+    step: float | None = None
+    """With one, the field has − and + buttons."""
+    blank: str | None = None
+    """What an empty field means, if it may be left empty."""
+
+    def read(self, text: str) -> float | None:
+        if not text.strip():
+            if self.blank is None:
+                raise InputError(f"{self.label} cannot be left empty.")
+            return None
+        value = read_number(text)
+        if value is None or not self.least <= value <= self.most or (self.whole and value % 1):
+            raise InputError(f'{self.label} must be {self._rule()}, not "{text.strip()}".')
+        return int(read_argument(text) or 0) if self.whole else value  # a float would round a long seed
+
+    def show(
+        self,
+        value: float | None,
+        key: str,
+        store: Callable[[Any], None] | None = None,
+        *,
+        width: Any = "stretch",
+        **options: Any,
+    ) -> Any:
+        """The number in the field. An entry is written back as it was read; a bad one is named, and undone.
+
+        With a `store` for entries the field always shows `value`, and otherwise it only starts with it.
+        `options` are those of `st.text_input`.
+        """
+        state = st.session_state
+        if key not in state or (store is not None and state[key] != _text(value)):
+            state[key] = _text(value)
+        shown = state[key]
+
+        def entered(steps: int = 0) -> None:
+            text = state.get(key, shown)  # Streamlit also calls this for widgets that have left
+            if text == shown and not steps:
+                return
+            try:
+                number = self._stepped(self.read(text), steps)
+                if store is not None:
+                    store(number)
+            except InputError as error:
+                state[key], state[f"{key}-said"] = shown, str(error)
+            else:
+                state[key] = _text(number)
+                if not steps and (doubt := remark(text)):
+                    state[f"{key}-said"] = f"{self.label}: {doubt}"
+
+        with st.container(key=f"number-{key}", width=width, gap=None):
+            st.text_input(
+                self.label, key=key, on_change=entered, placeholder=self.blank, autocomplete="off", **options
+            )
+            if self.step is not None:
+                with st.container(key=f"steps-{key}", horizontal=True, gap=None, width="content"):
+                    for sign, steps in (("−", -1), ("\\+", 1)):
+                        st.button(
+                            sign, key=f"{key}{steps:+}", on_click=entered, args=(steps,), type="tertiary"
+                        )
+        if said := state.pop(f"{key}-said", None):
+            st.toast(message(said), duration="long")
+        return self._number(shown)
+
+    def _number(self, shown: str) -> float | None:
+        return None if not shown else int(shown) if self.whole else float(shown)
+
+    def _stepped(self, value: float | None, steps: int) -> float | None:
+        if not steps or self.step is None:
+            return value
+        moved = self.least if value is None else value + steps * self.step
+        return self._number(_text(min(max(moved, self.least), self.most)))
+
+    def _rule(self) -> str:
+        limits = (
+            f", {self.least:,g} or more"
+            if self.most == math.inf
+            else f" from {self.least:,g} to {self.most:,g}"
+        )
+        return ("a whole number" if self.whole else "a number") + limits
+
+
+def _text(value: float | None) -> str:
+    return "" if value is None else str(value) if isinstance(value, int) else f"{value:.12g}"
