@@ -13,6 +13,8 @@ SUFFIXES = (".lp", ".mps", ".nl")
 
 def write_model(problem: Problem, model: Model, path: str | Path) -> None:
     """Write the model's formulation as `.lp` or `.mps` if it is linear, or as `.nl` in any case."""
+    from pyomo.opt import guess_format
+
     path = Path(path)
     suffix = path.suffix.lower()
     if suffix not in SUFFIXES:
@@ -27,7 +29,7 @@ def write_model(problem: Problem, model: Model, path: str | Path) -> None:
     # Names in an .nl file would go into two more files beside it.
     options = {} if suffix == ".nl" else {"symbolic_solver_labels": True}
     try:
-        formulation.write(str(path), format=suffix[1:], io_options=options)
+        formulation.write(str(path), format=guess_format(f"model{suffix}"), io_options=options)
     except OSError as error:
         raise InputError(f"{path} cannot be written: {error.strerror}. Choose another place.") from error
 

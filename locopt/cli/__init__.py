@@ -6,6 +6,7 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import nullcontext, redirect_stdout
 from importlib.metadata import version
 
 from locopt.errors import InputError, LocoptError, NoPlanError
@@ -23,14 +24,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Exit status: 0 with a plan, 2 for bad input, 3 when there is no plan, 1 for a fault in locopt."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # an old console must not fail on a market's name
+            # An old console must not fail on a market's name, and a file or a pipe must not lose it.
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
     words = list(sys.argv[1:] if arguments is None else arguments)
     if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help", "--version")):
         words.insert(0, "app")
     options = _parser(words[0]).parse_args(words)
     try:
         _refuse_overwriting(options)
-        options.run(options)
+        with redirect_stdout(sys.stderr) if vars(options).get("json") else nullcontext():
+            options.run(options)
     except LocoptError as error:
         print(f"locopt: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 3 if isinstance(error, NoPlanError) else 1

@@ -12,6 +12,7 @@ import time
 import webbrowser
 
 from locopt.bundled import ROOT
+from locopt.cli.numbers import whole_number
 from locopt.errors import InputError
 from locopt.hosts import is_loopback
 
@@ -20,7 +21,9 @@ _SURELY_COMPILED = 3.0  # seconds
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--port", type=int, metavar="N", help="default: the first free one from 8501")
+    parser.add_argument(
+        "--port", type=whole_number, metavar="N", help="default: the first free one from 8501"
+    )
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
     parser.add_argument(
         "--host", default="127.0.0.1", metavar="ADDRESS", help="0.0.0.0 lets other machines in"

@@ -3,6 +3,7 @@
 import argparse
 from typing import Any
 
+from locopt.cli.numbers import number, whole_number
 from locopt.distances.base import Distances
 from locopt.distances.straight import Straight
 from locopt.errors import InputError
@@ -28,7 +29,7 @@ _DISTANCES: dict[str, dict[str, Any]] = {
     "network": {"metavar": "FILE", "help": "an OpenStreetMap extract, an edge table or a line layer"},
     "travel": {"choices": ["road", "rail"], "help": "the ways of an extract to use; default road"},
     "measure": {"choices": ["distance", "time"], "help": "what to minimise on an extract; default distance"},
-    "detour": {"metavar": "X", "type": float, "help": "multiply straight lines by this"},
+    "detour": {"metavar": "X", "type": number, "help": "multiply straight lines by this"},
     "unit": {"metavar": "NAME", "help": "km or miles; or whatever a matrix or an edge table is in"},
 }
 _READING: dict[str, dict[str, Any]] = {
@@ -45,7 +46,7 @@ _READING: dict[str, dict[str, Any]] = {
     "decimal": {"choices": [".", ","], "metavar": "MARK"},
     "encoding": {"metavar": "NAME"},
     "separator": {"metavar": "MARK"},
-    "header_row": {"metavar": "N", "type": int},
+    "header_row": {"metavar": "N", "type": whole_number},
     "skip_bad_rows": {
         "action": "store_const",
         "const": True,

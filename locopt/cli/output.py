@@ -1,13 +1,14 @@
 """Giving out a plan: as text or JSON, and as files."""
 
 import argparse
-import json
 import sys
 from collections.abc import Mapping
 from pathlib import Path
+from typing import TextIO
 
 import pandas as pd
 
+from locopt.cli.terminal import note, print_json
 from locopt.distances.base import Distances
 from locopt.exports import save
 from locopt.plan import Plan
@@ -29,26 +30,31 @@ def add_output_options(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="repeatable: .xlsx .csv .gpkg .geojson .json .png .pdf .html, or the model as .lp .mps .nl",
     )
-    group.add_argument(
-        "--json", action="store_true", help="the plan on standard output, and nothing else there"
-    )
+    add_json_option(group, "the plan")
+
+
+def add_json_option(group: argparse._ArgumentGroup, what: str) -> None:
+    """Its value is the real standard output, from which `main` turns everything else away."""
+    about = f"{what} on standard output, and nothing else there"
+    group.add_argument("--json", action="store_const", const=sys.stdout, help=about)
 
 
 def give(
-    plan: Plan, files: list[Path], as_json: bool, yardsticks: Mapping[str, float], network: Distances | None
+    plan: Plan,
+    files: list[Path],
+    json_to: TextIO | None,
+    yardsticks: Mapping[str, float],
+    network: Distances | None,
 ) -> None:
     """The plan is printed first, so that a file that cannot be written does not lose it."""
     again = None if network is None else recost(plan, network)
-    if as_json:
+    if json_to:
         extra = {"compared_with": dict(yardsticks), "by_network": again and again.to_dict()}
-        print(
-            json.dumps(plan.to_dict() | {name: part for name, part in extra.items() if part}, allow_nan=False)
-        )
+        print_json(plan.to_dict() | {name: part for name, part in extra.items() if part}, json_to)
     else:
         comparisons = [sentence(plan, name, other) for name, other in yardsticks.items()]
         print(_text(plan, comparisons + ([] if again is None else [recosting_sentence(again)])))
-        for warning in (*plan.warnings, *(again.warnings if again else ())):
-            print(f"Note: {warning}", file=sys.stderr)
+        note(*plan.warnings, *(again.warnings if again else ()))
     for path in files:
         save(plan, path)
 

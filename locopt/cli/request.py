@@ -1,11 +1,13 @@
 """The options that state a problem and a model, shared by every command that solves."""
 
 import argparse
+import logging
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from locopt.cli.files import add_file_options, given_files, read_files
+from locopt.cli.numbers import number, whole_number
 from locopt.distances.base import Distances
 from locopt.errors import InputError
 from locopt.models import MODELS
@@ -16,6 +18,8 @@ from locopt.projects.archive import SUFFIX, read_archive
 from locopt.projects.inputs import Inputs
 from locopt.solving import DEFAULT_TIME_LIMIT
 from locopt.wording import some_of
+
+_QUIET = logging.NullHandler()
 
 
 @dataclass(frozen=True)
@@ -56,9 +60,9 @@ def add_request_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("the run")
     group.add_argument("--scenario", metavar="NAME", help="the inputs of one of the project's scenarios")
     group.add_argument(
-        "--time-limit", type=float, metavar="S", help=f"seconds; default {DEFAULT_TIME_LIMIT:g}"
+        "--time-limit", type=number, metavar="S", help=f"seconds; default {DEFAULT_TIME_LIMIT:g}"
     )
-    group.add_argument("--seed", type=int, metavar="N", help="default 0")
+    group.add_argument("--seed", type=whole_number, metavar="N", help="default 0")
 
 
 def read_request(options: argparse.Namespace) -> Request:
@@ -70,22 +74,24 @@ def read_request(options: argparse.Namespace) -> Request:
     if source is None:
         raise InputError(f"Name the file of markets after the model, as in: locopt solve {name} markets.csv")
     if source.lower().endswith(SUFFIX):
-        inputs = _project_inputs(Path(source), name, options)
+        saved, notes = _project_inputs(Path(source), name, options)
+        inputs = replace(saved, model_name=name or saved.model_name)
         kind = MODELS[inputs.model_name]
-        settings, problem, network = (
-            inputs.values | _settings(options, kind),
-            inputs.problem,
-            inputs.spare_network,
-        )
+        own, given = inputs.settings.get(kind.name, {}), _settings(options, kind)
+        settings = {key: value for key, value in own.items() if value is not None} | given
+        if kind.name != saved.model_name:
+            notes += _taken_over(kind, {key: value for key, value in settings.items() if key not in given})
+        problem, network = inputs.problem, inputs.spare_network
     elif options.scenario is not None:
         raise InputError(f"--scenario needs a project file, whose name ends in {SUFFIX}.")
     else:
-        inputs, kind = Inputs(), MODELS[name]
+        inputs, kind, notes = Inputs(), MODELS[name], []
         settings = _settings(options, kind)
         problem, network = read_files(source, options, kind)
-    typed = ((setting, getattr(options, name) or "") for name, setting in kind.settings().items())
-    if doubts := [doubt for setting, text in typed if (doubt := setting.doubt(text))]:
-        problem = replace(problem, notes=[*problem.notes, *doubts])
+    typed = ((setting, getattr(options, name)) for name, setting in kind.settings().items())
+    notes += [doubt for setting, text in typed if isinstance(text, str) and (doubt := setting.doubt(text))]
+    if notes:
+        problem = replace(problem, notes=[*problem.notes, *notes])
     limit = inputs.time_limit if options.time_limit is None else options.time_limit
     seed = inputs.seed if options.seed is None else options.seed
     return Request(problem, kind, settings, limit, seed, network)
@@ -110,17 +116,47 @@ def _settings(options: argparse.Namespace, kind: type[Model]) -> dict[str, Any]:
     return {name: text if text is True else declared[name].parsed(name, text) for name, text in given.items()}
 
 
-def _project_inputs(path: Path, model: str | None, options: argparse.Namespace) -> Inputs:
+def _taken_over(kind: type[Model], settings: dict[str, Any]) -> list[str]:
+    """A project may hold what the dashboard merely suggested, for a question that was only glanced at."""
+    declared = kind.settings()
+    words = [
+        flag(name) if value is True else f"{flag(name)} {_as_typed(value)}"
+        for name, value in settings.items()
+        if value != declared[name].default
+    ]
+    return [f"Taken from the project's settings for {kind.name}: {' '.join(words)}."] if words else []
+
+
+def _as_typed(value: object) -> str:
+    if isinstance(value, tuple):
+        return ",".join(map(_as_typed, value))
+    return f"{value:.15g}" if isinstance(value, float) else str(value)
+
+
+def _project_inputs(path: Path, model: str | None, options: argparse.Namespace) -> tuple[Inputs, list[str]]:
+    """The inputs as they were saved, and notes on what could not be opened."""
     if files := given_files(options):
         raise InputError(f"A project holds its own inputs, so {' and '.join(files)} cannot be used with one.")
+    logging.getLogger("locopt.projects").addHandler(_QUIET)  # the cause is told, and needs no traceback here
     try:
         project = read_archive(path.read_bytes(), str(path))
     except OSError as error:
         raise InputError(f"{path} cannot be opened: {error.strerror}. Check its name.") from error
-    inputs = project.inputs
+    inputs, losses = project.inputs, project.losses
+    notes = [loss.sentence for loss in losses]
     if options.scenario is not None:
         if options.scenario not in project.scenarios:
             known = some_of(list(project.scenarios)) or "none"
-            raise InputError(f"{path} has no scenario named {options.scenario}. It has {known}.")
-        inputs = project.scenarios[options.scenario].inputs
-    return inputs if model is None else replace(inputs, model_name=model)
+            raise InputError(
+                " ".join([f"{path} has no scenario named {options.scenario}. It has {known}.", *notes])
+            )
+        inputs, losses = (
+            project.scenarios[options.scenario].inputs,
+            project.scenarios[options.scenario].losses,
+        )
+    if missed := [loss.sentence for loss in losses if (model or inputs.model_name) in loss.models]:
+        raise InputError(
+            f"{path} cannot be solved as it was saved. {' '.join(missed)} Upgrade locopt if a newer one "
+            "saved it. Or open it in the dashboard, check what is left, and download it again."
+        )
+    return inputs, notes

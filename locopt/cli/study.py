@@ -1,8 +1,6 @@
 """`locopt study`: one of the papers' experiments, on your own problem or on an example."""
 
 import argparse
-import json
-import sys
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,9 +8,10 @@ from typing import Any
 import pandas as pd
 
 from locopt.cli.files import add_file_options, given_files
-from locopt.cli.output import table_text
+from locopt.cli.numbers import number, whole_number
+from locopt.cli.output import add_json_option, table_text
 from locopt.cli.request import Request, add_request_options, read_request
-from locopt.cli.terminal import say, stoppable
+from locopt.cli.terminal import note, print_json, say, stoppable
 from locopt.errors import InputError
 from locopt.models import MODELS
 from locopt.models.settings import flag
@@ -53,9 +52,9 @@ def _configure(parser: argparse.ArgumentParser, entry: Entry) -> None:
     group = parser.add_argument_group("the run")
     group.add_argument("--scenario", metavar="NAME", help="the inputs of one of the project's scenarios")
     group.add_argument(
-        "--time-limit", type=float, metavar="S", help=f"for the whole study; default {DEFAULT_TIME_LIMIT:g}"
+        "--time-limit", type=number, metavar="S", help=f"for the whole study; default {DEFAULT_TIME_LIMIT:g}"
     )
-    group.add_argument("--seed", type=int, metavar="N", help="default 0")
+    group.add_argument("--seed", type=whole_number, metavar="N", help="default 0")
     group = parser.add_argument_group("output")
     kinds = (
         "the table as .csv .xlsx, the chart as .png .pdf, a report as .html"
@@ -64,16 +63,14 @@ def _configure(parser: argparse.ArgumentParser, entry: Entry) -> None:
     group.add_argument(
         "--out", type=Path, action="append", default=[], metavar="FILE", help=f"repeatable: {kinds}"
     )
-    group.add_argument(
-        "--json", action="store_true", help="the study on standard output, and nothing else there"
-    )
+    add_json_option(group, "the study")
 
 
 def _declaration(option: Option, default: Any) -> dict[str, Any]:
     if option.kind == "switch":
         return {"action": argparse.BooleanOptionalAction if default else "store_true", "help": option.help}
     if option.kind in ("count", "number"):
-        kind, metavar = (int, "N") if option.kind == "count" else (float, "X")
+        kind, metavar = (whole_number, "N") if option.kind == "count" else (number, "X")
         return {"type": kind, "metavar": metavar, "help": f"{option.help} Default {default:g}."}
     unit = "Percentages, as" if option.kind == "percentages" else "As"
     return {
@@ -87,7 +84,7 @@ def run(options: argparse.Namespace) -> None:
     for path in options.out:
         check_destination(path, has_models=entry.has_models)
     keywords = {
-        option.name: option.parsed(given) if isinstance(given, str) else given
+        option.name: _keyword(option, given)
         for option in entry.options
         if (given := getattr(options, option.name)) is not None
     }
@@ -114,6 +111,14 @@ def run(options: argparse.Namespace) -> None:
     )
 
 
+def _keyword(option: Option, given: Any) -> Any:
+    if not isinstance(given, str):
+        return given
+    values = option.parsed(given)
+    note(option.doubt(given))
+    return values
+
+
 def _existing(request: Request) -> int:
     return 0 if request.problem.existing is None else len(request.problem.existing)
 
@@ -132,9 +137,9 @@ def _request(entry: Entry, options: argparse.Namespace) -> Request:
     if not given.keys() <= request.kind.settings().keys():
         request = replace(request, kind=MODELS[entry.models[0]], settings=entry.carried(request.settings))
     declared = request.kind.settings()
-    given = {
-        name: text if text is True else declared[name].parsed(name, text) for name, text in given.items()
-    }
+    typed = {name: text for name, text in given.items() if text is not True}
+    given |= {name: declared[name].parsed(name, text) for name, text in typed.items()}
+    note(*(declared[name].doubt(text) for name, text in typed.items()))
     return replace(request, settings=request.settings | given)
 
 
@@ -166,19 +171,16 @@ def _start(path: str, request: Request) -> pd.DataFrame:
         markets = markets.rename(columns={"x": "lon", "y": "lat"})
     choices = {} if request.problem.geographic else {"markets": Choices(crs="planar")}
     read = read_problem(markets, existing=path, choices=choices)
-    for note in read.notes:
-        if Path(path).name in note:
-            print(f"Note: {note}", file=sys.stderr)
+    note(*(said for said in read.notes if Path(path).name in said))
     return read.existing
 
 
 def _give(study: Study, options: argparse.Namespace, notes: list[str]) -> None:
     """The study is printed first, so that a file that cannot be written does not lose it."""
     if options.json:
-        print(json.dumps(study.to_dict(), allow_nan=False))
+        print_json(study.to_dict(), options.json)
     else:
         print(study.question, study.conclusion, "", table_text(text_table(study)), sep="\n")
-        for note in (*notes, *study.notes):
-            print(f"Note: {note}", file=sys.stderr)
+        note(*notes, *study.notes)
     for path in options.out:
         study.save(path)

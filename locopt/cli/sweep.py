@@ -1,18 +1,19 @@
 """`locopt sweep`: a plan for each value of one setting, or one plan under demand varied at random."""
 
 import argparse
-import json
 import sys
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from locopt.cli.numbers import number, whole_number
+from locopt.cli.output import add_json_option
 from locopt.cli.request import Request, add_request_options, read_request
-from locopt.cli.terminal import say, show_progress, stoppable
+from locopt.cli.terminal import note, print_json, say, show_progress, stoppable
 from locopt.cluster import Cluster
 from locopt.errors import InputError, NoPlanError
 from locopt.executors import Cores
@@ -26,10 +27,11 @@ from locopt.sweeps.findings import conclusions
 from locopt.sweeps.ranges import STOPPED
 from locopt.sweeps.sheets import headings, shared_warnings, sheets, site_headings
 from locopt.sweeps.trials import DEFAULT_TRIALS, check_trials
-from locopt.sweeps.values import SETTINGS, in_words, parse_values
+from locopt.sweeps.values import SETTINGS, doubt_about, in_words, parse_values
 from locopt.wording import figure
 
 _FAILED = "The sweep failed before this value."
+_COMMAS = "In a sweep a comma parts two values, so write decimals with a point."
 _ABOUT = """\
 Give one of -p, --fixed-cost, --capacity and --radius as a range: 1..10, or 2..20..2 for steps
 of 2, or a list such as 3,5,8 (a list of capacities is one for each storage, not a sweep).
@@ -42,11 +44,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("the sweep")
     group.add_argument(
         "--vary-demand",
-        type=float,
+        type=number,
         metavar="PERCENT",
         help="move each market's demand at random by up to this",
     )
-    group.add_argument("--trials", type=int, metavar="N", help=f"of varied demand; default {DEFAULT_TRIALS}")
+    group.add_argument(
+        "--trials", type=whole_number, metavar="N", help=f"of varied demand; default {DEFAULT_TRIALS}"
+    )
     group.add_argument(
         "--scheduler", metavar="ADDRESS", help="solve on this Dask cluster, not on local cores"
     )
@@ -59,9 +63,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="repeatable: the table, as .csv or .xlsx",
     )
-    group.add_argument(
-        "--json", action="store_true", help="a list of the plans on standard output, and nothing else there"
-    )
+    add_json_option(group, "a list of the plans")
 
 
 def run(options: argparse.Namespace) -> None:
@@ -73,7 +75,7 @@ def run(options: argparse.Namespace) -> None:
     if options.vary_demand is None:
         _sweep(options, _the_one(ranged, options))
     elif ranged:
-        raise InputError(f"--vary-demand tests one plan, so give {flag(ranged[0])} a single value.")
+        raise InputError(f"--vary-demand tests one plan, so give {flag(ranged[0])} a single value. {_COMMAS}")
     else:
         _test_robustness(options)
 
@@ -87,7 +89,8 @@ def _the_one(ranged: list[str], options: argparse.Namespace) -> str:
         raise InputError("--trials goes with --vary-demand, as in: --vary-demand 20 --trials 50")
     if len(ranged) > 1:
         raise InputError(
-            f"A sweep varies one setting, but {' and '.join(map(flag, ranged))} each have several values."
+            f"A sweep varies one setting, but {' and '.join(map(flag, ranged))} each have several values. "
+            + _COMMAS
         )
     if not ranged:
         listed = " A list of capacities gives one to each storage, so sweep them as in --capacity 40..80..10."
@@ -109,12 +112,14 @@ def _request(options: argparse.Namespace, **settings: str) -> Request:
 
 
 def _executor(options: argparse.Namespace) -> AbstractContextManager[Executor]:
-    return Cores() if options.scheduler is None else Cluster(options.scheduler)
+    """Neither waits at its end for work that a stopped sweep gave up."""
+    return nullcontext(Cores()) if options.scheduler is None else Cluster(options.scheduler)
 
 
 def _sweep(options: argparse.Namespace, setting: str) -> None:
     values = parse_values(getattr(options, setting), whole=setting == "p")
-    request, points = _request(options, **{setting: repr(values[0])}), []
+    note(doubt_about(getattr(options, setting), whole=setting == "p"))
+    request, points = _request(options, **{setting: f"{values[0]:.17e}"}), []  # a form that is never in doubt
 
     def progress(point: Point) -> None:
         points.append(point)
@@ -137,7 +142,7 @@ def _sweep(options: argparse.Namespace, setting: str) -> None:
 
 
 def _give_sweep(found: Sweep, options: argparse.Namespace) -> None:
-    def note(kind: str, values: Sequence[float], text: str) -> None:
+    def tell(kind: str, values: Sequence[float], text: str) -> None:
         scope = (
             ""
             if len(values) == len(found.plans) and kind == "Note"
@@ -148,13 +153,13 @@ def _give_sweep(found: Sweep, options: argparse.Namespace) -> None:
     say("")
     if options.json:
         plans = [{found.setting: value} | plan.to_dict() for value, plan in found.plans.items()]
-        print(json.dumps(plans, allow_nan=False))
+        print_json(plans, options.json)
     else:
         print(_text(found.table[~found.table["reason"].isin([STOPPED, _FAILED])], headings(found)))
         for warning, values in shared_warnings(found).items():
-            note("Note", values, warning)
+            tell("Note", values, warning)
     for reason, rows in found.table.groupby("reason", sort=False):
-        note("No plan", rows[found.setting].tolist(), reason)
+        tell("No plan", rows[found.setting].tolist(), reason)
     _save(found, options.out)
 
 
@@ -177,14 +182,13 @@ def _test_robustness(options: argparse.Namespace) -> None:
             plan, variation=variation, trials=trials, progress=progress, executor=executor, **how
         )
     if options.json:
-        print(json.dumps(found.to_dict(), allow_nan=False))
+        print_json(found.to_dict(), options.json)
     else:
         first = key_figures(plan)[0]
         print(f"{first.label}: {first.text}, {plan.verdict}.")
         print(f"Each market's demand was varied by up to {options.vary_demand:g}% either way.")
         print(*conclusions(found), "", _text(found.sites, site_headings(found)), sep="\n")
-        for warning in plan.warnings:
-            print(f"Note: {warning}", file=sys.stderr)
+        note(*plan.warnings)
     _save(found, options.out)
 
 

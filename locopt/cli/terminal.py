@@ -1,10 +1,12 @@
 """A run at a terminal: a line of progress, and Ctrl+C as Stop."""
 
+import json
 import signal
 import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import TextIO
 
 from locopt.solvers.run import Progress
 from locopt.wording import figure
@@ -35,6 +37,15 @@ def show_progress(progress: Progress) -> None:
     figures = (("best", progress.objective), ("bound", progress.bound))
     parts = [f"{name} {figure(value)}" for name, value in figures if value is not None]
     say(", ".join([f"{progress.seconds:.0f} s: {progress.stage}", *parts]))
+
+
+def note(*remarks: str | None) -> None:
+    for remark in filter(None, remarks):
+        print(f"Note: {remark}", file=sys.stderr)
+
+
+def print_json(value: object, stream: TextIO) -> None:
+    print(json.dumps(value, allow_nan=False), file=stream)
 
 
 def say(text: str) -> None:

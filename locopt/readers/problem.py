@@ -175,7 +175,8 @@ class _Files:
             earth, grid = (name_of(source), self.first) if geographic else (self.first, name_of(source))
             raise InputError(
                 f"{earth} is on a map of the Earth, but {grid} is on a flat grid. Give both as longitude and "
-                "latitude, or name the grid's coordinate system (--crs CODE)."
+                "latitude, or name the grid's coordinate system (--crs CODE). If both are on that grid, read "
+                "them as planar (--crs planar)."
             )
 
     def _in_degrees(self, markets: Source, placed: bool) -> Reading | None:

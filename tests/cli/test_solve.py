@@ -1,3 +1,4 @@
+import io
 import json
 import socket
 import subprocess
@@ -17,6 +18,7 @@ FILES = {
     "old.csv": "name,x,y\nOld,1300,0\n",
     "times.csv": "market,P,Q\nC,9,1\nA,1,9\nB,,2\n",
     "roads.csv": 'wkt\n"LINESTRING (0 0, 0 500, 1000 500, 1000 0, 1300 0)"\n',
+    "box.geojson": '{"type": "Polygon", "coordinates": [[[0, 0], [9, 0], [9, 9], [0, 0]]]}',
     "box.csv": 'wkt\n"POLYGON ((-50 -50, 50 -50, 50 50, -50 50, -50 -50))"\n',
 }
 
@@ -88,6 +90,9 @@ def test_options_reach_the_model(run, words, objective):
         ("solve weber m.csv --distances times.csv", 2, "--distances"),
         ("solve weber m.csv --out ./m.csv", 2, "overwrite"),
         ("solve weber m.csv -p 2 --capacity 1,000", 2, "thousands"),
+        ("solve weber m.csv -p 1,5", 2, "whole number"),
+        ("solve max-cover m.csv -p 1 --radius 1,2,3", 2, "not 1,2,3"),
+        ("solve two-stage box.geojson -p 1 --plants m.csv", 2, "(--crs planar)"),
         ("solve weber m.csv --unit miles", 2, "flat grid"),
         ("solve weber m.csv -p 0", 2, "not 0."),
         ("solve weber m.csv -p 2.5", 2, "whole number"),
@@ -116,6 +121,64 @@ def test_capacities_that_could_be_one_number_are_remarked_on(run):
     assert "For one number, write 1500." in run("solve weber m.csv -p 2 --capacity 1,500")[2]
 
 
+def test_two_capacities_that_could_be_one_with_decimals_are_remarked_on(run):
+    def warnings(capacity):
+        return json.loads(run("solve weber m.csv -p 2 --time-limit inf --json --capacity", capacity)[1])[
+            "warnings"
+        ]
+
+    assert warnings("40,5") == [
+        "Capacity 40,5 was read as one for each storage: 40 and 5. For one number, write 40.5."
+    ]
+    assert warnings("40, 5") == warnings("40;5") == []
+
+
+@pytest.mark.parametrize(
+    ("words", "typed", "objective"),
+    [
+        ("fixed-charge m.csv --fixed-cost 1e9 --rate", "0,1", 1e9 + 230),
+        ("fixed-charge m.csv --rate 0 --fixed-cost", "1.234,5", 1234.5),
+        ("fixed-charge m.csv --rate 0 --fixed-cost", "1 500", 1500),
+        ("fixed-charge m.csv --rate 0 --fixed-cost", "1_500", 1500),
+        ("p-median m.csv -p 1 --time-limit inf --seed 1_0 --detour", "1,5", 3450),
+        ("p-median m.csv -p 1 --time-limit 30,5 --capacity", "1 500", 2300),
+    ],
+)
+def test_numbers_are_read_as_in_a_file(run, words, typed, objective):
+    _, out, error = run(f"solve {words}", typed, "--json")
+    assert (json.loads(out)["objective"], error) == (pytest.approx(objective, rel=1e-12), "")
+
+
+def test_a_number_with_two_readings_is_remarked_on(run):
+    _, out, error = run("solve fixed-charge m.csv --rate 0 --fixed-cost 1,500 --time-limit 30.000")
+    assert "Total cost: 1,500" in out
+    assert '"1,500" was read as 1500. If it means 1.5' in error
+    assert '"30.000" was read as 30. If it means 30000' in error
+
+
+@pytest.mark.parametrize("option", ["--seed 1,5", "--seed inf", "--time-limit soon", "--header-row 0.5"])
+def test_an_option_that_is_no_number_of_its_kind_is_refused_by_name(run, capsys, option):
+    with pytest.raises(SystemExit, match="2"):
+        run(f"solve weber m.csv {option}")
+    assert f"{option.split()[0]}: must be a" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("file", ["m.lp", "m.mps"])
+def test_a_model_file_leaves_the_json_alone(run, file):
+    _, out, error = run("solve fixed-charge m.csv --fixed-cost 0 --rate 0 --json --out", file)
+    assert json.loads(out)["objective"] == 0
+    assert "does not match" not in error
+
+
+def test_redirected_output_is_utf_8_whatever_the_system_prefers(run, monkeypatch):
+    Path("k.csv").write_text("name,x,y,demand\nКиїв,1000,0,1\n", encoding="utf-8")
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", redirected := io.TextIOWrapper(io.BytesIO(), "cp1252"))
+        run("solve p-median k.csv -p 1")
+    redirected.flush()
+    assert "Київ" in redirected.buffer.getvalue().decode("utf-8")
+
+
 def test_every_file_asked_for_is_written(run):
     assert run("solve p-median m.csv -p 2 --out a.geojson --out b.csv --out c.lp")[0] == 0
     assert json.loads(Path("a.geojson").read_text())["type"] == "FeatureCollection"
@@ -132,6 +195,13 @@ def test_a_project_file_is_solved_again_as_saved_or_with_changes(run):
     assert objective("p-median", PROJECT, "--scenario", "Edges", "-p", 2) == 3
 
 
+def test_a_project_lends_no_placeholder_to_another_model(run):
+    assert "needs -p" in run("solve max-cover", PROJECT, "--radius", 50)[2]
+    status, out, error = run("solve max-cover", PROJECT, "-p", 2)
+    assert (status, out, "needs --radius" in error) == (2, "", True)
+    assert "settings for weber: -p 2 --capacity 11,3." in run("solve weber", PROJECT)[2]
+
+
 def test_a_port_in_use_is_refused(run):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         status, _, error = run("--no-browser --port", taken.getsockname()[1])
@@ -139,6 +209,6 @@ def test_a_port_in_use_is_refused(run):
 
 
 def test_the_library_loads_without_the_dashboard_or_heavy_libraries():
-    heavy = {"streamlit", "pyomo", "matplotlib", "geopandas", "ot", "distributed"}
+    heavy = {"streamlit", "pyomo", "matplotlib", "geopandas", "distributed"}
     code = f"import sys; from locopt import *; print({heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

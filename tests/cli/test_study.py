@@ -83,3 +83,8 @@ def test_a_chart_is_valid_vega_lite_with_its_data(cases):
     specification = chart.vega_lite()
     altair.LayerChart.from_dict(specification)
     assert [row["value"] for row in specification["data"]["values"]] == [1e-9, None]
+
+
+def test_a_list_that_could_be_one_number_is_remarked_on(run):
+    status, _, err = run("rounding line.csv -p 1 -q 20,5 --offered 5 --time-limit 60,5")
+    assert (status, "For one, write 20.5." in err) == (0, True)

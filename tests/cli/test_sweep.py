@@ -89,3 +89,14 @@ def test_bad_input_is_status_2_with_the_remedy(run, options, said):
     status, out, err = run("p-median", options)
     assert (status, out) == (2, "")
     assert said in err
+
+
+def test_a_comma_that_could_be_a_decimal_mark_is_remarked_on(run):
+    _, out, err = run("set-cover", "--radius 12,5 --json")
+    assert [plan["radius"] for plan in json.loads(out)] == [5, 12]
+    assert "For one, write 12.5." in err
+    assert "comma" not in run("p-median", "-p 1,3")[2]
+
+
+def test_a_variation_may_have_a_decimal_comma(run):
+    assert "up to 12.5% either way" in run("p-median", "-p 1 --vary-demand 12,5 --trials 2")[1]
