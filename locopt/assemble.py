@@ -60,8 +60,8 @@ def _names(given: pd.Series) -> pd.Series:
     """S1, S2 and so on for the storages that have no name, avoiding the names of those that do."""
     taken, names = set(given.dropna()), given.astype("str")
     free = [name for number in range(len(given)) if (name := f"S{number + 1}") not in taken]
-    names[given.isna()] = free[: given.isna().sum()]
-    return names
+    unnamed = given.index[given.isna()]
+    return names.fillna(pd.Series(free[: len(unnamed)], unnamed, dtype="str"))
 
 
 def _flows(problem: Problem, storages: pd.DataFrame, solution: Solution) -> pd.DataFrame:
