@@ -52,8 +52,10 @@ class MaximalCover:
             return np.where(trips > self.limit, np.inf, (trips > self.radius) * self.demand[markets, None])
 
         def report(state: Progress) -> None:
-            parts = state.objective, state.bound
-            run.report("Covering the demand", *(None if part is None else total - part for part in parts))
+            covered = None if state.objective is None else total - state.objective
+            error = sum_error(len(self.demand)) * total  # of the total, which the difference inherits
+            most = None if state.bound is None else min(total, total - state.bound + error)
+            run.report("Covering the demand", covered, most)
 
         costs, free = Costs(self.distances.shape, left_out), np.zeros(len(self.must_open))
         told = replace(run, progress=report)
