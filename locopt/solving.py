@@ -91,16 +91,11 @@ def evaluate(
         storages = problem.sites[problem.sites["existing"]]
     if len(storages) == 0:
         raise InputError("There are no existing storages (--existing) to evaluate. Add today's sites.")
-    given = storages.filter(["name", "x", "y", *SITE_AMOUNTS]).replace(math.inf, math.nan)
-    given = given.dropna(axis=1, how="all")
-    if "candidates" in model.inputs:
-        held = replace(problem, candidates=given.assign(existing=True), existing=None)
-    else:
-        held = replace(problem, candidates=None, existing=given)
+    held = with_only(problem, model, storages)
     try:
-        plan = solve(held, model.holding(len(given)), time_limit=time_limit, stop=stop)
+        plan = solve(held, model.holding(len(storages)), time_limit=time_limit, stop=stop)
     except NoPlanError:
-        if (other := model.next_best(len(given))) is None:
+        if (other := model.next_best(len(storages))) is None:
             raise
         plan = solve(held, other, time_limit=time_limit, stop=stop)
         said = f"These storages fall short for {model.name}, so they are judged as {other.name} would."
@@ -108,6 +103,15 @@ def evaluate(
     existing = storages["existing"].to_numpy(bool) if "existing" in storages else False
     storages = plan.storages.assign(existing=existing).drop(columns="candidate", errors="ignore")
     return replace(plan, problem=problem, storages=storages, candidates=None, bound=None, evaluated=True)
+
+
+def with_only(problem: Problem, model: Model, storages: pd.DataFrame) -> Problem:
+    """The problem whose only sites are these storages, all existing."""
+    given = storages.filter(["name", "x", "y", *SITE_AMOUNTS]).replace(math.inf, math.nan)
+    given = given.dropna(axis=1, how="all")
+    if "candidates" in model.inputs:
+        return replace(problem, candidates=given.assign(existing=True), existing=None)
+    return replace(problem, candidates=None, existing=given)
 
 
 def refuse_unused_inputs(problem: Problem, model: Model) -> None:

@@ -10,7 +10,7 @@ from locopt.check import check
 from locopt.errors import CheckError
 from locopt.plan import Plan
 from locopt.projects.opening import cause, log
-from locopt.tables import SITE_AMOUNTS
+from locopt.solving import with_only
 
 _FAILED = "This saved plan failed its recheck"
 
@@ -42,14 +42,14 @@ def _check(plan: Plan) -> None:
 
 def _as_held(plan: Plan) -> Plan:
     """An evaluated plan was solved for a problem whose only sites are its storages."""
-    given = plan.storages.filter(["name", "x", "y", *SITE_AMOUNTS]).dropna(axis=1, how="all")
-    storages = plan.storages.assign(existing=True)
-    if "candidates" in plan.model.inputs:
-        problem = replace(plan.problem, candidates=given.assign(existing=True), existing=None)
-        storages["candidate"] = np.arange(len(storages))
-    else:
-        problem = replace(plan.problem, candidates=None, existing=given)
-    return replace(plan, problem=problem, storages=storages)
+    problem, storages = (
+        with_only(plan.problem, plan.model, plan.storages),
+        plan.storages.assign(existing=True),
+    )
+    if problem.candidates is None:
+        return replace(plan, problem=problem, storages=storages)
+    storages["candidate"] = np.arange(len(storages))
+    return replace(plan, problem=problem, storages=storages, candidates=storages.assign(state="open"))
 
 
 def _cells(plan: Plan) -> pd.DataFrame:
