@@ -64,7 +64,7 @@ def refusal_faults(case, error, best, tally):
     if best.objective is not None:
         yield f"false refusal: {best.objective!r} exists, but: {said}"
         return
-    plain = replace(case, stop_after=None, warm=False, evaluated=False)
+    plain = replace(case, stop_after=None, warm=False)
     for words in remedies_in(said):
         if not HINTS.fullmatch(words):
             tally["advice followed"] += 1
