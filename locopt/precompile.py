@@ -2,8 +2,11 @@
 
 from contextlib import suppress
 
+import numpy as np
+
 from locopt import NoPlanError, PCenter, PMedian
 from locopt.projects.examples import EXAMPLES
+from locopt.solvers.nearest import SiteTree
 from locopt.solvers.weber.solve import warm_up
 from locopt.solving import solve
 
@@ -13,6 +16,7 @@ def main() -> None:
         inputs = EXAMPLES[title].inputs()
         solve(inputs.problem, inputs.model, time_limit=None)
     warm_up()
+    SiteTree(np.eye(3), sphere=False).nearest(np.eye(3))  # only large problems come to it
     towns = EXAMPLES["Slovak towns"].inputs().problem
     tight = towns.markets["demand"].sum() / 6
     for model in (

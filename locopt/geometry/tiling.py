@@ -13,7 +13,8 @@ from shapely.geometry.base import BaseGeometry
 
 from locopt.arrays import Floats, Ints, Shapes
 from locopt.geometry.areas import inside
-from locopt.solvers.metric import cheapest, embed, paired_costs
+from locopt.solvers.metric import embed, paired_costs
+from locopt.solvers.nearest import cheapest
 
 GRAIN = 1e-9
 """Places closer than this share of an area's size, or of their coordinates, leave no room for a border."""

@@ -10,7 +10,8 @@ from locopt.arrays import Floats, Ints, coordinates
 from locopt.geometry.grid import cut
 from locopt.models.base import Solution
 from locopt.problem import Problem
-from locopt.solvers.metric import cheapest, cost_table, embed, paired_costs
+from locopt.solvers.metric import cost_table, embed, paired_costs
+from locopt.solvers.nearest import cheapest
 from locopt.solvers.stages.bound import lower_bound
 from locopt.solvers.stages.search import serve
 from locopt.solvers.stages.task import Task, make_task

@@ -23,7 +23,8 @@ from locopt.models.base import Model, Rules, Solution
 from locopt.models.settings import setting
 from locopt.models.supply import Supply
 from locopt.problem import Problem
-from locopt.solvers.metric import cheapest, flatten
+from locopt.solvers.metric import flatten
+from locopt.solvers.nearest import cheapest
 from locopt.solvers.run import Run
 from locopt.solvers.stages.search import Search, serve
 from locopt.solvers.weber.ground import make_ground

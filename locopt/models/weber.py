@@ -22,7 +22,8 @@ from locopt.models.base import Model, Rules, Solution
 from locopt.models.settings import setting
 from locopt.models.weber_capacities import Capacities
 from locopt.problem import Problem
-from locopt.solvers.metric import cheapest, embed, flatten
+from locopt.solvers.metric import embed, flatten
+from locopt.solvers.nearest import cheapest
 from locopt.solvers.run import Run
 from locopt.solvers.transport import Flows, central_prices
 from locopt.solvers.weber.ground import make_ground

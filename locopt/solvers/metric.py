@@ -7,12 +7,12 @@ import math
 
 import numpy as np
 
-from locopt.arrays import Floats, Ints
+from locopt.arrays import Floats
 from locopt.solvers.jit import inner, kernel
 
 Vector = tuple[float, float, float]
 
-_UNDERFLOW = 1e-290  # a squared chord below this may have lost digits
+UNDERFLOW = 1e-290  # a squared chord below this may have lost digits
 
 
 def embed(xy: Floats, sphere: bool) -> Floats:
@@ -65,7 +65,7 @@ def distance(a: Vector, b: Vector, sphere: bool) -> float:
     c2 = chord2(a, b)
     if sphere and c2 > 3.0:
         return math.pi - length(chord2(a, (-b[0], -b[1], -b[2])), sphere)
-    if c2 < _UNDERFLOW:
+    if c2 < UNDERFLOW:
         return math.hypot(math.hypot(a[0] - b[0], a[1] - b[1]), a[2] - b[2])
     return length(c2, sphere)
 
@@ -95,15 +95,8 @@ def paired_costs(a: Floats, b: Floats, sphere: bool, squared: bool = False) -> F
     """The distance, or its square, from each row of `a` to the same row of `b`."""
     apart = a - b
     d: Floats = np.linalg.norm(apart, axis=-1)
-    if (tiny := d < math.sqrt(_UNDERFLOW)).any():
+    if (tiny := d < math.sqrt(UNDERFLOW)).any():
         d = np.where(tiny, np.hypot.reduce(apart, axis=-1), d)
     if sphere:
         d = 2 * np.arctan2(d, np.linalg.norm(a + b, axis=-1))
     return d * d if squared else d
-
-
-def cheapest(points: Floats, sites: Floats, prices: Floats, sphere: bool, squared: bool = False) -> Ints:
-    """For each point the site with the least cost plus price, in blocks that fit the cache."""
-    rows = max(1, 100_000 // len(sites))
-    blocks = (points[start : start + rows] for start in range(0, len(points) or 1, rows))
-    return np.concatenate([(cost_table(b, sites, sphere, squared) + prices).argmin(axis=1) for b in blocks])

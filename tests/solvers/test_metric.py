@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from locopt.solvers.metric import cheapest, cost_table, embed, flatten, paired_costs
+from locopt.solvers.metric import cost_table, embed, flatten, paired_costs
+from locopt.solvers.nearest import cheapest
 from tests.solvers.weber.cases import RADIUS, distances
 
 

@@ -54,21 +54,34 @@ def solution(siting: Siting, answer: Answer, warnings: Iterable[str]) -> Solutio
 def _flows(siting: Siting, answer: Answer, prices: Floats) -> pd.DataFrame:
     """The allocation's flows, and for each other market one from its nearest storage, if any has a route."""
     demand, sites = siting.problem.markets["demand"].to_numpy(), answer.sites
-    others, parts = np.arange(len(demand)), []
-    if answer.allocation is not None:
+    idle = np.flatnonzero(demand == 0)
+    if answer.allocation is None:
+        site, trips = siting.distances.cheapest(sites)
+        parts = [(siting.markets, _positions(siting, sites)[site], siting.demand, trips)]
+    else:
         _, market, site, share, *_ = answer.allocation
-        rows, storage = siting.markets[market], np.searchsorted(sites, site)
-        trips = siting.lengths(siting.markets, sites)[market, storage]
-        parts.append((rows, storage, share * demand[rows], trips))
-        others = np.setdiff1d(others, rows)
-    for rows in np.array_split(others, 1 + len(others) * len(sites) // 1_000_000):
-        table = siting.lengths(rows, sites)
-        storage = (table + prices).argmin(axis=1)
-        parts.append((rows, storage, demand[rows], table[np.arange(len(rows)), storage]))
+        storage = _positions(siting, sites)[site]
+        trips = siting.distances.block(np.arange(len(siting.markets)), sites)[market, storage]
+        parts = [(siting.markets[market], storage, share * siting.demand[market], trips)]
+    if len(idle) and not prices.any():
+        site, trips = siting.idle.cheapest(sites)
+        parts.append((idle, _positions(siting, sites)[site], demand[idle], trips))
+    else:
+        for rows, table in siting.idle.blocks(sites):
+            storage = (table + prices).argmin(axis=1)
+            parts.append((idle[rows], storage, demand[idle[rows]], table[np.arange(len(table)), storage]))
     columns = map(np.concatenate, zip(*parts, strict=True))
     flows = pd.DataFrame(dict(zip(("market", "storage", "volume", "distance"), columns, strict=True)))
     flows["distance"] = siting.snapped(flows["distance"].to_numpy())
-    return flows[flows["distance"] < np.inf].sort_values("market", kind="stable")
+    flows = flows[flows["distance"] < np.inf]
+    return flows if flows["market"].is_monotonic_increasing else flows.sort_values("market", kind="stable")
+
+
+def _positions(siting: Siting, sites: Ints) -> Ints:
+    """For each site that is among these, its position there."""
+    position = np.zeros(len(siting.sites), np.int64)
+    position[sites] = np.arange(len(sites))
+    return position
 
 
 def _prices(siting: Siting, answer: Answer) -> Floats | None:
@@ -76,11 +89,12 @@ def _prices(siting: Siting, answer: Answer) -> Floats | None:
     rules, allocation = siting.rules, answer.allocation
     if allocation is None or rules.single_source or rules.service_target or siting.min_load.any():
         return None
-    trips, capacity = siting.lengths(siting.markets, answer.sites), siting.capacity[answer.sites]
+    capacity = siting.capacity[answer.sites]
     if allocation.prices is None or rules.rate == 0:
         return np.zeros(len(capacity))
     storage, prices = np.searchsorted(answer.sites, allocation.site), allocation.prices / rules.rate
     flows = Flows(allocation.market, storage, allocation.share * siting.demand[allocation.market], prices)
+    trips = siting.distances.block(np.arange(len(siting.markets)), answer.sites)
     return central_prices(trips, flows, capacity) if trips.max() <= siting.reach else prices
 
 

@@ -13,7 +13,6 @@ from locopt.models.sited.formulation import solve_formulation
 from locopt.models.sited.options import PYOMO
 from locopt.models.sited.siting import Siting
 from locopt.solvers.budget import within
-from locopt.solvers.cover.search import nearest
 from locopt.solvers.limits.solve import choose_within_limits
 from locopt.solvers.run import Progress, Run
 from locopt.solvers.sites import BOUNDS, choose_sites
@@ -80,7 +79,7 @@ def _without_idle(siting: Siting, answer: Answer) -> Answer:
     spare = ~siting.must_open[answer.sites]
     if siting.rules.count is not None or not spare.any():
         return answer
-    used = nearest(siting.distances, answer.sites)[0] if answer.allocation is None else answer.allocation.site
+    used = siting.distances.cheapest(answer.sites)[0] if answer.allocation is None else answer.allocation.site
     kept, allocation = ~spare | np.isin(answer.sites, used), answer.allocation
     if allocation is not None:
         prices = None if allocation.prices is None else allocation.prices[kept]

@@ -33,8 +33,10 @@ def best_cover(siting: Siting, run: Run, method: str = "auto") -> Answer | None:
             return None
         raise UndecidedError
     spare = (siting.rules.count or len(cover.sites)) - len(cover.sites)
-    unused = np.setdiff1d(np.arange(len(siting.sites)), cover.sites)
-    return Answer(np.union1d(cover.sites, unused[:spare]), cover.bound)
+    is_open = np.zeros(len(siting.sites), np.bool_)
+    is_open[cover.sites] = True
+    is_open[np.flatnonzero(~is_open)[:spare]] = True
+    return Answer(np.flatnonzero(is_open), cover.bound)
 
 
 def _tuned_cover(siting: Siting, run: Run) -> Cover:
@@ -62,9 +64,11 @@ def cover_with_least_transport(siting: Siting, run: Run, method: str) -> Answer 
     )
     sites = answer.sites
     with contextlib.suppress(NoPlanError):  # time ran out, and the cover stands as it is
+        if tying.expired():
+            raise UndecidedError
         if goal == "covered demand":
             sites = _cheapest_of_equal_cover(siting, sites, tying, method)
-        elif not tying.expired():
+        else:
             reach = siting.limit if goal == "storages" else min(longest, siting.limit)
             tied = siting.under(objective="cost", count=len(sites), max_distance=reach)
             sites = (least_cost(tied, tying, method) or answer).sites
@@ -81,7 +85,7 @@ def _covered(siting: Siting, sites: Ints) -> float:
 def _cheapest_of_equal_cover(siting: Siting, sites: Ints, run: Run, method: str) -> Ints:
     """Put a toll on the demand left out. The cheapest sites are the ones sought once they cover as much."""
     covered, radius = _covered(siting, sites), siting.rules.radius or 0.0
-    routed = siting if siting.serves_all else _with_routes_everywhere(siting)
+    routed = siting if siting.serves_all or siting.straight else _with_routes_everywhere(siting)
     if method == PYOMO:
         as_well = routed.under(objective="cost", service_target=(covered / siting.total, radius))
         tied = least_cost(as_well, run, method)
@@ -100,12 +104,12 @@ def _cheapest_of_equal_cover(siting: Siting, sites: Ints, run: Run, method: str)
 
 
 def _tolled(siting: Siting, radius: float, toll: float) -> Costs:
-    def block(markets: Ints, sites: Ints) -> Floats:
-        trips, demand = siting.distances.block(markets, sites), siting.demand[markets]
+    def cost(trips: Floats, markets: Ints) -> Floats:
+        demand = siting.demand[markets]
         tolls = (trips > radius) * (toll * demand[:, None])
         return weighted(trips, demand, siting.reach) + tolls
 
-    return Costs(siting.distances.shape, block)
+    return siting.distances.mapped(cost)
 
 
 def _with_routes_everywhere(siting: Siting) -> Siting:
@@ -114,5 +118,5 @@ def _with_routes_everywhere(siting: Siting) -> Siting:
     for _, block in distances.blocks(np.arange(len(siting.sites))):
         routed = np.isfinite(block)
         longest, gaps = block.max(where=routed, initial=longest), gaps or not routed.all()
-    filled = Costs(distances.shape, lambda *ends: np.minimum(distances.block(*ends), 2 * longest or 1.0))
+    filled = distances.mapped(lambda trips, _: np.minimum(trips, 2 * longest or 1.0))
     return replace(siting, distances=filled) if gaps else siting

@@ -16,11 +16,11 @@ from locopt.models.sited.covering import best_cover
 from locopt.models.sited.refusals import Obstacle, names, percent_down, plain_obstacle, slack
 from locopt.models.sited.remedies import HasPlan, Remedy, rules_in_force
 from locopt.models.sited.siting import Siting
-from locopt.solvers.budget import within
+from locopt.solvers.budget import OutOfTimeError, within
 from locopt.solvers.cover.search import CoverSearch
 from locopt.solvers.cover.solve import ANY_ROUTE
 from locopt.solvers.run import PROOF_GAP, Run
-from locopt.solvers.transport import OutOfTimeError, Transport, transport
+from locopt.solvers.transport import Transport, transport
 from locopt.wording import counted, figure, some_of, told_apart
 
 _SEARCH_SECONDS = 2.0

@@ -10,19 +10,18 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from locopt.arrays import Bools, Floats, Ints, coordinates
+from locopt.arrays import Bools, Floats, Ints
 from locopt.distances.straight import Straight
 from locopt.errors import InputError
 from locopt.models.base import Rules
+from locopt.models.sited.lengths import measure
 from locopt.problem import Problem
 from locopt.solvers.cover.solve import ANY_ROUTE
 from locopt.solvers.limits.task import Task
-from locopt.solvers.metric import cost_table, embed
 from locopt.solvers.run import Run
 from locopt.solvers.sites import Costs
 
 T = TypeVar("T")
-Block = Callable[[Ints, Ints], Floats]
 
 _KEPT: "weakref.WeakKeyDictionary[Problem, dict[str, tuple[Hashable, Any]]]" = weakref.WeakKeyDictionary()
 
@@ -35,19 +34,19 @@ class Siting:
     rules: Rules
     sites: pd.DataFrame
     """Indexed by row in `Problem.sites`."""
-    lengths: Block
-    """The distances to any rows of `Problem.markets` from any of `sites`."""
     distances: Costs
-    """The same, to the markets that have demand."""
+    """From `sites` to the markets that have demand."""
+    idle: Costs
+    """The same, to the other markets."""
 
     @classmethod
     def of(cls, problem: Problem, rules: Rules, run: Run) -> "Siting":
         assert rules.sites is not None
         sites = rules.sites[rules.sites["existing"] | problem.allows(rules.sites)]
-        key, markets = sites.index.to_numpy().tobytes(), np.flatnonzero(problem.markets["demand"] > 0)
-        lengths = _kept(problem, "lengths", key, lambda: _lengths(problem, sites, run))
-        distances = Costs((len(markets), len(sites)), lambda rows, columns: lengths(markets[rows], columns))
-        return cls(problem, rules, sites, lengths, _kept(problem, "distances", key, lambda: distances))
+        key = sites.index.to_numpy().tobytes()
+        return cls(
+            problem, rules, sites, *_kept(problem, "lengths", key, lambda: measure(problem, sites, run))
+        )
 
     def under(self, **changes: Any) -> "Siting":
         """The same markets and sites under other rules."""
@@ -121,8 +120,8 @@ class Siting:
         """No trip that has a route is longer."""
         if self.straight:  # by the triangle inequality, through the first market and the first site
             first, everyone = np.zeros(1, np.int64), np.arange(len(self.sites))
-            return 2 * float(self.lengths(self.markets, first).max()) + float(
-                self.lengths(self.markets[:1], everyone).max()
+            return 2 * float(self.distances.nearest(first).max()) + float(
+                self.distances.block(first, everyone).max()
             )
         blocks = self.distances.blocks(np.arange(len(self.sites)))
         return max(float(block.max(where=np.isfinite(block), initial=0.0)) for _, block in blocks)
@@ -157,11 +156,11 @@ class Siting:
         """Of each market's whole transport from each site; infinite beyond the longest trip allowed."""
         distances, weights, reach = self.distances, self.rules.rate * self.demand, self.reach
 
-        def block(markets: Ints, sites: Ints) -> Floats:
-            return weighted(distances.block(markets, sites), weights[markets], reach)
+        def cost(trips: Floats, markets: Ints) -> Floats:
+            return weighted(trips, weights[markets], reach)
 
         key = distances, self.rules.rate, reach
-        return _kept(self.problem, "costs", key, lambda: Costs(distances.shape, block))
+        return _kept(self.problem, "costs", key, lambda: distances.mapped(cost))
 
     def refuse_more_than(self, pairs: int, what: str) -> None:
         markets, sites = self.distances.shape
@@ -200,21 +199,6 @@ def weighted(trips: Floats, weights: Floats, reach: float) -> Floats:
         trips *= weights[:, None]
     trips[beyond] = np.inf
     return trips
-
-
-def _lengths(problem: Problem, sites: pd.DataFrame, run: Run) -> Block:
-    if not isinstance(problem.distances, Straight):
-        table = problem.distance_table(sites, run) if len(sites) else np.empty((len(problem.markets), 0))
-        return lambda markets, columns: table[np.ix_(markets, columns)]
-    sphere, scale = problem.geographic, problem.scale
-    points, places = (embed(coordinates(table), sphere) for table in (problem.markets, sites))
-
-    def block(markets: Ints, columns: Ints) -> Floats:
-        trips = cost_table(points[markets], places[columns], sphere)
-        trips *= scale
-        return trips
-
-    return block
 
 
 def _kept(problem: Problem, name: str, key: Hashable, make: Callable[[], T]) -> T:

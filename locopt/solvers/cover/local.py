@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from locopt.arrays import Bools, Floats, Ints
+from locopt.solvers.cover.reach import pairs
 from locopt.solvers.jit import kernel
 from locopt.solvers.run import Run
 
@@ -31,50 +31,29 @@ class _State(NamedTuple):
     changed: Ints
 
 
-def stand_ins(reach: Bools) -> Ints:
-    """For each column, one that has all of its rows and is inside no other: often the column itself."""
-    padded = np.zeros((reach.shape[1], -(-max(len(reach), 1) // 64) * 64), np.bool_)
-    padded[:, : len(reach)] = reach.T
-    largest_first = np.argsort(-reach.sum(axis=0), kind="stable")
-    return _stand_ins(np.packbits(padded, axis=1).view(np.uint64), largest_first)
-
-
 def find_cover(
     reach: Bools, count: int, start: Ints, steps: int, rng: np.random.Generator, run: Run
 ) -> Ints | None:
-    """At most `count` columns that between them have every row, or None if the steps found none."""
+    """At most `count` columns that between them have every row, or None if the steps found none.
+
+    May raise `OutOfTimeError`.
+    """
     n, m = reach.shape
-    market_of, sites = np.nonzero(reach)
-    site_of, markets = np.nonzero(reach.T)
+    market_of, sites = pairs(reach, run)
+    site_of, markets = pairs(reach.T, run)
     starts = np.searchsorted(market_of, np.arange(n + 1)), np.searchsorted(site_of, np.arange(m + 1))
-    links = _Links(starts[0], sites.copy(), starts[1], markets.copy())
-    zeros = np.zeros(n, np.int64), np.ones(n, np.int64), reach.sum(axis=0), np.zeros(m, np.int64)
+    links = _Links(starts[0], sites, starts[1], markets)
+    zeros = np.zeros(n, np.int64), np.ones(n, np.int64), np.diff(starts[1]), np.zeros(m, np.int64)
     state = _State(np.zeros(m, np.bool_), *zeros)
     for site in np.unique(start):
         _flip(links, state, site)
-    batch = min(steps, max(10, _WORK_A_CALL // (n + m + 4 * len(sites) ** 2 // (n * m))))
+    batch = min(steps, max(1, _WORK_A_CALL // (n + m + 4 * len(sites) ** 2 // (n * m))))
     for clock in range(0, steps, batch):
         if _exchange(links, state, count, clock, rng.random(batch)):
             return np.flatnonzero(state.chosen)
         if run.expired():
             break
     return None
-
-
-@kernel
-def _stand_ins(bits: NDArray[np.uint64], largest_first: Ints) -> Ints:
-    stand_in, kept, count = np.arange(len(bits)), np.empty(len(bits), np.int64), 0
-    for column in largest_first:
-        for other in kept[:count]:
-            word = 0
-            while word < bits.shape[1] and not bits[column, word] & ~bits[other, word]:
-                word += 1
-            if word == bits.shape[1]:
-                stand_in[column] = other
-                break
-        else:
-            kept[count], count = column, count + 1
-    return stand_in
 
 
 @kernel

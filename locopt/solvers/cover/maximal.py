@@ -30,9 +30,11 @@ class MaximalCover:
         if best.sites is None or best.bound <= best.objective * (1 + PROOF_GAP / 2) or run.expired():
             return best
         # The p-median's proof is to a share of the demand left out: too coarse where little can be covered.
+        if (program := self._program(run)) is None:
+            return best
         everyone = np.arange(len(self.must_open))
         start = np.append(np.isin(everyone, best.sites), self._covered(best.sites)).astype(np.float64)
-        outcome = solve_program(self._program(), run, start=start)
+        outcome = solve_program(program, run, start=start)
         sites = best.sites if outcome.values is None else np.flatnonzero(outcome.values[everyone] > 0.5)
         covered = float(self.demand[self._covered(sites)].sum())
         return Cover(sites, covered, max(covered, min(best.bound, -outcome.bound)))
@@ -47,8 +49,7 @@ class MaximalCover:
         """
         total = float(self.demand.sum())
 
-        def left_out(markets: Ints, sites: Ints) -> Floats:
-            trips = self.distances.block(markets, sites)
+        def left_out(trips: Floats, markets: Ints) -> Floats:
             return np.where(trips > self.limit, np.inf, (trips > self.radius) * self.demand[markets, None])
 
         def report(state: Progress) -> None:
@@ -57,7 +58,7 @@ class MaximalCover:
             most = None if state.bound is None else min(total, total - state.bound + error)
             run.report("Covering the demand", covered, most)
 
-        costs, free = Costs(self.distances.shape, left_out), np.zeros(len(self.must_open))
+        costs, free = self.distances.mapped(left_out), np.zeros(len(self.must_open))
         told = replace(run, progress=report)
         choice = choose_sites(costs, free, self.count, told, must_open=self.must_open, start=run.start)
         if choice is None:
@@ -66,12 +67,15 @@ class MaximalCover:
         gap = choice.objective - (choice.bound or 0.0) + sum_error(len(self.demand)) * choice.objective
         return Cover(choice.sites, covered, min(total, covered + gap))
 
-    def _program(self) -> Program:
+    def _program(self, run: Run) -> Program | None:
+        """None if time runs out."""
         program = Program()
         opened = program.variables(np.zeros(len(self.must_open)), self.must_open, whole=True)
         covered = program.variables(-self.demand)
         program.constraints(1, (0, opened, 1.0), least=self.count, most=self.count)
         for rows, block in self.distances.blocks(opened):
+            if run.expired():
+                return None
             market, site = np.nonzero(block <= self.radius)
             # A huge demand that no site covers would set the scale of HiGHS's tolerances.
             program.cost[np.delete(covered[rows], market)] = 0.0

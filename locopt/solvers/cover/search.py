@@ -4,13 +4,16 @@ Only the markets that earlier attempts left out are watched. Sites that reach th
 markets, and if no sites reach even those, none reach all. So the whole table is never needed at once.
 """
 
+import contextlib
 import math
 from collections.abc import Callable
 
 import numpy as np
 
 from locopt.arrays import Bools, Floats, Ints
-from locopt.solvers.cover.local import find_cover, stand_ins
+from locopt.solvers.budget import Grace, OutOfTimeError
+from locopt.solvers.cover.local import find_cover
+from locopt.solvers.cover.reach import CELLS_AT_A_TIME, pairs, row_blocks, stand_ins
 from locopt.solvers.mip.highs import solve_program
 from locopt.solvers.mip.program import Program
 from locopt.solvers.rounding import sum_error
@@ -18,19 +21,11 @@ from locopt.solvers.run import Run
 from locopt.solvers.sites import Costs
 
 
-def nearest(distances: Costs, sites: Ints) -> tuple[Ints, Floats]:
-    """Each market's nearest of these sites, which are in order, and its distance."""
-    site, trip = np.empty(distances.shape[0], np.int64), np.empty(distances.shape[0])
-    for rows, block in distances.blocks(sites):
-        site[rows], trip[rows] = sites[block.argmin(axis=1)], block.min(axis=1)
-    return site, trip
-
-
 class CoverSearch:
     def __init__(self, distances: Costs, must_open: Bools, run: Run) -> None:
         self.distances, self.must_open, self.run = distances, must_open, run
-        self.watched = np.empty((0, len(must_open)))
-        """The distances of the watched markets."""
+        self._blocks = [np.empty((0, len(must_open)))]
+        """The distances of the watched markets, a few rows in each."""
         self.fewest = 0.0
         """No fewer sites reach every market, at the radius last asked about."""
         self.on_attempt: Callable[[Ints, Floats], None] | None = None
@@ -38,42 +33,75 @@ class CoverSearch:
         self._last = np.flatnonzero(must_open)
         self._watch(np.zeros(1, np.int64))
 
+    @property
+    def watched(self) -> int:
+        """How many markets are."""
+        return sum(map(len, self._blocks))
+
+    def next_distance(self, radius: float) -> float:
+        """The least of the watched markets' distances beyond the radius. Out of time, it is the radius."""
+        least, grace = math.inf, Grace(self.run)
+        for block in self._blocks:
+            if not grace.allows(block.size):
+                return radius
+            least = block.min(where=block > radius, initial=least)
+        return float(least)
+
     def cover(self, radius: float, count: int, *, exact: bool) -> Ints | None:
         """At most `count` sites that reach every market. If None, `fewest` tells whether there are none."""
         self.fewest = 0.0
+        with contextlib.suppress(OutOfTimeError):
+            return self._cover(radius, count, exact)
+        return None
+
+    def _cover(self, radius: float, count: int, exact: bool) -> Ints | None:
         while (sites := self._cover_watched(radius, count, exact)) is not None:
             self._last = sites
-            site, trips = nearest(self.distances, sites)
+            site, trips = self.distances.cheapest(sites)
             if self.on_attempt is not None:
                 self.on_attempt(sites, trips)
             if trips.max() <= radius:
                 return sites
-            self._watch(self._worst(site, trips, radius))
             if self.run.expired():
                 break
+            self._watch(self._worst(site, trips, radius))
         return None
 
     def _worst(self, site: Ints, trips: Floats, radius: float) -> Ints:
         """The farthest market of each site that has one beyond the radius, and some with no route at all."""
         beyond = self._rng.permutation(np.flatnonzero(trips > radius))
-        beyond = beyond[np.argsort(-trips[beyond], kind="stable")]
-        farthest = beyond[np.unique(site[beyond], return_index=True)[1]]
+        longest = np.zeros(len(self.must_open))
+        np.maximum.at(longest, site, trips)
+        worst = beyond[trips[beyond] == longest[site[beyond]]]
+        farthest = worst[np.unique(site[worst], return_index=True)[1]]
         return np.union1d(farthest, beyond[np.isinf(trips[beyond])][: len(self._last)])
 
     def _watch(self, markets: Ints) -> None:
-        blocks = self.distances.blocks(np.arange(len(self.must_open)), markets)
-        self.watched = np.vstack([self.watched, *(block for _, block in blocks)])
+        """As many of these as time allows. What is proved of some markets holds for all."""
+        for _, block in self.distances.blocks(np.arange(len(self.must_open)), markets):
+            if self._blocks[-1].size < CELLS_AT_A_TIME:
+                self._blocks[-1] = np.vstack([self._blocks[-1], block])
+            else:
+                self._blocks.append(block)
+            if self.run.expired():
+                break
 
     def fractional(self, radius: float) -> int:
         """A bound on the number of sites: what the watched markets need if sites may open in part."""
-        reach = _essential(self._open_question(radius))[0]
-        return int(self.must_open.sum()) + (_packing_bound(reach, self.run) if reach.any() else 0)
+        kept = int(self.must_open.sum())
+        with contextlib.suppress(OutOfTimeError):
+            if len(reach := self._open_question(radius)):
+                return kept + _packing_bound(_essential(reach, self.run)[0], self.run)
+        return kept
 
     def _open_question(self, radius: float) -> Bools:
         """Which sites reach each watched market that the sites that must open leave out."""
-        reach = self.watched <= radius
-        left: Bools = reach[~reach[:, self.must_open].any(axis=1)]
-        return left
+        parts, grace = [], Grace(self.run)
+        for block in self._blocks:
+            grace.spend(block.size)
+            reach = block <= radius
+            parts.append(reach[~reach[:, self.must_open].any(axis=1)])
+        return np.concatenate(parts)
 
     def _cover_watched(self, radius: float, count: int, exact: bool) -> Ints | None:
         kept, reach = np.flatnonzero(self.must_open), self._open_question(radius)
@@ -82,8 +110,8 @@ class CoverSearch:
         if (spare := count - len(kept)) < 1 or not reach.any(axis=1).all():
             self.fewest = count + 1
             return None
-        reach, stand_in = _essential(reach)
-        useful = np.unique(stand_in)
+        reach, stand_in = _essential(reach, self.run)
+        useful = _standing(stand_in)
         start = np.searchsorted(useful, stand_in[np.setdiff1d(self._last, kept)])
         steps = 2000 + (100 if exact else 20) * len(reach)
         found = find_cover(reach, spare, start, steps, self._rng, self.run)
@@ -93,7 +121,7 @@ class CoverSearch:
 
     def _decide(self, reach: Bools, spare: int, kept: int) -> Ints | None:
         """Let HiGHS find a cover of `spare` columns, or raise `fewest`."""
-        program, (market, site) = Program(), np.nonzero(reach)
+        program, (market, site) = Program(), pairs(reach, self.run)
         opened = program.variables(np.ones(reach.shape[1]), whole=True)
         program.constraints(len(reach), (market, opened[site], 1.0), least=1.0)
         program.constraints(1, (0, opened, 1.0), most=spare)
@@ -102,14 +130,19 @@ class CoverSearch:
         return None if outcome.values is None else np.flatnonzero(outcome.values > 0.5)
 
 
-def _essential(reach: Bools) -> tuple[Bools, Ints]:
+def _essential(reach: Bools, run: Run) -> tuple[Bools, Ints]:
     """The table without the sites that others outdo, or the markets that are covered along with others.
 
     Also each site's stand-in. The columns are the stand-ins, in order.
     """
-    stand_in = stand_ins(reach)
-    reach = reach[:, np.unique(stand_in)]
-    return reach[np.unique(stand_ins(~reach.T))], stand_in
+    stand_in = stand_ins(reach, run)
+    useful = _standing(stand_in)
+    reach = np.concatenate([block.take(useful, axis=1) for block in row_blocks(reach, run)])
+    return reach[_standing(stand_ins(~reach.T, run))], stand_in
+
+
+def _standing(stand_in: Ints) -> Ints:
+    return np.flatnonzero(stand_in == np.arange(len(stand_in)))
 
 
 def _packing_bound(reach: Bools, run: Run) -> int:
@@ -118,7 +151,7 @@ def _packing_bound(reach: Bools, run: Run) -> int:
     Give each market a weight y_i ≥ 0. If no site reaches more than w of the weight, a cover has at least
     Σ y_i / w sites, whatever the weights. Both sums have positive terms, so their errors are relative.
     """
-    program, (market, site) = Program(), np.nonzero(reach)
+    program, (market, site) = Program(), pairs(reach, run)
     weights = program.variables(-np.ones(len(reach)))
     program.constraints(reach.shape[1], (site, weights[market], 1.0), most=1.0)
     if (values := solve_program(program, run).values) is None:

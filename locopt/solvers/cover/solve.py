@@ -1,14 +1,17 @@
 """Covering every market: with the fewest sites, or within the shortest radius."""
 
+import contextlib
 import math
 from typing import NamedTuple
 
 import numpy as np
 
 from locopt.arrays import Bools, Floats, Ints
-from locopt.solvers.cover.search import CoverSearch, nearest
+from locopt.solvers.budget import OutOfTimeError
+from locopt.solvers.cover.search import CoverSearch
 from locopt.solvers.run import Run
 from locopt.solvers.sites import Costs
+from locopt.solvers.sites.seed import covering
 
 ANY_ROUTE = float(np.finfo(np.float64).max)
 """The radius that takes in every trip that has a route."""
@@ -29,8 +32,8 @@ def fewest_sites(distances: Costs, radius: float, must_open: Bools, run: Run) ->
         run.report("Proving" if exact else "Covering the markets", len(sites), bound)
         fewer = search.cover(radius, len(sites) - 1, exact=exact)
         bound = max(bound, search.fewest)
-        if len(search.watched) > 1.5 * bounded or (fewer is None and not exact):
-            bound, bounded = max(bound, search.fractional(radius)), len(search.watched)
+        if search.watched > 1.5 * bounded or (fewer is None and not exact):
+            bound, bounded = max(bound, search.fractional(radius)), search.watched
         if fewer is None and exact:
             break
         sites, exact = (sites, True) if fewer is None else (fewer, False)
@@ -40,23 +43,23 @@ def fewest_sites(distances: Costs, radius: float, must_open: Bools, run: Run) ->
 def _any_cover(distances: Costs, radius: float, must_open: Bools, run: Run) -> Ints:
     """Take the markets in turn, and for each one left out open the site that covers the most others."""
     chosen, everyone = must_open.copy(), np.arange(len(must_open))
-    closest, left = nearest(distances, everyone)[0], distances.nearest(np.flatnonzero(chosen)) > radius
-    while left.any() and not run.expired():
-        markets = np.flatnonzero(left)
+    markets = np.flatnonzero(distances.nearest(np.flatnonzero(chosen)) > radius)
+    while len(markets) and not run.expired():
         near = np.flatnonzero(next(distances.blocks(everyone, markets[:1]))[1][0] <= radius)
         sample = markets[:: 1 + len(markets) * len(near) // 200_000]
         gains = [(block <= radius).sum(axis=0) for _, block in distances.blocks(near, sample)]
         site = near[np.sum(gains, axis=0).argmax()]
         chosen[site] = True
-        left &= distances.nearest(np.array([site])) > radius
-    chosen[closest[left]] = True
-    return np.flatnonzero(chosen)
+        markets = markets[distances.nearest(np.array([site]), markets=markets) > radius]
+    return covering(distances, chosen, markets, radius)
 
 
 def shortest_radius(distances: Costs, limit: float, count: int, must_open: Bools, run: Run) -> Cover:
     """Halve the range of radii by local search, then prove that nothing below the best radius will do."""
     search = CoverSearch(distances, must_open, run)
-    best = Cover(None, math.inf, float(distances.nearest(np.arange(len(must_open))).max()))
+    best = Cover(None, math.inf, 0.0)
+    with contextlib.suppress(OutOfTimeError):
+        best = best._replace(bound=float(distances.nearest_in_time(np.arange(len(must_open)), run).max()))
 
     def keep(sites: Ints, trips: Floats) -> None:
         nonlocal best
@@ -74,11 +77,9 @@ def shortest_radius(distances: Costs, limit: float, count: int, must_open: Bools
         radius = _radius_to_prove(best) if exact else (doubtful + best.objective) / 2
         if search.cover(radius, count, exact=exact) is None:
             # The best radius for the watched markets is one of their distances.
-            doubtful = max(
-                doubtful, beyond := search.watched.min(where=search.watched > radius, initial=math.inf)
-            )
+            doubtful = max(doubtful, beyond := search.next_distance(radius))
             if search.fewest > count:
-                best = best._replace(bound=min(float(beyond), best.objective))
+                best = best._replace(bound=min(beyond, best.objective))
                 run.report("Proving", best.objective, best.bound)
             elif exact:
                 break

@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from locopt.arrays import Floats, Ints
+from locopt.solvers.budget import OutOfTimeError
 from locopt.solvers.limits.task import Allocation, Task, whole
 from locopt.solvers.rounding import EPSILON, sum_error
 from locopt.solvers.run import Run
-from locopt.solvers.transport import InfeasibleError, OutOfTimeError, Transport, lower_bound, transport
+from locopt.solvers.transport import InfeasibleError, Transport, lower_bound, transport
 
 _MOST_ROUNDS = 200
 _QUICK_TRIPS = 200_000  # with no more, all the rounds take only a moment

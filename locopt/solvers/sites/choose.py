@@ -1,5 +1,6 @@
 """The way in: from costs to the best choice of sites, with its bound."""
 
+import contextlib
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,6 +9,7 @@ import numpy as np
 
 from locopt.arrays import Bools, Floats, Ints
 from locopt.errors import UndecidedError
+from locopt.solvers.budget import OutOfTimeError
 from locopt.solvers.run import Run
 from locopt.solvers.sites.costs import Costs
 from locopt.solvers.sites.dual import Bound, first_dual
@@ -71,7 +73,8 @@ def choose_sites(
         best.bound_all(best.objective)
         tree.root_bound = best.bound
     else:
-        _search(task, best, tree, rng, run)
+        with contextlib.suppress(OutOfTimeError):
+            _search(task, best, tree, rng, run)
     if best.bound == math.inf:
         return None
     if best.objective == math.inf:
@@ -91,6 +94,8 @@ def _search(task: Task, best: Incumbent, tree: Tree, rng: np.random.Generator, r
         before = best.objective
         if (root := _root(task, best, listed, depth, run)) is None:
             return
+        if run.expired():
+            return
         best.swap_among(root)
         best.report("Swapping sites", always=True)
         if not best.misled and not run.expired():
@@ -104,7 +109,7 @@ def _search(task: Task, best: Incumbent, tree: Tree, rng: np.random.Generator, r
 
 def _root(task: Task, best: Incumbent, listed: Shortlist, depth: int, run: Run) -> Node | None:
     """None if time runs out, or if the listed sites cannot serve every market."""
-    whole = root_node(task, listed.sites, horizons(task, best.sites, depth, best.objective), run)
+    whole = root_node(task, listed.sites, horizons(task, best.sites, depth, run, best.objective), run)
     if whole is None:
         return None
     best.begin(whole, listed.elsewhere)

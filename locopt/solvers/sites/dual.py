@@ -20,6 +20,7 @@ import numpy as np
 from locopt.arrays import Bools, Floats
 from locopt.solvers.jit import kernel
 from locopt.solvers.rounding import sum_error
+from locopt.solvers.run import Run
 from locopt.solvers.sites.node import Node, Routes
 
 
@@ -45,7 +46,7 @@ class Dual:
 class Bound(Protocol):
     """The replaceable part of the search. Each call is short."""
 
-    def __call__(self, node: Node, dual: Dual, *, cutoff: float, at_root: bool) -> Dual: ...
+    def __call__(self, node: Node, dual: Dual, *, cutoff: float, at_root: bool, run: Run) -> Dual: ...
 
 
 def first_dual(node: Node, chosen: Bools, known: Floats | None = None) -> Dual:

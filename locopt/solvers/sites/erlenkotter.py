@@ -9,22 +9,27 @@ from dataclasses import replace
 import numpy as np
 
 from locopt.arrays import Floats, Ints
+from locopt.solvers.budget import Grace
 from locopt.solvers.jit import kernel
+from locopt.solvers.run import Run
 from locopt.solvers.sites.dual import Dual, at_prices, last_chosen
 from locopt.solvers.sites.node import Node, Routes
 
 _WORK_AT_A_TIME = 50_000_000
+_MOST_ASCENTS = 8
+_EFFORT_OF_A_ROUTE = 1_000  # in distances measured: an ascent comes back to each route many times
 _SURCHARGE_FACTORS = 1.0, 0.8, 1.25
 _LEAST_PROGRESS = 0.01
 
 
-def erlenkotter_bound(node: Node, dual: Dual, *, cutoff: float, at_root: bool) -> Dual:
+def erlenkotter_bound(node: Node, dual: Dual, *, cutoff: float, at_root: bool, run: Run) -> Dual:
     """Without p, one ascent and adjustment. With p, the best of three surcharges round the last one."""
+    grace = Grace(run)
     if node.p is None:
-        return at_prices(node, dual, _prices(node.routes, node.fixed))
+        return at_prices(node, dual, _prices(node.routes, node.fixed, grace))
     excess = node.fixed - node.fixed.min()
     earned = max(0.0, node.fixed.min() - last_chosen(dual.net, node.p))  # by the last of the p sites
-    trials = [_prices(node.routes, excess + factor * earned) for factor in _SURCHARGE_FACTORS]
+    trials = [_prices(node.routes, excess + factor * earned, grace) for factor in _SURCHARGE_FACTORS]
     best = max(
         (at_prices(node, replace(dual, value=0.0), prices) for prices in trials), key=lambda d: d.value
     )
@@ -32,10 +37,15 @@ def erlenkotter_bound(node: Node, dual: Dual, *, cutoff: float, at_root: bool) -
     return replace(best, value=max(best.value, dual.value), settled=settled)
 
 
-def _prices(routes: Routes, fixed: Floats) -> Floats:
+def _prices(routes: Routes, fixed: Floats, grace: Grace) -> Floats:
+    """Any prices give a bound, so these may be left as they are when time runs out."""
     prices, slack = routes.cost[routes.start[:-1]], fixed.copy()
-    _ascend(routes, prices, slack, np.arange(len(prices)))
-    _adjust(routes, prices, slack)
+    rising = np.arange(len(prices))
+    for _ in range(_MOST_ASCENTS):
+        if len(rising) and grace.allows(len(routes.site) * _EFFORT_OF_A_ROUTE):
+            rising = _ascend(routes, prices, slack, rising, _WORK_AT_A_TIME // 2)[1]
+    if grace.allows(len(routes.site) * _EFFORT_OF_A_ROUTE):
+        _adjust(routes, prices, slack)
     return prices
 
 
@@ -51,11 +61,14 @@ def _move(routes: Routes, prices: Floats, slack: Floats, i: int, price: float) -
 
 
 @kernel
-def _ascend(routes: Routes, prices: Floats, slack: Floats, markets: Ints) -> int:
-    """Raise these markets in turn, one cost at a time, until all are blocked. Returns the routes visited."""
+def _ascend(routes: Routes, prices: Floats, slack: Floats, markets: Ints, most: int) -> tuple[int, Ints]:
+    """Raise these markets in turn, one cost at a time, until all are blocked or `most` routes are visited.
+
+    Returns the routes visited, and the markets that could still rise.
+    """
     start, site, cost, ceiling = routes
     rising, count, work = markets.copy(), len(markets), 0
-    while count and work < 4 * _WORK_AT_A_TIME:
+    while count and work < most:
         still = 0
         for i in rising[:count]:
             room, level = np.inf, ceiling[i]
@@ -73,7 +86,7 @@ def _ascend(routes: Routes, prices: Floats, slack: Floats, markets: Ints) -> int
             if room > 0:
                 _move(routes, prices, slack, i, min(level, prices[i] + room))
         count = still
-    return work
+    return work, rising[:count]
 
 
 @kernel
@@ -111,5 +124,5 @@ def _adjust(routes: Routes, prices: Floats, slack: Floats) -> None:
                 size += count == 1
                 work += walked
             _move(routes, prices, slack, i, lower)
-            work += _ascend(routes, prices, slack, freed[:size])
-            work += _ascend(routes, prices, slack, everyone)
+            work += _ascend(routes, prices, slack, freed[:size], 2 * _WORK_AT_A_TIME - work)[0]
+            work += _ascend(routes, prices, slack, everyone, 2 * _WORK_AT_A_TIME - work)[0]

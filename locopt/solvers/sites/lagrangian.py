@@ -10,6 +10,7 @@ import numpy as np
 
 from locopt.arrays import Bools, Floats
 from locopt.solvers.jit import kernel
+from locopt.solvers.run import Run
 from locopt.solvers.sites.dual import Dual, last_chosen, net_costs, relaxed_cost
 from locopt.solvers.sites.node import Indices, Node, Routes, renumbered
 from locopt.solvers.sites.saddle import fractional_cost, iterate, step_lengths
@@ -23,14 +24,14 @@ _HIGHEST_PRICE = 1024
 """In cutoffs. Any prices give a bound, but its allowance for rounding grows with them."""
 
 
-def lagrangian_bound(node: Node, dual: Dual, *, cutoff: float, at_root: bool) -> Dual:
+def lagrangian_bound(node: Node, dual: Dual, *, cutoff: float, at_root: bool, run: Run) -> Dual:
     """Climb for one round. The bound has settled once the relaxation is seen to end short of the cutoff."""
     core = _core(node, dual)
     routes = Routes(*_routes_to(core, node.routes, dual.prices, dual.openness))
     # A market that few sites reach may need a price far above its costs, so the steps grow with the price.
     scale = np.maximum(dual.scale, dual.prices - node.routes.cost[node.routes.start[:-1]])
     on_core = replace(dual, openness=dual.openness[core], scale=scale)
-    prices, core_openness, weight, above = _climb(routes, node.fixed[core], node.p, on_core)
+    prices, core_openness, weight, above = _climb(routes, node.fixed[core], node.p, on_core, run)
     prices = np.fmax(0.0, np.fmin(prices, np.minimum(node.routes.ceiling, _HIGHEST_PRICE * cutoff)))
     openness = np.zeros(len(core))
     openness[core] = core_openness
@@ -54,7 +55,9 @@ def _core(node: Node, dual: Dual) -> Bools:
     return core
 
 
-def _climb(routes: Routes, fixed: Floats, p: int | None, dual: Dual) -> tuple[Floats, Floats, float, float]:
+def _climb(
+    routes: Routes, fixed: Floats, p: int | None, dual: Dual, run: Run
+) -> tuple[Floats, Floats, float, float]:
     """New prices, openness and weight on the core, and the cost of that openness."""
     v0, y0 = dual.prices, dual.openness
     net = net_costs(routes, fixed, v0)
@@ -64,7 +67,7 @@ def _climb(routes: Routes, fixed: Floats, p: int | None, dual: Dual) -> tuple[Fl
         sigma, tau = step_lengths(routes, v0, dual.weight * dual.scale, len(fixed), idle_route)
         v, y = iterate(routes, fixed, -1 if p is None else p, net, v0, y0, sigma, tau, _STEPS)
         above = fractional_cost(routes, fixed, y, v)
-        if above - relaxed_cost(v, net_costs(routes, fixed, v), p) <= 3 * abs(gap):
+        if above - relaxed_cost(v, net_costs(routes, fixed, v), p) <= 3 * abs(gap) or run.expired():
             break
     # The side that had further to go gets the longer steps next time.
     moved_v, moved_y = float(((v - v0) ** 2 / sigma).sum()), float(((y - y0) ** 2 / tau).sum())

@@ -15,12 +15,13 @@ from locopt.solvers.sites.node import Indices, Node, Routes
 from locopt.solvers.sites.task import Task
 
 
-def horizons(task: Task, plan: Ints, depth: int, objective: float = math.inf) -> Floats:
+def horizons(task: Task, plan: Ints, depth: int, run: Run, objective: float = math.inf) -> Floats:
     """Each market's cost at the plan's `depth`-th cheapest site, or at a site that must open, if less.
 
     None is far above the plan's `objective`, so a huge cost that no good plan pays stays out of all sums.
+    May raise `OutOfTimeError`.
     """
-    horizon = np.minimum(task.costs.nearest(plan, depth - 1), task.costs.nearest(task.opened))
+    horizon = np.minimum(task.costs.nearest_in_time(plan, run, depth - 1), task.costs.nearest(task.opened))
     if objective < math.inf:  # a power of two, so that whole costs stay whole
         np.minimum(horizon, 2.0 ** math.frexp(2 * objective)[1], out=horizon)
     return horizon

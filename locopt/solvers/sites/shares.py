@@ -6,16 +6,17 @@ With p, the p least fixed costs are certain, and only a site's excess over the l
 
 import numpy as np
 
+from locopt.solvers.run import Run
 from locopt.solvers.sites.dual import Dual, at_prices, last_chosen
 from locopt.solvers.sites.node import Node
 
 
-def kubat_bound(node: Node, dual: Dual, *, cutoff: float, at_root: bool) -> Dual:
+def kubat_bound(node: Node, dual: Dual, *, cutoff: float, at_root: bool, run: Run) -> Dual:
     """Spread over the markets that an undecided site could still serve more cheaply."""
     return _spread(node, dual, len(node.markets))
 
 
-def weak_lp_bound(node: Node, dual: Dual, *, cutoff: float, at_root: bool) -> Dual:
+def weak_lp_bound(node: Node, dual: Dual, *, cutoff: float, at_root: bool, run: Run) -> Dual:
     """Spread over all markets, which solves the relaxation with one linking row a site, Σ_i x_ij ≤ n y_j."""
     return _spread(node, dual, node.market_count)
 

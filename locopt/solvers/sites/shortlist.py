@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from locopt.arrays import Bools, Floats, Ints
+from locopt.solvers.budget import Grace
 from locopt.solvers.jit import kernel
 from locopt.solvers.run import Run
 from locopt.solvers.sites.dual import first_dual, last_chosen, relaxed_cost, rounded, understated
@@ -43,7 +44,7 @@ def shortlist(
 ) -> Shortlist | None:
     """As many sites as fit with horizons at this depth: the best plan's, and then the most promising.
 
-    None if time runs out first.
+    If time runs out first, it gives None or raises `OutOfTimeError`.
     """
     count, sites = task.costs.shape[0], task.free
     if count * len(sites) <= _MOST_ROUTES:
@@ -56,8 +57,8 @@ def shortlist(
     for passes in range(_MOST_PASSES + 1):
         if run.expired():
             return None
-        horizon = horizons(task, best.sites, depth, best.objective)
-        load = _routes_by_site(task, sites, witnesses, horizon)
+        horizon = horizons(task, best.sites, depth, run, best.objective)
+        load = _routes_by_site(task, sites, witnesses, horizon, run)
         if load.sum() <= _MOST_ROUTES:
             return Shortlist(sites, np.inf, prices)
         if converged or passes == _MOST_PASSES:
@@ -77,7 +78,7 @@ def shortlist(
         floor = np.maximum(floor, bound + np.maximum(0.0, net - last_chosen(net, task.more)))
         alive = (floor < best.objective) | np.isin(sites, best.sites)
         sites, floor = sites[alive], floor[alive]
-        rank = _lag_behind_rivals(task, sites, witnesses, prices, net[alive])
+        rank = _lag_behind_rivals(task, sites, witnesses, prices, net[alive], run)
     kept = _first(floor, load, np.isin(sites, best.sites), _MOST_ROUTES)
     return Shortlist(sites[kept], float(floor[~kept].min(initial=np.inf)), prices)
 
@@ -86,32 +87,38 @@ def _swap_among_random_samples(
     task: Task, best: Incumbent, depth: int, witnesses: Ints, rng: np.random.Generator, run: Run
 ) -> None:
     """Get a good plan before the first pass over all costs, which may outlast the time limit."""
-    load = _routes_by_site(task, task.free, witnesses, horizons(task, best.sites, depth, best.objective))
+    load = _routes_by_site(
+        task, task.free, witnesses, horizons(task, best.sites, depth, run, best.objective), run
+    )
     before = np.inf
     while best.objective < before * (1 - _LEAST_SAVING_BY_CHANCE) and not run.expired():
         before, needed = best.objective, np.isin(task.free, best.sites)
         sample = task.free[_first(rng.random(len(load)), load, needed, _SAMPLE_SHARE * _MOST_ROUTES)]
-        if root := root_node(task, sample, horizons(task, best.sites, depth, best.objective), run):
+        if root := root_node(task, sample, horizons(task, best.sites, depth, run, best.objective), run):
             best.begin(root, elsewhere=0.0)
             best.swap_among(root)
             best.report("Swapping sites")
 
 
-def _routes_by_site(task: Task, sites: Ints, witnesses: Ints, horizon: Floats) -> Floats:
+def _routes_by_site(task: Task, sites: Ints, witnesses: Ints, horizon: Floats, run: Run) -> Floats:
     """About how many markets have each site within their horizon, going by the `witnesses` among them."""
-    routes = np.zeros(len(sites))
+    routes, grace = np.zeros(len(sites)), Grace(run)
     for rows, block in task.costs.blocks(sites, witnesses):
+        grace.spend(3 * block.size)
         routes += (block < horizon[witnesses[rows], None]).sum(axis=0)
     return routes * len(horizon) / len(witnesses)
 
 
-def _lag_behind_rivals(task: Task, sites: Ints, witnesses: Ints, prices: Floats, net: Floats) -> Floats:
+def _lag_behind_rivals(
+    task: Task, sites: Ints, witnesses: Ints, prices: Floats, net: Floats, run: Run
+) -> Floats:
     """How far each site's net cost is above the least that one of its paying markets can reach.
 
     By net cost alone, a whole sample would crowd round the one best spot.
     """
-    lag = np.full(len(sites), np.inf)
+    lag, grace = np.full(len(sites), np.inf), Grace(run)
     for rows, block in task.costs.blocks(sites, witnesses):
+        grace.spend(6 * block.size)
         pays = block < prices[witnesses[rows], None]
         least = np.where(pays, net, net.max()).min(axis=1, keepdims=True)
         lag = np.minimum(lag, np.where(pays, net - least, np.inf).min(axis=0))
@@ -133,14 +140,14 @@ def _price_markets(root: Node, best: Incumbent, known: Floats | None, run: Run) 
     prices = np.minimum(root.routes.ceiling, root.beyond_any_plan())
     best.begin(root, elsewhere=0.0)
     node = replace(root, routes=root.routes._replace(ceiling=prices)).reduced()
-    if node is None or not len(node.markets):
+    if node is None or not len(node.markets) or run.expired():
         return prices, best.sites, 0.0
     best.swap_among(node)
     best.report("Swapping sites")
     dual = first_dual(node, best.chosen_in(node), known)
     while not dual.settled and not run.expired():
         # Only a sample is bounded here, so there is no use in closing the last of its gap.
-        dual = lagrangian_bound(node, dual, cutoff=best.cutoff * 1.001, at_root=True)
+        dual = lagrangian_bound(node, dual, cutoff=best.cutoff * 1.001, at_root=True, run=run)
     best.swap_among(node, rounded(node, dual.openness))
     prices[node.markets] = dual.prices
     return prices, node.undecided[dual.openness > 0], dual.value

@@ -92,7 +92,7 @@ class Tree:
         """Raise the node's bound and decide what follows from it. None if it holds no better plan."""
         best = self._best
         while len(node.markets):
-            dual = self._bound(node, dual, cutoff=best.cutoff, at_root=at_root)
+            dual = self._bound(node, dual, cutoff=best.cutoff, at_root=at_root, run=self._run)
             if at_root:
                 dual = self._use_at_root(node, dual)
             elif dual.settled:

@@ -3,7 +3,8 @@
 import numpy as np
 
 from locopt.arrays import Floats
-from locopt.solvers.metric import cheapest, cost_table, paired_costs
+from locopt.solvers.metric import cost_table, paired_costs
+from locopt.solvers.nearest import cheapest
 from locopt.solvers.rounding import sum_error
 from locopt.solvers.stages.task import Task
 

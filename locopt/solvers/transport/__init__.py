@@ -1,13 +1,12 @@
 """The transport problem with many markets and few storages, solved exactly and confirmed by its duals."""
 
 from locopt.solvers.transport.duals import central_prices, lower_bound
-from locopt.solvers.transport.problem import Flows, InfeasibleError, OutOfTimeError, Transport
+from locopt.solvers.transport.problem import Flows, InfeasibleError, Transport
 from locopt.solvers.transport.solve import transport
 
 __all__ = [
     "Flows",
     "InfeasibleError",
-    "OutOfTimeError",
     "Transport",
     "central_prices",
     "lower_bound",

@@ -40,7 +40,3 @@ class Flows(NamedTuple):
 
 class InfeasibleError(Exception):
     """No flows keep to the limits."""
-
-
-class OutOfTimeError(Exception):
-    """The run expired while more than a moment's work was left."""

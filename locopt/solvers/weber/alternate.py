@@ -5,10 +5,12 @@ import math
 import numpy as np
 
 from locopt.arrays import Bools, Floats, Ints
+from locopt.solvers.budget import OutOfTimeError
 from locopt.solvers.jit import inner, kernel
-from locopt.solvers.metric import cheapest, chord2, row, unit_cost
+from locopt.solvers.metric import chord2, row, unit_cost
+from locopt.solvers.nearest import cheapest
 from locopt.solvers.run import Run
-from locopt.solvers.transport import Flows, OutOfTimeError, Transport, transport
+from locopt.solvers.transport import Flows, Transport, transport
 from locopt.solvers.weber.ground import Ground
 from locopt.solvers.weber.place import place_within
 from locopt.solvers.weber.single import exchange, unsplit
@@ -91,7 +93,7 @@ def _move_storages(task: Task, sites: Floats, flows: Flows, tolerance: float) ->
 def _without_capacities(task: Task, sites: Floats, run: Run, near: Layout | None, tolerance: float) -> Layout:
     n, p = len(task.markets), len(sites)
     if near is None:
-        owner = _nearest(task, sites)
+        owner = cheapest(task.points, sites, np.zeros(p), sphere=False)  # chords are in the same order
         moved = np.ones(p, dtype=np.bool_)
     else:
         owner, moved = near.flows.storage.copy(), (sites != near.sites).any(axis=1)
@@ -111,17 +113,6 @@ def _without_capacities(task: Task, sites: Floats, run: Run, near: Layout | None
         if settled or cost >= last * (1 - tolerance) or run.expired():
             return Layout(sites, task.whole_flows(owner), cost)
         last = cost
-
-
-def _nearest(task: Task, sites: Floats) -> Ints:
-    if len(sites) <= 100:
-        return cheapest(
-            task.points, sites, np.zeros(len(sites)), sphere=False
-        )  # chords are in the same order
-    from scipy.spatial import KDTree
-
-    nearest: Ints = KDTree(sites).query(task.points)[1]
-    return nearest
 
 
 @kernel

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from locopt.arrays import Floats, Ints
+from locopt.solvers.budget import OutOfTimeError
 from locopt.solvers.jit import inner, kernel
 from locopt.solvers.limits.solve import choose_within_limits
 from locopt.solvers.limits.task import Task as LimitedTask
@@ -13,7 +14,7 @@ from locopt.solvers.mip.highs import solve_program
 from locopt.solvers.mip.program import Program
 from locopt.solvers.rounding import load_tolerance, sum_error
 from locopt.solvers.run import Run
-from locopt.solvers.transport import Flows, OutOfTimeError, Transport, lower_bound, transport
+from locopt.solvers.transport import Flows, Transport, lower_bound, transport
 from locopt.solvers.weber.task import Layout, Task
 
 _MOST_FITS = 6

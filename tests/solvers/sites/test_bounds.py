@@ -18,14 +18,14 @@ from tests.solvers.sites.cases import Case, towns, unstructured
 def root_of(case):
     opened = np.array(sorted(case.needed), np.int64)
     task = Task(Costs.of(case.cost), case.fixed, case.p, opened, np.setdiff1d(range(len(case.fixed)), opened))
-    return root_node(task, task.free, horizons(task, opened, depth=1), Run()).reduced()
+    return root_node(task, task.free, horizons(task, opened, depth=1, run=Run()), Run()).reduced()
 
 
 def bound_of(case, bound, rounds=1):
     node = root_of(case)
     dual = first_dual(node, np.arange(len(node.fixed)) < (node.p or 1))
     for _ in range(rounds):
-        dual = bound(node, dual, cutoff=node.beyond_any_plan(), at_root=True)
+        dual = bound(node, dual, cutoff=node.beyond_any_plan(), at_root=True, run=Run())
     return dual.value
 
 
@@ -70,7 +70,9 @@ def test_the_lagrangian_bound_reaches_the_strong_relaxation(p):
 
 def test_a_bound_beyond_the_cutoff_asks_for_no_more_rounds():
     node = root_of(Case(unstructured(30, 25), np.zeros(25), 4))
-    assert lagrangian_bound(node, first_dual(node, np.arange(25) < 4), cutoff=1.0, at_root=True).settled
+    assert lagrangian_bound(
+        node, first_dual(node, np.arange(25) < 4), cutoff=1.0, at_root=True, run=Run()
+    ).settled
 
 
 @pytest.mark.parametrize("p", [None, 1, 6])
