@@ -58,6 +58,8 @@ def _storages(problem: Problem, solution: Solution) -> pd.DataFrame:
 
 def _names(given: pd.Series) -> pd.Series:
     """S1, S2 and so on for the storages that have no name, avoiding the names of those that do."""
+    if given.notna().all():
+        return given.astype("str")
     taken, names = set(given.dropna()), given.astype("str")
     free = [name for number in range(len(given)) if (name := f"S{number + 1}") not in taken]
     unnamed = given.index[given.isna()]

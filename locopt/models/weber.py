@@ -241,8 +241,10 @@ def _west_to_east(layout: Layout, kept: int, sphere: bool) -> Layout:
 def _storages(problem: Problem, task: Task, layout: Layout) -> pd.DataFrame:
     """The existing storages, then the new. One that stands on its market gets that market's very figures."""
     xy, flows = flatten(layout.sites, problem.geographic), layout.flows
-    upon = (task.points[flows.market] == layout.sites[flows.storage]).all(axis=1)
-    xy[flows.storage[upon]] = coordinates(problem.markets)[problem.markets["demand"] > 0][flows.market[upon]]
+    upon = np.flatnonzero(task.points[flows.market, 0] == layout.sites[flows.storage, 0])
+    upon = upon[(task.points[flows.market[upon]] == layout.sites[flows.storage[upon]]).all(axis=1)]
+    rows = np.flatnonzero(problem.markets["demand"] > 0)[flows.market[upon]]
+    xy[flows.storage[upon]] = coordinates(problem.markets.iloc[rows])
     new = pd.DataFrame(step_inside(xy[len(task.existing) :], problem.allowed), columns=["x", "y"])
     kept = _existing(problem)[["name", "x", "y"]]
     return pd.concat([kept.assign(existing=True), new.assign(existing=False)], ignore_index=True)

@@ -14,7 +14,7 @@ from locopt.solvers.jit import inner, kernel, lean_kernel
 from locopt.solvers.metric import UNDERFLOW, Vector, cost_table, distance, length, row
 
 _LEAF = 12  # sites
-_PAIRS_WORTH_A_TREE = 2_000_000
+PAIRS_WORTH_A_TREE = 2_000_000
 _LOW, _HIGH, _PRICE = 0, 3, 6  # columns of a box
 _FIRST, _END, _CHILD = range(3)  # columns of a link
 
@@ -34,7 +34,7 @@ class _Tree(NamedTuple):
 
 def cheapest(points: Floats, sites: Floats, prices: Floats, sphere: bool, squared: bool = False) -> Ints:
     """For each point the site with the least cost plus price."""
-    if len(points) * len(sites) <= _PAIRS_WORTH_A_TREE:
+    if len(points) * len(sites) <= PAIRS_WORTH_A_TREE:
         best: Ints = (cost_table(points, sites, sphere, squared) + prices).argmin(axis=1)
         return best
     return SiteTree(sites, sphere, prices, squared).nearest(points)[0]

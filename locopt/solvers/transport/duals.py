@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from locopt.arrays import Floats
+from locopt.arrays import Floats, Ints
 from locopt.solvers.jit import kernel
 from locopt.solvers.rounding import sum_error
 from locopt.solvers.transport.problem import Flows, Transport
@@ -48,13 +48,23 @@ def central_prices(costs: Floats, flows: Flows, capacity: Floats) -> Floats:
     p = len(capacity)
     if not flows.prices.any() or p > 500:
         return flows.prices
-    slack = np.full((p, p), float(np.ptp(costs)))
-    np.minimum.at(slack, flows.storage, costs[flows.market] - costs[flows.market, flows.storage, None])
+    spread = float(np.ptp(costs))
+    slack = np.full((p, p), spread)
+    _lower_to_extras(slack, costs, *(np.require(ends, np.int64, ["C", "W"]) for ends in flows[:2]))
     spare = np.bincount(flows.storage, flows.volume, p) < capacity * (1 - 1e-9)
     slack[spare] = np.minimum(slack[spare], 0.0)
-    slack += 1e-12 * np.ptp(costs)  # so that rounding makes no negative cycle
+    slack += 1e-12 * spread  # so that rounding makes no negative cycle
     np.fill_diagonal(slack, 0.0)
     for via in range(p):
-        slack = np.minimum(slack, slack[:, via, None] + slack[via])
+        np.minimum(slack, slack[:, via, None] + slack[via], out=slack)
     prices: Floats = (slack.mean(axis=1) - slack.mean(axis=0)) / 2
     return np.where(spare, 0.0, prices - prices.min())
+
+
+@kernel
+def _lower_to_extras(slack: Floats, costs: Floats, market: Ints, storage: Ints) -> None:
+    """Lower slack[k, l] to the least that any market served by storage k would pay more at storage l."""
+    for flow in range(len(market)):
+        i, k = market[flow], storage[flow]
+        for other in range(len(slack)):
+            slack[k, other] = min(slack[k, other], costs[i, other] - costs[i, k])

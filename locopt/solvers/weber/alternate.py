@@ -1,6 +1,7 @@
 """Cooper's alternation: serve the markets, move each storage to suit its own markets, and repeat."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -12,13 +13,15 @@ from locopt.solvers.nearest import cheapest
 from locopt.solvers.run import Run
 from locopt.solvers.transport import Flows, Transport, transport
 from locopt.solvers.weber.ground import Ground
-from locopt.solvers.weber.place import place_within
+from locopt.solvers.weber.place import FEW_MARKETS, place_in_time, place_within
 from locopt.solvers.weber.single import exchange, unsplit
 from locopt.solvers.weber.task import Layout, Task
 
 ROUGH = 1e-5
 """The tolerance while searching. It bounds the gradient, so the error in cost is about its square."""
 
+_MOST_IN_A_KERNEL = 200_000  # markets, where all ground is allowed
+_QUICK_PAIRS = 2_000_000  # of a market and a storage
 _HOPE = 6  # a trial is given up when this many more rounds like the last would not reach the goal
 
 
@@ -53,7 +56,9 @@ def alternate_whole(task: Task, sites: Floats, flows: Flows, run: Run, tolerance
     """A local optimum in which no market is split, from flows of that kind which fit the capacities."""
     sites, last = sites.copy(), math.inf
     while True:
-        _move_storages(task, sites, flows, tolerance)
+        _move_storages(task, sites, flows, tolerance, run)
+        if len(task.markets) * len(sites) > _QUICK_PAIRS and run.expired():
+            return Layout(sites, flows, float(task.flow_costs(sites, flows).sum()))
         costs = task.costs(sites)
         flows = flows._replace(storage=exchange(task, costs, flows, run))
         cost = float(costs[flows.market, flows.storage] @ flows.volume)
@@ -78,16 +83,36 @@ def _with_capacities(
         if cost - _HOPE * (last.cost - cost) > goal:
             return Layout(sites, flows, math.inf)
         last, prices, sites = Layout(sites, flows, cost), flows.prices, sites.copy()
-        _move_storages(task, sites, flows, tolerance)
+        _move_storages(task, sites, flows, tolerance, run)
+        if run.expired():
+            return last
 
 
-def _move_storages(task: Task, sites: Floats, flows: Flows, tolerance: float) -> None:
+def _move_storages(task: Task, sites: Floats, flows: Flows, tolerance: float, run: Run) -> None:
     kept, order = len(task.existing), flows.storage.astype(np.int16).argsort(kind="stable")
     ends = np.bincount(flows.storage, minlength=len(sites)).cumsum()
     skipped = ends[kept - 1] if kept else 0
     served = task.markets.take(flows.market[order[skipped:]], axis=0)
     served[:, 3] = flows.volume[order[skipped:]]
-    _locate(served, ends[kept:] - skipped, sites[kept:], task.ground, task.ground.outline, tolerance)
+    locate(served, ends[kept:] - skipped, sites[kept:], task.ground, tolerance, run.expired)
+
+
+def locate(
+    grouped: Floats, ends: Ints, sites: Floats, ground: Ground, tolerance: float, expired: Callable[[], bool]
+) -> None:
+    """`_locate` under a clock. The storages that there is no time for stay where they are."""
+    if len(grouped) <= FEW_MARKETS:
+        _locate(grouped, ends, sites, ground, ground.outline, tolerance)
+        return
+    first = start = 0
+    while first < len(sites) and not expired():
+        last = max(first + 1, int(ends.searchsorted(start + FEW_MARKETS, side="right")))
+        markets = grouped[start : ends[last - 1]]
+        if len(markets) <= FEW_MARKETS:
+            _locate(markets, ends[first:last] - start, sites[first:last], ground, ground.outline, tolerance)
+        else:
+            sites[first] = place_in_time(markets, tuple(sites[first]), ground, tolerance, expired)[0]
+        first, start = last, ends[last - 1]
 
 
 def _without_capacities(task: Task, sites: Floats, run: Run, near: Layout | None, tolerance: float) -> Layout:
@@ -97,22 +122,40 @@ def _without_capacities(task: Task, sites: Floats, run: Run, near: Layout | None
         moved = np.ones(p, dtype=np.bool_)
     else:
         owner, moved = near.flows.storage.copy(), (sites != near.sites).any(axis=1)
-    rounds, last = 1 + 200_000 // (n + p * p // 50), math.inf
+    ground, kept, last = task.ground, len(task.existing), math.inf
+    rounds = 1 + (200_000 if ground.outline is None else 50_000) // (n + p * p // 50)
+    if n > (_MOST_IN_A_KERNEL if ground.outline is None else FEW_MARKETS):
+        return _in_steps(task, sites, owner, moved, run, tolerance)
     while True:
         cost, settled = _rounds(
-            task.markets,
-            owner,
-            sites,
-            len(task.existing),
-            moved,
-            task.ground,
-            task.ground.outline,
-            tolerance,
-            rounds,
+            task.markets, owner, sites, kept, moved, ground, ground.outline, tolerance, rounds
         )
         if settled or cost >= last * (1 - tolerance) or run.expired():
             return Layout(sites, task.whole_flows(owner), cost)
         last = cost
+
+
+def _in_steps(task: Task, sites: Floats, owner: Ints, stale: Bools, run: Run, tolerance: float) -> Layout:
+    """`_rounds` for so many markets that one round needs a clock."""
+    changed, last = stale.copy(), math.inf
+    cost = _reallocate(task.markets, owner, sites, stale, changed, task.ground)[0]
+    while cost < last * (1 - tolerance) and not run.expired():
+        changed[: len(task.existing)] = False
+        grouped, ends = _group(task.markets, owner, changed)
+        locate(grouped, ends[:-1], sites, task.ground, tolerance, run.expired)
+        last, stale, changed = cost, changed, np.zeros_like(changed)
+        cost, switches = _reallocate(task.markets, owner, sites, stale, changed, task.ground)
+        if switches == 0:
+            break
+    return Layout(sites, task.whole_flows(owner), cost)
+
+
+@kernel
+def _reallocate(
+    markets: Floats, owner: Ints, sites: Floats, moved: Bools, changed: Bools, ground: Ground
+) -> tuple[float, int]:
+    switches = _allocate(markets, owner, sites, moved, changed)
+    return _cost(markets, owner, sites, ground), switches
 
 
 @kernel
@@ -145,11 +188,16 @@ def _rounds(
             break
     for k in range(len(sites)):
         stale[k] = changed[k]
+    return _cost(markets, owner, sites, ground), moves == 0
+
+
+@inner
+def _cost(markets: Floats, owner: Ints, sites: Floats, ground: Ground) -> float:
     cost = 0.0
     for j in range(len(markets)):
         c2 = chord2(row(markets, j), row(sites, owner[j]))
         cost += markets[j, 3] * unit_cost(c2, ground.sphere, ground.squared)
-    return cost, moves == 0
+    return cost
 
 
 @inner
@@ -202,7 +250,7 @@ def _rivals(k: int, sites: Floats, moved: Bools, reach: float, rivals: Ints, apa
     return count
 
 
-@inner
+@kernel
 def _group(markets: Floats, owner: Ints, chosen: Bools) -> tuple[Floats, Ints]:
     """The chosen storages' markets in order of storage, and where each storage's rows end."""
     ends = np.zeros(len(chosen) + 1, np.int64)

@@ -9,6 +9,11 @@ from locopt.solvers.rounding import ARC_ERROR, sum_error
 
 Slope = tuple[float, float, float, float, float, float, float, float, int, float]
 
+Descent = tuple[Vector, Slope, int, int]
+"""A place and the slope there, the steps that led to it, and the attempts at the next one that failed."""
+
+MOST_STEPS, MOST_ATTEMPTS = 200, 40
+
 SLIP = 4 * ARC_ERROR
 """In radians, or 45 nm: the rounding of a distance on the sphere, with that of the points at both ends."""
 
@@ -114,34 +119,44 @@ def _moved(at: Vector, e: float, n: float, sphere: bool) -> Vector:
     return x / norm, y / norm, z / norm
 
 
-@inner
+@kernel
 def descend(
-    markets: Floats, at: Vector, sphere: bool, squared: bool, tolerance: float
-) -> tuple[Vector, float, float, float]:
-    """A minimum of f by damped Newton steps, trying the nearest market whenever a full step fails.
+    markets: Floats, state: Descent, sphere: bool, squared: bool, tolerance: float, attempts: int
+) -> tuple[Descent, bool]:
+    """Go on towards a minimum of f for so many attempts. Also says whether the descent has ended.
 
-    Returns the place, f there, a lower bound that holds wherever f is convex, and the distance to the
-    farthest market. The optimum is no farther than that market. With W the total weight, it is also within
-    2 f / W, or 2 √(f / W) if squared, by the triangle inequality summed over the markets. Within that
+    The steps are Newton's, damped, and the nearest market is tried whenever a full step fails.
+    """
+    at, here, steps, failed = state
+    for _ in range(attempts):
+        if (
+            steps == MOST_STEPS
+            or failed == MOST_ATTEMPTS
+            or _steepness(here) * here[7] <= tolerance * here[0]
+        ):
+            return (at, here, steps, failed), True
+        e, n = _newton_step(here)
+        share = 0.5 ** (failed - 1) if failed else 1.0
+        to = row(markets, here[8]) if failed == 1 else _moved(at, share * e, share * n, sphere)
+        there = slope(markets, to, sphere, squared)
+        # Near the optimum f is level to rounding while its gradient still shrinks.
+        level = there[0] <= here[0] * (1 + 1e-14) and _steepness(there) < 0.5 * _steepness(here)
+        if there[0] < here[0] or level:
+            at, here, steps, failed = to, there, steps + 1, 0
+        else:
+            failed += 1
+    return (at, here, steps, failed), False
+
+
+@inner
+def least_cost(here: Slope, count: int, sphere: bool, squared: bool) -> float:
+    """A lower bound on f from its slope at any place, which holds wherever f is convex.
+
+    The optimum is no farther than the farthest of the `count` markets. With W the total weight, it is also
+    within 2 f / W, or 2 √(f / W) if squared, by the triangle inequality summed over the markets. Within that
     radius f stays above its tangent plane, which falls by |subgradient| × radius.
     """
-    here = slope(markets, at, sphere, squared)
-    for _ in range(200):
-        if _steepness(here) * here[7] <= tolerance * here[0]:
-            break
-        e, n = _newton_step(here)
-        for attempt in range(40):
-            share = 0.5 ** (attempt - 1) if attempt else 1.0
-            to = row(markets, here[8]) if attempt == 1 else _moved(at, share * e, share * n, sphere)
-            there = slope(markets, to, sphere, squared)
-            # Near the optimum f is level to rounding while its gradient still shrinks.
-            level = there[0] <= here[0] * (1 + 1e-14) and _steepness(there) < 0.5 * _steepness(here)
-            if there[0] < here[0] or level:
-                break
-        else:
-            break
-        at, here = to, there
     mean = here[0] / (here[6] + here[9]) if here[0] > 0.0 else 0.0
     radius = min(here[7], 2.0 * math.sqrt(mean) if squared else 2.0 * mean)
-    fall = _steepness(here) * radius + plane_error(here, len(markets), radius, sphere, squared)
-    return at, here[0], here[0] - fall, here[7]
+    fall = _steepness(here) * radius + plane_error(here, count, radius, sphere, squared)
+    return here[0] - fall

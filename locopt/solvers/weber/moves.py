@@ -23,7 +23,7 @@ class Moves:
         """Alternate from markets drawn in turn, each in proportion to what it costs so far (k-means++)."""
         task, kept = self.task, len(self.task.existing)
         sites = np.vstack([task.existing, np.empty((len(task.capacity) - kept, 3))])
-        costs = task.costs(task.existing).min(axis=1, initial=np.inf)
+        costs = task.least_costs(task.existing)
         totals = np.cumsum(task.demand * costs if kept else task.demand)
         for k in kept + self.random.permutation(len(sites) - kept):
             sites[k] = nearest_allowed(task, self.draw(totals))

@@ -15,17 +15,34 @@ from locopt.solvers.jit import inner, kernel
 from locopt.solvers.metric import Vector, distance, row
 from locopt.solvers.rounding import EPSILON
 from locopt.solvers.weber.curvature import box_radius, sag, swerve
-from locopt.solvers.weber.descent import descend, lipschitz, plane_error, slope
+from locopt.solvers.weber.descent import (
+    MOST_ATTEMPTS,
+    MOST_STEPS,
+    Slope,
+    descend,
+    least_cost,
+    lipschitz,
+    plane_error,
+    slope,
+)
 from locopt.solvers.weber.ground import STACK, Ground, allowed, lift
 
 EXACT = 1e-12
 """The relative tolerance of a final answer."""
 
 _MOST_HALVINGS = 5_000
-_CONVEX_CAP, _CONVEX_CAP_SQUARED = math.pi / 4, 0.55  # radians: see `place_within`
+_TERMS_AT_A_TIME = 4_000_000  # of f, between two looks at the clock
+FEW_MARKETS = 10_000
+"""For no more, `place` is so short that it needs no clock."""
+_CONVEX_CAP, _CONVEX_CAP_SQUARED = math.pi / 4, 0.55  # radians: see `_is_convex`
 
 Placed = tuple[Vector, float, float]
 """A place, its cost, and a lower bound on the cost of any allowed place (NaN when none is known)."""
+
+
+_Halving = tuple[Vector, float, float, int, float, float, int, int]
+"""A search of the outline: its best place and cost, and the least bound of the pieces that are too fine to
+halve; the piece to halve next, as (node, t, half); how many others wait; and the halvings so far."""
 
 
 @inner
@@ -79,16 +96,26 @@ def _piece_bound(
     return _tangent_bound(markets, x + t * dx, y + t * dy, half * dx, half * dy, e >= 0, hair, ground)
 
 
-@kernel
-def on_outline(markets: Floats, ground: Ground, tolerance: float) -> Placed:
-    """The best place on the allowed area's outline, by halving whichever piece of it has the least bound.
+@inner
+def _whole_outline(ground: Ground) -> tuple[_Halving, Floats]:
+    """A search before its first step, and room for its waiting pieces: rows of (bound, node, t, half)."""
+    zero = len(ground.edges) * 0  # not a literal, for which numba would compile the search again
+    pieces = np.empty((len(ground.boxes) // 2 + _MOST_HALVINGS + 2, 4))
+    return ((0.0, 0.0, 0.0), math.inf, math.inf, zero + 1, 0.5, 0.5, zero, zero), pieces
 
-    Every piece ends with a bound of at least the cost, or among the `pieces`, or counted in the `floor`.
+
+@kernel
+def _halve(
+    markets: Floats, ground: Ground, tolerance: float, state: _Halving, pieces: Floats, steps: int
+) -> tuple[_Halving, float, bool]:
+    """Seek the best place on the outline, by halving whichever piece has the least bound, so many times.
+
+    Also returns a bound on the whole outline, and whether the search has ended. After each step, every piece
+    has a bound of at least the cost, or is among the `pieces`, or is counted in the `floor`.
     """
-    where, cost, floor, leaves = (0.0, 0.0, 0.0), math.inf, math.inf, len(ground.boxes) // 2
-    pieces = np.empty((leaves + _MOST_HALVINGS + 2, 4))  # rows of (bound, node, t, half)
-    node, t, half, count, halvings = 1, 0.5, 0.5, 0, 0
-    while True:
+    where, cost, floor, node, t, half, count, halvings = state
+    leaves, least, ended = len(ground.boxes) // 2, -math.inf, False
+    for _ in range(steps):
         for side in range(2 if node < leaves or half < 0.5 else 3):
             child, middle, reach = node, t + (side - 0.5) * half, half / 2
             if node < leaves:
@@ -114,37 +141,88 @@ def on_outline(markets: Floats, ground: Ground, tolerance: float) -> Placed:
             if pieces[i, 0] < least:
                 first, least = i, pieces[i, 0]
         if least >= cost * (1 - tolerance) or halvings == _MOST_HALVINGS:
-            return where, cost, least if least < floor else floor
+            ended = True
+            break
         node, t, half, count = int(pieces[first, 1]), pieces[first, 2], pieces[first, 3], count - 1
         for column in range(4):
             pieces[first, column] = pieces[count, column]
+    return (where, cost, floor, node, t, half, count, halvings), least if least < floor else floor, ended
 
 
 @inner
-def place_within(
-    markets: Floats, start: Vector, ground: Ground, outline: Floats | None, tolerance: float
-) -> Placed:
-    """`place`, for kernels that are handed `ground.outline`.
+def _is_convex(here: Slope, ground: Ground) -> bool:
+    """Whether a bound from this slope holds everywhere.
 
     On the sphere, f has one basin when a small cap holds all the markets. Within a cap of radius π/4 no
     distance passes a quarter circle, so f is convex. From beyond it all the markets lie to one side, so f
     has a slope, except in the opposite cap. There each distance is concave. A squared one is superharmonic
     from 2.03 on, where d cot d < −1, which takes a cap of radius 0.55. Neither leaves room for a minimum.
     """
-    at, cost, floor, reach = descend(markets, start, ground.sphere, ground.squared, tolerance)
-    convex = not ground.sphere or reach <= (_CONVEX_CAP_SQUARED if ground.squared else _CONVEX_CAP)
+    return not ground.sphere or here[7] <= (_CONVEX_CAP_SQUARED if ground.squared else _CONVEX_CAP)
+
+
+@inner
+def _on_edge(edge: _Halving, edge_floor: float, free_cost: float, free_floor: float) -> Placed:
+    """If the free optimum is allowed after all, the way to it crosses the outline at `free_cost` or less."""
+    return edge[0], edge[1], edge_floor - (free_cost - free_floor)
+
+
+@inner
+def place_within(
+    markets: Floats, start: Vector, ground: Ground, outline: Floats | None, tolerance: float
+) -> Placed:
+    """`place`, for kernels that are handed `ground.outline`."""
+    sphere, squared, zero = ground.sphere, ground.squared, len(markets) * 0  # as in `_whole_outline`
+    state = start, slope(markets, start, sphere, squared), zero, zero
+    at, here, _, _ = descend(markets, state, sphere, squared, tolerance, zero + MOST_STEPS * MOST_ATTEMPTS)[0]
+    cost, floor = here[0], least_cost(here, len(markets), sphere, squared)
     if outline is not None:  # noqa: SIM102 (numba drops a branch only on this test alone)
         if not allowed(at, ground):
-            at, edge_cost, edge_floor = on_outline(markets, ground, tolerance)
-            # If the free optimum is allowed after all, the way to it crosses the outline at `cost` or less.
-            cost, floor = edge_cost, edge_floor - (cost - floor)
-    return at, cost, floor if convex else math.nan
+            edge, pieces = _whole_outline(ground)
+            edge, edge_floor, _ = _halve(markets, ground, tolerance, edge, pieces, len(pieces))
+            at, cost, floor = _on_edge(edge, edge_floor, cost, floor)
+    return at, cost, floor if _is_convex(here, ground) else math.nan
 
 
 @kernel
 def place(markets: Floats, start: Vector, ground: Ground, tolerance: float) -> Placed:
     """The best allowed place for rows of (point, weight), or a locally best one with NaN for its bound."""
     return place_within(markets, start, ground, ground.edges, tolerance)
+
+
+def place_in_time(
+    markets: Floats, start: Vector, ground: Ground, tolerance: float, expired: Callable[[], bool]
+) -> Placed:
+    """`place`, for any number of markets. If time runs out, the place is allowed and the bound holds."""
+    if len(markets) <= FEW_MARKETS:
+        return place(markets, start, ground, tolerance)
+    sphere, squared, attempts = ground.sphere, ground.squared, 1 + _TERMS_AT_A_TIME // len(markets)
+    state, ended = (start, slope(markets, start, sphere, squared), 0, 0), False
+    while not ended:
+        state, ended = descend(markets, state, sphere, squared, tolerance, attempts)
+        ended = ended or expired()
+    at, here, _, _ = state
+    cost, floor = here[0], least_cost(here, len(markets), sphere, squared)
+    if not allowed(at, ground):
+        edge, edge_floor, ended = _on_outline(markets, ground, tolerance, expired)
+        found = _on_edge(edge, edge_floor, cost, floor)
+        if not ended:
+            near = place(np.array([[*at, 1.0]]), at, ground, 1e-6)[0]
+            nearest = near, slope(markets, near, sphere, squared)[0], floor
+            found = min(found, nearest, key=lambda placed: placed[1])
+        at, cost, floor = found
+    return at, cost, floor if _is_convex(here, ground) else math.nan
+
+
+def _on_outline(
+    markets: Floats, ground: Ground, tolerance: float, expired: Callable[[], bool]
+) -> tuple[_Halving, float, bool]:
+    """`_halve` from the start, until it ends or time runs out."""
+    (edge, pieces), steps = _whole_outline(ground), 1 + _TERMS_AT_A_TIME // (4 * len(markets) + 100)
+    while True:
+        edge, floor, ended = _halve(markets, ground, tolerance, edge, pieces, steps)
+        if ended or expired():
+            return edge, floor, ended
 
 
 @kernel
@@ -154,7 +232,8 @@ def _search_sphere(
     """Branch and bound on the stacked cells (x, y, dx, dy), for a fixed amount of work.
 
     Returns the best place, with the least bound of any closed cell, and the number of cells left. A cell
-    whose centre is forbidden is dropped once the outline cannot pass through it.
+    whose centre is forbidden is dropped once the outline cannot pass through it. Among many
+    markets, the descent from a better centre is left to the caller, who has a clock.
     """
     where, cost, floor = best
     for _ in range(1 + 2_000_000 // (len(markets) + len(ground.edges))):
@@ -167,7 +246,7 @@ def _search_sphere(
             if not _crossed(x, y, dx, dy, ground.edges):
                 continue
         elif f < cost:
-            found = place(markets, at, ground, EXACT)
+            found = place(markets, at, ground, EXACT) if len(markets) <= FEW_MARKETS else best
             where, cost = (found[0], found[1]) if found[1] < f else (at, f)
         if bound >= cost * (1 - 1e-7) or finest or dx < 1e-12:
             floor = min(floor, bound)
@@ -198,16 +277,23 @@ def prove_place(markets: Floats, ground: Ground, expired: Callable[[], bool]) ->
     if ground.sphere:
         norm = np.linalg.norm(centre)
         centre = centre / norm if norm > 1e-9 else markets[0, :3]
-    best = place(markets, (centre[0], centre[1], centre[2]), ground, EXACT)
+    best = place_in_time(markets, (centre[0], centre[1], centre[2]), ground, EXACT, expired)
     if not math.isnan(best[2]):
         return best
-    edge = on_outline(markets, ground, EXACT) if len(ground.edges) else (best[0], math.inf, math.inf)
+    edge = best[0], math.inf, math.inf
+    if len(ground.edges):
+        found, floor, _ = _on_outline(markets, ground, EXACT, expired)
+        edge = found[0], found[1], floor
     where, cost, _ = min(best, edge, key=lambda placed: placed[1])
     best = (where, cost, min(cost, edge[2]))  # the outline's bound covers the cells that it only grazes
     cells = np.empty((STACK, 4))
     cells[0], count = (0.0, 0.0, 180.0, 90.0), 1
     for _ in range(100):  # markets spread evenly over the globe leave f too level to finish
+        cost = best[1]
         best, count = _search_sphere(markets, ground, best, cells, count)
+        if best[1] < cost and len(markets) > FEW_MARKETS:
+            lower = place_in_time(markets, best[0], ground, EXACT, expired)
+            best = (lower[0], lower[1], best[2]) if lower[1] < best[1] else best
         if count == 0 or expired():
             break
     return best[0], best[1], math.nan if count else min(best[1], best[2])

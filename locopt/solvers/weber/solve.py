@@ -15,12 +15,13 @@ from locopt.solvers.weber.clusters import choose_clusters, every_cluster
 from locopt.solvers.weber.coarse import coarsened
 from locopt.solvers.weber.ground import make_ground
 from locopt.solvers.weber.moves import Moves
-from locopt.solvers.weber.place import EXACT, prove_place
+from locopt.solvers.weber.place import EXACT, FEW_MARKETS, prove_place
 from locopt.solvers.weber.search import restarts, walk
 from locopt.solvers.weber.single import assign_exactly
 from locopt.solvers.weber.task import Layout, Task
 
 _MOST_SORTED = 200_000  # markets among which it is quick to find repeated places
+_QUICKLY_REFINED = 200_000  # markets
 _MERGED = 40  # merged markets for each storage
 _LEAST_MERGED = 2_000
 _MERGED_GAP = 1e-3  # about the error of merging
@@ -73,6 +74,11 @@ def warm_up() -> None:
             place_storages(
                 Task(markets[:count], np.full(2, capacity), make_ground(edges, sphere=False)), Run()
             )
+    many = np.column_stack(
+        [random.random((2 * FEW_MARKETS + 2, 2)), np.tile([0.0, 1.0], (2 * FEW_MARKETS + 2, 1))]
+    )
+    ground = make_ground(np.hstack([corners, np.roll(corners, 1, axis=0)]), sphere=False)
+    alternate(Task(many, np.full(2, np.inf), ground), np.array([[0.1, 0.1, 0.0], [0.4, 0.4, 0.0]]), Run())
 
 
 def _serve_only(task: Task, run: Run) -> Outcome:
@@ -82,6 +88,8 @@ def _serve_only(task: Task, run: Run) -> Outcome:
         return Outcome(*assign_exactly(task, layout, run))
     if not task.capacitated:
         return Outcome(layout, layout.cost)
+    if layout.cost == math.inf:
+        return Outcome(layout, None)
     problem = Transport.of(task.costs(layout.sites), task.demand, task.capacity)
     return Outcome(layout, lower_bound(problem, layout.flows.prices))
 
@@ -125,7 +133,7 @@ def _search_merged(task: Task, size: int, run: Run, unit: float) -> Outcome:
 
     def show(_: Progress) -> None:
         nonlocal shown
-        if rough.layout.cost < 0.995 * shown.cost:
+        if rough.layout.cost < 0.995 * shown.cost and not run.expired():
             shown = rough.layout
             best.offer(_refined(shown, levels, run, 1e-2))
 
@@ -133,7 +141,7 @@ def _search_merged(task: Task, size: int, run: Run, unit: float) -> Outcome:
     rough = Best(shown, replace(run, time_limit=limit, progress=show), enough=_MERGED_GAP)
     _close_in(replace(moves, run=rough.run), rough)
     hurried = rough.run.expired() and not rough.proved
-    if rough.layout is not shown or not run.expired():
+    if not run.expired() or (rough.layout is not shown and len(task.markets) <= _QUICKLY_REFINED):
         best.begin("Refining")
         best.offer(_refined(rough.layout, levels, run, 1e-6))
     return Outcome(best.layout, 0.0 if best.proved else None, hurried)
@@ -141,6 +149,8 @@ def _search_merged(task: Task, size: int, run: Run, unit: float) -> Outcome:
 
 def _refined(layout: Layout, levels: list[Task], run: Run, tolerance: float) -> Layout:
     for level in levels:
+        if level is not levels[-1] and run.expired():
+            continue
         near = layout if level.capacitated else None  # only its prices carry over to other markets
         layout = alternate(level, layout.sites, run, near=near, tolerance=tolerance)
     return layout

@@ -8,6 +8,7 @@ import numpy as np
 
 from locopt.arrays import Floats, Ints
 from locopt.solvers.metric import cost_table, paired_costs
+from locopt.solvers.nearest import PAIRS_WORTH_A_TREE, SiteTree
 from locopt.solvers.rounding import load_tolerance
 from locopt.solvers.transport import Flows
 from locopt.solvers.weber.ground import Ground
@@ -66,8 +67,7 @@ class Task:
     def fallback(self) -> Floats:
         """Each market's unit cost from the nearest existing storage that has no limit; infinite if none."""
         unlimited = self.existing[np.isinf(self.limited[: len(self.existing)])]
-        least: Floats = self.costs(unlimited).min(axis=1, initial=np.inf)
-        return least
+        return self.least_costs(unlimited)
 
     def room(self, capacity: float) -> float:
         """A capacity, with room for the rounding of a load."""
@@ -80,8 +80,15 @@ class Task:
         """The unit cost to each market (a row) from each site (a column)."""
         return cost_table(self.points, sites, self.ground.sphere, self.ground.squared)
 
+    def least_costs(self, sites: Floats) -> Floats:
+        """Each market's unit cost from the nearest of these sites; infinite if there are none."""
+        if len(self.markets) * len(sites) > PAIRS_WORTH_A_TREE:
+            return SiteTree(sites, self.ground.sphere, squared=self.ground.squared).nearest(self.points)[1]
+        least: Floats = self.costs(sites).min(axis=1, initial=np.inf)
+        return least
+
     def flow_costs(self, sites: Floats, flows: Flows) -> Floats:
-        ends = self.points[flows.market], sites[flows.storage]
+        ends = self.points.take(flows.market, axis=0), sites.take(flows.storage, axis=0)
         return flows.volume * paired_costs(*ends, self.ground.sphere, self.ground.squared)
 
     def whole_flows(self, owner: Ints, prices: Floats | None = None) -> Flows:
