@@ -22,7 +22,8 @@ def check(plan: Plan, cells: pd.DataFrame | None = None, *, cheapest_flows: bool
     """Raise `CheckError` unless the plan obeys its problem and model, and costs what it says.
 
     A plan of two stages is checked on the `cells` that its supply was cut into. Without `cheapest_flows`,
-    flows that may be split under limits on loads or service need only keep to those limits.
+    flows that may be split under limits on loads or service need only keep to those limits, and
+    those of two stages to their balances and their zones.
     """
     if faults := list(_faults(plan, cells, cheapest_flows)):
         raise CheckError(
@@ -42,7 +43,7 @@ def _faults(plan: Plan, cells: pd.DataFrame | None, cheapest_flows: bool) -> Ite
     yield from name_faults(plan)
     yield from figure_faults(plan, sites)
     if rules.trunk_rate is not None:
-        yield from stage_faults(plan, rules.trunk_rate, cells)
+        yield from stage_faults(plan, rules.trunk_rate, cells, cheapest_flows)
         return
     flows = Flows(plan, rules, sites)
     broken = [*volume_faults(flows), *distance_faults(flows), *reach_faults(flows)]

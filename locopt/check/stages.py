@@ -30,7 +30,7 @@ class _Cells:
         self.error = self.ruler.error(self.lengths)
 
 
-def stage_faults(plan: Plan, rate: float, table: pd.DataFrame | None) -> Iterator[str]:
+def stage_faults(plan: Plan, rate: float, table: pd.DataFrame | None, cheapest_flows: bool) -> Iterator[str]:
     problem, trunk = plan.problem, plan.trunk
     if table is None or (trunk is None) != (problem.plants is None):
         yield "its cells or its trunk lines are missing."
@@ -51,7 +51,13 @@ def stage_faults(plan: Plan, rate: float, table: pd.DataFrame | None) -> Iterato
         blocks = ruler(problem, plan.storages, problem.plants).blocks(np.arange(len(plan.storages)))
         hauls = np.vstack([block for _, block in blocks])
     yield from cost_faults(plan, legs, itemised=trunk is not None)
-    yield from _choice_faults(plan, cells, rate * hauls, rate * cells.ruler.error(hauls))
+    yield from _choice_faults(
+        plan,
+        cells,
+        rate * hauls,
+        rate * cells.ruler.error(hauls),
+        imposed=plan.evaluated or not cheapest_flows,
+    )
 
 
 def _cost(volume: Floats, lengths: Floats, error: Floats) -> Figure:
@@ -117,7 +123,9 @@ def _trunk_faults(plan: Plan, trunk: pd.DataFrame, plants: pd.DataFrame) -> Iter
         yield f"{plants['name'][row]} gets {received[row]} of its intake of {intake[row]}."
 
 
-def _choice_faults(plan: Plan, cells: _Cells, hauls: Floats, error: Floats) -> Iterator[str]:
+def _choice_faults(
+    plan: Plan, cells: _Cells, hauls: Floats, error: Floats, *, imposed: bool
+) -> Iterator[str]:
     """Every cell lies in its depot's zone, and unless the zones were imposed, no other flows are cheaper.
 
     The proof is complementary slackness: potentials at the plants, such that every trunk line in use and
@@ -127,7 +135,7 @@ def _choice_faults(plan: Plan, cells: _Cells, hauls: Floats, error: Floats) -> I
     lines = (working, 0) if plan.trunk is None else (plan.trunk["storage_row"], plan.trunk["plant_row"])
     slack = _PRICE_DIGITS * hauls[lines].max(initial=0.0) + 2 * error[lines].max(initial=0.0)
     offers = prices
-    if not plan.evaluated:
+    if not imposed:
         through = hauls + (prices[working, None] - hauls[working]).max(axis=0, initial=-np.inf)
         receiving = np.unique(lines[1])  # a plant that takes nothing offers no way
         offers = np.minimum(prices, through[:, receiving].min(axis=1, initial=np.inf))

@@ -17,6 +17,9 @@ from locopt.solvers.run import Run
 if TYPE_CHECKING:
     from pyomo.environ import ConcreteModel
 
+CUT_SHORT = "The search was cut short to keep its time limit. With more time it may find a better plan."
+"""The warning of a search that ended early, to leave time for what follows it."""
+
 
 @dataclass(frozen=True)
 class Rules:

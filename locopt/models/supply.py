@@ -10,14 +10,22 @@ from locopt.arrays import Floats, Ints, coordinates
 from locopt.geometry.grid import cut
 from locopt.models.base import Solution
 from locopt.problem import Problem
+from locopt.solvers.budget import OutOfTimeError, overtime
 from locopt.solvers.metric import cost_table, embed, paired_costs
 from locopt.solvers.nearest import cheapest
+from locopt.solvers.run import Run
 from locopt.solvers.stages.bound import lower_bound
 from locopt.solvers.stages.search import serve
 from locopt.solvers.stages.task import Task, make_task
 from locopt.solvers.transport import Transport, transport
 
 _DUST = 1e-11  # a smaller share of a cell or of a depot's load is rounding
+_OVERTIME = 1.0  # seconds for the exact flows once the run has ended
+_MANY_CELLS = 1_000_000  # with so many, writing the plan out takes up those seconds
+_HURRIED = (
+    "Time ran out before the supply was divided in the cheapest way. With more time, the same depots may "
+    "cost less."
+)
 
 
 @dataclass(frozen=True)
@@ -74,14 +82,21 @@ class Supply:
     def points(self, places: pd.DataFrame) -> Floats:
         return embed(coordinates(places), self.problem.geographic)
 
-    def cheapest_through(self, depots: pd.DataFrame, *, bounded: bool = False) -> Solution:
+    def cheapest_through(self, depots: pd.DataFrame, guess: Floats, run: Run, *, bounded: bool) -> Solution:
         """The optimal zones and trunk for these depots. Of several in one place, the first does the work.
 
-        If `bounded`, it comes with a bound on any flows through the same depots.
+        If `bounded`, it comes with a bound on any flows through the same depots. If time runs out, the zones
+        follow from the `guess` at the plants' potentials.
         """
         sites, volume = self.points(depots), self.cells["volume"].to_numpy()
         used = np.sort(np.unique(sites, axis=0, return_index=True)[1])
-        flows = serve(self.task, sites[used])
+        try:
+            flows = serve(self.task, sites[used], overtime(run, _OVERTIME * (1 - len(volume) / _MANY_CELLS)))
+        except OutOfTimeError:
+            solution = self._by_prices(depots, used, self._prices(sites, guess))
+            if len(guess) > 1:  # one plant's potential changes no zone
+                solution = replace(solution, cheapest_flows=False, warnings=[_HURRIED])
+            return replace(solution, bound=self.bound(sites[used], guess)) if bounded else solution
         kept = flows.volume > _DUST * self.task.cells[flows.cell, 3]
         cell, depot, share = (
             np.flatnonzero(volume > 0)[flows.cell[kept]],
@@ -91,7 +106,7 @@ class Supply:
         share = share / np.bincount(cell, share)[cell]
         trunk = np.zeros((len(sites), len(self.task.plants)))
         trunk[used] = flows.trunk
-        prices = (self.task.rate * self._hauls(sites) + flows.potentials).min(axis=1)
+        prices = self._prices(sites, flows.potentials)
         solution = self._solution(depots, prices, cell, depot, share * volume[cell], trunk)
         return replace(solution, bound=self.bound(sites[used], flows.potentials)) if bounded else solution
 
@@ -101,7 +116,14 @@ class Supply:
 
     def nearest_of(self, depots: pd.DataFrame, used: Ints) -> Solution:
         """Each cell to the nearest of the `used` depots, and then the cheapest trunk for those loads."""
-        sites, volume, prices = self.points(depots), self.cells["volume"].to_numpy(), np.zeros(len(depots))
+        return self._by_prices(depots, used, np.zeros(len(depots)))
+
+    def _prices(self, sites: Floats, potentials: Floats) -> Floats:
+        prices: Floats = (self.task.rate * self._hauls(sites) + potentials).min(axis=1)
+        return prices
+
+    def _by_prices(self, depots: pd.DataFrame, used: Ints, prices: Floats) -> Solution:
+        sites, volume = self.points(depots), self.cells["volume"].to_numpy()
         cell = np.flatnonzero(volume > 0)
         depot = used[cheapest(self._cell_points[cell], sites[used], prices[used], self.task.sphere)]
         loads = _sums(depot, volume[cell], len(sites))
@@ -124,7 +146,7 @@ class Supply:
         if len(empty := np.flatnonzero(self.cells["volume"] == 0)):
             depot = np.append(depot, cheapest(self._cell_points[empty], sites, prices, sphere))
             cell, volume = np.append(cell, empty), np.append(volume, np.zeros(len(empty)))
-        trips = paired_costs(self._cell_points[cell], sites[depot], sphere) * scale
+        trips = paired_costs(self._cell_points.take(cell, axis=0), sites.take(depot, axis=0), sphere) * scale
         cells = self.cells.iloc[cell].assign(volume=volume, storage_row=depot)
         pairs, flow = np.unique(cells["market_row"].to_numpy() * len(sites) + depot, return_inverse=True)
         carried = _sums(flow, volume, len(pairs))

@@ -8,6 +8,7 @@
 The two-stage optimal partition of a set with additional couplings, on a grid of cells.
 """
 
+import contextlib
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -19,14 +20,17 @@ import pandas as pd
 from locopt.arrays import Floats, coordinates
 from locopt.errors import InputError, NoPlanError
 from locopt.geometry.areas import outline, step_inside
-from locopt.models.base import Model, Rules, Solution
+from locopt.models.base import CUT_SHORT, Model, Rules, Solution
 from locopt.models.settings import setting
 from locopt.models.supply import Supply
 from locopt.problem import Problem
+from locopt.solvers.budget import OutOfTimeError
 from locopt.solvers.metric import flatten
 from locopt.solvers.nearest import cheapest
 from locopt.solvers.run import Run
+from locopt.solvers.stages.allocate import effort
 from locopt.solvers.stages.search import Search, serve
+from locopt.solvers.stages.task import Task
 from locopt.solvers.weber.ground import make_ground
 from locopt.solvers.weber.place import prove_place
 from locopt.wording import counted, figure, some_of, told_apart
@@ -37,6 +41,7 @@ if TYPE_CHECKING:
 _FINEST_GRID = 1000
 _MOST_DEPOTS = _MOST_PLANTS = 500
 _SAME_TOTAL = 1e-9
+_SECONDS_A_DISTANCE, _SECONDS_A_CELL, _SECONDS_WORTH_KEEPING = 6e-9, 1e-6, 0.2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,13 +92,18 @@ class TwoStage(Model):
 
     def search(self, problem: Problem, run: Run) -> Solution:
         supply, pinned = self._supply(problem), _pinned(problem)
-        xy, bound = self._new_depots(supply, pinned, run)
+        searching = _before_division(supply.task, self.p, run)
+        xy, bound, potentials = self._new_depots(supply, pinned, searching)
+        hurried = searching.expired()
         new = pd.DataFrame({"x": xy[:, 0], "y": xy[:, 1], "existing": False})
         run.report("Dividing the supply")
         depots = pd.concat([pinned, new], ignore_index=True)
-        solution = supply.cheapest_through(depots, bounded=bound == math.inf)
+        solution = supply.cheapest_through(depots, potentials, run, bounded=bound == math.inf)
         bound = 0.0 if solution.objective == 0 else solution.bound if bound == math.inf else bound
-        return replace(solution, bound=bound, warnings=list(self._warnings(supply)))
+        warnings = [*self._warnings(supply), *solution.warnings]
+        if hurried and len(xy) and not run.expired():
+            warnings.append(CUT_SHORT)
+        return replace(solution, bound=bound, warnings=warnings)
 
     def formulation(self, problem: Problem) -> "ConcreteModel":
         """The program above: linear when every depot is pinned, and otherwise nonlinear."""
@@ -135,24 +145,31 @@ class TwoStage(Model):
                 "The forbidden areas cover all the allowed region. Shrink them, or widen the region."
             )
 
-    def _new_depots(self, supply: Supply, pinned: pd.DataFrame, run: Run) -> tuple[Floats, float | None]:
-        """Their x and y, and a bound on the cost: None if none is known, infinite if no places are better."""
+    def _new_depots(
+        self, supply: Supply, pinned: pd.DataFrame, run: Run
+    ) -> tuple[Floats, float | None, Floats]:
+        """Their x and y, a bound on the cost, and a guess at the plants' potentials.
+
+        The bound is None if none is known, and infinite if no places are better.
+        """
         problem, task, free = supply.problem, supply.task, self.p - len(pinned)
+        level = np.zeros(len(task.plants))
         if free == 0:
-            return np.zeros((0, 2)), math.inf
+            return np.zeros((0, 2)), math.inf, level
         if task.rate >= 1 and (xy := _on_plants(supply, pinned, free)) is not None:
-            return xy, math.inf
+            return xy, math.inf, level
         ground = make_ground(outline(problem.allowed), sphere=problem.geographic)
         unit = supply.total * problem.scale
         if self.p == 1:  # every flow is then known, which leaves a Weber problem
             pulls = np.vstack([task.cells, task.plants * [1.0, 1.0, 1.0, task.rate]])
             site, _, floor = prove_place(pulls[pulls[:, 3] > 0], ground, run.expired)
-            return _coordinates(np.array([site]), supply), None if math.isnan(floor) else floor * unit
-        # At such a rate no way through a depot is cheaper than the straight way to the plant.
-        plants = task.plants[:, :3].copy()
-        bound = supply.bound(plants, serve(task, plants).potentials) if task.rate >= 1 else None
-        sites = Search(task, self.p, supply.points(pinned), ground, run, unit).best_sites()
-        return _coordinates(sites[len(pinned) :], supply), bound
+            return _coordinates(np.array([site]), supply), None if math.isnan(floor) else floor * unit, level
+        bound, plants = None, task.plants[:, :3].copy()
+        if task.rate >= 1:  # no way through a depot is then cheaper than the straight way to the plant
+            with contextlib.suppress(OutOfTimeError):
+                bound = supply.bound(plants, serve(task, plants, run.expired).potentials)
+        best = Search(task, self.p, supply.points(pinned), ground, run, unit).best()
+        return _coordinates(best.sites[len(pinned) :], supply), bound, best.potentials
 
     def _warnings(self, supply: Supply) -> Iterator[str]:
         problem = supply.problem
@@ -169,6 +186,14 @@ class TwoStage(Model):
                 "collecting, so no detour pays and depots collapse onto the plants, as far as their number "
                 "and the allowed ground let them. Depots earn their place at a trunk rate below 1."
             )
+
+
+def _before_division(task: Task, p: int, run: Run) -> Run:
+    """The run, less the time that dividing a large supply exactly is likely to take, up to a third of it."""
+    seconds = _SECONDS_A_DISTANCE * effort(task, p) + _SECONDS_A_CELL * len(task.cells)
+    if seconds < _SECONDS_WORTH_KEEPING:
+        return run
+    return replace(run, time_limit=run.time_limit - min(seconds, run.time_limit / 3))
 
 
 def _pinned(problem: Problem) -> pd.DataFrame:
@@ -206,8 +231,9 @@ def _coordinates(sites: Floats, supply: Supply) -> Floats:
     for places in (problem.markets, problem.plants):
         if places is not None:
             points = supply.points(places)
-            nearest = cheapest(sites, points, np.zeros(len(points)), problem.geographic)
-            same = (points[nearest] == sites).all(axis=1)
-            xy[same] = coordinates(places)[nearest[same]]
+            if len(rows := np.flatnonzero(pd.Index(points[:, 0]).isin(sites[:, 0]))):
+                nearest = rows[cheapest(sites, points[rows], np.zeros(len(rows)), problem.geographic)]
+                same = (points[nearest] == sites).all(axis=1)
+                xy[same] = coordinates(places)[nearest[same]]
     xy = step_inside(xy, problem.allowed)
     return xy[np.lexsort((xy[:, 1], xy[:, 0]))]

@@ -18,7 +18,7 @@ import pandas as pd
 from locopt.arrays import Floats, Ints, coordinates
 from locopt.errors import InputError, NoPlanError, UndecidedError
 from locopt.geometry.areas import outline, step_inside
-from locopt.models.base import Model, Rules, Solution
+from locopt.models.base import CUT_SHORT, Model, Rules, Solution
 from locopt.models.settings import setting
 from locopt.models.weber_capacities import Capacities
 from locopt.problem import Problem
@@ -225,7 +225,7 @@ def _warnings(problem: Problem, hurried: bool) -> Iterator[str]:
     if np.nansum(_existing(problem).get("fixed_cost", 0.0)) > 0:
         yield "The weber model counts transport only, so the existing storages' fixed costs are left out."
     if hurried:
-        yield "The search was cut short to keep its time limit. With more time it may find a better plan."
+        yield CUT_SHORT
 
 
 def _west_to_east(layout: Layout, kept: int, sphere: bool) -> Layout:

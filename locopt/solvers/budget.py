@@ -1,5 +1,7 @@
 """Sharing a run's time between the stages of a search, and how much may follow its end."""
 
+import math
+from collections.abc import Callable
 from dataclasses import replace
 
 from locopt.solvers.run import Run
@@ -14,6 +16,19 @@ class OutOfTimeError(Exception):
 def within(run: Run, seconds: float, share: float = 1.0) -> Run:
     """The same run, ending after these seconds or this share of the time left, whichever is sooner."""
     return replace(run, time_limit=min(run.time_limit, run.elapsed() + min(seconds, share * run.remaining())))
+
+
+def overtime(run: Run, seconds: float) -> Callable[[], bool]:
+    """Like `run.expired`, but true only these seconds after it has first seen the run's end."""
+    end = math.inf
+
+    def expired() -> bool:
+        nonlocal end
+        if end == math.inf and run.expired():
+            end = run.elapsed() + seconds
+        return run.elapsed() >= end
+
+    return expired
 
 
 class Grace:

@@ -8,17 +8,23 @@ nearby depots leave little to do, however many cells there are.
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from locopt.arrays import Bools, Floats, Ints
-from locopt.solvers.jit import kernel
+from locopt.solvers.budget import OutOfTimeError
+from locopt.solvers.jit import inner, kernel
 from locopt.solvers.metric import chord2, length, row
 from locopt.solvers.stages.task import Task
 
 _DUST = 1e-12  # a smaller share of an amount is rounding
 _NONE = -1
+_WORK_A_CALL = 20_000_000  # distances measured between two looks at the clock
+
+LIGHT_EFFORT = 3_000_000
+"""An allocation of no more `effort` needs no clock."""
 
 
 class Allocation(NamedTuple):
@@ -60,19 +66,75 @@ class _Graph(NamedTuple):
     trunk: Floats
 
 
+def effort(task: Task, p: int) -> int:
+    """About what one allocation takes, in distances measured."""
+    m = len(task.plants)
+    return len(task.cells) * (p + 8) + 2 * m * (p + m) ** 2
+
+
 @kernel
 def allocate(task: Task, sites: Floats, potentials: Floats) -> Allocation:
     """The cheapest flows. Any `potentials` will do to begin with, and good ones are faster."""
-    n, p = len(task.cells), len(sites)
-    border, room = 2.0 * task.spacing, n // 4 + 8 * (p + len(potentials))
+    n, p, m = len(task.cells), len(sites), len(potentials)
+    border, room = _first_border(task, p)
     while True:
-        graph = _graph(task, sites, potentials)
-        parcels = _assign(task, sites, graph, border if len(potentials) > 1 else 0.0, n + room)
-        count = _balance(task, sites, graph, parcels, border)
-        potentials = graph.price[p:].copy()
+        graph, parcels = _graph(task, sites, potentials), _parcels(n + room, p)
+        _assign(task, sites, graph, parcels, border if m > 1 else 0.0, n - n, n)
+        surplus, risen, count, done = _surplus(task, graph, parcels), np.zeros(p + m), n, False
+        while not done:
+            count, done = _balance(task, sites, graph, parcels, border, surplus, risen, count, n + m)
         if count != _NONE:
-            break
-        border, room = 3.0 * border, min(2 * room, (n + 8) * p + 8 * len(potentials))
+            return _allocation(graph, parcels, count)
+        potentials, (border, room) = graph.price[p:].copy(), _wider(task, p, border, room)
+
+
+def allocate_in_time(
+    task: Task, sites: Floats, potentials: Floats, expired: Callable[[], bool]
+) -> Allocation:
+    """`allocate` under a clock. Unless it is light work, it raises `OutOfTimeError` once time is up."""
+    n, p, m = len(task.cells), len(sites), len(potentials)
+    if effort(task, p) <= LIGHT_EFFORT:
+        return allocate(task, sites, potentials)
+    cells, paths = 1 + _WORK_A_CALL // (p + 8), 1 + _WORK_A_CALL // ((p + m) ** 2 + n)
+    border, room = _first_border(task, p)
+    while True:
+        graph, parcels = _graph(task, sites, potentials), _parcels(n + room, p)
+        for first in range(0, n, cells):
+            if expired():
+                raise OutOfTimeError
+            _assign(task, sites, graph, parcels, border if m > 1 else 0.0, first, min(n, first + cells))
+        surplus, risen, count, done = _surplus(task, graph, parcels), np.zeros(p + m), n, False
+        while not done:
+            if expired():
+                raise OutOfTimeError
+            count, done = _balance(task, sites, graph, parcels, border, surplus, risen, count, paths)
+        if count != _NONE:
+            return _allocation(graph, parcels, count)
+        potentials, (border, room) = graph.price[p:].copy(), _wider(task, p, border, room)
+
+
+@inner
+def _first_border(task: Task, p: int) -> tuple[float, int]:
+    """The width of the zones' borders, and room for the parcels that are split off."""
+    return 2.0 * task.spacing, len(task.cells) // 4 + 8 * (p + len(task.plants))
+
+
+@inner
+def _wider(task: Task, p: int, border: float, room: int) -> tuple[float, int]:
+    return 3.0 * border, min(2 * room, (len(task.cells) + 8) * p + 8 * len(task.plants))
+
+
+@inner
+def _parcels(size: int, p: int) -> _Parcels:
+    depot, following = np.empty(size, np.int64), np.empty(size, np.int64)
+    sibling, first = np.full(size, _NONE), np.full(p, _NONE)
+    return _Parcels(np.arange(size), depot, np.empty(size), np.empty(size), sibling, following, first)
+
+
+@kernel
+def _allocation(graph: _Graph, parcels: _Parcels, count: int) -> Allocation:
+    p = len(graph.trunk)
+    potentials = graph.price[p:].copy()
     cost = 0.0
     for i in range(count):
         cost += parcels.volume[i] * parcels.distance[i]
@@ -99,12 +161,14 @@ def _graph(task: Task, sites: Floats, potentials: Floats) -> _Graph:
 
 
 @kernel
-def _assign(task: Task, sites: Floats, graph: _Graph, border: float, size: int) -> _Parcels:
-    """Each cell to its cheapest depot. It is on the border if the next offer is within `border`."""
+def _assign(
+    task: Task, sites: Floats, graph: _Graph, parcels: _Parcels, border: float, start: int, end: int
+) -> None:
+    """Each of these cells to its cheapest depot. It is on the border if the next offer is within `border`."""
     cells, p, price, cost, handed = task.cells, len(sites), graph.price, graph.cost, graph.parcel
-    cell, depot, volume, distance = np.arange(size), np.empty(size, np.int64), np.empty(size), np.empty(size)
-    following, first, trips = np.empty(size, np.int64), np.full(p, _NONE), np.empty(p)
-    for c in range(len(cells)):
+    _, depot, volume, distance, _, following, first = parcels
+    trips = np.empty(p)
+    for c in range(start, end):
         at, best, second, k = row(cells, c), math.inf, math.inf, 0
         for other in range(p):
             trips[other] = length(chord2(at, row(sites, other)), task.sphere)
@@ -117,7 +181,6 @@ def _assign(task: Task, sites: Floats, graph: _Graph, border: float, size: int) 
             for other in range(p):
                 if trips[other] - trips[k] < cost[k, other]:
                     cost[k, other], handed[k, other] = trips[other] - trips[k], c
-    return _Parcels(cell, depot, volume, distance, np.full(size, _NONE), following, first)
 
 
 @kernel
@@ -138,13 +201,25 @@ def _surplus(task: Task, graph: _Graph, parcels: _Parcels) -> Floats:
 
 
 @kernel
-def _balance(task: Task, sites: Floats, graph: _Graph, parcels: _Parcels, border: float) -> int:
-    """Give each plant its intake. Returns the number of parcels, or none if border or room ran out."""
+def _balance(
+    task: Task,
+    sites: Floats,
+    graph: _Graph,
+    parcels: _Parcels,
+    border: float,
+    surplus: Floats,
+    risen: Floats,
+    count: int,
+    paths: int,
+) -> tuple[int, bool]:
+    """Give each plant its intake, by so many paths at most. `risen` is how far each price has so far.
+
+    Returns the number of parcels, or none if border or room ran out, and whether that is the end.
+    """
     p, m = graph.trunk.shape
-    count, surplus = len(task.cells), _surplus(task, graph, parcels)
-    short, risen = np.zeros(p + m, np.bool_), np.zeros(p + m)
+    short = np.zeros(p + m, np.bool_)
     far, previous, settled = np.empty(p + m), np.empty(p + m, np.int64), np.empty(p + m, np.bool_)
-    while True:
+    for _ in range(paths):
         source, wanting = _NONE, False
         for j in range(m):
             short[p + j] = surplus[j] < -_DUST * task.plants[j, 3]
@@ -152,14 +227,15 @@ def _balance(task: Task, sites: Floats, graph: _Graph, parcels: _Parcels, border
             if surplus[j] > _DUST * task.plants[j, 3] and (source == _NONE or surplus[j] > surplus[source]):
                 source = j
         if source == _NONE or not wanting:
-            return count
+            return count, True
         end = _shortest_path(graph, p + source, short, far, previous, settled)
         if count + p > len(parcels.cell) or not _raise_prices(graph, far, far[end], risen, border):
-            return _NONE
+            return _NONE, True
         amount = min(surplus[source], -surplus[end - p], _narrowest(graph, parcels, previous, end))
         count = _send(task, sites, graph, parcels, previous, end, amount, count)
         surplus[source] -= amount
         surplus[end - p] += amount
+    return count, False
 
 
 @kernel

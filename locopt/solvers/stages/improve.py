@@ -1,20 +1,24 @@
 """Two ways to a local optimum of the depots' places. The first `pinned` depots never move."""
 
+import contextlib
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from locopt.arrays import Floats, Ints
-from locopt.solvers.jit import kernel
+from locopt.solvers.budget import OutOfTimeError
+from locopt.solvers.jit import inner, kernel
 from locopt.solvers.metric import row
 from locopt.solvers.r_algorithm import minimise
-from locopt.solvers.stages.allocate import Allocation, allocate
+from locopt.solvers.stages.allocate import LIGHT_EFFORT, Allocation, allocate, allocate_in_time, effort
 from locopt.solvers.stages.steps import bold_step, nearest_allowed, shift
 from locopt.solvers.stages.task import Task
+from locopt.solvers.weber.alternate import locate
 from locopt.solvers.weber.descent import axes, slope
 from locopt.solvers.weber.ground import Ground
-from locopt.solvers.weber.place import place
+from locopt.solvers.weber.place import FEW_MARKETS, place
 
 _EXACT = -1  # in place of a count of cheap rounds that gained
 _MOMENTUM = 0.7
@@ -27,24 +31,72 @@ class Layout(NamedTuple):
     potentials: Floats
 
 
-def effort(task: Task, p: int) -> int:
-    """About what one allocation takes, in distances measured."""
-    m = len(task.plants)
-    return len(task.cells) * (p + 8) + 2 * m * (p + m) ** 2
-
-
 def alternate(
     task: Task, start: Layout, pinned: int, ground: Ground, tolerance: float, expired: Callable[[], bool]
 ) -> Layout:
-    """Allocate, and move each depot to the best allowed place for its cells and plants, while that gains."""
+    """Allocate, and move each depot to the best allowed place for its cells and plants, while that gains.
+
+    The cost is infinite if time ran out before the first allocation.
+    """
     sites, potentials = start.sites.copy(), start.potentials
     for site in sites[pinned:] if len(ground.edges) else ():
         site[:] = nearest_allowed(tuple(site), ground)
-    rounds = max(2, _WORK_A_CALL // effort(task, len(sites)))
+    if effort(task, len(sites)) > LIGHT_EFFORT or (len(ground.edges) and len(task.cells) > FEW_MARKETS):
+        return _in_steps(task, sites, potentials, pinned, ground, tolerance, expired)
+    rounds = _WORK_A_CALL // effort(task, len(sites))
     while True:
         cost, sites, potentials, done = _rounds(task, sites, potentials, pinned, ground, tolerance, rounds)
         if done or expired():
             return Layout(cost, sites, potentials)
+
+
+def _in_steps(
+    task: Task,
+    sites: Floats,
+    potentials: Floats,
+    pinned: int,
+    ground: Ground,
+    tolerance: float,
+    expired: Callable[[], bool],
+) -> Layout:
+    """`_rounds` for a task so large that one round needs a clock."""
+    best, before, streak = Layout(math.inf, sites, potentials), sites, _EXACT
+    with contextlib.suppress(OutOfTimeError):
+        here = allocate_in_time(task, sites, potentials, expired)
+        best = Layout(here.cost, sites, here.potentials)
+        while not expired():
+            moved, (pulls, starts) = best.sites.copy(), _pulls(task, here)
+            if streak == _EXACT:
+                first, ends = starts[pinned], starts[pinned + 1 : -1]
+                locate(pulls[first:], ends - first, moved[pinned:], ground, _fineness(tolerance), expired)
+            else:
+                _step_boldly(pulls, starts, moved, before, pinned, streak, ground)
+            there = allocate_in_time(task, moved, here.potentials, expired)
+            gained = here.cost - there.cost > tolerance * here.cost
+            if there.cost <= here.cost:
+                before, here, best = best.sites, there, Layout(there.cost, moved, there.potentials)
+            if not gained and streak == _EXACT:
+                break
+            streak = streak + 1 if gained else min(streak - 1, 0)
+    return best
+
+
+@inner
+def _fineness(tolerance: float) -> float:
+    """The tolerance on a depot's gradient that suits this one on the cost."""
+    return 0.01 * math.sqrt(tolerance)
+
+
+@kernel
+def _step_boldly(
+    pulls: Floats, starts: Ints, sites: Floats, before: Floats, pinned: int, streak: int, ground: Ground
+) -> None:
+    for k in range(pinned, len(sites)):
+        if starts[k + 1] > starts[k]:
+            own, momentum = pulls[starts[k] : starts[k + 1]], min(_MOMENTUM, streak / (streak + 2))
+            sites[k, 0], sites[k, 1], sites[k, 2] = bold_step(
+                own, row(sites, k), row(before, k), momentum, ground
+            )
 
 
 @kernel
@@ -56,13 +108,15 @@ def _rounds(
     for _ in range(rounds):
         moved = sites.copy()
         pulls, starts = _pulls(task, here)
-        for k in range(pinned, len(sites)):
-            own, at = pulls[starts[k] : starts[k + 1]], row(sites, k)
-            if len(own) and streak == _EXACT:
-                at = place(own, at, ground, 0.01 * tolerance**0.5)[0]
-            elif len(own):
-                at = bold_step(own, at, row(before, k), min(_MOMENTUM, streak / (streak + 2)), ground)
-            moved[k, 0], moved[k, 1], moved[k, 2] = at
+        if streak == _EXACT:
+            for k in range(pinned, len(sites)):
+                if starts[k + 1] > starts[k]:
+                    at = place(pulls[starts[k] : starts[k + 1]], row(sites, k), ground, _fineness(tolerance))[
+                        0
+                    ]
+                    moved[k, 0], moved[k, 1], moved[k, 2] = at
+        else:
+            _step_boldly(pulls, starts, moved, before, pinned, streak, ground)
         there = allocate(task, moved, here.potentials)
         gained = here.cost - there.cost > tolerance * here.cost
         if there.cost <= here.cost:

@@ -1,15 +1,18 @@
 """The depots' places: many starts on a coarse grid, and the best few carried to ever finer ones."""
 
+import contextlib
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from locopt.arrays import Floats
+from locopt.solvers.budget import OutOfTimeError
 from locopt.solvers.metric import cost_table
 from locopt.solvers.run import Run
-from locopt.solvers.stages.allocate import Allocation, allocate
-from locopt.solvers.stages.improve import Layout, alternate, effort, shor
+from locopt.solvers.stages.allocate import LIGHT_EFFORT, Allocation, allocate_in_time, effort
+from locopt.solvers.stages.improve import Layout, alternate, shor
 from locopt.solvers.stages.task import Task, levels
 from locopt.solvers.weber.ground import Ground
 
@@ -33,7 +36,7 @@ class Search:
     run: Run
     unit: float
 
-    def best_sites(self) -> Floats:
+    def best(self) -> Layout:
         coarse, *finer = levels(self.task, max(600, _CELLS_A_DEPOT * self.p))
         layouts = _distinct(self._explore(coarse), _FINALISTS)
         for task in finer or [coarse]:
@@ -42,9 +45,10 @@ class Search:
                 if self.run.expired():
                     break
                 self.run.report(f"Refining on {len(task.cells):,} cells", layouts[0].cost * self.unit)
-                refined.append(self._refine(task, layout))
+                if (finer_layout := self._refine(task, layout)).cost < math.inf:
+                    refined.append(finer_layout)
             layouts = _distinct(refined, math.ceil(len(layouts) / 3)) or layouts
-        return layouts[0].sites
+        return layouts[0]
 
     def _explore(self, task: Task) -> list[Layout]:
         """Local optima: from each start, one depot at a time is moved afar, and the move kept if it pays."""
@@ -60,7 +64,9 @@ class Search:
             found.append(best)
             for _ in range(moves):
                 lowest, potentials = min(lowest, best.cost), best.potentials
-                self.run.report("Trying places for the depots", lowest * self.unit)
+                self.run.report(
+                    "Trying places for the depots", lowest * self.unit if lowest < math.inf else None
+                )
                 if self.run.expired():
                     return found
                 others = np.delete(best.sites, self._dispensable(task, best, random), axis=0)
@@ -70,7 +76,10 @@ class Search:
 
     def _dispensable(self, task: Task, layout: Layout, random: np.random.Generator) -> int:
         """A free depot, drawn with a preference for those that have little to do."""
-        loads = allocate(task, layout.sites, layout.potentials).trunk.sum(axis=1)[len(self.pinned) :]
+        loads = np.ones(self.p - len(self.pinned))
+        with contextlib.suppress(OutOfTimeError):
+            flows = allocate_in_time(task, layout.sites, layout.potentials, self.run.expired)
+            loads = flows.trunk.sum(axis=1)[len(self.pinned) :]
         return len(self.pinned) + int((loads * random.exponential(size=len(loads))).argmin())
 
     def _descend(self, task: Task, layout: Layout, tolerance: float = 1e-5) -> Layout:
@@ -80,7 +89,9 @@ class Search:
         tolerance = 1e-10 if task is self.task and len(task.cells) < 50_000 else 1e-7
         layout = self._descend(task, layout, 1e-6)
         calls = min(100 + 20 * self.p, _SHOR_WORK // effort(task, self.p))
-        if calls > 8 * self.p:  # with fewer it cannot learn the shape of the ravines
+        if (
+            calls > 8 * self.p and not self.run.expired()
+        ):  # with fewer it cannot learn the shape of the ravines
             shifted = shor(task, layout, len(self.pinned), self.ground, calls, self.run.expired)
             layout = min(layout, self._descend(task, shifted, 1e-6), key=lambda layout: layout.cost)
         return layout if self.run.expired() else self._descend(task, layout, tolerance)
@@ -114,9 +125,11 @@ def _alike(a: Floats, b: Floats) -> bool:
     return bool(max(apart.min(axis=0).max(), apart.min(axis=1).max()) <= near)
 
 
-def serve(task: Task, sites: Floats) -> Allocation:
-    """The cheapest flows through these sites. Each coarser grid gives the next its potentials."""
+def serve(task: Task, sites: Floats, expired: Callable[[], bool] = lambda: False) -> Allocation:
+    """The cheapest flows through these sites, or `OutOfTimeError`. Coarser grids give the potentials."""
+    if effort(task, len(sites)) > LIGHT_EFFORT and expired():
+        raise OutOfTimeError
     potentials = np.zeros(len(task.plants))
     for coarse in levels(task, 500)[:-1] if len(potentials) > 1 else []:
-        potentials = allocate(coarse, sites, potentials).potentials
-    return allocate(task, sites, potentials)
+        potentials = allocate_in_time(coarse, sites, potentials, expired).potentials
+    return allocate_in_time(task, sites, potentials, expired)

@@ -46,7 +46,7 @@ def levels(task: Task, fewest: int) -> list[Task]:
 def _coarser(task: Task, wanted: float) -> Task:
     """The cells merged, at their centres of gravity, in the boxes of a lattice that leaves about `wanted`."""
     points, supply = task.cells[:, :3], task.cells[:, 3]
-    offsets, extent = points - points.min(axis=0), _extent(task.cells) or 1.0
+    offsets, extent = points - [axis.min() for axis in points.T], _extent(task.cells) or 1.0
     width = extent / math.sqrt(wanted)
     for _ in range(8):
         boxes = (offsets / max(width, extent / 2**20)).astype(np.int64)
@@ -62,4 +62,4 @@ def _coarser(task: Task, wanted: float) -> Task:
 
 
 def _extent(rows: Floats) -> float:
-    return float(np.ptp(rows[:, :3], axis=0).max())
+    return float(max(np.ptp(rows[:, axis]) for axis in range(3)))
