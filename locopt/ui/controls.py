@@ -15,7 +15,10 @@ _DISTANCES = ("radius", "max_distance", "service_distance")
 
 
 def bound(work: Workspace, key: str, value: Any, store: Callable[[Any], None]) -> dict[str, Any]:
-    """The `key` and `on_change` of a widget that shows `value`. A bad entry is named, and put back."""
+    """The options of a widget that shows `value`. A bad entry is named, and put back.
+
+    Its state outlives the page, or on the next page a widget of the same key would start blank.
+    """
 
     def entered() -> None:
         try:
@@ -28,7 +31,7 @@ def bound(work: Workspace, key: str, value: Any, store: Callable[[Any], None]) -
 
     if key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
-    return {"key": key, "on_change": entered}
+    return {"key": key, "on_change": entered, "persist_state": "session"}
 
 
 def setting_control(work: Workspace, name: str, declared: Setting) -> None:

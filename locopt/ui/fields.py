@@ -51,6 +51,8 @@ class NumberField:
         if key not in state or (store is not None and state[key] != _text(value)):
             state[key] = _text(value)
         shown = state[key]
+        if store is not None:  # or on the next page a field of the same key would start blank
+            options["persist_state"] = "session"
 
         def entered(steps: int = 0) -> None:
             text = state.get(key, shown)  # Streamlit also calls this for widgets that have left
