@@ -246,12 +246,15 @@ def json_keys(value: Any, path: str = "") -> Iterator[str]:
 
 
 def pages() -> Entries:
-    """The pages that the dashboard declares, and what it keeps in the address of one."""
+    """The pages that the dashboard declares, and what it takes from their addresses."""
     app = AppTest.from_file(Path(locopt.__file__).parents[1] / "app.py", default_timeout=_PATIENCE)
     with mock.patch.object(streamlit, "navigation", wraps=streamlit.navigation) as navigation:
         app.switch_page("pages/projects.py").run()
     addresses = [f"serves /{page.url_path}" for page in navigation.call_args.args[0]]
     yield "dashboard", addresses + [f"keeps ?{name}=" for name in app.query_params]
+    app.query_params["tab"] = "Robustness"
+    app.switch_page("pages/sweep.py").run()
+    yield "/sweep?tab=Robustness", [f"opens {tab.label}" for tab in app.tabs if tab.children]
 
 
 PARTS = {part.__name__: part for part in (library, tables, options, outputs, pages)}
