@@ -170,7 +170,7 @@ def _read_settings(stored: Mapping[str, Mapping[str, Any]], losses: list[Loss]) 
             continue
         settings[model], declared = {}, MODELS[model].settings()
         for name, value in values.items():
-            with leaving_out(f"The setting {name} of {model}", losses, (model,)):
+            with leaving_out(f'The setting "{name}" of {model}', losses, (model,)):
                 if name not in declared:
                     raise ValueError("this locopt has no such setting")
                 settings[model][name] = value if value is None else declared[name].checked(name, value)

@@ -47,7 +47,7 @@ def setting_control(work: Workspace, name: str, declared: Setting) -> None:
 
     def store_list(text: str) -> None:
         store(declared.parsed(name, text) if text.strip() else None)
-        work.notice = declared.doubt(text) or work.notice
+        work.remark(declared.doubt(text))
 
     if declared.kind == "switch":
         st.toggle(label, help=declared.help, **bound(work, key, value, store))

@@ -18,6 +18,7 @@ from locopt.ui.cells import NumberCells, number_cells
 from locopt.ui.question import data_section
 from locopt.ui.text import message, plain
 from locopt.ui.workspace import Workspace
+from locopt.wording import some_of
 
 _MOST_EDITED = 200_000
 
@@ -89,8 +90,8 @@ def _editor(work: Workspace, layer: str) -> None:
         changes, said, is_faithful = _read(
             st.session_state[sitting.key], numbers, sitting, work.inputs.table(layer)
         )
+        work.remark(" ".join(said))
         work.change(work.inputs.with_table(layer, _changed(sitting.opened_on, layer, changes)))
-        work.notice = " ".join(said) or work.notice
         sitting.latest = work.inputs.tables.get(layer)
         if not is_faithful:  # only a new editor can show what is stored in place of what was entered
             st.session_state.pop(slot, None)
@@ -137,12 +138,17 @@ def _read(
         is_faithful &= all(
             text in entries.values and entries.values[text] == read_number(text) for text in new
         )
+        refused = []
         for row, values, text in typed:
             if (row, column, text) in sitting.entries or not text.strip():
                 values[column] = read_number(text) if text.strip() else np.nan
             else:
                 values[column] = entries.values.get(text, stored.get(column, {}).get(row, np.nan))
+                if text not in entries.values and row in stored.index:
+                    refused.append(str(stored.at[row, "name"]))
             sitting.entries.add((row, column, text))
+        if refused:
+            said.append(f"{cells.label} stays as it was for {some_of(refused, 5)}.")
     return {**changes, "edited_rows": edited, "added_rows": added}, said, is_faithful
 
 

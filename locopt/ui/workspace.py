@@ -46,6 +46,8 @@ class Workspace:
     toasts: list[str] = field(default_factory=list)
     notice: str | None = None
     """Stays on the page until it is dismissed."""
+    last_remark: str | None = None
+    """The notice about the last entry, if it had one."""
     unsolved: bool = False
     """Whether the map should solve without being asked."""
 
@@ -70,6 +72,11 @@ class Workspace:
         self.history.undo.append(self._here())
         self.history.redo.clear()
         self._go(Step(inputs, result, secrets.token_hex(4) if refit else self.history.view))
+
+    def remark(self, said: str | None) -> None:
+        """Tell how an entry was read. The next entry takes that notice down, since it may be the answer."""
+        if said or self.notice == self.last_remark:
+            self.notice = self.last_remark = said or None
 
     def undo(self) -> None:
         self._retrace(self.history.undo, self.history.redo)

@@ -34,4 +34,14 @@ def test_numbers_that_are_typed_or_pasted_mean_what_they_mean_in_a_file(tab):
     tab.page.wait_for_timeout(300)
     tab.page.keyboard.press("ControlOrMeta+v")
     expect(tab.page.get_by_text('Demand: "many" cannot be used')).to_be_visible()
+    expect(tab.page.get_by_text("Demand stays as it was for Rechovyi.")).to_be_visible()
     assert demands() == [12.5, 1234.5, 1500, 10, 7.5]
+
+    tab.settle()
+    box = tab.page.get_by_test_id("stDataFrame").locator("canvas").first.bounding_box()
+    tab.page.evaluate("text => navigator.clipboard.writeText(text)", "4")
+    tab.page.mouse.click(box["x"] + box["width"] - 40, box["y"] + 48 + 3 * 28)
+    tab.page.wait_for_timeout(300)
+    tab.page.keyboard.press("ControlOrMeta+v")
+    expect(tab.page.get_by_text("cannot be used")).to_have_count(0)
+    assert demands() == [12.5, 1234.5, 1500, 4, 7.5]

@@ -49,7 +49,7 @@ def test_settings_that_this_locopt_lacks_are_named_and_lock_nothing(tmp_path, ca
     assert ["tilt" in project.losses[0].sentence, "hubs" in project.losses[1].sentence] == [True, True]
     (path := tmp_path / "p.locopt").write_bytes(data)
     assert (main(["solve", str(path)]), main(["solve", "weber", str(path)])) == (0, 2)
-    assert "cannot be solved as it was saved. The setting tilt of weber" in capsys.readouterr().err
+    assert 'cannot be solved as it was saved. The setting "tilt" of weber' in capsys.readouterr().err
 
 
 def test_a_plan_for_a_question_that_is_partly_unknown_claims_no_proof():
