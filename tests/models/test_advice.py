@@ -65,6 +65,18 @@ REFUSALS = {
         r"\(--max-distance\) and the radius \(--radius\) to at least 10",
     ),
     "minimum loads of whole markets": (line("PMedian", [9, 1], p=2, min_load=6, **SINGLE), r"\) to 1,"),
+    "a speck beside a giant": (
+        line(
+            "PMedian",
+            [1, 1e12, 1],
+            candidates=places("C", [5, 20], capacity=[7e11, 3e11]),
+            p=2,
+            service_share=100,
+            service_distance=5,
+            **SINGLE,
+        ),
+        "to 1000000000002 every",
+    ),
     "several rules": (
         line("PMedian", [5, 5], candidates=ONE_SITE, p=1, capacity=6, max_distance=3),
         "Do without the capacities .* and the longest trip",

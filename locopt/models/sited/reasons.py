@@ -52,7 +52,7 @@ def _has_plan(siting: Siting, run: Run) -> bool:
     if run.expired() or plain_obstacle(siting):
         return False
     if siting.limited:
-        return _briefly(siting.without("fixed_cost").under(rate=0.0, handling=0.0), run) is not None
+        return _sure_plan(siting.without("fixed_cost").under(rate=0.0, handling=0.0), run) is not None
     count = siting.rules.count
     if count is None or not siting.serves_all or (siting.straight and siting.reach == ANY_ROUTE):
         return True
@@ -66,6 +66,14 @@ def _briefly(siting: Siting, run: Run) -> Answer | None:
         with contextlib.suppress(UndecidedError):
             return search(siting, within(run, _SEARCH_SECONDS))
     return None
+
+
+def _sure_plan(siting: Siting, run: Run) -> Answer | None:
+    """Not one whose whole markets need over a quarter of the tolerance: another search might refuse that."""
+    answer = _briefly(siting, run)
+    if answer is None or answer.allocation is None or not siting.rules.single_source:
+        return answer
+    return answer if siting.task().objective(answer.allocation, leeway=0.25) < np.inf else None
 
 
 def _as_many_as(fewest: Answer | None) -> list[Remedy]:
@@ -82,7 +90,7 @@ def _other_count(siting: Siting, run: Run) -> list[Remedy]:
     if siting.rules.count is None:
         return []
     each_costs_one = replace(siting, sites=siting.sites.assign(fixed_cost=1.0))
-    return _as_many_as(_briefly(each_costs_one.under(count=None, rate=0.0), run))
+    return _as_many_as(_sure_plan(each_costs_one.under(count=None, rate=0.0), run))
 
 
 def _without_one(siting: Siting) -> list[Remedy]:

@@ -83,16 +83,19 @@ class Task:
         tables = {name: getattr(self, name).take(sites, axis=1) for name in ("cost", "far")}
         return replace(self, **columns, **tables, must_open=np.ones(len(sites), np.bool_), count=len(sites))
 
-    def objective(self, allocation: Allocation) -> float:
-        """The allocation's cost, or infinity if it breaks a limit on loads, service or the count."""
+    def objective(self, allocation: Allocation, leeway: float = 1.0) -> float:
+        """The allocation's cost, or infinity if it breaks a limit on loads, service or the count.
+
+        `leeway` is the part of the tolerance that it may use.
+        """
         sites, market, site, share, *_ = allocation
         volume = share * self.demand[market]
         load = np.bincount(site, volume, len(self.fixed))[sites]
         if (
             self.count not in (None, len(sites))
-            or np.any(load > self.capacity[sites] * (1 + self.tolerance))
-            or np.any(load < self.min_load[sites] * (1 - self.tolerance))
-            or volume[self.far[market, site]].sum() > self.allowance + self.far_slack
+            or np.any(load > self.capacity[sites] * (1 + leeway * self.tolerance))
+            or np.any(load < self.min_load[sites] * (1 - leeway * self.tolerance))
+            or volume[self.far[market, site]].sum() > self.allowance + leeway * self.far_slack
         ):
             return math.inf
         return float(self.fixed[sites].sum() + share @ self.cost[market, site])
