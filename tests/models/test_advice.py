@@ -65,17 +65,15 @@ REFUSALS = {
         r"\(--max-distance\) and the radius \(--radius\) to at least 10",
     ),
     "minimum loads of whole markets": (line("PMedian", [9, 1], p=2, min_load=6, **SINGLE), r"\) to 1,"),
-    "a speck beside a giant": (
-        line(
+    "a plan at the very edge of the tolerance": (
+        Case(
             "PMedian",
-            [1, 1e12, 1],
-            candidates=places("C", [5, 20], capacity=[7e11, 3e11]),
-            p=2,
-            service_share=100,
-            service_distance=5,
-            **SINGLE,
+            {"p": 3, "service_share": 100, "service_distance": 48, **SINGLE},
+            places("M", range(5), demand=[1, 1, 1e12, 1, 1]),
+            places("C", range(3), capacity=[2e11, 7e11, 2e11], existing=[False, True, False]),
+            matrix={"C1": [91, 83, 78, 52, 50], "C2": [49, 45, 3, 5, 19], "C3": [24, 7, 6, 37, 65]},
         ),
-        "to 1000000000002 every",
+        r"to 100000000000\d every",
     ),
     "several rules": (
         line("PMedian", [5, 5], candidates=ONE_SITE, p=1, capacity=6, max_distance=3),
