@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from locopt.gazetteer import nearest_town
+from locopt.arrays import coordinates
+from locopt.gazetteer import nearest_towns
 from locopt.models.base import Model, Solution
 from locopt.plan import Plan
 from locopt.problem import Problem
@@ -50,7 +51,7 @@ def _storages(problem: Problem, solution: Solution) -> pd.DataFrame:
         storages["capacity"] = storages["capacity"].replace(np.inf, np.nan)
         storages["utilisation"] = storages["load"] / storages["capacity"]
     if problem.geographic and "candidate" not in storages:
-        towns = [nearest_town(x, y) for x, y in zip(storages["x"], storages["y"], strict=True)]
+        towns = nearest_towns(coordinates(storages))
         storages["near"] = pd.array([town and town.name for town in towns], dtype="str")
     leading = [name for name in ("name", "x", "y", "load", "capacity", "utilisation") if name in storages]
     return storages[leading + [column for column in storages if column not in leading]]

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Sequence
 
 _MOST_FAULTS_SHOWN = 20
 _UNDECIDED = (
-    "No plan was found before the search ended, though one may exist. Allow more time (--time-limit)."
+    "No plan was found before the search ended, though one may exist. Allow more time (--time-limit), "
+    "or use fewer markets or candidates."
 )
 
 

@@ -4,11 +4,16 @@ from contextlib import suppress
 
 import numpy as np
 
-from locopt import NoPlanError, PCenter, PMedian
+from locopt import NoPlanError, PCenter, PMedian, TwoStage
 from locopt.projects.examples import EXAMPLES
 from locopt.solvers.nearest import SiteTree
 from locopt.solvers.weber.solve import warm_up
 from locopt.solving import solve
+
+
+def _two_stages_in_steps() -> None:
+    """On a grid this fine, Python calls the parts of the kernels that a coarse one runs whole."""
+    solve(EXAMPLES["Unit square"].inputs().problem, TwoStage(p=30, grid=300), time_limit=None)
 
 
 def main() -> None:
@@ -17,6 +22,7 @@ def main() -> None:
         solve(inputs.problem, inputs.model, time_limit=None)
     warm_up()
     SiteTree(np.eye(3), sphere=False).nearest(np.eye(3))  # only large problems come to it
+    _two_stages_in_steps()
     towns = EXAMPLES["Slovak towns"].inputs().problem
     tight = towns.markets["demand"].sum() / 6
     for model in (

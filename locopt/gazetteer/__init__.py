@@ -1,6 +1,6 @@
 """The world's towns of 500 people or more, offline. The data is from GeoNames (CC BY 4.0)."""
 
-from locopt.gazetteer.nearby import largest_towns, nearest_town
+from locopt.gazetteer.nearby import largest_towns, nearest_town, nearest_towns
 from locopt.gazetteer.search import Match, country_code, familiarity, find_towns, similar_towns, state_code
 from locopt.gazetteer.store import Town
 
@@ -12,6 +12,7 @@ __all__ = [
     "find_towns",
     "largest_towns",
     "nearest_town",
+    "nearest_towns",
     "similar_towns",
     "state_code",
 ]

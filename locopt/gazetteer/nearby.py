@@ -2,6 +2,7 @@
 
 import math
 from functools import cache
+from itertools import chain
 
 import numpy as np
 
@@ -9,6 +10,8 @@ from locopt.arrays import Floats, Ints
 from locopt.gazetteer.store import Town, towns
 
 _KM_PER_DEGREE = 111.195
+_PLACES_WORTH_A_TREE = 1_000
+_SMALL_RADIUS_KM = 6.0
 _SMALLEST_POPULATION = 500
 _PEOPLE_PER_SQUARE_KM = 1_500
 
@@ -20,17 +23,60 @@ def nearest_town(longitude: float, latitude: float, *, within_km: float = 100) -
     near that city and not near the closest hamlet. But no town may lie further off than the closest by more
     than its own rough radius.
     """
-    known, band = towns(), _in_box(longitude, latitude, within_km / _KM_PER_DEGREE)
-    north, other_north = np.radians(latitude), np.radians(known.latitude[band])
-    across = np.sin(np.radians(known.longitude[band] - longitude) / 2) ** 2
+    return nearest_towns(np.array([[longitude, latitude]]), within_km=within_km)[0]
+
+
+def nearest_towns(places: Floats, *, within_km: float = 100) -> list[Town | None]:
+    """`nearest_town` for each row of (longitude, latitude)."""
+    known = towns()
+    if len(places) > _PLACES_WORTH_A_TREE:
+        place, town = _contenders(places)
+    else:
+        boxes = [_in_box(x, y, within_km / _KM_PER_DEGREE) for x, y in places]
+        place, town = np.repeat(np.arange(len(places)), [len(box) for box in boxes]), np.concatenate(boxes)
+    north, other_north = np.radians(places[place, 1]), np.radians(known.latitude[town])
+    across = np.sin(np.radians(known.longitude[town] - places[place, 0]) / 2) ** 2
     haversine = np.sin((other_north - north) / 2) ** 2 + np.cos(north) * np.cos(other_north) * across
     km = np.degrees(2 * np.arcsin(np.sqrt(np.clip(haversine, 0, 1)))) * _KM_PER_DEGREE
-    band, km = band[km <= within_km], km[km <= within_km]
-    if not len(band):
-        return None
-    people = np.maximum(known.population[band], _SMALLEST_POPULATION)
-    is_in_reach = km <= km.min() + np.sqrt(people / (np.pi * _PEOPLE_PER_SQUARE_KM))
-    return known.town(band[np.argmin(np.where(is_in_reach, km / np.cbrt(people), np.inf))])
+    closest, people = np.full(len(places), np.inf), np.maximum(known.population[town], _SMALLEST_POPULATION)
+    np.minimum.at(closest, place, km)
+    rows = np.flatnonzero(km <= np.minimum(within_km, closest[place] + _radius(people)))
+    rows = rows[np.lexsort((town[rows], km[rows] / np.cbrt(people[rows]), place[rows]))]
+    named, first = np.unique(place[rows], return_index=True)
+    found = dict(zip(named.tolist(), map(known.town, town[rows[first]]), strict=True))
+    return [found.get(row) for row in range(len(places))]
+
+
+def _radius(people: Ints) -> Floats:
+    radius: Floats = np.sqrt(people / (np.pi * _PEOPLE_PER_SQUARE_KM))
+    return radius
+
+
+def _contenders(places: Floats) -> tuple[Ints, Ints]:
+    """Pairs of a place and a town, among them every town that is within its own radius of being closest."""
+    from scipy.spatial import KDTree
+
+    known = towns()
+    spots, points = _on_globe(known.longitude, known.latitude), _on_globe(*places.T)
+    radius = _radius(np.maximum(known.population, _SMALLEST_POPULATION))
+    sizes = np.flatnonzero(radius <= _SMALL_RADIUS_KM), np.flatnonzero(radius > _SMALL_RADIUS_KM)
+    trees = [KDTree(spots[members], balanced_tree=False, compact_nodes=False) for members in sizes]
+    closest = np.min([tree.query(points)[0] for tree in trees], axis=0)
+    place, town = [], []
+    for members, tree in zip(sizes, trees, strict=True):
+        lists = tree.query_ball_point(points, closest + radius[members].max())  # chords differ less than arcs
+        place.append(np.repeat(np.arange(len(points)), [len(near) for near in lists]))
+        town.append(members[np.fromiter(chain.from_iterable(lists), np.int64)])
+    return np.concatenate(place), np.concatenate(town)
+
+
+def _on_globe(longitude: Floats, latitude: Floats) -> Floats:
+    """As points in space, in km."""
+    east, north = np.radians(longitude), np.radians(latitude)
+    unit: Floats = np.column_stack(
+        [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
+    )
+    return unit * math.degrees(_KM_PER_DEGREE)
 
 
 def _in_box(longitude: float, latitude: float, degrees: float) -> Ints:

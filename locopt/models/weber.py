@@ -108,7 +108,8 @@ class Weber(Model):
             layout = _west_to_east(layout, len(task.existing), problem.geographic)
         storages = _storages(problem, task, layout)
         sites = embed(coordinates(storages), problem.geographic)
-        objective = float(task.flow_costs(sites, layout.flows).sum()) * unit
+        trips = task.trips(sites, layout.flows)
+        objective = float((layout.flows.volume * (trips * trips if self.squared else trips)).sum()) * unit
         flows = layout.flows._replace(prices=_zone_prices(task, layout))
         if np.isfinite(capacity := self._capacities(problem)).any():
             storages = storages.assign(capacity=capacity, price=flows.prices * unit)
@@ -118,14 +119,15 @@ class Weber(Model):
             objective,
             None if bound is None else bound * unit,
             warnings=tuple(_warnings(problem, hurried and not run.expired())),
+            distance=trips * problem.scale if len(task.markets) == len(problem.markets) else None,
+            cheapest_flows=layout.cheapest,
         )
 
     def task(self, problem: Problem, run: Run) -> Task:
         """The problem as the solvers take it, without the markets that have no demand."""
         demand, capacity = problem.markets["demand"].to_numpy(), self._capacities(problem)
-        markets = np.column_stack([embed(coordinates(problem.markets), problem.geographic), demand])[
-            demand > 0
-        ]
+        markets = np.column_stack([embed(coordinates(problem.markets), problem.geographic), demand])
+        markets = markets.compress(demand > 0, axis=0)
         ground = make_ground(outline(problem.allowed), sphere=problem.geographic, squared=self.squared)
         task = Task(markets, capacity, ground, embed(coordinates(_existing(problem)), problem.geographic))
         if not self.single_source or not task.capacitated:
@@ -235,7 +237,7 @@ def _west_to_east(layout: Layout, kept: int, sphere: bool) -> Layout:
     flows = layout.flows._replace(
         storage=order.argsort()[layout.flows.storage], prices=layout.flows.prices[order]
     )
-    return Layout(layout.sites[order], flows, layout.cost)
+    return layout._replace(sites=layout.sites[order], flows=flows)
 
 
 def _storages(problem: Problem, task: Task, layout: Layout) -> pd.DataFrame:
@@ -252,7 +254,7 @@ def _storages(problem: Problem, task: Task, layout: Layout) -> pd.DataFrame:
 
 def _zone_prices(task: Task, layout: Layout) -> Floats:
     """Prices that weight the zones so that each unsplit market lies inside its own."""
-    if not layout.flows.prices.any() or task.packing is not None:
+    if not layout.flows.prices.any() or task.packing is not None or not layout.cheapest:
         return layout.flows.prices
     return central_prices(task.costs(layout.sites), layout.flows, task.capacity)
 

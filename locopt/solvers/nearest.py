@@ -11,10 +11,13 @@ import numpy as np
 
 from locopt.arrays import Floats, Ints
 from locopt.solvers.jit import inner, kernel, lean_kernel
-from locopt.solvers.metric import UNDERFLOW, Vector, cost_table, distance, length, row
+from locopt.solvers.metric import UNDERFLOW, Vector, chord2, cost_table, distance, length, row
 
-_LEAF = 12  # sites
+_LEAF = 24  # sites
+_ORIGIN = 0.0, 0.0, 0.0
 PAIRS_WORTH_A_TREE = 2_000_000
+_SITES_IN_THE_CACHE = 10_000
+_LONG_CHORD = 2.9  # squared: from about here on, `distance` measures by the antipode
 _LOW, _HIGH, _PRICE = 0, 3, 6  # columns of a box
 _FIRST, _END, _CHILD = range(3)  # columns of a link
 
@@ -30,6 +33,15 @@ class _Tree(NamedTuple):
     """For each node, the two corners of its sites' bounding box, and their least price."""
     links: Ints
     """For each node, its rows of `sites` and its children."""
+
+
+class _Room(NamedTuple):
+    """A search's best rows of `sites` with their keys, in order, and its waiting nodes with their bounds."""
+
+    best: Ints
+    keys: Floats
+    waiting: Ints
+    bounds: Floats
 
 
 def cheapest(points: Floats, sites: Floats, prices: Floats, sphere: bool, squared: bool = False) -> Ints:
@@ -51,16 +63,34 @@ class SiteTree:
         self._tree = _Tree(
             rows, np.arange(count), np.empty((2 * count, 7)), np.empty((2 * count, 3), np.int64)
         )
+        self._priced = bool(rows[:, 3].any())
         self._nodes = _split(self._tree)
 
     def nearest(self, points: Floats, rank: int = 0) -> tuple[Ints, Floats]:
         """For each point the site of the least offer, or of the next but `rank`, and that offer."""
         site, offer = np.empty(len(points), np.int64), np.empty(len(points))
-        room = np.empty(rank + 1, np.int64), np.empty(rank + 1)
-        stack = np.empty(self._nodes, np.int64), np.empty(self._nodes)
+        room = (
+            np.empty(rank + 1, np.int64),
+            np.empty(rank + 1),
+            np.empty(self._nodes, np.int64),
+            np.empty(self._nodes),
+        )
         points = np.require(points, np.float64, ["C", "W"])
-        _query(self._tree, points, self._sphere, self._squared, *room, *stack, site, offer)
+        order = self._coherent(points)
+        _query(
+            self._tree, points, order, self._sphere, self._squared, self._priced, _Room(*room), site, offer
+        )
         return site, offer
+
+    def _coherent(self, points: Floats) -> Ints:
+        """An order in which neighbours come together, so that a large tree's nodes stay in the cache."""
+        if min(len(points), len(self._tree.sites)) < _SITES_IN_THE_CACHE:
+            return np.arange(len(points))
+        box, cell = self._tree.boxes[0], np.zeros(len(points), np.uint16)
+        for axis in np.argsort(box[_HIGH : _HIGH + 3] - box[_LOW : _LOW + 3])[1:]:
+            along = np.interp(points[:, axis], box[[_LOW + axis, _HIGH + axis]], [0, 255])
+            cell = cell * 256 + along.astype(np.uint16)
+        return cell.argsort(kind="stable")
 
 
 @kernel
@@ -98,63 +128,95 @@ def _split(tree: _Tree) -> int:
 
 
 @inner
-def _least_offer(boxes: Floats, node: int, at: Vector, sphere: bool, squared: bool) -> float:
-    """No site of the node offers less.
+def _gaps(boxes: Floats, node: int, at: Vector) -> Vector:
+    """How far the point is outside the node's box, along each axis."""
+    return (
+        max(max(boxes[node, _LOW] - at[0], at[0] - boxes[node, _HIGH]), 0.0),
+        max(max(boxes[node, _LOW + 1] - at[1], at[1] - boxes[node, _HIGH + 1]), 0.0),
+        max(max(boxes[node, _LOW + 2] - at[2], at[2] - boxes[node, _HIGH + 2]), 0.0),
+    )
+
+
+@inner
+def _least_offer(gaps: Vector, price: float, sphere: bool, squared: bool) -> float:
+    """No site offers less in a box that is so far away, and has this least price.
 
     Each step rounds as it does for a site, and rounding keeps order. Where `distance` does not go by the
     squared chord, because that has lost digits, the bound is lowered by more than they are worth.
     """
-    x = max(boxes[node, _LOW] - at[0], at[0] - boxes[node, _HIGH], 0.0)
-    y = max(boxes[node, _LOW + 1] - at[1], at[1] - boxes[node, _HIGH + 1], 0.0)
-    z = max(boxes[node, _LOW + 2] - at[2], at[2] - boxes[node, _HIGH + 2], 0.0)
-    c2 = x * x + y * y + z * z
-    d = length(c2, sphere) if c2 >= UNDERFLOW else max(x, y, z)
-    if sphere and c2 > 2.9:
+    c2 = chord2(gaps, _ORIGIN)
+    d = length(c2, sphere) if c2 >= UNDERFLOW else max(gaps[0], gaps[1], gaps[2])
+    if sphere and c2 > _LONG_CHORD:
         d -= 1e-7
-    return float((d * d if squared else d) + boxes[node, _PRICE])
+    return (d * d if squared else d) + price
+
+
+@inner
+def _offer(at: Vector, site: Vector, price: float, sphere: bool, squared: bool) -> float:
+    d = distance(at, site, sphere)
+    return (d * d if squared else d) + price
+
+
+@inner
+def _insert(best: Ints, keys: Floats, k: int, key: float) -> None:
+    """Put this row in its place among the best, and drop the last."""
+    place = len(best) - 1
+    while place and keys[place - 1] > key:
+        best[place], keys[place], place = best[place - 1], keys[place - 1], place - 1
+    best[place], keys[place] = k, key
 
 
 @lean_kernel
 def _query(
     tree: _Tree,
     points: Floats,
+    order: Ints,
     sphere: bool,
     squared: bool,
-    best: Ints,
-    offers: Floats,
-    waiting: Ints,
-    bounds: Floats,
+    priced: bool,
+    room: _Room,
     site: Ints,
     offer: Floats,
 ) -> None:
-    """Depth first, nearer child first. `best` and `offers` keep a point's least offers so far, in order."""
+    """Depth first, nearer child first.
+
+    Without prices the key is the squared chord, which is much the quickest. If that turns out to have lost
+    digits, the search is made again with the offer as its key.
+    """
     sites, numbers, boxes, links = tree
+    best, keys, waiting, bounds = room
     last = len(best) - 1
-    for i in range(len(points)):
-        at, size = row(points, i), 1
-        waiting[0], bounds[0] = 0, -math.inf
-        for place in range(last + 1):
-            best[place], offers[place] = 0, math.inf
-        while size:
-            size -= 1
-            node, bound = waiting[size], bounds[size]
-            if bound >= offers[last]:
-                continue
-            child = links[node, _CHILD]
-            if child:
-                one = _least_offer(boxes, child, at, sphere, squared)
-                other = _least_offer(boxes, child + 1, at, sphere, squared)
-                waiting[size], bounds[size] = child + (one <= other), max(one, other)
-                waiting[size + 1], bounds[size + 1] = child + (one > other), min(one, other)
-                size += 2
-                continue
-            for k in range(links[node, _FIRST], links[node, _END]):
-                d = distance(at, row(sites, k), sphere)
-                asked, place = (d * d if squared else d) + sites[k, 3], last
-                if asked < offers[last]:
-                    while place and offers[place - 1] > asked:
-                        best[place], offers[place], place = best[place - 1], offers[place - 1], place - 1
-                    best[place], offers[place] = k, asked
-                    if bound >= offers[last]:  # as in a leaf of very many sites in one place
-                        break
-        site[i], offer[i] = numbers[best[last]], offers[last]
+    for i in order:
+        at, by_chord = row(points, i), not priced
+        while True:
+            waiting[0], bounds[0], size = 0, -math.inf, 1
+            for place in range(last + 1):
+                best[place], keys[place] = 0, math.inf
+            while size:
+                size -= 1
+                node, bound = waiting[size], bounds[size]
+                if bound >= keys[last]:
+                    continue
+                child = links[node, _CHILD]
+                if child:
+                    left, right = _gaps(boxes, child, at), _gaps(boxes, child + 1, at)
+                    one, other = chord2(left, _ORIGIN), chord2(right, _ORIGIN)
+                    if not by_chord:
+                        one = _least_offer(left, boxes[child, _PRICE], sphere, squared)
+                        other = _least_offer(right, boxes[child + 1, _PRICE], sphere, squared)
+                    waiting[size], bounds[size] = child + (one <= other), max(one, other)
+                    waiting[size + 1], bounds[size + 1] = child + (one > other), min(one, other)
+                    size += 2
+                    continue
+                for k in range(links[node, _FIRST], links[node, _END]):
+                    there = row(sites, k)
+                    key = chord2(at, there) if by_chord else _offer(at, there, sites[k, 3], sphere, squared)
+                    if key < keys[last]:
+                        _insert(best, keys, k, key)
+                        if bound >= keys[last]:  # as in a leaf of very many sites in one place
+                            break
+            if not by_chord or UNDERFLOW <= keys[last] <= (_LONG_CHORD if sphere else math.inf):
+                break
+            by_chord = False
+        k = best[last]
+        site[i], offer[i] = numbers[k], _offer(at, row(sites, k), sites[k, 3], sphere, squared)

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from locopt import gazetteer
@@ -37,3 +38,10 @@ def test_a_great_city_does_not_name_the_countryside_around_it():
 def test_labels_are_the_largest_towns_even_across_the_date_line():
     assert [town.name for town in gazetteer.largest_towns((16.9, 48, 22, 49), 2)] == ["Bratislava", "Košice"]
     assert {"FJ", "TO"} <= {town.country for town in gazetteer.largest_towns((177, -22, -174, -16), 20)}
+
+
+def test_many_points_are_named_as_each_alone_would_be():
+    random = np.random.default_rng(0)
+    boxes = ([-180, -90], [180, 90]), ([1, 48], [4, 50]), ([179, -19], [181, -16])
+    places = np.vstack([random.uniform(*box, (400, 2)) for box in boxes])
+    assert gazetteer.nearest_towns(places) == [gazetteer.nearest_town(x, y) for x, y in places]

@@ -70,10 +70,11 @@ def test_no_time_at_all_still_gives_a_checked_plan_and_no_false_proof(others):
     assert "time limit" in plan.warnings[-1]
 
 
-def test_a_huge_transport_problem_that_is_cut_off_says_that_no_plan_was_found():
+def test_a_huge_transport_problem_that_is_cut_off_gives_a_checked_plan_and_no_bound():
     problem = scattered(5_000)
-    with pytest.raises(NoPlanError, match="No plan was found in time"):
-        solve(problem, Weber(p=1000, capacity=problem.markets["demand"].sum() / 1000), time_limit=1e-9)
+    plan = solve(problem, Weber(p=1000, capacity=problem.markets["demand"].sum() / 1000), time_limit=1e-9)
+    assert (plan.status, plan.bound) == ("feasible", None)
+    assert "time limit" in plan.warnings[-1]
 
 
 def test_a_stop_keeps_the_best_plan_so_far():

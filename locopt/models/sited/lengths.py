@@ -54,17 +54,23 @@ def _straight(points: Floats, places: Floats, own: Ints, sphere: bool, scale: fl
         trips *= scale
         return trips
 
-    @lru_cache(1)
+    @lru_cache(2)
     def tree(sites: bytes) -> SiteTree:
         return SiteTree(places.take(np.frombuffer(sites, np.int64), axis=0), sphere)
 
     def query(key: bytes, rank: int, markets: Ints | None) -> tuple[Ints, Floats]:
         sites = np.frombuffer(key, np.int64)
-        site = own if markets is None else own[markets]
-        if rank == 0 and len(sites) == len(places) and site.min(initial=0) >= 0:
-            return site, np.zeros(len(site))
-        column, trips = tree(key).nearest(points if markets is None else points.take(markets, axis=0), rank)
-        return sites[column], trips * scale
+        rows = np.arange(len(points)) if markets is None else markets
+        site, trips = own[rows], np.zeros(len(rows))
+        away: slice | Ints = slice(None)
+        if rank == 0 and len(sites) > len(places) // 8:  # then many markets may be their own nearest site
+            offered = np.zeros(len(places) + 1, np.bool_)
+            offered[sites] = True
+            away = np.flatnonzero(~offered[site])
+        if len(rows := rows[away]):
+            column, lengths = tree(key).nearest(points.take(rows, axis=0), rank)
+            site[away], trips[away] = sites[column], lengths * scale
+        return site, trips
 
     @lru_cache(3)  # the best plan is asked about again and again as a solve ends
     def nearest(sites: bytes) -> tuple[Ints, Floats]:

@@ -69,6 +69,10 @@ def shortest_radius(distances: Costs, limit: float, count: int, must_open: Bools
 
     search.on_attempt = keep
     search.cover(limit, count, exact=True)
+    if best.sites is None and search.fewest <= count:  # time ran out, but one pass may yet give a cover
+        left = np.flatnonzero(distances.nearest(np.flatnonzero(must_open)) > limit)
+        if len(sites := covering(distances, must_open, left, limit)) <= count:
+            keep(sites, distances.nearest(sites))
     if best.sites is None:
         return best._replace(bound=math.inf) if search.fewest > count else best
     doubtful = best.bound  # the local search found nothing below this

@@ -18,6 +18,7 @@ from locopt.solvers.run import Run
 
 _STAGES = 20
 _BATCH = 200_000
+_WORK_A_CALL = 50_000_000  # markets and sites visited between two looks at the clock
 
 
 class _State(NamedTuple):
@@ -69,7 +70,9 @@ def anneal(
     stages = max(_STAGES, steps // _BATCH)
     for temperature in unit * np.median(t.demand) * np.geomspace(heat, 0.01, stages):
         draws = rng.random((steps // stages, 3))
-        _walk(t, state, must_open, temperature, unit, draws, best)
+        step = _walk(t, state, must_open, temperature, unit, draws, 0, best)
+        while step < len(draws) and not run.expired():
+            step = _walk(t, state, must_open, temperature, unit, draws, step, best)
         if run.expired():
             break
     return whole(best.sites, best.site) if best.cost[0] < math.inf else None
@@ -107,14 +110,28 @@ def _excess(load: float, least: float, most: float) -> float:
 
 @lean_kernel
 def _walk(
-    t: Tables, s: _State, must_open: Bools, temperature: float, unit: float, draws: Floats, best: _Best
-) -> None:
-    """Try a move for each row of random `draws`, and keep the best feasible state."""
+    t: Tables,
+    s: _State,
+    must_open: Bools,
+    temperature: float,
+    unit: float,
+    draws: Floats,
+    first: int,
+    best: _Best,
+) -> int:
+    """Try a move for each row of random `draws` from the `first` on, and keep the best feasible state.
+
+    Returns the row to go on from after a rest.
+    """
     n, m = t.cost.shape
-    total, moved = _recount(t, s), True
-    for step in range(len(draws)):
+    total, moved, work = _recount(t, s), True, 0
+    for step in range(first, len(draws)):
+        if work > _WORK_A_CALL:
+            return step
+        work += 2 * m // len(s.sites)
         if moved and total < best.cost[0] * (1 - 1e-12) and _feasible(t, s):
             _keep(s, total, best)
+            work += n
         if step % (2 * n) == 0:
             _adapt_fines(t, s, unit)
         i, draw, bar = int(draws[step, 0] * n), draws[step, 1], -temperature * math.log(1.0 - draws[step, 2])
@@ -124,7 +141,9 @@ def _walk(
             there, moved, change = int(t.order[i, int(draw * min(m, 3))]), False, 0.0
             if s.storage_at[there] < 0 and not must_open[s.sites[s.owner[i]]]:
                 moved, change = _relocate(t, s, s.owner[i], there, bar)
+                work += 8 * s.size[s.owner[i]]
         total += change
+    return len(draws)
 
 
 @lean_kernel

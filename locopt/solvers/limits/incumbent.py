@@ -12,6 +12,8 @@ from locopt.solvers.limits.serve import serve
 from locopt.solvers.limits.task import Allocation, Task
 from locopt.solvers.run import PROOF_GAP, Run
 
+_CELLS_AT_A_TIME = 50_000
+
 
 class Incumbent:
     def __init__(self, task: Task, tables: Tables, run: Run) -> None:
@@ -24,7 +26,8 @@ class Incumbent:
         dearest = task.fixed.sum() + task.cost.max(axis=1, where=np.isfinite(task.cost), initial=0.0).sum()
         self._beyond_any_plan = 2 * float(dearest) or 1.0
         indivisible = task.single_source or not task.cost.any(where=np.isfinite(task.cost))
-        self._whole_costs = indivisible and _whole(task.fixed) and all(map(_whole, task.cost))
+        blocks = np.array_split(task.cost, 1 + task.cost.size // _CELLS_AT_A_TIME)
+        self._whole_costs = indivisible and _whole(task.fixed) and all(map(_whole, blocks))
 
     @property
     def cutoff(self) -> float:

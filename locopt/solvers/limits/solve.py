@@ -15,6 +15,7 @@ from locopt.solvers.limits.task import Allocation, Task
 from locopt.solvers.limits.tree import Tree
 from locopt.solvers.mip.highs import Outcome, solve_program
 from locopt.solvers.run import Run
+from locopt.solvers.transport import Transport, greedy_flows
 
 # Up to these many trips HiGHS proves a plan sooner than the tree, which seldom proves a single sourcing.
 _MOST_TRIPS = 4_000
@@ -39,10 +40,25 @@ def choose_within_limits(
     if least > most or overloaded or task.cost.min(axis=1).max() == math.inf:
         return None, math.inf
     if (tables := tabulate(task, run)) is None:
-        return None, floor
+        return _in_haste(task, starts), floor
     best = Incumbent(task, tables, run)
     bound = _search(best, starts, floor)
-    return best.allocation, best.certified(bound)
+    bound = best.certified(bound)
+    return best.allocation or (_in_haste(task, starts) if bound < math.inf else None), bound
+
+
+def _in_haste(task: Task, starts: Sequence[Ints]) -> Allocation | None:
+    """An allocation from one pass over the markets, if that happens to keep to every limit."""
+    least, most = task.counts
+    sites = next((start for start in starts if task.capacity[start].sum() >= task.total), None)
+    sites = _roomiest(task, min(most, max(1, least) + 1)) if sites is None else sites
+    # Dividing a row by its demand would not change its order, so the costs serve as they are.
+    problem = Transport.of(task.cost.take(sites, axis=1), task.demand, task.capacity[sites])
+    if (flows := greedy_flows(problem, np.zeros(len(sites)), split=not task.single_source)) is None:
+        return None
+    share = flows.volume / task.demand[flows.market]
+    found = Allocation(sites, flows.market, sites[flows.storage], share, cheapest=False)
+    return found if task.objective(found) < math.inf else None
 
 
 def _search(best: Incumbent, starts: Sequence[Ints], floor: float) -> float:

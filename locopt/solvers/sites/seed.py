@@ -16,7 +16,7 @@ from locopt.solvers.sites.task import Task
 
 _GROWTH = 0.5
 _EFFORT_OF_A_ROUND = 50_000  # in distances measured, however small the problem
-_MARKETS_WORTH_A_SEARCH = 64
+_MARKETS_WORTH_A_SEARCH = 16
 _SAMPLE_CELLS = 8_000_000
 _LEAST_SAMPLED_MARKETS_A_SITE = 20
 
@@ -95,10 +95,13 @@ def _draw_markets(paying: Floats, count: int, rng: np.random.Generator) -> Ints:
 def _sites_near(task: Task, markets: Ints, is_open: Bools) -> Ints:
     """The best closed site for each of these markets, if it bore an average share of the fixed cost.
 
-    For very many markets it is the nearest, whatever its fixed cost.
+    For many markets in a large table it is the nearest, whatever its fixed cost.
     """
     closed = np.flatnonzero(~is_open)
     if task.costs.searchable and len(markets) > _MARKETS_WORTH_A_SEARCH:
+        near = np.unique(task.costs.cheapest(np.arange(len(is_open)), markets=markets)[0])
+        if len(near := near[~is_open[near]]) > len(markets) // 4:  # which spares a search among the closed
+            return near
         return np.unique(task.costs.cheapest(closed, markets=markets)[0])
     share = task.fixed[closed] * (is_open.sum() + 1) / task.costs.shape[0]
     best = [(block + share).argmin(axis=1) for _, block in task.costs.blocks(closed, markets)]

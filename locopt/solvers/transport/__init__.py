@@ -1,6 +1,7 @@
 """The transport problem with many markets and few storages, solved exactly and confirmed by its duals."""
 
 from locopt.solvers.transport.duals import central_prices, lower_bound
+from locopt.solvers.transport.greedy import greedy_flows
 from locopt.solvers.transport.problem import Flows, InfeasibleError, Transport
 from locopt.solvers.transport.solve import transport
 
@@ -9,6 +10,7 @@ __all__ = [
     "InfeasibleError",
     "Transport",
     "central_prices",
+    "greedy_flows",
     "lower_bound",
     "transport",
 ]

@@ -11,17 +11,16 @@ from locopt.solvers.jit import inner, kernel
 from locopt.solvers.metric import chord2, row, unit_cost
 from locopt.solvers.nearest import cheapest
 from locopt.solvers.run import Run
-from locopt.solvers.transport import Flows, Transport, transport
+from locopt.solvers.transport import Flows, Transport, greedy_flows, transport
 from locopt.solvers.weber.ground import Ground
 from locopt.solvers.weber.place import FEW_MARKETS, place_in_time, place_within
-from locopt.solvers.weber.single import exchange, unsplit
+from locopt.solvers.weber.single import QUICK_PAIRS, exchange, unsplit
 from locopt.solvers.weber.task import Layout, Task
 
 ROUGH = 1e-5
 """The tolerance while searching. It bounds the gradient, so the error in cost is about its square."""
 
-_MOST_IN_A_KERNEL = 200_000  # markets, where all ground is allowed
-_QUICK_PAIRS = 2_000_000  # of a market and a storage
+_WORK_A_CALL = 200_000  # markets served between two looks at the clock
 _HOPE = 6  # a trial is given up when this many more rounds like the last would not reach the goal
 
 
@@ -37,7 +36,7 @@ def alternate(
     """A local optimum from `sites`, which are the existing storages and then allowed places for the new.
 
     A similar settled layout `near` saves work. A trial that will not get below the cost `goal` may be
-    given up, and then comes back with an infinite cost. So does a huge one that runs out of time.
+    given up, and then comes back with an infinite cost. So may a huge one that runs out of time.
     """
     if not task.capacitated:
         return _without_capacities(task, sites.copy(), run, near, tolerance)
@@ -45,6 +44,8 @@ def alternate(
     if task.packing is None:
         return _with_capacities(task, sites.copy(), run, prices, goal, tolerance)
     split = _with_capacities(task, sites.copy(), run, prices, goal, 1e-3)
+    if not split.cheapest:  # and so whole already
+        return split
     owner = None if split.cost >= goal else unsplit(task, split.sites, split.flows, run)
     if owner is None and goal < math.inf:
         return split._replace(cost=math.inf)
@@ -57,7 +58,7 @@ def alternate_whole(task: Task, sites: Floats, flows: Flows, run: Run, tolerance
     sites, last = sites.copy(), math.inf
     while True:
         _move_storages(task, sites, flows, tolerance, run)
-        if len(task.markets) * len(sites) > _QUICK_PAIRS and run.expired():
+        if len(task.markets) * len(sites) > QUICK_PAIRS and run.expired():
             return Layout(sites, flows, float(task.flow_costs(sites, flows).sum()))
         costs = task.costs(sites)
         flows = flows._replace(storage=exchange(task, costs, flows, run))
@@ -73,10 +74,11 @@ def _with_capacities(
     last = Layout(sites, task.whole_flows(np.zeros(len(task.markets), np.int64)), math.inf)
     while True:
         costs = task.costs(sites)
+        problem = Transport.of(costs, task.demand, task.capacity)
         try:
-            flows = transport(Transport.of(costs, task.demand, task.capacity), prices, run)
+            flows = transport(problem, prices, run)
         except OutOfTimeError:
-            return last
+            return _hasty(task, problem, last, prices) if last.cost == goal == math.inf else last
         cost = float(costs[flows.market, flows.storage] @ flows.volume)
         if cost >= last.cost * (1 - tolerance) or len(task.existing) == len(sites) or run.expired():
             return Layout(sites, flows, cost)
@@ -86,6 +88,15 @@ def _with_capacities(
         _move_storages(task, sites, flows, tolerance, run)
         if run.expired():
             return last
+
+
+def _hasty(task: Task, problem: Transport, unserved: Layout, prices: Floats | None) -> Layout:
+    """These sites with any flows that fit, and whole ones if that is asked for and they can be found."""
+    prices = np.zeros(len(task.capacity)) if prices is None else prices
+    if (flows := greedy_flows(problem, prices, split=task.packing is None)) is None:
+        return unserved
+    cost = float(problem.costs[flows.market, flows.storage] @ flows.volume)
+    return Layout(unserved.sites, flows, cost, cheapest=False)
 
 
 def _move_storages(task: Task, sites: Floats, flows: Flows, tolerance: float, run: Run) -> None:
@@ -123,9 +134,9 @@ def _without_capacities(task: Task, sites: Floats, run: Run, near: Layout | None
     else:
         owner, moved = near.flows.storage.copy(), (sites != near.sites).any(axis=1)
     ground, kept, last = task.ground, len(task.existing), math.inf
-    rounds = 1 + (200_000 if ground.outline is None else 50_000) // (n + p * p // 50)
-    if n > (_MOST_IN_A_KERNEL if ground.outline is None else FEW_MARKETS):
-        return _in_steps(task, sites, owner, moved, run, tolerance)
+    rounds = 1 + (_WORK_A_CALL if ground.outline is None else _WORK_A_CALL // 4) // (n + p * p // 50)
+    if rounds == 1 or (ground.outline is not None and n > FEW_MARKETS):
+        return _in_steps(task, sites, owner, moved & (near is not None), moved, run, tolerance)
     while True:
         cost, settled = _rounds(
             task.markets, owner, sites, kept, moved, ground, ground.outline, tolerance, rounds
@@ -135,9 +146,14 @@ def _without_capacities(task: Task, sites: Floats, run: Run, near: Layout | None
         last = cost
 
 
-def _in_steps(task: Task, sites: Floats, owner: Ints, stale: Bools, run: Run, tolerance: float) -> Layout:
-    """`_rounds` for so many markets that one round needs a clock."""
-    changed, last = stale.copy(), math.inf
+def _in_steps(
+    task: Task, sites: Floats, owner: Ints, stale: Bools, changed: Bools, run: Run, tolerance: float
+) -> Layout:
+    """`_rounds` for so many markets that one round needs a clock.
+
+    The `stale` storages have moved since the markets chose, and the `changed` ones are to be placed anew.
+    """
+    last = math.inf
     cost = _reallocate(task.markets, owner, sites, stale, changed, task.ground)[0]
     while cost < last * (1 - tolerance) and not run.expired():
         changed[: len(task.existing)] = False

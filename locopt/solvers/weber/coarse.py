@@ -5,17 +5,23 @@ from dataclasses import replace
 import numpy as np
 
 from locopt.arrays import Floats, Ints
+from locopt.solvers.budget import Grace
 from locopt.solvers.jit import kernel
+from locopt.solvers.run import Run
 from locopt.solvers.weber.task import Task
 
+_EFFORT_OF_A_MARKET = 30  # in one round, in distances measured
 
-def coarsened(task: Task, size: int) -> Task:
+
+def coarsened(task: Task, size: int, run: Run) -> Task:
     """At most `size` markets, each at the centre of gravity of those that it stands for. They may be split.
 
     The groups that spread most, by demand × distance from their centre, are halved along their widest axis.
+    If time runs out, they are fewer.
     """
     group, count = np.zeros(len(task.markets), np.int64), 1
     centres, axis, halves = task.markets[:1].copy(), np.zeros(1, np.int64), np.full(1, -1)
+    grace = Grace(run)
     while True:
         origins = np.vstack([centres, centres[halves >= 0]])
         sums = np.zeros((count, 7))
@@ -26,7 +32,7 @@ def coarsened(task: Task, size: int) -> Task:
         error = sums[:, 0] * np.sqrt(np.maximum(spread.sum(axis=1), 0.0))
         worst = np.argsort(-error)[: size - count]
         worst = np.sort(worst[error[worst] > 0.6 * error.mean()])
-        if len(worst) == 0:
+        if len(worst) == 0 or (count >= size // 16 and not grace.allows(_EFFORT_OF_A_MARKET * len(group))):
             break
         axis, halves = spread.argmax(axis=1), np.full(count, -1)
         halves[worst] = count + np.arange(len(worst))

@@ -14,8 +14,11 @@ from locopt.solvers.mip.highs import solve_program
 from locopt.solvers.mip.program import Program
 from locopt.solvers.rounding import load_tolerance, sum_error
 from locopt.solvers.run import Run
-from locopt.solvers.transport import Flows, Transport, lower_bound, transport
+from locopt.solvers.transport import Flows, Transport, greedy_flows, lower_bound, transport
 from locopt.solvers.weber.task import Layout, Task
+
+QUICK_PAIRS = 2_000_000
+"""A pass over no more pairs of a market and a storage is made even when time is up."""
 
 _MOST_FITS = 6
 _MOST_PAIRS = 3_000  # of a market and a storage, in a program that HiGHS branches over in a moment
@@ -46,14 +49,24 @@ def pack(demand: Floats, capacity: Floats, run: Run) -> tuple[Ints | None, bool]
 
 def unsplit(task: Task, sites: Floats, flows: Flows, run: Run) -> Ints | None:
     """A storage for each market, close to these split flows; None if no way to fit them was found."""
-    costs, largest_last = task.costs(sites), np.argsort(flows.volume, kind="stable")
+    costs = task.costs(sites)
+    if costs.size > QUICK_PAIRS and run.expired():
+        return _greedily(task, costs, flows.prices)
+    largest_last = np.argsort(flows.volume, kind="stable")
     owner = np.empty(len(costs), np.int64)
     owner[flows.market[largest_last]] = flows.storage[largest_last]
     typical = float(costs[flows.market, flows.storage].mean()) or float(costs.mean()) or 1.0
     fines = flows.prices + 0.05 * typical
     room = _room(task.demand, task.capacity)
     fits = _repair(costs, task.demand, room, owner, _contested(costs, flows.prices), fines, run)
+    if not fits and costs.size > QUICK_PAIRS and run.expired():
+        return _greedily(task, costs, flows.prices)
     return owner if fits else None
+
+
+def _greedily(task: Task, costs: Floats, prices: Floats) -> Ints | None:
+    flows = greedy_flows(Transport.of(costs, task.demand, task.capacity), prices, split=False)
+    return flows and flows.storage
 
 
 def exchange(task: Task, costs: Floats, flows: Flows, run: Run) -> Ints:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from locopt.solvers.run import Progress, Run
-from locopt.solvers.transport import Transport, lower_bound
+from locopt.solvers.transport import Transport, greedy_flows, lower_bound
 from locopt.solvers.weber.alternate import alternate, alternate_whole
 from locopt.solvers.weber.best import Best
 from locopt.solvers.weber.bound import MOST_MARKETS, branch, can_bound, raise_bound
@@ -74,6 +74,7 @@ def warm_up() -> None:
             place_storages(
                 Task(markets[:count], np.full(2, capacity), make_ground(edges, sphere=False)), Run()
             )
+    greedy_flows(Transport.of(corners, np.ones(3), np.full(2, 2.0)), np.zeros(2), split=True)
     many = np.column_stack(
         [random.random((2 * FEW_MARKETS + 2, 2)), np.tile([0.0, 1.0], (2 * FEW_MARKETS + 2, 1))]
     )
@@ -84,6 +85,8 @@ def warm_up() -> None:
 def _serve_only(task: Task, run: Run) -> Outcome:
     """No storage is new, or none of the new ones can hold anything."""
     layout = Moves(task, np.random.default_rng(run.seed), run).start()
+    if not layout.cheapest:
+        return Outcome(layout, None)
     if task.packing is not None:
         return Outcome(*assign_exactly(task, layout, run))
     if not task.capacitated:
@@ -125,8 +128,8 @@ def _close_in(moves: Moves, best: Best) -> None:
 
 def _search_merged(task: Task, size: int, run: Run, unit: float) -> Outcome:
     """Search among merged markets, and settle each marked gain on the true ones. No bound carries over."""
-    levels = [coarsened(task, 12 * size), task] if len(task.markets) > 30 * size else [task]
-    moves = Moves(coarsened(levels[0], size), np.random.default_rng(run.seed), run)
+    levels = [coarsened(task, 12 * size, run), task] if len(task.markets) > 30 * size else [task]
+    moves = Moves(coarsened(levels[0], size, run), np.random.default_rng(run.seed), run)
     shown, started = moves.start(), run.elapsed()
     best = Best(_refined(shown, levels, run, 1e-2), run, unit)
     best.begin("Searching")

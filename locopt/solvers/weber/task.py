@@ -87,9 +87,14 @@ class Task:
         least: Floats = self.costs(sites).min(axis=1, initial=np.inf)
         return least
 
-    def flow_costs(self, sites: Floats, flows: Flows) -> Floats:
+    def trips(self, sites: Floats, flows: Flows) -> Floats:
+        """The length of each flow."""
         ends = self.points.take(flows.market, axis=0), sites.take(flows.storage, axis=0)
-        return flows.volume * paired_costs(*ends, self.ground.sphere, self.ground.squared)
+        return paired_costs(*ends, self.ground.sphere)
+
+    def flow_costs(self, sites: Floats, flows: Flows) -> Floats:
+        trips = self.trips(sites, flows)
+        return flows.volume * (trips * trips if self.ground.squared else trips)
 
     def whole_flows(self, owner: Ints, prices: Floats | None = None) -> Flows:
         """The flows in which each market has one storage."""
@@ -103,3 +108,5 @@ class Layout(NamedTuple):
     sites: Floats
     flows: Flows
     cost: float
+    cheapest: bool = True
+    """False if time ran out before flows that may be split were the cheapest for these sites."""

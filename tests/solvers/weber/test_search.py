@@ -48,7 +48,7 @@ def test_a_walk_by_districts_spreads_storages_that_all_start_in_one_town(others)
 
 def test_merging_keeps_the_total_demand_and_its_centre():
     task = task_of(scattered(5000))
-    merged = coarsened(task, 200)
+    merged = coarsened(task, 200, Run())
     assert len(merged.markets) == 200
     assert merged.demand.sum() == pytest.approx(task.demand.sum())
     assert merged.demand @ merged.points == pytest.approx(task.demand @ task.points)
