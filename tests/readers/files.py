@@ -52,8 +52,11 @@ def layer():
 
 
 def save(frame, path):
-    """Left to itself, GeoPandas would write a folder of shapefiles for ".kml"."""
-    frame.to_file(path, driver="KML" if path.suffix == ".kml" else None)
+    """Left to itself, GeoPandas would write a folder of shapefiles for ".kml".
+
+    GDAL's other driver, KML, puts values under the wrong names in version 3.11.
+    """
+    frame.to_file(path, driver="LIBKML" if path.suffix == ".kml" else None)
 
 
 def zipped(members):
