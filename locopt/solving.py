@@ -21,6 +21,8 @@ from locopt.tables import SITE_AMOUNTS
 
 DEFAULT_TIME_LIMIT = 60.0
 
+_SECONDS_A_MARKET, _MARKETS_IN_A_MOMENT = 1e-6, 300_000
+
 _OPTIONAL_INPUTS = {
     "candidates": "candidates (--candidates)",
     "existing": "existing storages (--existing)",
@@ -50,14 +52,20 @@ def solve(
     refuse_unused_inputs(problem, model)
     _refuse_limits(time_limit, seed)
     opened = start.storages["candidate"].tolist() if start and "candidate" in start.storages else None
-    run = Run(
-        math.inf if time_limit is None else time_limit, seed, stop or threading.Event(), progress, opened
-    )
+    run = Run(_time_to_search(problem, time_limit), seed, stop or threading.Event(), progress, opened)
     run.report("Starting")
     solution = _search(problem, model, run)
     plan = assemble(problem, model, solution, run)
     check(plan, solution.cells, cheapest_flows=solution.cheapest_flows)
     return plan
+
+
+def _time_to_search(problem: Problem, time_limit: float | None) -> float:
+    """The limit, less the time to write out and recheck a plan for very many markets, up to half of it."""
+    if time_limit is None:
+        return math.inf
+    finishing = _SECONDS_A_MARKET * max(0, len(problem.markets) - _MARKETS_IN_A_MOMENT)
+    return time_limit - min(finishing, time_limit / 2)
 
 
 def _search(problem: Problem, model: Model, run: Run) -> Solution:

@@ -17,7 +17,7 @@ from locopt.solvers.run import Run
 from locopt.solvers.stages.bound import lower_bound
 from locopt.solvers.stages.search import serve
 from locopt.solvers.stages.task import Task, make_task
-from locopt.solvers.transport import Transport, transport
+from locopt.solvers.transport import Transport, greedy_flows, transport
 
 _DUST = 1e-11  # a smaller share of a cell or of a depot's load is rounding
 _OVERTIME = 1.0  # seconds for the exact flows once the run has ended
@@ -93,7 +93,7 @@ class Supply:
         try:
             flows = serve(self.task, sites[used], overtime(run, _OVERTIME * (1 - len(volume) / _MANY_CELLS)))
         except OutOfTimeError:
-            solution = self._by_prices(depots, used, self._prices(sites, guess))
+            solution = self._by_prices(depots, used, self._prices(sites, guess), run)
             if len(guess) > 1:  # one plant's potential changes no zone
                 solution = replace(solution, cheapest_flows=False, warnings=[_HURRIED])
             return replace(solution, bound=self.bound(sites[used], guess)) if bounded else solution
@@ -116,18 +116,25 @@ class Supply:
 
     def nearest_of(self, depots: pd.DataFrame, used: Ints) -> Solution:
         """Each cell to the nearest of the `used` depots, and then the cheapest trunk for those loads."""
-        return self._by_prices(depots, used, np.zeros(len(depots)))
+        return self._by_prices(depots, used, np.zeros(len(depots)), Run())
 
     def _prices(self, sites: Floats, potentials: Floats) -> Floats:
         prices: Floats = (self.task.rate * self._hauls(sites) + potentials).min(axis=1)
         return prices
 
-    def _by_prices(self, depots: pd.DataFrame, used: Ints, prices: Floats) -> Solution:
+    def _by_prices(self, depots: pd.DataFrame, used: Ints, prices: Floats, run: Run) -> Solution:
+        """Each cell by distance plus price, and the cheapest trunk that there is time to find."""
         sites, volume = self.points(depots), self.cells["volume"].to_numpy()
         cell = np.flatnonzero(volume > 0)
-        depot = used[cheapest(self._cell_points[cell], sites[used], prices[used], self.task.sphere)]
+        depot = used[
+            cheapest(self._cell_points.take(cell, axis=0), sites[used], prices[used], self.task.sphere)
+        ]
         loads = _sums(depot, volume[cell], len(sites))
-        flows = transport(Transport.of(self._hauls(sites), loads, self.task.plants[:, 3] * loads.sum()))
+        hauls = Transport.of(self._hauls(sites), loads, self.task.plants[:, 3] * loads.sum())
+        try:
+            flows = transport(hauls, run=run)
+        except OutOfTimeError:
+            flows = greedy_flows(hauls, np.zeros(len(hauls.capacity)), split=True) or transport(hauls)
         trunk = np.zeros((len(sites), len(self.task.plants)))
         trunk[flows.market, flows.storage] = flows.volume
         return self._solution(depots, prices, cell, depot, volume[cell], trunk)

@@ -20,7 +20,8 @@ def embed(xy: Floats, sphere: bool) -> Floats:
     if not sphere:
         return np.ascontiguousarray(np.column_stack([xy, np.zeros(len(xy))]))
     lon, lat = np.radians(xy).T
-    return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    across = np.cos(lat)
+    return np.column_stack([across * np.cos(lon), across * np.sin(lon), np.sin(lat)])
 
 
 def flatten(points: Floats, sphere: bool) -> Floats:
@@ -94,9 +95,16 @@ def cost_table(points: Floats, sites: Floats, sphere: bool, squared: bool = Fals
 def paired_costs(a: Floats, b: Floats, sphere: bool, squared: bool = False) -> Floats:
     """The distance, or its square, from each row of `a` to the same row of `b`."""
     apart = a - b
-    d: Floats = np.linalg.norm(apart, axis=-1)
+    d = _norms(apart)
     if (tiny := d < math.sqrt(UNDERFLOW)).any():
         d = np.where(tiny, np.hypot.reduce(apart, axis=-1), d)
     if sphere:
-        d = 2 * np.arctan2(d, np.linalg.norm(a + b, axis=-1))
+        d = 2 * np.arctan2(d, _norms(a + b))
     return d * d if squared else d
+
+
+def _norms(vectors: Floats) -> Floats:
+    """As `np.linalg.norm` along the last axis, which is slow over so short a one."""
+    x, y, z = np.moveaxis(vectors, -1, 0)
+    norms: Floats = np.sqrt(x * x + y * y + z * z)
+    return norms

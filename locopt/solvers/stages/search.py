@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from locopt.arrays import Floats
-from locopt.solvers.budget import OutOfTimeError
+from locopt.solvers.budget import Grace, OutOfTimeError
 from locopt.solvers.metric import cost_table
 from locopt.solvers.run import Run
 from locopt.solvers.stages.allocate import LIGHT_EFFORT, Allocation, allocate_in_time, effort
@@ -17,6 +17,7 @@ from locopt.solvers.stages.task import Task, levels
 from locopt.solvers.weber.ground import Ground
 
 _CELLS_A_DEPOT = 100  # on the coarsest grid
+_EFFORT_OF_A_DRAW = 20  # for each cell, in distances measured
 _STARTS = 8
 _MOVES_A_DEPOT = 6  # after each start
 _FINALISTS = 8
@@ -59,7 +60,7 @@ class Search:
         potentials, lowest = np.zeros(len(task.plants)), math.inf
         for _ in range(max(1, min(_STARTS, trials // moves))):
             best = self._descend(
-                task, Layout(math.inf, _filled(task, self.pinned, self.p, random), potentials)
+                task, Layout(math.inf, _filled(task, self.pinned, self.p, random, self.run), potentials)
             )
             found.append(best)
             for _ in range(moves):
@@ -70,7 +71,9 @@ class Search:
                 if self.run.expired():
                     return found
                 others = np.delete(best.sites, self._dispensable(task, best, random), axis=0)
-                found.append(self._descend(task, best._replace(sites=_filled(task, others, self.p, random))))
+                found.append(
+                    self._descend(task, best._replace(sites=_filled(task, others, self.p, random, self.run)))
+                )
                 best = min(best, found[-1], key=lambda layout: layout.cost)
         return found
 
@@ -97,13 +100,16 @@ class Search:
         return layout if self.run.expired() else self._descend(task, layout, tolerance)
 
 
-def _filled(task: Task, sites: Floats, p: int, random: np.random.Generator) -> Floats:
+def _filled(task: Task, sites: Floats, p: int, random: np.random.Generator, run: Run) -> Floats:
     """More sites, up to p: cells and plants, drawn in proportion to their volume × distance from any site."""
     places = np.vstack([task.cells, task.plants * [1.0, 1.0, 1.0, min(task.rate, 1.0)]])
     points = np.ascontiguousarray(places[:, :3])
     trips = cost_table(points, sites, task.sphere).min(axis=1, initial=math.pi if task.sphere else 1e100)
+    grace = Grace(run)
     while len(sites) < p:
         odds = np.cumsum(places[:, 3] * trips)
+        if not grace.allows(_EFFORT_OF_A_DRAW * len(points)):  # the rest are drawn by the same odds
+            return np.vstack([sites, points[np.searchsorted(odds, random.random(p - len(sites)) * odds[-1])]])
         drawn = points[np.searchsorted(odds, random.random() * odds[-1])][None]
         sites = np.vstack([sites, drawn])
         trips = np.minimum(trips, cost_table(points, drawn, task.sphere)[:, 0])

@@ -50,15 +50,17 @@ def _coarser(task: Task, wanted: float) -> Task:
     width = extent / math.sqrt(wanted)
     for _ in range(8):
         boxes = (offsets / max(width, extent / 2**20)).astype(np.int64)
-        kept, box = np.unique(boxes[:, 0] << 42 | boxes[:, 1] << 21 | boxes[:, 2], return_inverse=True)
-        if 0.8 < len(kept) / wanted < 1.25:
+        keys = boxes[:, 0] << 42 | boxes[:, 1] << 21 | boxes[:, 2]
+        count = 1 + np.count_nonzero(np.diff(np.sort(keys)))
+        if 0.8 < count / wanted < 1.25:
             break
-        width *= math.sqrt(len(kept) / wanted)
+        width *= math.sqrt(count / wanted)
+    box = np.unique(keys, return_inverse=True)[1]
     merged = np.bincount(box, supply)
     centres = np.column_stack([np.bincount(box, supply * axis) / merged for axis in points.T])
     if task.sphere:
         centres /= np.linalg.norm(centres, axis=1, keepdims=True)
-    return task._replace(cells=np.column_stack([centres, merged]), spacing=extent / math.sqrt(len(kept)))
+    return task._replace(cells=np.column_stack([centres, merged]), spacing=extent / math.sqrt(count))
 
 
 def _extent(rows: Floats) -> float:

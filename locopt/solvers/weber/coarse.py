@@ -17,12 +17,14 @@ def coarsened(task: Task, size: int, run: Run) -> Task:
     """At most `size` markets, each at the centre of gravity of those that it stands for. They may be split.
 
     The groups that spread most, by demand × distance from their centre, are halved along their widest axis.
-    If time runs out, they are fewer.
+    If time runs out, a sample stands in for them.
     """
     group, count = np.zeros(len(task.markets), np.int64), 1
     centres, axis, halves = task.markets[:1].copy(), np.zeros(1, np.int64), np.full(1, -1)
     grace = Grace(run)
     while True:
+        if not grace.allows(_EFFORT_OF_A_MARKET * len(group)):
+            return _sampled(task, size)
         origins = np.vstack([centres, centres[halves >= 0]])
         sums = np.zeros((count, 7))
         _regroup(task.markets, group, origins, axis, halves, sums)
@@ -32,7 +34,7 @@ def coarsened(task: Task, size: int, run: Run) -> Task:
         error = sums[:, 0] * np.sqrt(np.maximum(spread.sum(axis=1), 0.0))
         worst = np.argsort(-error)[: size - count]
         worst = np.sort(worst[error[worst] > 0.6 * error.mean()])
-        if len(worst) == 0 or (count >= size // 16 and not grace.allows(_EFFORT_OF_A_MARKET * len(group))):
+        if len(worst) == 0:
             break
         axis, halves = spread.argmax(axis=1), np.full(count, -1)
         halves[worst] = count + np.arange(len(worst))
@@ -41,6 +43,14 @@ def coarsened(task: Task, size: int, run: Run) -> Task:
     if task.ground.sphere:
         markets[:, :3] /= np.linalg.norm(markets[:, :3], axis=1, keepdims=True)
     return replace(task, markets=markets, packing=None)
+
+
+def _sampled(task: Task, size: int) -> Task:
+    """Markets at even steps of the running demand, each with the demand of its steps."""
+    totals = np.cumsum(task.demand)
+    step = totals[-1] / size
+    drawn, steps = np.unique(totals[:-1].searchsorted((np.arange(size) + 0.5) * step), return_counts=True)
+    return replace(task, markets=np.column_stack([task.markets[drawn, :3], steps * step]), packing=None)
 
 
 @kernel
