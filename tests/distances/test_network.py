@@ -12,6 +12,7 @@ from locopt import Choices, InputError, NoPlanError, Problem
 from locopt.check.trips import measured_again
 from locopt.distances.network import Network, outline
 from locopt.distances.network.paths import Graph
+from locopt.distances.network.snap import Snapper
 from locopt.readers.network import read_network
 from locopt.solvers.run import Run
 from tests.distances.towns import STEP, STEP_KM, km, osm, places, random_town, trip, usable_part
@@ -192,6 +193,28 @@ def test_the_table_reports_progress_and_obeys_a_stop():
     expected = read_network(extract).table(table, table, True, Run(progress=lambda p: stages.append(p.stage)))
     assert "Finding routes: 1 of 30" in stages
     np.testing.assert_allclose(network.table(table, table, True, Run()), expected)
+
+
+def test_very_many_places_are_joined_to_the_network_once_and_can_be_stopped(monkeypatch):
+    network, table, joined, nearest = (
+        read_network(random_town(0)[0]),
+        scattered(1, 40_000),
+        [],
+        Snapper._nearest,
+    )
+    monkeypatch.setattr(
+        Snapper, "_nearest", lambda self, spots: joined.append(len(spots)) or nearest(self, spots)
+    )
+    stopped = Run()
+    stopped.stop.set()
+    with pytest.raises(NoPlanError, match="stopped with 0%"):
+        network.table(table, table[:2], True, stopped)
+    assert sum(joined) <= len(table) / 2
+    joined.clear()
+    network.table(table, table[:2], True, Run())
+    remembered = network.snap(table[::-100])
+    assert sum(joined) == len(table)
+    np.testing.assert_array_equal(remembered, read_network(random_town(0)[0]).snap(table[::-100]))
 
 
 def test_planar_markets_are_refused_on_an_extract():

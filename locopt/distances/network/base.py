@@ -16,6 +16,7 @@ from locopt.distances.base import Distances
 from locopt.distances.network.paths import Graph, Nodes, in_parallel
 from locopt.distances.stored import Arrays
 from locopt.errors import UndecidedError
+from locopt.solvers.budget import OutOfTimeError
 from locopt.solvers.run import Run
 
 T = TypeVar("T")
@@ -75,7 +76,8 @@ class Network(Distances):
         """What tells each place from others, as far as trips go. Refuses places that cannot be attached."""
 
     @abstractmethod
-    def _attach(self, places: pd.DataFrame) -> Attached: ...
+    def _attach(self, places: pd.DataFrame, run: Run) -> Attached:
+        """May raise `OutOfTimeError`."""
 
     def __repr__(self) -> str:
         return f"<{self}>"
@@ -105,7 +107,7 @@ class Network(Distances):
         memory = self._memory
         lengths = np.full(len(markets), np.nan) if memory is None else memory.recall(*keys, paired=True)
         if np.isnan(lengths).any():
-            attached = self._attach(_stacked(markets, sites))
+            attached = self._attach(_stacked(markets, sites), Run())
             for rows, found in _from_each_site(attached, attached.graph.lengths):
                 lengths[rows] = found + attached.approach[rows] + attached.approach[rows + len(markets)]
         lengths[keys[0] == keys[1]] = 0.0
@@ -117,7 +119,7 @@ class Network(Distances):
         places, count = _stacked(markets, sites), len(markets)
         if places["x"].isna().any():
             return None
-        attached, lines = self._attach(places), [np.empty((0, 2))] * count
+        attached, lines = self._attach(places, Run()), [np.empty((0, 2))] * count
         for rows, paths in _from_each_site(attached, attached.graph.paths):
             for row, arcs in zip(rows, paths, strict=True):
                 if arcs is not None:
@@ -135,7 +137,10 @@ class Network(Distances):
     def _fill(self, table: Floats, markets: pd.DataFrame, sites: pd.DataFrame, run: Run) -> None:
         """Fill in the NaNs, searching out from the sites or back from the markets, whichever are fewer."""
         run.report("Joining the places to the network")
-        attached, is_open = self._attach(_stacked(markets, sites)), np.isnan(table)
+        try:
+            attached, is_open = self._attach(_stacked(markets, sites), run), np.isnan(table)
+        except OutOfTimeError:
+            raise _cut_short(run, 0.0) from None
         graph, ends, starts = attached.graph, np.arange(len(markets)), len(markets) + np.arange(len(sites))
         if is_open.any(axis=1).sum() < is_open.any(axis=0).sum():
             graph, table, is_open, ends, starts = graph.reversed(), table.T, is_open.T, starts, ends

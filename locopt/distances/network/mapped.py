@@ -19,6 +19,7 @@ from locopt.distances.stored import Arrays, packed, require, stored, unpacked
 from locopt.distances.straight import KM_PER_MILE
 from locopt.errors import InputError
 from locopt.geometry.sphere import central_longitude, unwrap
+from locopt.solvers.run import Run
 from locopt.wording import figure
 
 UNITS = {
@@ -65,9 +66,9 @@ class MappedNetwork(Network):
         """Units in one of `costs`."""
         return UNITS[self.measure][self.unit] if self.geographic or self.measure == "time" else 1.0
 
-    def snap(self, places: pd.DataFrame) -> tuple[Floats, Floats]:
+    def snap(self, places: pd.DataFrame, run: Run | None = None) -> tuple[Floats, Floats]:
         """Each place's position on the lines, and its straight distance from there."""
-        return self._snapper.snap(coordinates(places))
+        return self._snapper.snap(coordinates(places), run or Run())
 
     def remarks(self, places: pd.DataFrame, geographic: bool) -> dict[int, str]:
         self._keys(places, "place", geographic)
@@ -130,8 +131,8 @@ class MappedNetwork(Network):
             )
         return pd.Index(x + 1j * y)
 
-    def _attach(self, places: pd.DataFrame) -> Attached:
-        positions, gaps = self.snap(places)
+    def _attach(self, places: pd.DataFrame, run: Run) -> Attached:
+        positions, gaps = self.snap(places, run)
         nodes, pieces, ends, two_way = _cut(self.lines, positions)
         ahead, back = (at(costs, pieces[:, 1]) - at(costs, pieces[:, 0]) for costs in self.costs)
         ends, pieces = np.vstack([ends, ends[two_way, ::-1]]), np.vstack([pieces, pieces[two_way, ::-1]])

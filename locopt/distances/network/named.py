@@ -76,7 +76,7 @@ class NamedNetwork(Network):
     def _keys(self, places: pd.DataFrame, noun: str, geographic: bool) -> pd.Index:
         return pd.Index(positions_in(self.names, places, noun, "edge table"))
 
-    def _attach(self, places: pd.DataFrame) -> Attached:
+    def _attach(self, places: pd.DataFrame, run: Run) -> Attached:
         nodes, spots = positions_in(self.names, places, "place", "edge table"), coordinates(places)
         known = np.full((len(self.names), 2), np.nan)
         known[nodes] = spots

@@ -3,13 +3,17 @@
 from itertools import chain
 
 import numpy as np
+import pandas as pd
 
 from locopt.arrays import Floats, Ints
 from locopt.distances.network.lines import Lines
 from locopt.geometry.sphere import EARTH_RADIUS_KM
+from locopt.solvers.budget import Grace
+from locopt.solvers.run import Run
 
 _ON_THE_LINE_KM = 0.001
 _PLACES_AT_A_TIME = 5_000
+_EFFORT_OF_A_PLACE = 5_000  # in distances measured
 _ROUNDING = 1e-9
 
 
@@ -39,14 +43,23 @@ class Snapper:
         is_segment[lines.starts[1:] - 1] = False
         sealed, free = np.flatnonzero(is_segment & lines.sealed), np.flatnonzero(is_segment & ~lines.sealed)
         self._groups = [_Segments(lines.points, rows, geographic) for rows in (free, sealed) if len(rows)]
+        self._memory = pd.Index(np.zeros(0, np.complex128)), np.empty((2, 0))
+        """The last large set of places, with what was found. A plan's warnings and recheck ask again."""
 
-    def snap(self, points: Floats) -> tuple[Floats, Floats]:
-        """Each point's position on the lines, and its distance from there."""
-        distinct, row = np.unique(points, axis=0, return_inverse=True)
-        spots = in_space(distinct, self._geographic)
-        batches = np.split(spots, range(_PLACES_AT_A_TIME, len(spots), _PLACES_AT_A_TIME))
-        positions, gaps = np.hstack([self._nearest(batch) for batch in batches])
-        return positions[row], gaps[row]
+    def snap(self, points: Floats, run: Run) -> tuple[Floats, Floats]:
+        """Each point's position on the lines, and its distance from there. May raise `OutOfTimeError`."""
+        row, keys = pd.factorize(points[:, 0] + 1j * points[:, 1])
+        (known, before), found, grace = self._memory, np.empty((2, len(keys))), Grace(run)
+        place = known.get_indexer(pd.Index(keys))
+        found[:, place >= 0], new = before[:, place[place >= 0]], np.flatnonzero(place < 0)
+        for first in range(0, len(new), _PLACES_AT_A_TIME):
+            batch = new[first : first + _PLACES_AT_A_TIME]
+            grace.spend(_EFFORT_OF_A_PLACE * len(batch))
+            spots = in_space(np.column_stack([keys[batch].real, keys[batch].imag]), self._geographic)
+            found[:, batch] = self._nearest(spots)
+        if len(new) and len(keys) > len(known) // 2:
+            self._memory = pd.Index(keys), found
+        return found[0, row], found[1, row]
 
     def _nearest(self, spots: Floats) -> Floats:
         found = self._groups[0].nearest(spots)
