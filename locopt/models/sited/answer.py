@@ -67,7 +67,7 @@ def _flows(siting: Siting, answer: Answer, prices: Floats) -> pd.DataFrame:
         site, trips = siting.idle.cheapest(sites)
         parts.append((idle, _positions(siting, sites)[site], demand[idle], trips))
     else:
-        for rows, table in siting.idle.blocks(sites):
+        for rows, table in siting.idle.blocks_once(sites):
             storage = (table + prices).argmin(axis=1)
             parts.append((idle[rows], storage, demand[idle[rows]], table[np.arange(len(table)), storage]))
     columns = map(np.concatenate, zip(*parts, strict=True))

@@ -64,6 +64,10 @@ class Costs:
         """The columns of these sites, which are in order, a few rows at a time. Do not write to them."""
         if self._table is None and self.shape[0] * self.shape[1] <= _CELLS_KEPT:
             self._table = self._read(np.arange(self.shape[0]), np.arange(self.shape[1]))
+        return self.blocks_once(sites, markets)
+
+    def blocks_once(self, sites: Ints, markets: Ints | None = None) -> Iterator[tuple[slice, Floats]]:
+        """The same, for a caller that is not worth filling the table for."""
         count = self.shape[0] if markets is None else len(markets)
         height = max(1, _CELLS_AT_A_TIME // max(1, len(sites)))
         for first in range(0, count, height):
@@ -82,7 +86,7 @@ class Costs:
             return self._search(sites, rank, markets)
         count = self.shape[0] if markets is None else len(markets)
         site, cost = np.empty(count, np.int64), np.empty(count)
-        for rows, block in self.blocks(sites, markets):
+        for rows, block in self.blocks_once(sites, markets):
             column = np.argpartition(block, rank, axis=1)[:, rank] if rank else block.argmin(axis=1)
             site[rows], cost[rows] = sites[column], block[np.arange(len(block)), column]
         return site, cost
