@@ -11,3 +11,15 @@ def test_the_first_cases_have_no_fault(family):
     table, faults = campaign(seeds_of(0, 6 + round(4 * FAMILIES[family][1]), family), jobs=1)
     assert faults == {}
     assert table.loc["all", "proved"] > 0
+
+
+RARE = {
+    "a bound from HiGHS that its presolve raised": 22259,
+    "advice that only a load at the edge of the tolerance bears out": 25128,
+    "a storage a hair from its market": 31014,
+}
+
+
+@pytest.mark.parametrize("seed", RARE.values(), ids=RARE)
+def test_a_rare_case_has_no_fault(seed):
+    assert campaign([seed], jobs=1)[1] == {}

@@ -19,6 +19,7 @@ from locopt.models.sited.siting import Siting
 from locopt.solvers.budget import OutOfTimeError, within
 from locopt.solvers.cover.search import CoverSearch
 from locopt.solvers.cover.solve import ANY_ROUTE
+from locopt.solvers.limits.task import whole
 from locopt.solvers.run import PROOF_GAP, Run
 from locopt.solvers.transport import Transport, transport
 from locopt.wording import counted, figure, some_of, told_apart
@@ -69,11 +70,15 @@ def _briefly(siting: Siting, run: Run) -> Answer | None:
 
 
 def _sure_plan(siting: Siting, run: Run) -> Answer | None:
-    """Not one whose whole markets need over a quarter of the tolerance: another search might refuse that."""
-    answer = _briefly(siting, run)
-    if answer is None or answer.allocation is None or not siting.rules.single_source:
+    """Not one whose whole markets need over a quarter of the tolerance: another search might refuse that.
+
+    Split flows are fitted to the limits in the same way by every search.
+    """
+    if (answer := _briefly(siting, run)) is None or not siting.limited:
         return answer
-    return answer if siting.task().objective(answer.allocation, leeway=0.25) < np.inf else None
+    allocation = answer.allocation or whole(answer.sites, siting.distances.cheapest(answer.sites)[0])
+    is_split = len(allocation.market) > len(siting.markets)
+    return answer if is_split or siting.task().objective(allocation, leeway=0.25) < np.inf else None
 
 
 def _as_many_as(fewest: Answer | None) -> list[Remedy]:

@@ -87,8 +87,10 @@ def _trusted(program: Program, bound: float, scale: float) -> float:
 
     A node is dropped within `_TOLERANCE` of the cutoff, and each reduced cost may be wrong by a tenth of
     that, over a range of at most 1. Sums of costs up to `_DEAREST` add their rounding. The tolerance on the
-    rows admits more solutions, which can only lower a bound. A huge gain cannot be cut down as a huge cost
-    is, so with one there is only the bound that ignores the rows.
+    rows admits more solutions, which can only lower a bound. But presolve also closes a range that is
+    narrower than the tolerance, and may so cut off that share of a flow: ten such shares of the bound are
+    allowed for. A huge gain cannot be cut down as a huge cost is, so with one there is only the bound that
+    ignores the rows.
     """
     plain = float(np.minimum(program.cost * program.lower, program.cost * program.upper).sum())
     plain -= sum_error(len(program.cost)) * abs(plain)
@@ -96,7 +98,9 @@ def _trusted(program: Program, bound: float, scale: float) -> float:
         return plain
     largest = min(float(np.abs(program.cost).max()) * scale, _DEAREST)
     hidden = _TOLERANCE * (1 + len(program.cost) / 10) + 1e-13 * max(largest, _OBJECTIVE)
-    return max(plain, (bound - hidden) / scale) if bound > -math.inf else bound
+    if not math.isfinite(bound):
+        return bound
+    return max(plain, (bound - hidden - 10 * _TOLERANCE * abs(bound)) / scale)
 
 
 def _states(

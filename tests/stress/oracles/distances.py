@@ -23,10 +23,11 @@ def straight(case, a, b):
     if not case.geographic:
         return np.hypot(east, north) * case.detour
     # The haversines of the arc and of its supplement are each a sum of squares, so neither cancels.
-    half, both = np.radians(east) / 2, np.cos(np.radians(a[..., 1])) * np.cos(np.radians(b[..., 1]))
-    near = np.sin(np.radians(north) / 2) ** 2 + both * np.sin(half) ** 2
-    far = np.sin(np.radians(a[..., 1] + b[..., 1]) / 2) ** 2 + both * np.cos(half) ** 2
-    return 2 * np.arctan2(np.sqrt(near), np.sqrt(far)) * EARTH_RADIUS[case.unit] * case.detour
+    half = np.radians(east) / 2
+    both = np.sqrt(np.cos(np.radians(a[..., 1])) * np.cos(np.radians(b[..., 1])))
+    near = np.hypot(np.sin(np.radians(north) / 2), both * np.sin(half))
+    far = np.hypot(np.sin(np.radians(a[..., 1] + b[..., 1]) / 2), both * np.cos(half))
+    return 2 * np.arctan2(near, far) * EARTH_RADIUS[case.unit] * case.detour
 
 
 def trips(case, sites):
