@@ -26,6 +26,7 @@ from locopt import (
     solve,
 )
 from locopt.models.base import Model
+from locopt.readers.limits import ROWS
 
 _LIMITS, _STOPS = (1.0, 5.0), (0.2, 2.5)
 _WEST_SOUTH, _EAST_NORTH = (5, 45), (25, 55)
@@ -42,7 +43,7 @@ def run(data: Path) -> str:
             *(_overshoot(problem, model, limit=limit) for limit in _LIMITS),
             *(_overshoot(problem, model, stop_at=moment) for moment in _STOPS),
         )
-        for cases in (_candidates, _free)
+        for cases in (_candidates, _free, _largest)
         for name, problem, model in cases()
     ]
     header = "Case", *(f"Limit {limit:g} s" for limit in _LIMITS), *(f"Stop at {at:g} s" for at in _STOPS)
@@ -110,6 +111,14 @@ def _free() -> Iterator[Case]:
     )
     plants = _problem(_MILLION, plants=_places(5, 1))
     yield "`two-stage`, a million markets, 10 depots, 5 plants", plants, TwoStage(p=10, scale_intakes=True)
+
+
+def _largest() -> Iterator[Case]:
+    """As many markets as a file may hold, and a plan with a storage at nearly every market."""
+    most = _problem(ROWS.most)
+    yield f"`p-median`, {ROWS.most:,} markets, p = 20", most, PMedian(p=20)
+    yield f"`weber`, {ROWS.most:,} markets, p = 20", most, Weber(p=20)
+    yield "`set-cover`, a million markets, 0.1 km", _problem(_MILLION), SetCover(radius=0.1)
 
 
 @cache

@@ -75,11 +75,13 @@ def warm_up() -> None:
                 Task(markets[:count], np.full(2, capacity), make_ground(edges, sphere=False)), Run()
             )
     greedy_flows(Transport.of(corners, np.ones(3), np.full(2, 2.0)), np.zeros(2), split=True)
-    many = np.column_stack(
-        [random.random((2 * FEW_MARKETS + 2, 2)), np.tile([0.0, 1.0], (2 * FEW_MARKETS + 2, 1))]
-    )
+    count = 3 * FEW_MARKETS
+    many = np.column_stack([random.random((count, 2)), np.zeros(count), np.ones(count)])
     ground = make_ground(np.hstack([corners, np.roll(corners, 1, axis=0)]), sphere=False)
-    alternate(Task(many, np.full(2, np.inf), ground), np.array([[0.1, 0.1, 0.0], [0.4, 0.4, 0.0]]), Run())
+    for capacity in (np.inf, 0.51 * count):
+        task = Task(many, np.full(2, capacity), ground)
+        alternate(task, np.array([[0.1, 0.1, 0.0], [0.4, 0.4, 0.0]]), Run())
+    coarsened(task, 10, Run())
 
 
 def _serve_only(task: Task, run: Run) -> Outcome:
