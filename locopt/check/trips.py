@@ -134,7 +134,8 @@ class _Plane(Ruler):
             return super().least(market, prices, power)
         from scipy.spatial import KDTree
 
-        nearest = KDTree(self._starts.T).query(self._ends.take(market, axis=1).T)[1]
+        tree = KDTree(self._starts.T, balanced_tree=False, compact_nodes=False)  # the quickest to build
+        nearest = tree.query(self._ends.take(market, axis=1).T)[1]
         return self.pairs(market, nearest) ** power
 
 

@@ -17,6 +17,7 @@ from locopt.solvers.sites.task import Task
 _GROWTH = 0.5
 _EFFORT_OF_A_ROUND = 50_000  # in distances measured, however small the problem
 _MARKETS_WORTH_A_SEARCH = 16
+_MANY_SITES = 20_000
 _SAMPLE_CELLS = 8_000_000
 _LEAST_SAMPLED_MARKETS_A_SITE = 20
 
@@ -72,7 +73,7 @@ def covering(costs: Costs, is_open: Bools, markets: Ints, limit: float) -> Ints:
     """The open sites, and more, so that each of these markets has one within the limit if any site is.
 
     It takes one pass. The markets come in ever larger batches, each spread over them all, and any that the
-    sites so far leave out opens its cheapest site.
+    sites so far leave out opens its cheapest site. Where that is nearly all of very many, so do the rest.
     """
     added, everyone, done = np.zeros(len(is_open), np.bool_), np.arange(len(is_open)), 0
     markets = np.random.default_rng(0).permutation(markets)
@@ -81,6 +82,9 @@ def covering(costs: Costs, is_open: Bools, markets: Ints, limit: float) -> Ints:
         left = batch[costs.nearest(np.flatnonzero(added), markets=batch) > limit]
         added[costs.cheapest(everyone, markets=left)[0]] = True
         done += len(batch)
+        if done > len(markets) // 16 and len(left) > max(_MANY_SITES, 0.98 * len(batch)):
+            added[costs.cheapest(everyone, markets=markets[done:])[0]] = True
+            break
     return np.flatnonzero(is_open | added)
 
 
