@@ -46,12 +46,14 @@ def run(data: Path) -> str:
         for cases in (_candidates, _free, _largest)
         for name, problem, model in cases()
     ]
+    worst = max(float(cell.rstrip("\\*")) for _, *cells in rows for cell in cells)
     header = "Case", *(f"Limit {limit:g} s" for limit in _LIMITS), *(f"Stop at {at:g} s" for at in _STOPS)
     return (
         "## The time limit and Stop\n\n"
         "Seconds from the limit or Stop until `locopt.solve` returns a rechecked plan (target: 2). Markets"
         " lie around 3,000 random towns in a box the size of central Europe, with log-normal demands. Without"
-        " candidates, every market is one. An asterisk marks a solve that ended without a plan.\n\n"
+        " candidates, every market is one. An asterisk marks a solve that ended without a plan."
+        f" The longest delay is {worst:.1f} s.\n\n"
     ) + table(header, rows)
 
 
