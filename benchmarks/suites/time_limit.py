@@ -50,7 +50,7 @@ def run(data: Path) -> str:
     header = "Case", *(f"Limit {limit:g} s" for limit in _LIMITS), *(f"Stop at {at:g} s" for at in _STOPS)
     return (
         "## The time limit and Stop\n\n"
-        "Seconds from the limit or Stop until `locopt.solve` returns a rechecked plan (target: 2). Markets"
+        "Seconds from the limit or Stop until `locopt.solve` returns a rechecked plan. Markets"
         " lie around 3,000 random towns in a box the size of central Europe, with log-normal demands. Without"
         " candidates, every market is one. An asterisk marks a solve that ended without a plan."
         f" The longest delay is {worst:.1f} s.\n\n"
