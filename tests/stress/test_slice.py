@@ -17,6 +17,7 @@ RARE = {
     "a bound from HiGHS that its presolve raised": 22259,
     "advice that only a load at the edge of the tolerance bears out": 25128,
     "a storage a hair from its market": 31014,
+    "a speck of supply between tied depots": 40541,
 }
 
 

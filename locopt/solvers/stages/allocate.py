@@ -20,6 +20,9 @@ from locopt.solvers.metric import chord2, length, row
 from locopt.solvers.stages.task import Task
 
 _DUST = 1e-12  # a smaller share of an amount is rounding
+_STEP = 1e-14
+"""Each arc of a path costs this share of its prices more, as in Bertsekas's ε-relaxation. Without it, a tie
+could lead path after path through a speck of supply, and each would carry no more than the speck."""
 _NONE = -1
 _WORK_A_CALL = 20_000_000  # distances measured between two looks at the clock
 
@@ -228,7 +231,7 @@ def _balance(
                 source = j
         if source == _NONE or not wanting:
             return count, True
-        end = _shortest_path(graph, p + source, short, far, previous, settled)
+        end = _shortest_path(graph, p + source, task.spacing, short, far, previous, settled)
         if count + p > len(parcels.cell) or not _raise_prices(graph, far, far[end], risen, border):
             return _NONE, True
         amount = min(surplus[source], -surplus[end - p], _narrowest(graph, parcels, previous, end))
@@ -240,7 +243,7 @@ def _balance(
 
 @kernel
 def _shortest_path(
-    graph: _Graph, node: int, short: Bools, far: Floats, previous: Ints, settled: Bools
+    graph: _Graph, node: int, spacing: float, short: Bools, far: Floats, previous: Ints, settled: Bools
 ) -> int:
     """Dijkstra's search by reduced cost, up to the nearest plant that is short, which it returns."""
     cost, price = graph.cost, graph.price
@@ -249,10 +252,11 @@ def _shortest_path(
     far[node] = 0.0
     while not short[node]:
         settled[node], nearest = True, _NONE
+        step = _STEP * (spacing + abs(price[node]) + far[node])
         for v in range(len(far)):
             if settled[v]:
                 continue
-            through = far[node] + max(0.0, cost[node, v] + price[v] - price[node])
+            through = far[node] + max(0.0, cost[node, v] + price[v] - price[node] + step)
             if through < far[v]:
                 far[v], previous[v] = through, node
             if (
