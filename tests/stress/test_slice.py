@@ -18,6 +18,7 @@ RARE = {
     "advice that only a load at the edge of the tolerance bears out": 25128,
     "a storage a hair from its market": 31014,
     "a speck of supply between tied depots": 40541,
+    "a plant that takes only a speck": 42227,
 }
 
 
