@@ -19,6 +19,7 @@ RARE = {
     "a storage a hair from its market": 31014,
     "a speck of supply between tied depots": 40541,
     "a plant that takes only a speck": 42227,
+    "a surplus that is only rounding": 46624,
 }
 
 

@@ -232,6 +232,9 @@ def _balance(
         if source == _NONE or not wanting:
             return count, True
         end = _shortest_path(graph, p + source, task.spacing, short, far, previous, settled)
+        if far[end] == math.inf:  # nothing goes to the source any more, so its surplus is rounding
+            surplus[source] = 0.0
+            continue
         if count + p > len(parcels.cell) or not _raise_prices(graph, far, far[end], risen, border):
             return _NONE, True
         amount = min(surplus[source], -surplus[end - p], _narrowest(graph, parcels, previous, end))
