@@ -185,7 +185,12 @@ class Problem:
         """Whether a new storage may stand on each of these places."""
         if self.allowed is None:
             return np.ones(len(sites), dtype=np.bool_)
-        return inside(self.allowed, coordinates(sites))
+        xy = coordinates(sites)
+        allowed = inside(self.allowed, xy)
+        if self.geographic:  # 180° and −180° are one meridian
+            seam = np.abs(xy[:, 0]) == 180
+            allowed[seam] |= inside(self.allowed, xy[seam] * [-1, 1])
+        return allowed
 
     def distance_table(self, sites: pd.DataFrame, run: Run | None = None) -> Floats:
         """The distance to each market (a row) from each site (a column)."""

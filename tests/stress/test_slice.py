@@ -20,6 +20,7 @@ RARE = {
     "a speck of supply between tied depots": 40541,
     "a plant that takes only a speck": 42227,
     "a surplus that is only rounding": 46624,
+    "a site on the date line, at the edge of the region": 48007,
 }
 
 
