@@ -38,7 +38,7 @@ def why_no_plan(siting: Siting, run: Run, obstacle: Obstacle | None = None) -> N
     obstacle = obstacle or _together(plain, run)
     offered = _verified(obstacle.remedies, run)
     if not offered and len(siting.sites):
-        offered = _verified([*_without_one(plain)], run) or _verified([_without_several(plain)], run)
+        offered = _verified(remedies.without_one(plain), run) or _verified([_without_several(plain)], run)
     offered += [obstacle.hint] if obstacle.hint else []
     return NoPlanError(f"{obstacle.cause} {either(offered or ['ease these rules'])}", obstacle.markets)
 
@@ -96,13 +96,6 @@ def _other_count(siting: Siting, run: Run) -> list[Remedy]:
         return []
     each_costs_one = replace(siting, sites=siting.sites.assign(fixed_cost=1.0))
     return _as_many_as(_sure_plan(each_costs_one.under(count=None, rate=0.0), run))
-
-
-def _without_one(siting: Siting) -> list[Remedy]:
-    def remedy(rule: str, eased: Siting, has_plan: HasPlan) -> str | None:
-        return f"do without {rule}" if has_plan(eased) else None
-
-    return [partial(remedy, rule, ease(siting)) for rule, ease in rules_in_force(siting)]
 
 
 def _without_several(siting: Siting) -> Remedy:
@@ -218,5 +211,5 @@ def _together(siting: Siting, run: Run) -> Obstacle:
     storages = "" if siting.rules.count is None else f" with {counted(siting.rules.count, 'storage')}"
     kept = f"{' and '.join(rules)} together" if len(rules) > 1 else "".join(rules) or "the routes given"
     return Obstacle(
-        f"No plan{storages} keeps to {kept}.", [*_other_count(siting, run), *_without_one(siting)], ""
+        f"No plan{storages} keeps to {kept}.", [*_other_count(siting, run), *remedies.without_one(siting)], ""
     )

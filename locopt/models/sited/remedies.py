@@ -139,6 +139,10 @@ def _at_least(enough: float, needed: float) -> str:
     return f"at least {typed(enough)}" if enough == rounded_safely(needed, up=True) else typed(enough)
 
 
+def without_one(siting: Siting) -> list[Remedy]:
+    return [_tried(f"do without {rule}", ease(siting)) for rule, ease in rules_in_force(siting)]
+
+
 def rules_in_force(siting: Siting) -> Iterator[tuple[str, Easing]]:
     """Each rule, with the way to do without it."""
     if siting.rules.single_source and siting.limits_loads:
