@@ -11,6 +11,7 @@ from shapely.geometry.base import BaseGeometry
 from locopt.common.arrays import Floats
 
 EARTH_RADIUS_KM = 6371.0088
+KM_PER_DEGREE = math.radians(EARTH_RADIUS_KM)
 WORLD = shapely.box(-180, -90, 180, 90)
 
 

@@ -7,10 +7,9 @@ from itertools import chain
 import numpy as np
 
 from locopt.common.arrays import Floats, Ints
-from locopt.geometry.sphere import cartesian
+from locopt.geometry.sphere import KM_PER_DEGREE, cartesian
 from locopt.world.gazetteer.store import SMALLEST_POPULATION, Town, towns
 
-_KM_PER_DEGREE = 111.195
 _PLACES_WORTH_A_TREE = 1_000
 _SMALL_RADIUS_KM = 6.0
 _PEOPLE_PER_SQUARE_KM = 1_500
@@ -27,12 +26,12 @@ def nearest_towns(places: Floats, *, within_km: float = 100) -> list[Town | None
     if len(places) > _PLACES_WORTH_A_TREE:
         place, town = _candidate_pairs(places)
     else:
-        boxes = [_in_box(x, y, within_km / _KM_PER_DEGREE) for x, y in places]
+        boxes = [_in_box(x, y, within_km / KM_PER_DEGREE) for x, y in places]
         place, town = np.repeat(np.arange(len(places)), [len(box) for box in boxes]), np.concatenate(boxes)
     north, other_north = np.radians(places[place, 1]), np.radians(known.latitude[town])
     across = np.sin(np.radians(known.longitude[town] - places[place, 0]) / 2) ** 2
     haversine = np.sin((other_north - north) / 2) ** 2 + np.cos(north) * np.cos(other_north) * across
-    km = np.degrees(2 * np.arcsin(np.sqrt(np.clip(haversine, 0, 1)))) * _KM_PER_DEGREE
+    km = np.degrees(2 * np.arcsin(np.sqrt(np.clip(haversine, 0, 1)))) * KM_PER_DEGREE
     closest, people = np.full(len(places), np.inf), np.maximum(known.population[town], SMALLEST_POPULATION)
     np.minimum.at(closest, place, km)
     rows = np.flatnonzero(km <= np.minimum(within_km, closest[place] + _radius(people)))

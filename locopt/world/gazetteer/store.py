@@ -1,11 +1,6 @@
-"""The gazetteer's file, which `scripts/gazetteer.py` writes.
+"""The gazetteer's file, which `scripts/gazetteer.py` writes."""
 
-It is a zip with one member a column, so that naming a storage does not pay for unpacking the spellings.
-"""
-
-import io
 import json
-import zipfile
 from dataclasses import dataclass
 from functools import cache
 
@@ -13,6 +8,7 @@ import numpy as np
 
 from locopt.common.arrays import Floats, Ints
 from locopt.common.bundled import DATA
+from locopt.world.packing import read_member, unpacked
 
 FILE = DATA / "gazetteer.zip"
 STEPS_PER_DEGREE = 1_000
@@ -73,11 +69,8 @@ def towns() -> Towns:
 
 
 def member(name: str) -> bytes:
-    with zipfile.ZipFile(FILE) as archive:
-        return archive.read(name)
+    return read_member(FILE, name)
 
 
 def _integers(name: str) -> Ints:
-    """A column, kept as its bytes of each rank side by side, which packs far better."""
-    planes = np.load(io.BytesIO(member(f"{name}.npy")))
-    return np.ascontiguousarray(planes.T).view("<i4").ravel().astype(np.int64)
+    return unpacked(member(f"{name}.npy"))
