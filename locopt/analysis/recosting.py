@@ -87,6 +87,7 @@ def recost(plan: Plan, distances: Distances) -> Recosting:
     flows, trunk = measured["flows"], measured.get("trunk")
     places = {f"{end.capitalize()}s": table for leg in legs.values() for end, table in leg.ends.items()}
     warnings = [*distances.notes, *off_the_network(places, distances, problem.geographic)]
+    warnings += distances.cautions(*legs["flows"].trips(), problem.geographic)
     if problem.districts is not None:
         warnings.append("Each district's trips were measured from one point inside it.")
     if lost := Recosting(plan, distances, flows, trunk, ()).unreached:

@@ -19,9 +19,12 @@ _SWITCH = {"action": "store_const", "const": True}
 _TRIP_FIELDS = ("from", "to", "length", "time", "speed", "oneway")
 _DISTANCES: dict[str, dict[str, Any]] = {
     "distances": {"metavar": "FILE", "help": "your own matrix, wide or long"},
-    "network": {"metavar": "FILE", "help": "an OpenStreetMap extract, an edge table or a line layer"},
+    "network": {
+        "metavar": "FILE",
+        "help": "an OpenStreetMap extract, an edge table or a line layer; or main-roads, which are built in",
+    },
     "travel": {"choices": ["road", "rail"], "help": "the ways of an extract to use; default road"},
-    "measure": {"choices": ["distance", "time"], "help": "what to minimise on an extract; default distance"},
+    "measure": {"choices": ["distance", "time"], "help": "what to minimise on a network; default distance"},
     "detour": {"metavar": "X", "type": number, "help": "multiply straight lines by this"},
     "unit": {"metavar": "NAME", "help": "km or miles; or whatever a matrix or an edge table is in"},
 }

@@ -42,3 +42,7 @@ class Distances(ABC):
     def remarks(self, places: pd.DataFrame, geographic: bool) -> dict[int, str]:
         """What is suspicious about any of these places, by row, such as "12 km from the nearest road"."""
         return {}
+
+    def cautions(self, markets: pd.DataFrame, sites: pd.DataFrame, geographic: bool) -> list[str]:
+        """What a planner should know of the trips to each market from the site in the same row."""
+        return []

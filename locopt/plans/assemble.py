@@ -24,6 +24,8 @@ def assemble(problem: Problem, model: Model, solution: Solution, run: Run) -> Pl
         beyond = model.rules(problem).objective.sign * (bound - objective)
         bound = objective if 0 < beyond <= objective * PROOF_GAP / 10 else float(bound)
     warnings = [*problem.notes, *solution.warnings, *_warnings(problem, storages)]
+    trips = problem.markets.iloc[solution.market], storages.iloc[solution.storage]
+    warnings += problem.distances.cautions(*trips, problem.geographic)
     if cut_short and (bound is None or abs(objective - bound) > PROOF_GAP * objective):
         cause = "was stopped" if run.stop.is_set() else "reached its time limit"
         warnings.append(f"The search {cause}. With more time it may find a better plan.")

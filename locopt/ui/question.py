@@ -11,6 +11,7 @@ from locopt.models import MODELS
 from locopt.problem.layers import LAYERS
 from locopt.projects.suggestions import asking
 from locopt.ui.controls import bound, count_in_use, folded_settings, main_settings, setting_control
+from locopt.ui.distances import network_controls, straight_controls
 from locopt.ui.fields import NumberField
 from locopt.ui.text import plain
 from locopt.ui.uploads import upload_menu
@@ -41,12 +42,13 @@ def question_section(work: Workspace) -> None:
     question_choice(work)
     inputs = work.inputs
     main_settings(work, key="settings")
+    network_controls(work)
     in_use = count_in_use(work, folded_settings(work))
     in_use += inputs.distances is inputs.straight and inputs.straight.detour != 1
     with st.expander("More settings", key="more"):
         for declared in folded_settings(work):
             setting_control(work, declared)
-        _distance_controls(work)
+        straight_controls(work)
         _run_control(work, TIME_LIMIT)
         _run_control(work, SEED)
     if in_use:
@@ -66,22 +68,6 @@ def _inventory(work: Workspace) -> str:
     if unused:
         lines.append(f"Not used for this question: {', '.join(unused)}.")
     return " ".join(lines)
-
-
-def _distance_controls(work: Workspace) -> None:
-    inputs = work.inputs
-    if inputs.distances is not inputs.straight:
-        return
-
-    def store(**changes: object) -> None:
-        work.change(replace(work.inputs, straight=replace(work.inputs.straight, **changes)))  # type: ignore[arg-type]
-
-    about = "Straight lines are multiplied by this, to stand in for winding roads."
-    field = NumberField("Detour factor", 1, step=0.05, help=about)
-    field.show(inputs.straight.detour, "detour", lambda detour: store(detour=detour))
-    if inputs.geographic:
-        unit = bound(work, "unit", inputs.straight.unit, lambda unit: store(unit=unit))
-        st.radio("Unit of distance", ["km", "miles"], horizontal=True, **unit)
 
 
 def _run_control(work: Workspace, setting: Setting) -> None:
