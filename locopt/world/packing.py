@@ -37,7 +37,7 @@ def unpacked(content: bytes) -> Ints:
 
 def packed_steps(integers: ArrayLike) -> bytes:
     """Integers that change slowly, as steps in zigzag code (0, −1, 1, −2 …), whose high bytes are zero."""
-    steps: Ints = np.diff(np.asarray(integers, np.int64), prepend=0)
+    steps = np.diff(np.asarray(integers), prepend=0).astype(np.int64)
     return packed((steps << 1) ^ (steps >> 63))
 
 
