@@ -1,5 +1,7 @@
 """The colours of every map, chart and picture. They are told apart with any common colour blindness."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from locopt.common.arrays import Floats
@@ -9,6 +11,35 @@ STORAGES = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#332288", "#
 FORBIDDEN = "#D55E00"
 INK = "#1F2937"
 MUTED = "#6B7280"
+SEA = "#D9E4EC"
+LAND = "#FAF9F6"
+SHORE = "#B3C5D2"
+TOWN_NAMES = "#555D68"
+COUNTRY_NAMES = "#8E9199"
+
+
+@dataclass(frozen=True)
+class Style:
+    """How a layer of the basemap is drawn. Lengths are in pixels."""
+
+    fill: str | None = None
+    line: str | None = None
+    width: float = 0.0
+    dashes: tuple[float, ...] = ()
+
+
+ATLAS = {
+    "land": Style(LAND, SHORE, 0.7),
+    "urban": Style("#EDEAE3"),
+    "rivers": Style(line="#C3D5E2", width=0.8),
+    "lakes": Style(SEA, SHORE, 0.5),
+    "region_lines": Style(line="#D0CDCB", width=0.7),
+    "roads": Style(line="#E8E2D6", width=0.7),
+    "highways": Style(line="#E2D7C3", width=1.0),
+    "borders": Style(line="#9C999F", width=1.0),
+    "disputed": Style(line="#9C999F", width=1.0, dashes=(3, 3)),
+}
+"""The layers of `basemap.basemap`, from the bottom up, on a ground of `SEA`."""
 
 
 def storage_colours(xy: Floats) -> list[str]:

@@ -1,0 +1,94 @@
+"""The part of the atlas that a map shows: what lies in a box, in the detail that suits a zoom level."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from locopt.common.arrays import Bools, Ints, Shapes
+from locopt.world.atlas import Box, RoadKind, theme
+
+TILE_PIXELS = 256
+"""The width of the world at zoom 0. Each level doubles it."""
+
+_TOLERANCE_PIXELS = 0.4
+_LAST_COARSE_ZOOM = 2
+
+
+@dataclass(frozen=True)
+class _Source:
+    theme: str
+    first_zoom: int = 0
+    delay: float | None = None
+    """How many levels after Natural Earth's own choice a feature appears. None takes every feature."""
+    least_pixels: float = 0.0
+    only: tuple[str, tuple[int, ...]] | None = None
+    """A column, and the values that it must have."""
+
+
+_SOURCES = {
+    "land": _Source("land", least_pixels=1.5),
+    "urban": _Source("urban", first_zoom=5, least_pixels=4),
+    "rivers": _Source("rivers", first_zoom=3, delay=0),
+    "lakes": _Source("lakes", least_pixels=5),
+    "region_lines": _Source("region_lines", first_zoom=3, delay=-1),
+    "roads": _Source("roads", first_zoom=7, delay=0, only=("kind", (RoadKind.ROAD, RoadKind.TRACK))),
+    "highways": _Source("roads", 5, delay=1, only=("kind", (RoadKind.EXPRESSWAY, RoadKind.HIGHWAY))),
+    "borders": _Source("borders", only=("disputed", (0,))),
+    "disputed": _Source("borders", only=("disputed", (1,))),
+}
+
+
+def basemap(box: Box, zoom: float) -> dict[str, Shapes]:
+    """The layers that `palette.ATLAS` styles, from the bottom up, in the box's own longitudes.
+
+    Polygons are cut at the box, so it should reach a little beyond what is seen. They may be invalid.
+    """
+    nearest_pole = min(max(abs(box[1]), abs(box[3])), 60.0)
+    pixel = 360 / (TILE_PIXELS * 2**zoom)
+    tolerance = _TOLERANCE_PIXELS * pixel * math.cos(math.radians(nearest_pole))
+    return {name: _layer(source, box, zoom, pixel, tolerance) for name, source in _SOURCES.items()}
+
+
+def zoom_for(box: Box, pixels: float) -> float:
+    """The zoom level at which the box is so many pixels wide."""
+    return math.log2(pixels * 360 / (TILE_PIXELS * (box[2] - box[0])))
+
+
+def shapes_in(name: str, box: Box, wanted: Bools) -> tuple[Shapes, Ints]:
+    """The wanted features of a theme, cut to the box and moved to its longitudes, and the row of each."""
+    features, (west, south, east, north) = theme(name), box
+    left, bottom, right, top = features.bounds.T
+    wanted = wanted & (top > south) & (bottom < north)
+    found, rows_found = [], []
+    for turn in range(math.floor((west + 180) / 360), math.floor((east + 180) / 360) + 1):
+        shift = 360.0 * turn
+        rows = np.flatnonzero(wanted & (right + shift > west) & (left + shift < east))
+        cut = shapely.clip_by_rect(features.shapes(rows), west - shift, south, east - shift, north)
+        parts, owners = shapely.get_parts(cut, return_index=True)
+        found.append(shapely.transform(parts, np.array([shift, 0.0]).__add__) if turn else parts)
+        rows_found.append(rows[owners])
+    return np.concatenate(found), np.concatenate(rows_found)
+
+
+def polygons_of(shapes: BaseGeometry | Shapes) -> Shapes:
+    """Their single polygons, without the lines and points that cutting leaves."""
+    parts = shapely.get_parts(shapely.get_parts(shapes))
+    return np.asarray(parts[(shapely.get_dimensions(parts) == 2) & ~shapely.is_empty(parts)])
+
+
+def _layer(source: _Source, box: Box, zoom: float, pixel: float, tolerance: float) -> Shapes:
+    if zoom < source.first_zoom:
+        return np.empty(0, dtype=object)
+    coarse = zoom <= _LAST_COARSE_ZOOM and source.theme in ("land", "borders")
+    name = f"coarse_{source.theme}" if coarse else source.theme
+    features = theme(name)
+    wanted = (features.bounds[:, 2:] - features.bounds[:, :2]).max(axis=1) >= source.least_pixels * pixel
+    if source.delay is not None:
+        wanted &= features.columns["zoom"] + source.delay <= zoom
+    if source.only is not None:
+        wanted &= np.isin(features.columns[source.only[0]], source.only[1])
+    shapes = shapely.simplify(shapes_in(name, box, wanted)[0], tolerance, preserve_topology=False)
+    return np.asarray(shapely.get_parts(shapes[~shapely.is_empty(shapes)]))

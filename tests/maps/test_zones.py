@@ -1,0 +1,61 @@
+import numpy as np
+import pandas as pd
+import pytest
+import shapely
+
+import locopt
+from locopt.common.arrays import coordinates
+from locopt.geometry.sphere import unwrap
+from locopt.maps.zones import drawn_zones
+
+FLORIDA = [
+    (-80.19, 25.77),
+    (-82.46, 27.95),
+    (-81.66, 30.33),
+    (-81.78, 24.555),
+    (-90.07, 29.95),
+    (-87.6, 41.8),
+]
+FIJI = [(178.44, -18.14), (177.45, -17.61), (179.38, -16.43), (-179.97, -16.85)]
+
+
+def plan_for(places, p=2, axes=("lon", "lat")):
+    markets = pd.DataFrame(places, columns=list(axes)).assign(demand=1.0)
+    return locopt.solve(locopt.read_problem(markets), locopt.PMedian(p=p))
+
+
+def covers(zones, x, y):
+    return bool(shapely.intersects_xy(zones, x, y).any())
+
+
+@pytest.mark.parametrize(
+    "place", [(-85.0, 28.0), (-104.0, 29.0), (-87.0, 42.5)], ids=["sea", "Mexico", "lake"]
+)
+def test_zones_are_drawn_only_on_the_land_of_the_markets_countries(place):
+    plan = plan_for([*FLORIDA, (-87.9, 44.5), (-117.16, 32.72)])
+    assert covers(plan.zones, *place)
+    assert not covers(drawn_zones(plan), *place)
+    assert covers(drawn_zones(plan), -84.4, 33.7)
+
+
+@pytest.mark.parametrize("places", [FLORIDA, [*FLORIDA, (-86.0, 26.0)], FIJI], ids=["ports", "rig", "Fiji"])
+def test_every_market_stays_in_its_own_zone(places):
+    plan = plan_for(places)
+    x, y = coordinates(plan.problem.markets).T
+    zones = drawn_zones(plan)
+    assert shapely.contains_xy(zones[plan.owners], unwrap(x, zones[0].centroid.x), y).all()
+    assert shapely.area(zones).sum() < shapely.area(plan.zones).sum()
+
+
+@pytest.mark.parametrize(
+    ("places", "axes"),
+    [
+        ([(2.17, 41.38), (2.2, 41.41), (2.12, 41.35)], ("lon", "lat")),
+        ([(-30, 30), (-35, 20), (-40, 33)], ("lon", "lat")),
+        (FLORIDA, ("x", "y")),
+    ],
+    ids=["city", "made up", "plane"],
+)
+def test_zones_stay_whole_where_the_coast_says_nothing(places, axes):
+    plan = plan_for(places, axes=axes)
+    assert np.array_equal(drawn_zones(plan), plan.zones)
