@@ -7,6 +7,7 @@ from locopt.cli.numbers import number, whole_number
 from locopt.common.messages import flag
 from locopt.distances.base import Distances
 from locopt.distances.straight import Straight
+from locopt.distances.vehicles import VEHICLES
 from locopt.errors import InputError
 from locopt.models.base import Model, uses
 from locopt.problem import Problem
@@ -25,6 +26,7 @@ _DISTANCES: dict[str, dict[str, Any]] = {
     },
     "travel": {"choices": ["road", "rail"], "help": "the ways of an extract to use; default road"},
     "measure": {"choices": ["distance", "time"], "help": "what to minimise on a network; default distance"},
+    "vehicle": {"choices": list(VEHICLES), "help": "whose access rules and speeds apply; default car"},
     "detour": {"metavar": "X", "type": number, "help": "multiply straight lines by this"},
     "unit": {"metavar": "NAME", "help": "km or miles; or whatever a matrix or an edge table is in"},
 }
@@ -84,7 +86,9 @@ def read_files(
     measuring = {name: getattr(options, name) for name in _DISTANCES if name != "detour"}
     afterwards = None
     if options.network is not None and "distances" not in kind.inputs:
-        ways = {name: value for name in ("travel", "measure", "unit") if (value := measuring[name])}
+        ways = {
+            name: value for name in ("travel", "measure", "unit", "vehicle") if (value := measuring[name])
+        }
         afterwards = read_network(options.network, **ways, choices=choices.get("network", DETECT))
         measuring = {"unit": "miles" if options.unit == "miles" else None}
     if options.detour is not None:

@@ -16,6 +16,7 @@ from locopt.common.run import Progress, Run
 from locopt.distances.network import MappedNetwork, Network
 from locopt.distances.network.contract import Segments, contract
 from locopt.distances.network.mapped import UNITS
+from locopt.distances.vehicles import VEHICLES, Vehicle
 from locopt.errors import InputError
 from locopt.geometry.sphere import in_one_piece
 from locopt.readers.choices import DETECT, Choices, Source, Upload
@@ -40,29 +41,51 @@ def read_network(
     travel: Travel = "road",
     measure: Measure = "distance",
     unit: str | None = None,
+    vehicle: Vehicle | None = None,
     choices: Choices = DETECT,
     progress: Callable[[Progress], None] | None = None,
 ) -> Network:
     """Read a network from a path, an upload or a data frame, or raise `ReadError`.
 
     On a map of the Earth the `unit` is km, miles or m, or else minutes, hours or seconds. For a table of
-    edges it only names what the numbers are. An extract is read once, and then comes from a cache on disk.
+    edges it only names what the numbers are. The `vehicle`, a car unless given, decides which roads of an
+    extract are open, and how fast. An extract is read once, and then comes from a cache on disk.
     """
-    if travel not in ("road", "rail"):
-        raise InputError(with_flag("Travel", "travel") + f" is by road or rail, not {travel}.")
-    if measure not in UNITS:
-        raise InputError(with_flag("The measure", "measure") + f" is distance or time, not {measure}.")
+    _check_settings(travel, measure, vehicle)
     with reporting(name_of(source)) as report:
         network: Network
         if found := _extract_in(source):
             report.format = Format.OPENSTREETMAP
             unit = _unit(measure, unit)
-            mapped = _read_extract(*found, travel, Run(progress=progress))
+            mapped = _read_extract(*found, travel, vehicle or "car", Run(progress=progress))
             network = replace(mapped, measure=measure, unit=unit, source=report.file)
+        elif vehicle:
+            raise InputError(
+                _no_vehicle("It is not an OpenStreetMap extract, so it has no rules for vehicles.")
+            )
         else:
             network = _read_table(source, travel, measure, unit, choices, report)
         network.notes = prefixed(report.file, (*report.notes, *network.notes))
         return network
+
+
+def is_extract(source: Source) -> bool:
+    return _extract_in(source) is not None
+
+
+def _check_settings(travel: str, measure: str, vehicle: str | None) -> None:
+    if travel not in ("road", "rail"):
+        raise InputError(with_flag("Travel", "travel") + f" is by road or rail, not {travel}.")
+    if measure not in UNITS:
+        raise InputError(with_flag("The measure", "measure") + f" is distance or time, not {measure}.")
+    if vehicle not in (None, *VEHICLES):
+        raise InputError(with_flag("The vehicle", "vehicle") + f" is {' or '.join(VEHICLES)}, not {vehicle}.")
+    if vehicle and travel == "rail":
+        raise InputError(_no_vehicle(f"A {vehicle} does not travel by rail."))
+
+
+def _no_vehicle(reason: str) -> str:
+    return f"{reason} " + with_flag("Leave out the vehicle", "vehicle") + "."
 
 
 def _extract_in(source: Source) -> tuple[Path | bytes, str] | None:
@@ -97,20 +120,20 @@ def _extract_format(head: bytes) -> str | None:
     if b"OSMHeader" in head[:32]:
         return f"pbf{packing}"
     text = head[:_TEXT_EXAMINED].lstrip(b"\xef\xbb\xbf \t\r\n")
-    is_extract = text.startswith(b"<") and b"<osm" in text and b"<osmChange" not in text
-    return f"osm{packing}" if is_extract else None
+    is_osm = text.startswith(b"<") and b"<osm" in text and b"<osmChange" not in text
+    return f"osm{packing}" if is_osm else None
 
 
-def _read_extract(content: Path | bytes, form: str, travel: str, run: Run) -> MappedNetwork:
-    kept = cache.path_for(content, travel)
+def _read_extract(content: Path | bytes, form: str, travel: str, vehicle: str, run: Run) -> MappedNetwork:
+    kept = cache.path_for(content, travel, vehicle)
     if network := cache.load(kept):
         return network
     from locopt.readers.osm import extract  # osmium is loaded only when it is needed
 
-    points, segments = extract.read_segments(content, form, travel, run)
+    points, segments = extract.read_segments(content, form, travel, run, vehicle)
     run.report("Contracting the network")
     network, share = _mapped(in_one_piece(points), segments, True, travel)
-    network.credit = "© OpenStreetMap contributors (ODbL)"
+    network.credit, network.vehicle = "© OpenStreetMap contributors (ODbL)", vehicle
     if share < _USUAL_SHARE_IN_AN_EXTRACT:
         network.notes = (f"{_only_part_used(share)} If trips need the rest, use a larger extract.",)
     cache.save(kept, network.to_arrays())

@@ -9,6 +9,7 @@ from locopt.common.messages import prefixed, remedy, with_flag
 from locopt.distances.base import Distances
 from locopt.distances.network import MappedNetwork
 from locopt.distances.straight import Straight
+from locopt.distances.vehicles import Vehicle
 from locopt.errors import InputError
 from locopt.geometry.areas import union_of
 from locopt.problem import Problem
@@ -44,25 +45,27 @@ def read_problem(
     travel: Travel | None = None,
     measure: Measure | None = None,
     unit: str | None = None,
+    vehicle: Vehicle | None = None,
     spread: bool = False,
     choices: Choices | Mapping[str, Choices] = DETECT,
     **extra: Source | None,
 ) -> Problem:
     """Read paths, uploads or data frames. What had to be assumed is in the problem's `notes`.
 
-    `distances` is a matrix's file, or a `Straight`, `Matrix` or `Network`. `travel`, `measure` and `unit` are
-    as in `read_network` and `read_matrix`. `choices` overrule detection: one for the markets, or a mapping
-    from these arguments' names. The markets' `crs` serves for any other file that needs one. With `spread`,
-    markets that are polygons have their supply spread over them. `extra` are other layers of the catalogue.
+    `distances` is a matrix's file, or a `Straight`, `Matrix` or `Network`. `travel`, `measure`, `unit` and
+    `vehicle` are as in `read_network` and `read_matrix`. `choices` overrule detection: one for the markets,
+    or a mapping from these arguments' names. The markets' `crs` serves for any other file that needs one.
+    With `spread`, markets that are polygons have their supply spread over them. `extra` are other layers of
+    the catalogue.
     """
     if unknown := extra.keys() - file_names():
         raise TypeError(f"read_problem() got an unexpected keyword argument {min(unknown)!r}")
     files = _Files({"markets": choices} if isinstance(choices, Choices) else choices)
-    _refuse_clashes(distances, network, travel or measure, unit)
+    _refuse_clashes(distances, network, travel or measure or vehicle, unit)
 
     def read_distances() -> Distances:
         if network is not None:
-            return files.network(network, travel or "road", measure or "distance", unit)
+            return files.network(network, travel or "road", measure or "distance", unit, vehicle)
         if distances is None or isinstance(distances, Distances):
             return distances or Straight(unit=unit or "km")  # type: ignore[arg-type]
         return read_matrix(distances, unit=unit, choices=files.choices_for("distances"))
@@ -153,10 +156,13 @@ class _Files:
         self._note(source, reading.notes)
         return reading
 
-    def network(self, source: Source, travel: Travel, measure: Measure, unit: str | None) -> Distances:
+    def network(
+        self, source: Source, travel: Travel, measure: Measure, unit: str | None, vehicle: Vehicle | None
+    ) -> Distances:
+        read = partial(read_network, source, travel=travel, measure=measure, unit=unit, vehicle=vehicle)
         return self._with_crs_if_needed(
             "network",
-            lambda choices: read_network(source, travel=travel, measure=measure, unit=unit, choices=choices),
+            lambda choices: read(choices=choices),
             lambda network: isinstance(network, MappedNetwork) and not network.geographic,
         )
 

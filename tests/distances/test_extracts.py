@@ -72,6 +72,11 @@ def test_tags_say_which_way_a_street_may_be_driven(given, steps):
         ({"barrier": "gate"}, 1),
         ({"barrier": "gate", "access": "private"}, 3),
         ({"barrier": "toll_booth"}, 1),
+        ({"barrier": "checkpoint"}, 1),
+        ({"barrier": "arch"}, 1),
+        ({"barrier": "gate", "locked": "yes"}, 3),
+        ({"barrier": "gate", "locked": "yes", "access": "yes"}, 3),
+        ({"barrier": "gate", "locked": "no"}, 1),
     ],
 )
 def test_a_barrier_blocks_a_street_unless_a_van_may_pass(barrier, steps):

@@ -19,6 +19,7 @@ from locopt.distances.network.paths import Graph, Nodes
 from locopt.distances.network.snap import Snapper
 from locopt.distances.stored import Arrays, packed, packed_notes, require, stored, stored_notes, unpacked
 from locopt.distances.straight import KM_PER_MILE
+from locopt.distances.vehicles import VEHICLES
 from locopt.errors import InputError
 from locopt.geometry.sphere import unwrap
 
@@ -48,11 +49,13 @@ class MappedNetwork(Network):
     source: str
     credit: str = ""
     notes: tuple[str, ...] = ()
+    vehicle: str = "car"
 
     def __str__(self) -> str:
         best = "Quickest" if self.measure == "time" else "Shortest"
         size = f"{figure(self.lines.total_length, 3)} {'km' if self.geographic else 'units'}"
-        return f"{best} routes by {self.travel}, in {self.unit}, on {size} of {self.source}"
+        by = self.travel if self.vehicle == "car" else f"{self.travel} for a {self.vehicle}"
+        return f"{best} routes by {by}, in {self.unit}, on {size} of {self.source}"
 
     @property
     def costs(self) -> tuple[Floats, Floats]:
@@ -94,6 +97,7 @@ class MappedNetwork(Network):
             "extent": self.extent,
             "words": packed([self.travel, self.measure, self.unit, self.source, self.credit]),
             "notes": packed_notes(self.notes),
+            "vehicle": packed([self.vehicle]),
         }
 
     @classmethod
@@ -101,11 +105,13 @@ class MappedNetwork(Network):
         lines, geographic = Lines.from_arrays(arrays), bool(stored(arrays, "geographic", np.bool_, 1)[0])
         extent = stored(arrays, "extent", np.float64, 4)
         travel, measure, unit, source, credit = unpacked(arrays, "words", 5)
+        (vehicle,) = unpacked(arrays, "vehicle", 1) if "vehicle" in arrays else ("car",)
         require(np.isfinite(extent).all(), "extent")
-        require(travel in _FAR_KM and measure in UNITS, "settings")
+        require(travel in _FAR_KM and measure in UNITS and vehicle in VEHICLES, "settings")
         require(measure == "distance" or (geographic and len(lines.minutes)), "speeds")
         require(not geographic or unit in UNITS[measure], "unit")
-        return cls(lines, geographic, extent, travel, measure, unit, source, credit, stored_notes(arrays))
+        notes = stored_notes(arrays)
+        return cls(lines, geographic, extent, travel, measure, unit, source, credit, notes, vehicle)
 
     @cached_property
     def _snapper(self) -> Snapper:

@@ -13,12 +13,12 @@ import platformdirs
 from locopt.distances.network import MappedNetwork
 from locopt.distances.stored import Arrays
 
-_VERSION = 1
+_VERSION = 2
 """Raise it whenever the same file would give another network."""
 _MOST_BYTES = 2 * 2**30
 
 
-def path_for(content: Path | bytes, travel: str) -> Path:
+def path_for(content: Path | bytes, travel: str, vehicle: str) -> Path:
     if isinstance(content, bytes):
         digest = hashlib.sha256(content)
     else:
@@ -26,7 +26,7 @@ def path_for(content: Path | bytes, travel: str) -> Path:
             digest = hashlib.file_digest(file, "sha256")
     home = os.environ.get("LOCOPT_HOME")
     folder = Path(home, "cache") if home else platformdirs.user_cache_path("locopt", appauthor=False)
-    return folder / "networks" / f"{digest.hexdigest()[:40]}-{travel}-{_VERSION}.npz"
+    return folder / "networks" / f"{digest.hexdigest()[:40]}-{travel}-{vehicle}-{_VERSION}.npz"
 
 
 def load(path: Path) -> MappedNetwork | None:

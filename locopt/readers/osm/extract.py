@@ -16,9 +16,11 @@ from locopt.common.arrays import Bools, Floats, Ints
 from locopt.common.messages import remedy
 from locopt.common.run import Run
 from locopt.distances.network.contract import Segments
+from locopt.distances.vehicles import VEHICLES, Profile
 from locopt.errors import InputError
 from locopt.geometry.sphere import cartesian, ground_distance
 from locopt.readers.osm import tags
+from locopt.readers.osm.speeds import Tags
 
 _STEPS_PER_DEGREE = 10_000_000
 _ID, _XY = 0, slice(1, 3)  # the columns of the ways' nodes
@@ -26,10 +28,12 @@ _NOWHERE = 2**31 - 1
 _WAYS_BETWEEN_REPORTS = 20_000
 
 
-def read_segments(content: Path | bytes, form: str, travel: str, run: Run) -> tuple[Floats, Segments]:
+def read_segments(
+    content: Path | bytes, form: str, travel: str, run: Run, vehicle: str = "car"
+) -> tuple[Floats, Segments]:
     """Points as rows of (longitude, latitude), and the segments between them."""
     try:
-        ways, passages, barriers = _read(_opened(content, form), travel, run)
+        ways, passages, barriers = _read(_opened(content, form), travel, VEHICLES[vehicle], run)
     except (RuntimeError, ValueError, OSError, EOFError, osmium.InvalidLocationError) as error:
         raise InputError(f"The extract is damaged or incomplete ({error}). Download it again.") from error
     return _segments(ways, passages, barriers, travel)
@@ -52,26 +56,30 @@ def _osmium_can_name(path: Path) -> bool:
     return str(path).isascii() or (sys.platform != "win32" and str(path).isprintable())
 
 
-def _read(file: Any, travel: str, run: Run) -> tuple[Ints, Floats, list[int]]:
+def _read(file: Any, travel: str, vehicle: Profile, run: Run) -> tuple[Ints, Floats, list[int]]:
     """Rows of (id, x, y) for each way's nodes in turn; its number of nodes and `Passage`; shut barriers."""
     # Nodes are read first and apart, since some exports put them after the ways.
     run.report("Reading the extract's points")
     locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
     locations.ignore_errors()
     gates = _objects(file, osmium.osm.NODE, locations, osmium.filter.KeyFilter("barrier"))
-    barriers = [node.id for node in gates if travel == "road" and tags.blocks_road(_tags_of(node))]
-    nodes, passages, meaning = array("q"), array("d"), tags.road if travel == "road" else tags.rail
+    barriers = [node.id for node in gates if travel == "road" and tags.blocks_road(_tags_of(node), vehicle)]
+    nodes, passages = array("q"), array("d")
     wanted = osmium.filter.KeyFilter(*tags.KEYS[travel])
     for count, way in enumerate(_objects(file, osmium.osm.WAY, wanted, locations)):
         if count % _WAYS_BETWEEN_REPORTS == 0:
             run.report(f"Reading the extract's ways: {count:,} so far")
-        if way.visible and (passage := meaning(_tags_of(way))):
+        if way.visible and (passage := _passage(_tags_of(way), travel, vehicle)):
             passages.extend((len(way.nodes), *passage))
             for node in way.nodes:
                 nodes.extend((node.ref, node.x, node.y))
     ways = np.array(nodes, np.int64).reshape(-1, 3)
     _place_drawn_nodes(ways, file)
     return ways, np.array(passages).reshape(-1, 1 + len(tags.Passage._fields)), barriers
+
+
+def _passage(given: Tags, travel: str, vehicle: Profile) -> tags.Passage | None:
+    return tags.road(given, vehicle) if travel == "road" else tags.rail(given)
 
 
 def _tags_of(item: Any) -> dict[str, str]:

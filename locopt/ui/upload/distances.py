@@ -14,7 +14,7 @@ from locopt.models import MODELS
 from locopt.projects.suggestions import asking
 from locopt.readers.choices import Choices, Upload
 from locopt.readers.matrix import read_matrix
-from locopt.readers.network import read_network
+from locopt.readers.network import is_extract, read_network
 from locopt.readers.report import ReadError, Report
 from locopt.ui.text import plain
 from locopt.ui.workspace import Workspace
@@ -30,13 +30,14 @@ _ADVICE = {
 def distances_form(work: Workspace, kind: str) -> None:
     st.caption(_ADVICE[kind])
     file = st.file_uploader("File", label_visibility="collapsed")
-    options = _network_options() if kind == "network" else _matrix_options()
-    if file is None:
+    upload = None if file is None else Upload(file.name, file.getvalue())
+    options = _network_options(upload) if kind == "network" else _matrix_options()
+    if file is None or upload is None:
         return
     failure_key = f"report-{file.file_id}"
     choices = _choices(st.session_state.get(failure_key), kind, file.file_id)
     try:
-        distances = _read(kind, Upload(file.name, file.getvalue()), file.file_id, choices, options)
+        distances = _read(kind, upload, file.file_id, choices, options)
     except InputError as error:
         if isinstance(error, ReadError) and failure_key not in st.session_state:
             st.session_state[failure_key] = error.report
@@ -55,12 +56,14 @@ def _matrix_options() -> dict[str, Any]:
     return {"unit": st.text_input("Unit", placeholder="as in the file") or None}
 
 
-def _network_options() -> dict[str, Any]:
+def _network_options(upload: Upload | None) -> dict[str, Any]:
     with st.container(horizontal=True):
         travel = st.radio("Travel by", ["road", "rail"], horizontal=True)
+        is_driven = travel == "road" and (upload is None or is_extract(upload))
+        vehicle = st.radio("Vehicle", ["truck", "car"], horizontal=True) if is_driven else None
         measure = st.radio("Keep down", list(UNITS), horizontal=True)
         miles = measure == "distance" and st.radio("Unit", ["km", "miles"], horizontal=True) == "miles"
-    return {"travel": travel, "measure": measure, "unit": "miles" if miles else None}
+    return {"travel": travel, "measure": measure, "unit": "miles" if miles else None, "vehicle": vehicle}
 
 
 def _choices(report: Report | None, kind: str, file_id: str) -> Choices:
