@@ -130,10 +130,10 @@ def _read_extract(content: Path | bytes, form: str, travel: str, vehicle: str, r
         return network
     from locopt.readers.osm import extract  # osmium is loaded only when it is needed
 
-    points, segments = extract.read_segments(content, form, travel, run, vehicle)
+    points, segments, water = extract.read_extract(content, form, travel, vehicle, run)
     run.report("Contracting the network")
     network, share = _mapped(in_one_piece(points), segments, True, travel)
-    network.credit, network.vehicle = "© OpenStreetMap contributors (ODbL)", vehicle
+    network = replace(network, credit="© OpenStreetMap contributors (ODbL)", vehicle=vehicle, water=water)
     if share < _USUAL_SHARE_IN_AN_EXTRACT:
         network.notes = (f"{_only_part_used(share)} If trips need the rest, use a larger extract.",)
     cache.save(kept, network.to_arrays())

@@ -9,7 +9,7 @@ from locopt import InputError
 from locopt.common.run import Run
 from locopt.readers.choices import Upload
 from locopt.readers.network import read_network
-from locopt.readers.osm import cache, extract, tags
+from locopt.readers.osm import cache, extract, objects, tags
 from tests.distances.towns import STEP, STEP_KM, osm, trip
 
 STREET = {"highway": "residential"}
@@ -176,7 +176,7 @@ def test_a_broken_download_is_refused(tmp_path):
 
 def test_the_same_content_is_parsed_once_whatever_its_name_and_measure(monkeypatch):
     read_network(TOWN)
-    monkeypatch.setattr(extract, "read_segments", None)
+    monkeypatch.setattr(extract, "read_extract", None)
     network = read_network(Upload("copy.osm", TOWN.data), measure="time")
     assert trip(network, SQUARE[1], SQUARE[2]) == pytest.approx(2 * STEP_KM)
     assert "copy.osm" in str(network)
@@ -218,7 +218,7 @@ def test_unknown_settings_are_refused_by_name(options):
 
 def test_windows_opens_an_extract_under_a_name_that_osmium_would_garble(tmp_path, monkeypatch):
     (path := tmp_path / "Київ.osm").write_bytes(TOWN.data)
-    expected = extract.read_segments(path, "osm", "road", Run())[0]
-    monkeypatch.setattr(extract, "sys", SimpleNamespace(platform="win32"))
-    assert isinstance(extract._opened(path, "osm"), osmium.io.FileBuffer)
-    assert extract.read_segments(path, "osm", "road", Run())[0].tolist() == expected.tolist()
+    expected = extract.read_extract(path, "osm", "road", "car", Run())[0]
+    monkeypatch.setattr(objects, "sys", SimpleNamespace(platform="win32"))
+    assert isinstance(objects.opened(path, "osm"), osmium.io.FileBuffer)
+    assert extract.read_extract(path, "osm", "road", "car", Run())[0].tolist() == expected.tolist()

@@ -1,6 +1,6 @@
 """A network of lines on the ground, which each place joins at the nearest point."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Self
 
@@ -17,6 +17,7 @@ from locopt.distances.network.lines import BACKWARD, FORWARD, Lines, interpolate
 from locopt.distances.network.outline import sketch
 from locopt.distances.network.paths import Graph, Nodes
 from locopt.distances.network.snap import Snapper
+from locopt.distances.network.water import Water
 from locopt.distances.stored import Arrays, packed, packed_notes, require, stored, stored_notes, unpacked
 from locopt.distances.straight import KM_PER_MILE
 from locopt.distances.vehicles import VEHICLES
@@ -50,6 +51,7 @@ class MappedNetwork(Network):
     credit: str = ""
     notes: tuple[str, ...] = ()
     vehicle: str = "car"
+    water: Water = field(default_factory=Water)
 
     def __str__(self) -> str:
         best = "Quickest" if self.measure == "time" else "Shortest"
@@ -92,13 +94,17 @@ class MappedNetwork(Network):
         return self._outline
 
     def to_arrays(self) -> Arrays:
-        return self.lines.to_arrays() | {
-            "geographic": np.array([self.geographic]),
-            "extent": self.extent,
-            "words": packed([self.travel, self.measure, self.unit, self.source, self.credit]),
-            "notes": packed_notes(self.notes),
-            "vehicle": packed([self.vehicle]),
-        }
+        return (
+            self.lines.to_arrays()
+            | self.water.to_arrays()
+            | {
+                "geographic": np.array([self.geographic]),
+                "extent": self.extent,
+                "words": packed([self.travel, self.measure, self.unit, self.source, self.credit]),
+                "notes": packed_notes(self.notes),
+                "vehicle": packed([self.vehicle]),
+            }
+        )
 
     @classmethod
     def from_arrays(cls, arrays: Arrays) -> Self:
@@ -110,8 +116,8 @@ class MappedNetwork(Network):
         require(travel in _FAR_KM and measure in UNITS and vehicle in VEHICLES, "settings")
         require(measure == "distance" or (geographic and len(lines.minutes)), "speeds")
         require(not geographic or unit in UNITS[measure], "unit")
-        notes = stored_notes(arrays)
-        return cls(lines, geographic, extent, travel, measure, unit, source, credit, notes, vehicle)
+        notes, water = stored_notes(arrays), Water.from_arrays(arrays)
+        return cls(lines, geographic, extent, travel, measure, unit, source, credit, notes, vehicle, water)
 
     @cached_property
     def _snapper(self) -> Snapper:

@@ -13,7 +13,7 @@ import platformdirs
 from locopt.distances.network import MappedNetwork
 from locopt.distances.stored import Arrays
 
-_VERSION = 2
+_VERSION = 3
 """Raise it whenever the same file would give another network."""
 _MOST_BYTES = 2 * 2**30
 

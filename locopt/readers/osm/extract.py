@@ -1,10 +1,6 @@
-"""Read an extract's roads or railways as straight segments."""
+"""Read an extract's roads or railways as straight segments, with its water."""
 
-import bz2
-import gzip
-import sys
 from array import array
-from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -16,11 +12,14 @@ from locopt.common.arrays import Bools, Floats, Ints
 from locopt.common.messages import remedy
 from locopt.common.run import Run
 from locopt.distances.network.contract import Segments
+from locopt.distances.network.water import Water
 from locopt.distances.vehicles import VEHICLES, Profile
 from locopt.errors import InputError
 from locopt.geometry.sphere import cartesian, ground_distance
 from locopt.readers.osm import tags
+from locopt.readers.osm.objects import objects, opened
 from locopt.readers.osm.speeds import Tags
+from locopt.readers.osm.water import read_water
 
 _STEPS_PER_DEGREE = 10_000_000
 _ID, _XY = 0, slice(1, 3)  # the columns of the ways' nodes
@@ -28,45 +27,34 @@ _NOWHERE = 2**31 - 1
 _WAYS_BETWEEN_REPORTS = 20_000
 
 
-def read_segments(
-    content: Path | bytes, form: str, travel: str, run: Run, vehicle: str = "car"
-) -> tuple[Floats, Segments]:
-    """Points as rows of (longitude, latitude), and the segments between them."""
+def read_extract(
+    content: Path | bytes, form: str, travel: str, vehicle: str, run: Run
+) -> tuple[Floats, Segments, Water]:
+    """Points as rows of (longitude, latitude), the segments between them, and the water beside them."""
+    locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
+    locations.ignore_errors()
     try:
-        ways, passages, barriers = _read(_opened(content, form), travel, VEHICLES[vehicle], run)
+        file = opened(content, form)
+        ways, passages, barriers = _read(file, locations, travel, VEHICLES[vehicle], run)
+        run.report("Reading the extract's water")
+        water = read_water(file, locations, ways[_is_placed(ways), _XY] / _STEPS_PER_DEGREE)
     except (RuntimeError, ValueError, OSError, EOFError, osmium.InvalidLocationError) as error:
         raise InputError(f"The extract is damaged or incomplete ({error}). Download it again.") from error
-    return _segments(ways, passages, barriers, travel)
+    del locations  # the largest thing in memory
+    return *_segments(ways, passages, barriers, travel), water
 
 
-def _opened(content: Path | bytes, form: str) -> Any:
-    if form.startswith("pbf."):  # osmium unpacks only text
-        data = content if isinstance(content, bytes) else content.read_bytes()
-        content, form = (gzip if form == "pbf.gz" else bz2).decompress(data), "pbf"
-    if isinstance(content, Path) and not _osmium_can_name(content.resolve()):
-        content = content.read_bytes()
-    if isinstance(content, bytes):
-        return osmium.io.FileBuffer(content, form)
-    # Osmium would fetch a relative path that begins like a web address.
-    return osmium.io.File(str(content.resolve()), form)
-
-
-def _osmium_can_name(path: Path) -> bool:
-    """It hands the system a path as UTF-8, which Windows reads in a code page of its own."""
-    return str(path).isascii() or (sys.platform != "win32" and str(path).isprintable())
-
-
-def _read(file: Any, travel: str, vehicle: Profile, run: Run) -> tuple[Ints, Floats, list[int]]:
+def _read(
+    file: Any, locations: Any, travel: str, vehicle: Profile, run: Run
+) -> tuple[Ints, Floats, list[int]]:
     """Rows of (id, x, y) for each way's nodes in turn; its number of nodes and `Passage`; shut barriers."""
     # Nodes are read first and apart, since some exports put them after the ways.
     run.report("Reading the extract's points")
-    locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
-    locations.ignore_errors()
-    gates = _objects(file, osmium.osm.NODE, locations, osmium.filter.KeyFilter("barrier"))
+    gates = objects(file, osmium.osm.NODE, locations, osmium.filter.KeyFilter("barrier"))
     barriers = [node.id for node in gates if travel == "road" and tags.blocks_road(_tags_of(node), vehicle)]
     nodes, passages = array("q"), array("d")
     wanted = osmium.filter.KeyFilter(*tags.KEYS[travel])
-    for count, way in enumerate(_objects(file, osmium.osm.WAY, wanted, locations)):
+    for count, way in enumerate(objects(file, osmium.osm.WAY, wanted, locations)):
         if count % _WAYS_BETWEEN_REPORTS == 0:
             run.report(f"Reading the extract's ways: {count:,} so far")
         if way.visible and (passage := _passage(_tags_of(way), travel, vehicle)):
@@ -87,23 +75,23 @@ def _tags_of(item: Any) -> dict[str, str]:
     return dict(islice(item.tags, len(item.tags)))
 
 
-def _objects(file: Any, kind: Any, *handlers: Any) -> Iterator[Any]:
-    with osmium.io.Reader(file, kind) as reader:
-        yield from osmium.OsmFileIterator(reader, *handlers)
-
-
 def _place_drawn_nodes(ways: Ints, file: Any) -> None:
     """Osmium's index skips the negative ids that an editor gives to, say, a planned road."""
     if len(rows := np.flatnonzero(ways[:, _ID] < 0)):
-        drawn = {n.id: (n.location.x, n.location.y) for n in _objects(file, osmium.osm.NODE) if n.id < 0}
+        drawn = {n.id: (n.location.x, n.location.y) for n in objects(file, osmium.osm.NODE) if n.id < 0}
         ways[rows, _XY] = [drawn.get(ref, (_NOWHERE, _NOWHERE)) for ref in ways[rows, _ID].tolist()]
+
+
+def _is_placed(ways: Ints) -> Bools:
+    """A way that is cut at the extract's edge keeps the ids of nodes that the file lacks."""
+    is_placed: Bools = (np.abs(ways[:, _XY]) <= np.array([180, 90]) * _STEPS_PER_DEGREE).all(axis=1)
+    return is_placed
 
 
 def _segments(ways: Ints, passages: Floats, barriers: list[int], travel: str) -> tuple[Floats, Segments]:
     sizes, forward, backward, sealed, timetabled = passages.T
     way = np.repeat(np.arange(len(passages)), sizes.astype(np.int64))
-    # A way that is cut at the extract's edge keeps the ids of nodes that the file lacks.
-    is_placed = (np.abs(ways[:, _XY]) <= np.array([180, 90]) * _STEPS_PER_DEGREE).all(axis=1)
+    is_placed = _is_placed(ways)
     tails = np.flatnonzero((way[:-1] == way[1:]) & is_placed[:-1] & is_placed[1:])
     if not len(tails):
         kind = "roads that may be driven on" if travel == "road" else "working railways"
