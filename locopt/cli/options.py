@@ -24,6 +24,8 @@ def add_setting(group: Group, setting: Setting, ending: str | None = None, *, as
     if setting.kind == "switch":
         action = argparse.BooleanOptionalAction if setting.default else "store_true"
         details, usual = {"action": action, "default": None}, ""
+    elif setting.kind == "names":
+        details, usual = {"metavar": "NAME", "action": "append"}, "Repeatable."
     elif setting.several:
         details, usual = {"metavar": "LIST"}, "As in 10,30 or 10..50..20. By default, to suit the data."
     else:

@@ -47,7 +47,9 @@ def table_text(table: pd.DataFrame, most: int = _MOST_ROWS) -> str:
 
 def _text(plan: Plan, comparisons: list[str]) -> str:
     first, *others = key_figures(plan)
-    storages = plan.storages.drop(columns=["candidate", "price"], errors="ignore").dropna(axis=1, how="all")
+    storages = plan.storages.drop(columns=["candidate", "price", "near"], errors="ignore").dropna(
+        axis=1, how="all"
+    )
     if "utilisation" in storages:
         storages["utilisation"] = storages["utilisation"].map("{:.0%}".format, na_action="ignore")
     if not storages["existing"].any():

@@ -8,6 +8,7 @@ from typing import Any
 
 from locopt.cli.files import add_file_options, given_files, read_files
 from locopt.cli.options import add_run_options, add_setting, given_settings, read_settings
+from locopt.cli.siting import add_siting_options, with_siting
 from locopt.common.messages import flag
 from locopt.common.run import SEED, TIME_LIMIT
 from locopt.common.settings import REQUIRED, Setting
@@ -52,6 +53,7 @@ def add_request_options(parser: argparse.ArgumentParser) -> None:
     for name, setting in all_settings().items():
         users = [model.name for model in MODELS.values() if name in model.settings()]
         add_setting(group, setting, f"[{', '.join(users)}]", as_text=True)
+    add_siting_options(parser)
     add_file_options(parser)
     add_run_options(parser, "each solve")
 
@@ -79,6 +81,7 @@ def read_request(options: argparse.Namespace) -> Request:
         inputs, kind, notes = Inputs(), MODELS[name], []
         settings, doubts = _settings(options, kind)
         problem, network = read_files(source, options, kind)
+    problem = with_siting(problem, options, kind, network)
     if notes or doubts:
         problem = replace(problem, notes=[*problem.notes, *notes, *doubts])
     run = read_settings(options, (TIME_LIMIT, SEED))

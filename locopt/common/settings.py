@@ -14,7 +14,7 @@ from locopt.common.numerals import read_argument, remark, split_by_comma
 from locopt.common.ranges import doubt_about, parse_values
 from locopt.errors import InputError
 
-Kind = Literal["count", "whole", "number", "positive", "share", "numbers", "switch", "choice"]
+Kind = Literal["count", "whole", "number", "positive", "share", "numbers", "switch", "choice", "names"]
 
 _RULES: dict[Kind, str] = {
     "count": "a whole number, 1 or more",
@@ -24,6 +24,7 @@ _RULES: dict[Kind, str] = {
     "share": "above zero and at most 100%",  # from 0 to 1 in the library, and typed as a percentage
     "numbers": "a number, zero or more, or several with commas between them",
     "switch": "true or false",
+    "names": "a name, or a list of names",
 }
 
 REQUIRED: Any = dataclasses.MISSING
@@ -77,6 +78,8 @@ class Setting:
         if self.several:
             values = list(value) if is_list else [value]
             return sorted({self._one(each) for each in values or ["nothing"]})
+        if self.kind == "names":
+            return tuple(dict.fromkeys(map(self._one, value if is_list else [value])))
         if self.kind == "numbers" and is_list:
             amounts = tuple(map(self._number, value))
             if amounts and None not in amounts:
@@ -127,6 +130,9 @@ class Setting:
         elif self.kind == "choice":
             if value in self.choices:
                 return value
+        elif self.kind == "names":
+            if isinstance(value, str) and value.strip():
+                return value.strip()
         elif (number := self._number(value)) is not None:
             return number
         rule = f"one of {', '.join(self.choices)}" if self.kind == "choice" else _RULES[self.kind]

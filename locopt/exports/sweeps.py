@@ -21,7 +21,7 @@ def sheets(found: Sweep | Robustness) -> dict[str, pd.DataFrame]:
         sites = with_axis_names(found.sites, found.plan.problem)
         return {"Sites": sites, "Trials": found.table, "Settings": settings_table(said)}
     example = next(iter(found.plans.values()))
-    columns = ["name", "x", "y", "near", "load", "capacity", "existing"]
+    columns = ["name", "x", "y", "near", "place", "load", "capacity", "existing"]
     storages = pd.concat({value: plan.storages.filter(columns) for value, plan in found.plans.items()})
     storages = storages.droplevel(1).rename_axis(f"swept {found.setting}").reset_index()
     said = summary.settings(example) | {

@@ -14,7 +14,7 @@ NO_COORDINATES = (
     "Not every market and site has coordinates, so there is no map. Add them, or save tables: "
     ".xlsx, .csv, .json or report.html."
 )
-_STORAGE_COLUMNS = ("load", "capacity", "utilisation", "min_load", "fixed_cost", "existing", "near")
+_STORAGE_COLUMNS = ("load", "capacity", "utilisation", "min_load", "fixed_cost", "existing", "near", "place")
 
 
 def assignments(plan: Plan) -> pd.DataFrame:

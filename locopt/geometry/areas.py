@@ -26,6 +26,14 @@ def union_of(shapes: Sequence[BaseGeometry]) -> BaseGeometry:
     return shapely.union_all([repair(shape, geographic=False) for shape in shapes])
 
 
+def polygons_of(shape: BaseGeometry) -> BaseGeometry:
+    """Without the lines and points that an overlay leaves where shapes only touch."""
+    if isinstance(shape, shapely.Polygon | shapely.MultiPolygon):
+        return shape
+    parts = shapely.get_parts(shapely.get_parts(shape))
+    return shapely.MultiPolygon(list(parts[shapely.get_dimensions(parts) == 2]))
+
+
 def allowed_area(
     forbidden: Sequence[BaseGeometry], region: BaseGeometry | None, places: Floats, *, geographic: bool
 ) -> BaseGeometry | None:

@@ -14,6 +14,9 @@ EARTH_RADIUS_KM = 6371.0088
 KM_PER_DEGREE = math.radians(EARTH_RADIUS_KM)
 WORLD = shapely.box(-180, -90, 180, 90)
 
+Box = tuple[float, float, float, float]
+"""West, south, east and north. West may lie below −180°, and east beyond 180°."""
+
 
 def cartesian(points: Floats, geographic: bool) -> Floats:
     """Points as they are on a plane, or in km from the centre of the Earth, where no meridian is special."""
@@ -73,3 +76,31 @@ def wrap(shape: BaseGeometry, centre: float = 0.0) -> BaseGeometry:
     turns = range(math.floor((west - centre + 180) / 360), math.floor((east - centre + 180) / 360) + 1)
     pieces = shapely.get_parts([translate(shape, -360.0 * turn).intersection(window) for turn in turns])
     return shapely.union_all(pieces[shapely.get_dimensions(pieces) == shapely.get_dimensions(shape)])
+
+
+def box_holding(places: Floats) -> Box:
+    (west, south), (east, north) = (extreme(in_one_piece(places), axis=0) for extreme in (np.min, np.max))
+    return float(west), float(south), float(east), float(north)
+
+
+def grown(box: Box, km: float) -> Box:
+    """A box that holds every place within so many km of this one."""
+    west, south, east, north = box
+    arc, furthest = km / KM_PER_DEGREE, max(abs(south), abs(north))
+    wide = 180.0
+    if furthest + arc < 90:
+        wide = math.degrees(math.asin(math.sin(math.radians(arc)) / math.cos(math.radians(furthest))))
+    west, east = (west - wide, east + wide) if east - west + 2 * wide < 360 else (-180.0, 180.0)
+    return west, max(south - arc, -90.0), east, min(north + arc, 90.0)
+
+
+def window(box: Box) -> BaseGeometry:
+    """The box as a shape between 180° W and 180° E."""
+    return wrap(shapely.box(*box))
+
+
+def bearing(start: Floats, end: Floats) -> float:
+    """In degrees clockwise from north, at the start of the great circle between two places."""
+    turn, (first, second) = math.radians(end[0] - start[0]), np.radians([start[1], end[1]])
+    north = math.cos(first) * math.sin(second) - math.sin(first) * math.cos(second) * math.cos(turn)
+    return math.degrees(math.atan2(math.sin(turn) * math.cos(second), north))

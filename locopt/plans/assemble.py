@@ -5,15 +5,15 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
-from locopt.common.arrays import coordinates
+from locopt.common.messages import remedy
 from locopt.common.run import PROOF_GAP, Run
 from locopt.common.wording import some_of
 from locopt.distances.base import Distances
 from locopt.models.base import Model, Solution
 from locopt.plans.legs import leg_table
+from locopt.plans.places import in_water, place_columns
 from locopt.plans.plan import Plan
 from locopt.problem import Problem
-from locopt.world.gazetteer.nearby import nearest_towns
 
 
 def assemble(problem: Problem, model: Model, solution: Solution, run: Run) -> Plan:
@@ -52,9 +52,8 @@ def _storages(problem: Problem, solution: Solution) -> pd.DataFrame:
     if "capacity" in storages:
         storages["capacity"] = storages["capacity"].replace(np.inf, np.nan)
         storages["utilisation"] = storages["load"] / storages["capacity"]
-    if problem.geographic and "candidate" not in storages:
-        towns = nearest_towns(coordinates(storages))
-        storages["near"] = pd.array([town and town.name for town in towns], dtype="str")
+    if problem.geographic and problem.mapped:
+        storages = storages.assign(**place_columns(problem, storages))
     leading = [name for name in ("name", "x", "y", "load", "capacity", "utilisation") if name in storages]
     return storages[leading + [column for column in storages if column not in leading]]
 
@@ -89,6 +88,10 @@ def _warnings(problem: Problem, storages: pd.DataFrame) -> Iterator[str]:
         yield f"Not needed, with nothing to serve: {some_of(idle)}."
     if misplaced := storages["name"][storages["existing"] & ~problem.allows(storages)].tolist():
         yield f"Kept in place, though on ground where no new storage may stand: {some_of(misplaced)}."
+    yield from (remark for rule in problem.siting for remark in rule.remarks())
+    if wet := in_water(problem, storages):
+        fault = f"In water, by a coast that is good to about a kilometre: {some_of(wet)}. "
+        yield fault + remedy("Keep storages on land", "on_land")
     sites = {"Storages": storages} if problem.candidates is None else {"Sites": problem.sites}
     yield from off_the_network({"Markets": problem.markets} | sites, problem.distances, problem.geographic)
 

@@ -16,10 +16,15 @@ from locopt.common.run import Run
 from locopt.distances.base import Distances
 from locopt.distances.straight import Straight
 from locopt.errors import InputError
-from locopt.geometry.areas import allowed_area, inside, repair
+from locopt.geometry.areas import allowed_area, inside, polygons_of, repair
 from locopt.geometry.districts import district_table
+from locopt.geometry.sphere import WORLD
 from locopt.problem.layers import LAYERS, SITE_AMOUNTS
 from locopt.problem.places import checked_places, same_places
+from locopt.problem.siting.near_road import NEAR_ROAD
+from locopt.problem.siting.on_land import ON_LAND
+from locopt.problem.siting.rule import SitingRule, ground_near
+from locopt.problem.siting.rules import SITING, ground_rules, road_rule
 from locopt.solvers.rounding import ARC_ERROR, EPSILON
 
 
@@ -55,6 +60,14 @@ class Problem:
     """What was assumed in reading the inputs. Each plan repeats these among its warnings."""
     extra: Mapping[str, Any] = field(default_factory=dict)
     """By name, the layers of the catalogue that have no field above: a table of places, or polygons."""
+    on_land: bool = False
+    """Whether new storages must stand on a landmass that holds a market, and not in a lake."""
+    within: Sequence[str] = ()
+    """Countries or first-level regions, by name or ISO code, that new storages must stay in."""
+    near_road: float | None = None
+    """The furthest that a new storage may stand from a road: in km, or miles if trips are in miles."""
+    roads: Distances | None = None
+    """The network that `near_road` means. By default that of the `distances`, or else the main roads."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.distances, Distances):
@@ -64,6 +77,7 @@ class Problem:
         given = {"markets": self.markets} | self._held()
         layers = {name: self._checked(name, layer) for name, layer in given.items()}
         checked = {"geographic": bool(self.geographic), "notes": tuple(self.notes), "forbidden": ()}
+        checked |= {setting.name: setting.checked(getattr(self, setting.name)) for setting in SITING}
         for name, value in (checked | layer_arguments(layers)).items():
             object.__setattr__(self, name, value)
         self._as_made.update({name: layers[name].copy() for name in layers if not LAYERS[name].is_area})
@@ -77,6 +91,7 @@ class Problem:
             raise InputError(
                 "Forbidden areas and a region need sites with coordinates. Add them to the sites."
             )
+        self._check_siting()
 
     @classmethod
     def spread(
@@ -177,8 +192,51 @@ class Problem:
         return self.distances.remarks(self.markets, self.geographic)
 
     @cached_property
+    def siting(self) -> list[SitingRule]:
+        """The rules that follow from `on_land`, `within` and `near_road`."""
+        rules: list[SitingRule] = []
+        if self.on_land or self.within:
+            corners = shapely.get_coordinates(list(self.districts or ()))
+            known = coordinates(self.markets), coordinates(self.sites)
+            rules += ground_rules(self.on_land, self.within, *known, corners)
+        if self.near_road is not None:
+            rules.append(road_rule(self.near_road, self.roads or self.distances, self.geographic))
+        return rules
+
+    def _check_siting(self) -> None:
+        asked = [setting for setting in SITING if getattr(self, setting.name)]
+        if asked and not self.mapped:
+            raise InputError(asked[0].flagged_label + " needs markets and sites with coordinates. Add them.")
+        if asked and not self.geographic and asked[0] is not NEAR_ROAD:
+            fault = asked[0].flagged_label + " needs places on the Earth, and these are on a flat grid. "
+            raise InputError(fault + remedy("Leave it out, or name their coordinate system", "crs", "CODE"))
+        _ = self.siting  # each rule refuses what it cannot use
+
+    @property
+    def restricted(self) -> bool:
+        """Whether there is anywhere that a new storage may not stand."""
+        return bool(self.forbidden or self.region is not None or self.siting)
+
+    @cached_property
     def allowed(self) -> BaseGeometry | None:
-        """Where new storages may stand, or None for everywhere."""
+        """Where new storages may stand, less any ground too far off to matter. None for everywhere."""
+        return self._left_by(self.siting, self._drawn) if self.siting else self._drawn
+
+    @cached_property
+    def permitted(self) -> BaseGeometry | None:
+        """The ground that `within` and `near_road` alone leave, for a map. None without either."""
+        rules = [rule for rule in self.siting if rule.setting is not ON_LAND]
+        return self._left_by(rules, None) if rules else None
+
+    def _left_by(self, rules: Sequence[SitingRule], drawn: BaseGeometry | None) -> BaseGeometry:
+        if self.geographic:
+            return ground_near(rules, drawn, served_places(self))
+        area = rules[0].area(WORLD.bounds)  # on a plane there is only the corridor, and it is whole
+        return area if drawn is None else polygons_of(area.intersection(drawn))
+
+    @cached_property
+    def _drawn(self) -> BaseGeometry | None:
+        """What the forbidden areas and the region leave."""
         if not self.forbidden and self.region is None:
             return None
         given = ((LAYERS[name], table) for name, table in self.given_layers().items())
@@ -186,17 +244,20 @@ class Problem:
         corners = shapely.get_coordinates(list(self.districts or ()))
         places = np.vstack([*map(coordinates, [self.sites, *tables]), corners])
         places = places[np.isfinite(places).all(axis=1)]
+        if self.siting and not self.geographic:
+            places = np.vstack([places, np.reshape(self._left_by(self.siting, None).bounds, (2, 2))])
         return allowed_area(self.forbidden, self.region, places, geographic=self.geographic)
 
     def allows(self, sites: pd.DataFrame) -> Bools:
         """Whether a new storage may stand on each of these places."""
-        if self.allowed is None:
-            return np.ones(len(sites), dtype=np.bool_)
-        xy = coordinates(sites)
-        allowed = inside(self.allowed, xy)
-        if self.geographic:  # 180° and −180° are one meridian
-            seam = np.abs(xy[:, 0]) == 180
-            allowed[seam] |= inside(self.allowed, xy[seam] * [-1, 1])
+        xy, allowed = coordinates(sites), np.ones(len(sites), dtype=np.bool_)
+        if self._drawn is not None:
+            allowed = inside(self._drawn, xy)
+            if self.geographic:  # 180° and −180° are one meridian
+                seam = np.abs(xy[:, 0]) == 180
+                allowed[seam] |= inside(self._drawn, xy[seam] * [-1, 1])
+        for rule in self.siting:
+            allowed[allowed] = rule.admits(xy[allowed])
         return allowed
 
     def distance_table(self, sites: pd.DataFrame, run: Run | None = None) -> Floats:
@@ -229,6 +290,13 @@ class Problem:
         """Units of straight distance in one unit of the solvers, which measure the sphere in radians."""
         straight = self.distances if isinstance(self.distances, Straight) else Straight()
         return straight.scale(self.geographic)
+
+
+def served_places(problem: Problem) -> Floats:
+    """Where trips end: markets, plants, and points along the edges of districts."""
+    tables = [table for table in (problem.markets, problem.plants) if table is not None]
+    edges = [shapely.segmentize(district, district.length / 100) for district in problem.districts or ()]
+    return np.vstack([*map(coordinates, tables), shapely.get_coordinates(edges)])
 
 
 def layer_arguments(layers: Mapping[str, Any]) -> dict[str, Any]:

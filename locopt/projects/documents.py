@@ -15,6 +15,7 @@ from locopt.models.base import uses
 from locopt.plans.legs import LEGS
 from locopt.plans.plan import Plan, legs_of
 from locopt.problem.layers import LAYERS
+from locopt.problem.siting.rules import SITING
 from locopt.projects.inputs import Inputs
 from locopt.projects.migrations import Document
 from locopt.projects.opening import Loss, leaving_out
@@ -44,6 +45,7 @@ def inputs_document(inputs: Inputs, parts: Parts) -> Document:
         "time_limit": inputs.time_limit,
         "seed": inputs.seed,
         "example": inputs.example,
+        "siting": {setting.name: getattr(inputs, setting.name) for setting in SITING},
     }
 
 
@@ -72,7 +74,18 @@ def read_inputs(document: Document, fetch: Fetch, losses: list[Loss]) -> Inputs:
         time_limit=float(document["time_limit"]),
         seed=int(document["seed"]),
         example=document["example"],
+        **_read_siting(document["siting"], losses),
     )
+
+
+def _read_siting(stored: Mapping[str, Any], losses: list[Loss]) -> dict[str, Any]:
+    rules, declared = {}, {setting.name: setting for setting in SITING}
+    for name, value in stored.items():
+        with leaving_out(f'The rule "{name}"', losses, tuple(MODELS)):
+            if name not in declared:
+                raise ValueError("this locopt has no such rule")
+            rules[name] = declared[name].checked(value)
+    return rules
 
 
 def result_document(result: Result, parts: Parts) -> Document:

@@ -8,11 +8,14 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from locopt.common.arrays import coordinates
 from locopt.common.messages import prefixed
 from locopt.errors import InputError
 from locopt.plans.plan import Plan
 from locopt.problem.layers import LAYERS, SITE_AMOUNTS
+from locopt.problem.siting.rule import is_among
 from locopt.problem.tables import area_table, flagged, is_placed
+from locopt.problem.towns import town_table
 from locopt.projects.examples import EXAMPLES
 from locopt.projects.inputs import Inputs
 from locopt.projects.parts import packed
@@ -121,6 +124,13 @@ def with_upload(
         table, notes = _joined(inputs.table(layer), table), (*inputs.notes.get(layer, ()), *notes)
     inputs = inputs.with_table(layer, table)
     return replace(inputs, notes={**inputs.notes, layer: notes}), said
+
+
+def with_town_candidates(inputs: Inputs, people: int) -> Inputs:
+    """The candidates, and the towns of at least so many people that are not among them yet."""
+    towns, old = town_table(inputs.problem, people), inputs.table("candidates")
+    is_known = towns["name"].isin(old["name"]) | is_among(coordinates(towns), coordinates(old))
+    return inputs.with_table("candidates", _joined(old, towns[~is_known].reset_index(drop=True)))
 
 
 def _joined(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:

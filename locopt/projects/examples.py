@@ -30,6 +30,7 @@ class Example:
             model_name=self.model,
             settings={self.model: self.settings},
             example=self.title,
+            on_land=True,
         )
 
 

@@ -11,6 +11,7 @@ import pandas as pd
 from locopt.common.run import DEFAULT_TIME_LIMIT
 from locopt.common.settings import REQUIRED
 from locopt.distances.base import Distances
+from locopt.distances.network import MappedNetwork
 from locopt.distances.straight import Straight
 from locopt.errors import InputError
 from locopt.geometry.areas import union_of
@@ -19,6 +20,8 @@ from locopt.models.base import Model, uses
 from locopt.problem import Problem
 from locopt.problem.layers import LAYERS
 from locopt.problem.problem import layer_arguments
+from locopt.problem.siting.near_road import NEAR_ROAD
+from locopt.problem.siting.rules import SITING
 from locopt.problem.tables import Tables, area_table
 from locopt.projects.parts import packed
 from locopt.readers.join import fit_distances
@@ -42,6 +45,9 @@ class Inputs:
     seed: int = 0
     example: str | None = None
     """The example that these inputs began as, while its markets remain."""
+    on_land: bool = False
+    within: tuple[str, ...] = ()
+    near_road: float | None = None
 
     def table(self, layer: str) -> pd.DataFrame:
         if layer in self.tables:
@@ -88,6 +94,20 @@ class Inputs:
         source = self.distance_source
         return None if source is None or source is self.distances or source.by_name else source
 
+    @property
+    def siting_applies(self) -> bool:
+        """Whether the places lie on the Earth, or else on a grid that has roads."""
+        tables = (self.tables[layer] for layer in self.layers if layer in self.tables)
+        placed = all("x" not in table or table["x"].notna().all() for table in tables)
+        return placed and (self.geographic or isinstance(self.distance_source, MappedNetwork))
+
+    @property
+    def siting(self) -> dict[str, Any]:
+        """The rules in force, as arguments of `Problem`. The others are kept for data that they suit."""
+        settings = () if not self.siting_applies else SITING if self.geographic else (NEAR_ROAD,)
+        rules = {each.name: value for each in settings if (value := getattr(self, each.name))}
+        return rules | ({"roads": self.spare_network} if NEAR_ROAD.name in rules else {})
+
     @cached_property
     def model(self) -> Model:
         return MODELS[self.model_name](**self.values)
@@ -103,13 +123,17 @@ class Inputs:
             areas["region"] = union_of(areas["region"])
         options: dict[str, Any]
         if (districts := used.get("districts")) is not None:
-            options = layer_arguments(places | areas) | {"distances": self.straight, "notes": notes}
+            options = layer_arguments(places | areas) | {
+                "distances": self.straight,
+                "notes": notes,
+                **self.siting,
+            }
             supply, names = _supply(districts), list(districts["name"])
             return Problem.spread(supply=supply, names=names, geographic=self.geographic, **options)
         if "markets" not in used:
             raise InputError("There are no markets yet. Upload a file, or add them on the map.")
         fitted = fit_distances(self.distances, places)
-        options = {"distances": fitted.distances, "notes": [*notes, *fitted.notes]}
+        options = {"distances": fitted.distances, "notes": [*notes, *fitted.notes], **self.siting}
         return Problem(geographic=self.geographic, **options, **layer_arguments(fitted.tables | areas))
 
     @cached_property
@@ -117,7 +141,9 @@ class Inputs:
         """Equal for inputs that ask the same thing, so that a plan for one answers the other."""
         tables = {layer: packed(self.tables[layer]).digest for layer in self.layers if layer in self.tables}
         distances = self.straight if self.distances is self.straight else packed(self.distances).digest
-        return self.geographic, tables, distances, self.model_name, self.values
+        roads = self.siting.get("roads")
+        siting = self.siting | {"roads": roads and packed(roads).digest}
+        return self.geographic, tables, distances, siting, self.model_name, self.values
 
 
 def _supply(districts: pd.DataFrame) -> list[float] | None:

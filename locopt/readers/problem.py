@@ -1,6 +1,6 @@
 """A whole problem from files."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, TypeVar
@@ -15,6 +15,7 @@ from locopt.geometry.areas import union_of
 from locopt.problem import Problem
 from locopt.problem.layers import LAYERS, layers_beside_demand
 from locopt.problem.problem import layer_arguments
+from locopt.problem.towns import with_towns
 from locopt.readers.areas import AreaReading, holds_polygons, read_areas
 from locopt.readers.choices import DETECT, PLANAR, Choices, Source
 from locopt.readers.formats import name_of
@@ -48,6 +49,10 @@ def read_problem(
     vehicle: Vehicle | None = None,
     spread: bool = False,
     choices: Choices | Mapping[str, Choices] = DETECT,
+    on_land: bool = False,
+    within: Sequence[str] | str = (),
+    near_road: float | None = None,
+    towns: int | None = None,
     **extra: Source | None,
 ) -> Problem:
     """Read paths, uploads or data frames. What had to be assumed is in the problem's `notes`.
@@ -56,7 +61,8 @@ def read_problem(
     `vehicle` are as in `read_network` and `read_matrix`. `choices` overrule detection: one for the markets,
     or a mapping from these arguments' names. The markets' `crs` serves for any other file that needs one.
     With `spread`, markets that are polygons have their supply spread over them. `extra` are other layers of
-    the catalogue.
+    the catalogue. `on_land`, `within` and `near_road` are as in `Problem`. With `towns`, the candidates are
+    the towns of at least that many people, on allowed ground, in the countries that hold a market.
     """
     if unknown := extra.keys() - file_names():
         raise TypeError(f"read_problem() got an unexpected keyword argument {min(unknown)!r}")
@@ -90,9 +96,12 @@ def read_problem(
     parts = layer_arguments(fitted.tables | areas)
     parts |= {"geographic": bool(files.geographic), "distances": fitted.distances}
     parts["notes"] = [*files.notes, *fitted.notes]
+    parts |= {"on_land": on_land, "within": within, "near_road": near_road}
     if districts:
-        return Problem.spread(districts.shapes, districts.amounts, names=districts.names, **parts)
-    return Problem(**parts)
+        problem = Problem.spread(districts.shapes, districts.amounts, names=districts.names, **parts)
+    else:
+        problem = Problem(**parts)
+    return problem if towns is None else with_towns(problem, towns)
 
 
 def _refuse_clashes(

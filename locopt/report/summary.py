@@ -54,6 +54,8 @@ def settings(plan: Plan) -> dict[str, str]:
             listed[LAYERS[layer].title] = f"{len(given):,}"
         elif LAYERS[layer].role != "demand":
             listed[LAYERS[layer].title] = "yes"
+    if problem.siting:
+        listed["New storages stand"] = ", and ".join(rule.words for rule in problem.siting)
     listed["Distances"] = str(problem.distances)
     if isinstance(straight := problem.distances, Straight):
         detour = "" if straight.detour == 1 else f" × {figure(straight.detour)}"

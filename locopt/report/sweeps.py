@@ -29,7 +29,7 @@ def site_headings(found: Robustness) -> dict[str, str]:
     unit = found.plan.problem.unit
     named = {
         "name": "Site" if found.on_candidates else "Storage",
-        "near": "Near",
+        "place": "Place",
         "in_plan": "In the plan",
         "chosen": Heading("Chosen", Quantity.SHARE),
         "median_move": Heading(f"Median move ({unit})", Quantity.LENGTH),

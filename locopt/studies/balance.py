@@ -21,6 +21,7 @@ from locopt.common.run import DEFAULT_TIME_LIMIT, Run
 from locopt.common.settings import Setting
 from locopt.common.wording import counted, figure
 from locopt.errors import InputError, NoPlanError
+from locopt.models.ground import refuse_siting
 from locopt.models.weber import Weber
 from locopt.plans.plan import Plan
 from locopt.problem import Problem
@@ -121,12 +122,13 @@ def _quietly_on_one_core() -> Iterator[None]:
 def refuse_unsuitable(problem: Problem, model: Weber) -> None:
     running.refuse_other_models(problem, model, Weber)
     unstated = {
-        "forbidden areas or a region": problem.allowed is not None,
+        "forbidden areas or a region": problem.forbidden or problem.region is not None,
         "existing storages": problem.existing is not None,
         "one storage for each market": model.single_source,
     }
     if used := [name for name, is_used in unstated.items() if is_used]:
         raise InputError(f"The paper's program cannot state {', nor '.join(used)}. Leave that out.")
+    refuse_siting(problem, "The paper's program")
     if model.p < 2:
         raise InputError(remedy("One storage has nothing to balance. Ask for two or more storages", "p"))
     if model.capacity is not None and not np.all(model.capacity):

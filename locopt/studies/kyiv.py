@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from locopt.common.bundled import DATA
+from locopt.models.ground import siting_binds
 from locopt.models.weber import Weber
 from locopt.problem import Problem
 
@@ -16,7 +17,9 @@ _LEAST = min(map(min, COSTS.values()))
 
 def papers_starts(problem: Problem, model: Weber) -> pd.DataFrame | None:
     """The paper's results, if this is its problem. On the map, costs have another unit and are left blank."""
-    if model != Weber(p=5, capacity=40) or problem.allowed is not None or problem.existing is not None:
+    if model != Weber(p=5, capacity=40) or problem.existing is not None:
+        return None
+    if problem.forbidden or problem.region is not None or siting_binds(problem):
         return None
     kyiv = pd.read_csv(DATA / "kyiv_markets.csv").assign(demand=10.0)
     theirs = kyiv[["lon", "lat", "demand"] if problem.geographic else ["x", "y", "demand"]].to_numpy()

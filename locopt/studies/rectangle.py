@@ -17,6 +17,7 @@ from locopt.common.run import DEFAULT_TIME_LIMIT, PROOF_GAP, Run
 from locopt.common.wording import figure, percent
 from locopt.errors import InputError
 from locopt.maps.scene import Surface
+from locopt.models.ground import siting_binds
 from locopt.models.weber import Weber
 from locopt.plans.plan import Plan
 from locopt.problem import Problem
@@ -73,7 +74,7 @@ def study_rectangle(
     run = Run.asked_for(time_limit, seed, stop)
     refuse_unsuitable(problem, model)
     one, notes = Weber(squared=model.squared), _simplifications(problem, model)
-    problem = replace(problem, existing=None, region=None)
+    problem = replace(problem, existing=None, region=None, on_land=False, within=(), near_road=None)
     areas = _areas(problem)
     rectangles = shapely.bounds(areas).reshape(-1, 4)
     boxes = shapely.box(*rectangles.T)
@@ -128,6 +129,7 @@ def _simplifications(problem: Problem, model: Weber) -> list[str]:
         "the other storages": model.p > 1 or problem.existing is not None,
         "capacities": model.capacity is not None,
         "the allowed region": problem.region is not None,
+        "the rules on land, borders and roads": siting_binds(replace(problem, forbidden=(), region=None)),
     }
     left_out = ", ".join(name for name, given in unused.items() if given)
     return [f"The paper's model has one storage for all markets. Left out: {left_out}."] if left_out else []

@@ -29,7 +29,7 @@ def show(work: Workspace) -> None:
         st.text_input("This project's name", **bound(work, "name", work.project.name, partial(_rename, work)))
         st.caption("Every change is saved as you make it. " + (_SHARED if server.shared() else ""))
         if st.button("New project", icon=":material/add:", width="stretch"):
-            open_new(Project("New project", Inputs()))
+            open_new(Project("New project", Inputs(on_land=True)))
             st.switch_page(script("map"))
         _open_file()
     st.subheader("Projects", anchor=False)

@@ -13,6 +13,7 @@ from locopt.projects.suggestions import asking
 from locopt.ui.controls import bound, count_in_use, folded_settings, main_settings, setting_control
 from locopt.ui.distances import network_controls, straight_controls
 from locopt.ui.fields import NumberField
+from locopt.ui.siting import siting_controls
 from locopt.ui.text import plain
 from locopt.ui.uploads import upload_menu
 from locopt.ui.workspace import Workspace
@@ -43,6 +44,7 @@ def question_section(work: Workspace) -> None:
     inputs = work.inputs
     main_settings(work, key="settings")
     network_controls(work)
+    siting_controls(work)
     in_use = count_in_use(work, folded_settings(work))
     in_use += inputs.distances is inputs.straight and inputs.straight.detour != 1
     with st.expander("More settings", key="more"):

@@ -112,7 +112,8 @@ def _keep_menu(work: Workspace, result: Result) -> None:
 def _tables(plan: Plan) -> None:
     storages, flows, service_levels = st.tabs([f"Storages ({len(plan.storages):,})", "Flows", "Service"])
     with storages:
-        table = plan.storages.filter(["name", "load", "utilisation", "near"]).dropna(axis=1, how="all")
+        where = "place" if "place" in plan.storages else "near"  # which is all that older plans have
+        table = plan.storages.filter(["name", "load", "utilisation", where]).dropna(axis=1, how="all")
         if plan.storages["existing"].any():
             table.insert(1, "kept", plan.storages["existing"])
         if not plan.storages["name"].str.len().le(4).all():

@@ -1,22 +1,25 @@
-"""Which polygon of the atlas holds each of some places."""
+"""The atlas's polygons by position: those that hold some places, and those in a box."""
 
 import math
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from locopt.common.arrays import Floats, Ints
-from locopt.geometry.sphere import KM_PER_DEGREE, unwrap
+from locopt.geometry.areas import polygons_of
+from locopt.geometry.sphere import KM_PER_DEGREE, Box, unwrap, window
 from locopt.world.atlas import theme
 
 _NARROWEST = 0.02  # a degree of longitude against one of latitude, at about 89°
 _PLACES_WORTH_PREPARING = 8
 
 
-def holders(name: str, places: Floats, give_km: float = 0.0) -> Ints:
+def holders(name: str, places: Floats, give_km: float = 0.0, among: Ints | None = None) -> Ints:
     """For each (longitude, latitude), the row of the theme's polygon that it lies in, or else -1.
 
     A place in none goes to the nearest within `give_km`. If that is negative, it must lie so far inside.
+    With `among`, only those rows count.
     """
     features, found = theme(name), np.full(len(places), -1)
     x, y = unwrap(places[:, 0], 0.0), places[:, 1]
@@ -28,6 +31,7 @@ def holders(name: str, places: Floats, give_km: float = 0.0) -> Ints:
     rows = features.rows_in(
         (np.nanmin(x) - wide, np.nanmin(y) - give, np.nanmax(x) + wide, np.nanmax(y) + give)
     )
+    rows = rows if among is None else np.intersect1d(rows, among)
     boxes = features.bounds[rows] + [-wide, -give, wide, give]
     spans = np.searchsorted(x[order], boxes[:, 0]), np.searchsorted(x[order], boxes[:, 2], "right")
     near = {}
@@ -47,6 +51,16 @@ def holders(name: str, places: Floats, give_km: float = 0.0) -> Ints:
             band, gap = band[gap < gaps[band]], gap[gap < gaps[band]]
             found[band], gaps[band] = row if give_km > 0 else -1, gap
     return found
+
+
+def shapes_in(name: str, box: Box, among: Ints | None = None) -> BaseGeometry:
+    """All the ground of the theme's polygons that lies in the box. With `among`, only those rows count."""
+    rows = theme(name).rows_in(box)
+    shapes = theme(name).shapes(rows if among is None else np.intersect1d(rows, among))
+    frame = window(box)
+    crossing = ~shapely.contains(frame, shapely.envelope(shapes))
+    shapes[crossing] = shapely.intersection(shapes[crossing], frame)
+    return polygons_of(shapely.disjoint_subset_union_all(shapes))
 
 
 def _degrees_to_edge(polygon: shapely.Polygon, x: Floats, y: Floats, give: float, wide: float) -> Floats:

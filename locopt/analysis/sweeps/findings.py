@@ -86,7 +86,7 @@ class Robustness:
         """
         if not self.on_candidates:
             moves = self.places.groupby("storage_row")["move"]
-            own = self.plan.storages.filter(["name", "x", "y", "near"])
+            own = self.plan.storages.filter(["name", "x", "y", "near", "place"])
             return own.assign(median_move=moves.median(), longest_move=moves.max())
         own = self.plan.storages["candidate"]
         counts = pd.Series([site for storages in self._layouts.values() for site in storages["candidate"]])

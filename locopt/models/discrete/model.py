@@ -22,6 +22,7 @@ from locopt.models.discrete.formulation import formulate
 from locopt.models.discrete.instance import Instance
 from locopt.models.discrete.reasons import why_no_plan
 from locopt.models.discrete.refusals import plain_obstacle, refuse_unusable
+from locopt.models.ground import siting_sentence
 from locopt.models.objectives import Rules
 from locopt.problem import Problem
 
@@ -81,7 +82,8 @@ class DiscreteModel(Model):
         if "fixed_cost" not in instance.sites and "fixed_cost" in sites and sites["fixed_cost"].notna().any():
             yield f"The {self.name} model does not count the sites' fixed_cost. The fixed-charge model does."
         if barred := instance.offered["name"].drop(instance.sites.index).tolist():
-            yield f"Left out, on ground where no storage may stand: {some_of(barred)}."
+            said = f"Left out, on ground where no storage may stand: {some_of(barred)}."
+            yield f"{said} " + siting_sentence(instance.problem) if instance.problem.siting else said
 
     def _sites(self, problem: Problem) -> pd.DataFrame:
         """The sites to consider, without their fixed costs."""

@@ -17,6 +17,7 @@ from locopt.errors import InputError
 from locopt.models.discrete import remedies
 from locopt.models.discrete.instance import Instance
 from locopt.models.discrete.remedies import Remedy
+from locopt.models.ground import siting_sentence
 from locopt.solvers.rounding import load_tolerance
 
 _MOST_PAIRS_WITH_LIMITS = 20_000_000
@@ -73,12 +74,12 @@ def _too_few_sites(instance: Instance) -> Obstacle | None:
     allowed, needed = len(instance.sites), instance.rules.count or 1
     if allowed >= needed:
         return None
-    return Obstacle(
-        f"The forbidden areas and the region leave {allowed:,} of the "
-        f"{counted(len(instance.offered), 'site')}, and the plan needs {needed:,}.",
-        [partial(remedies.storages, instance, allowed, "at most")],
-        hint="shrink the areas, or add candidates on allowed ground",
-    )
+    sites = f"{allowed:,} of the {counted(len(instance.offered), 'site')}, and the plan needs {needed:,}."
+    fault, relax = f"The forbidden areas and the region leave {sites}", "shrink the areas"
+    if instance.problem.siting:
+        fault, relax = siting_sentence(instance.problem) + f" That leaves {sites}", "relax those rules"
+    fewer = partial(remedies.storages, instance, allowed, "at most")
+    return Obstacle(fault, [fewer], hint=f"{relax}, or add candidates on allowed ground")
 
 
 def _levels(amounts: Floats, total: float) -> Floats:

@@ -6,6 +6,7 @@ import pyomo.environ as pyo
 from locopt.common.arrays import coordinates
 from locopt.common.messages import remedy, with_flag
 from locopt.errors import InputError
+from locopt.models.ground import refuse_siting
 from locopt.models.two_stage.supply import Supply
 from locopt.models.weber.formulation import distance, place_variables
 
@@ -41,9 +42,11 @@ def program(name: str, supply: Supply, pinned: pd.DataFrame, p: int) -> pyo.Conc
 
 
 def _refuse_unfit(supply: Supply, p: int, free: int) -> None:
-    if free and supply.problem.allowed is not None:
+    if free and (supply.problem.forbidden or supply.problem.region is not None):
         fault = "The two-stage formulation cannot state forbidden areas or a region."
         raise InputError(fault + " Leave them out, or " + remedy("pin every depot", "existing"))
+    if free:
+        refuse_siting(supply.problem, "The two-stage formulation")
     terms, most = len(supply.cells) * p, _MOST_NONLINEAR_TERMS if free else _MOST_LINEAR_TERMS
     if terms > most:
         fault = f"The two-stage formulation would have {terms:,} flows from cells to depots, "

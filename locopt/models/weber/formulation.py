@@ -7,6 +7,7 @@ import pyomo.environ as pyo
 
 from locopt.common.arrays import Floats, coordinates
 from locopt.errors import InputError
+from locopt.models.ground import refuse_siting
 from locopt.models.objectives import Rules
 from locopt.problem import Problem
 
@@ -15,8 +16,9 @@ def program(
     name: str, problem: Problem, existing: Floats, capacity: Floats, rules: Rules
 ) -> pyo.ConcreteModel:
     """A storage for each capacity, of which the first are fixed at the `existing` coordinates."""
-    if problem.allowed is not None:
+    if problem.forbidden or problem.region is not None:
         raise InputError("The weber formulation cannot state forbidden areas or a region. Leave them out.")
+    refuse_siting(problem, "The weber formulation")
     markets, demand, p = coordinates(problem.markets), problem.markets["demand"].to_numpy(), len(capacity)
     m = pyo.ConcreteModel(name)
     m.storages, m.markets = pyo.RangeSet(0, p - 1), pyo.RangeSet(0, len(markets) - 1)

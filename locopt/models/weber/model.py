@@ -23,6 +23,7 @@ from locopt.common.wording import counted, some_of
 from locopt.errors import InputError, NoPlanError, UndecidedError
 from locopt.geometry.areas import outline, step_inside
 from locopt.models.base import CUT_SHORT, Model, PyomoModel, Solution
+from locopt.models.ground import siting_sentence
 from locopt.models.objectives import COST, Rules
 from locopt.models.weber.capacities import Capacities
 from locopt.problem import Problem
@@ -175,6 +176,10 @@ class Weber(Model):
 
 def refuse_no_ground(problem: Problem, new_storages: int) -> None:
     if new_storages and problem.allowed is not None and problem.allowed.is_empty:
+        if problem.siting:
+            raise NoPlanError(
+                "No ground is left for a storage. " + siting_sentence(problem) + " Relax one of these."
+            )
         cause = "The forbidden areas cover all the allowed region."
         raise NoPlanError(f"{cause} Shrink them, or widen the region.")
 

@@ -51,7 +51,7 @@ class Flows:
 def _largest_shift(plan: Plan) -> float:
     """A storage that is placed freely on the edge of the allowed ground is moved just inside it."""
     problem = plan.problem
-    if not problem.forbidden and problem.region is None:
+    if not problem.restricted:
         return 0.0
     largest = max(float(np.abs(figures(plan.storages, axis)).max()) for axis in "xy")
     return _INWARD_SHIFT * (np.pi if problem.geographic else largest)

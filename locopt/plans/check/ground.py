@@ -20,7 +20,7 @@ _MOST_CANDIDATES = 20_000
 
 def ground_faults(plan: Plan) -> Iterator[str]:
     problem = plan.problem
-    if not problem.forbidden and problem.region is None:
+    if not problem.restricted:
         if plan.candidates is not None and has_state(plan.candidates, "forbidden").any():
             yield "a candidate on allowed ground is marked forbidden."
         return
@@ -46,28 +46,44 @@ def _state_faults(candidates: pd.DataFrame, ground: "_FeasibleRegion") -> Iterat
 class _FeasibleRegion:
     def __init__(self, problem: Problem) -> None:
         shapes = [*problem.forbidden, *([] if problem.region is None else [problem.region])]
-        shapes = shapely.transform(shapes, lambda xy: xy)  # copies, as threads cannot share prepared shapes
+        shapes = shapely.transform(
+            np.array(shapes, dtype=object), lambda xy: xy
+        )  # copies, as threads cannot share prepared shapes
         self.areas = shapes[: len(problem.forbidden)]
         self.region = None if problem.region is None else shapes[-1]
-        self.size, self.geographic = _EDGE * np.abs(shapely.bounds(shapes)).max(), problem.geographic
+        self.size = _EDGE * np.abs(shapely.bounds(shapes)).max(initial=0.0)
+        self.geographic, self.siting = problem.geographic, problem.siting
 
     def is_clear(self, places: Floats) -> Bools:
-        """Which places are allowed, and near no edge."""
+        """Which places are allowed, and near no edge of a drawn area."""
+        clear = self._is_clear_of_areas(places)
+        for rule in self.siting:
+            clear &= rule.admits(places)
+        return clear
+
+    def _is_clear_of_areas(self, places: Floats) -> Bools:
         clear, obstacles = np.ones(len(places), np.bool_), list(self.areas)
         if self.region is not None:
             shapely.prepare(self.region)
             clear, obstacles = shapely.contains_xy(self.region, *places.T), [*obstacles, self.region.boundary]
-        clear[shapely.STRtree(shapely.points(places)).query(obstacles, "dwithin", 2 * self.size)[1]] = False
+        if obstacles:
+            tree = shapely.STRtree(shapely.points(places))
+            clear[tree.query(obstacles, "dwithin", 2 * self.size)[1]] = False
         return clear
 
     def bars(self, places: Floats) -> Bools:
-        """A place is allowed if some of a tiny square around it is in the region and in no area."""
-        barred, areas = ~self.is_clear(places), shapely.STRtree(self.areas)
+        """A place is allowed if some of a tiny square around it is in the region and in no area.
+
+        Siting rules test it as a point, and so share nothing with the polygon that a solver was given.
+        """
+        barred, areas = ~self._is_clear_of_areas(places), shapely.STRtree(self.areas)
         for row in np.flatnonzero(barred):
             free = self._square(*places[row])
             for area in self.areas[areas.query(free)]:
                 free = free.difference(area)
             barred[row] = free.area <= _SLIVER * self.size**2
+        for rule in self.siting:
+            barred |= ~rule.admits(places, lenient=True)
         return barred
 
     def _square(self, x: float, y: float) -> shapely.Geometry:

@@ -1,6 +1,7 @@
 """Towns by position: a name for a point, and labels for a map."""
 
 import math
+from collections.abc import Collection
 from functools import cache
 from itertools import chain
 
@@ -34,14 +35,15 @@ def nearest_towns(places: Floats, *, within_km: float = 100) -> list[Town | None
     km = np.degrees(2 * np.arcsin(np.sqrt(np.clip(haversine, 0, 1)))) * KM_PER_DEGREE
     closest, people = np.full(len(places), np.inf), np.maximum(known.population[town], SMALLEST_POPULATION)
     np.minimum.at(closest, place, km)
-    rows = np.flatnonzero(km <= np.minimum(within_km, closest[place] + _radius(people)))
+    rows = np.flatnonzero(km <= np.minimum(within_km, closest[place] + town_radius(people)))
     rows = rows[np.lexsort((town[rows], km[rows] / np.cbrt(people[rows]), place[rows]))]
     named, first = np.unique(place[rows], return_index=True)
     found = dict(zip(named.tolist(), map(known.town, town[rows[first]]), strict=True))
     return [found.get(row) for row in range(len(places))]
 
 
-def _radius(people: Ints) -> Floats:
+def town_radius(people: Ints | int) -> Floats:
+    """In km, roughly."""
     radius: Floats = np.sqrt(people / (np.pi * _PEOPLE_PER_SQUARE_KM))
     return radius
 
@@ -53,7 +55,7 @@ def _candidate_pairs(places: Floats) -> tuple[Ints, Ints]:
     known = towns()
     spots = cartesian(np.column_stack([known.longitude, known.latitude]), geographic=True)
     points = cartesian(places, geographic=True)
-    radius = _radius(np.maximum(known.population, SMALLEST_POPULATION))
+    radius = town_radius(np.maximum(known.population, SMALLEST_POPULATION))
     sizes = np.flatnonzero(radius <= _SMALL_RADIUS_KM), np.flatnonzero(radius > _SMALL_RADIUS_KM)
     trees = [KDTree(spots[members], balanced_tree=False, compact_nodes=False) for members in sizes]
     closest = np.min([tree.query(points)[0] for tree in trees], axis=0)
@@ -84,15 +86,27 @@ def _south_to_north() -> tuple[Ints, Floats, Floats]:
     return order, known.latitude[order], known.longitude[order]
 
 
-def largest_towns(bounds: tuple[float, float, float, float], count: int) -> list[Town]:
-    """The most populous towns in (west, south, east, north), largest first.
+def largest_towns(
+    bounds: tuple[float, float, float, float], count: int | None, *, people: int = 0
+) -> list[Town]:
+    """The most populous towns in (west, south, east, north), of at least so many `people`, largest first.
 
     The box may cross the 180th meridian, with east beyond 180 or less than west.
     """
     west, south, east, north = bounds
     known = towns()
     width = east - west if east >= west else (east - west) % 360
-    band = np.flatnonzero((known.latitude >= south) & (known.latitude <= north))
+    band = np.flatnonzero(
+        (known.latitude >= south) & (known.latitude <= north) & (known.population >= people)
+    )
     inside = band[(known.longitude[band] - west) % 360 <= width]
     largest_first = inside[np.argsort(-known.population[inside], kind="stable")]
     return list(map(known.town, largest_first[:count]))
+
+
+def towns_of(countries: Collection[str], people: int) -> list[Town]:
+    """The towns of at least so many people in these countries, largest first."""
+    known = towns()
+    regions = [row for row, region in enumerate(known.regions) if region[:2] in countries]
+    rows = np.flatnonzero(np.isin(known.region, regions) & (known.population >= people))
+    return list(map(known.town, rows[np.argsort(-known.population[rows], kind="stable")]))

@@ -2,6 +2,7 @@
 
 import difflib
 import json
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
@@ -12,6 +13,7 @@ from locopt.world.gazetteer.spelling import fold, fold_lines, town_key
 from locopt.world.gazetteer.store import Town, member, towns
 
 _LEAST_SIMILARITY = 0.7
+_NAMESAKE_SHARE = 0.1
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,18 @@ def similar_towns(name: str, *, country: str | None = None, count: int = 5) -> l
     by_name = {names[index]: index for index in largest_last if names[index][:1] == key[:1]}
     alike = difflib.get_close_matches(key, by_name, count, cutoff=_LEAST_SIMILARITY)
     return [known.town(by_name[name]) for name in alike]
+
+
+@cache
+def has_namesake(town: Town) -> bool:
+    """Whether its country has another town of its name, and large enough to be mistaken for it."""
+    known = towns()
+    starts = [
+        found.end() for found in re.finditer(b"\n%s(?=\n)" % re.escape(town.name.encode()), known.names)
+    ]
+    others = map(known.town, np.searchsorted(known.name_ends, starts))
+    rivals = (other for other in others if other != town and other.country == town.country)
+    return any(other.population >= _NAMESAKE_SHARE * town.population for other in rivals)
 
 
 def familiarity(word: str) -> float:

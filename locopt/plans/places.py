@@ -1,0 +1,38 @@
+"""Where on the Earth a plan's storages stand."""
+
+from typing import Any
+
+import pandas as pd
+
+from locopt.common.arrays import coordinates
+from locopt.distances.straight import KM_PER_MILE
+from locopt.problem import Problem
+from locopt.problem.siting.rule import is_among
+from locopt.world.countries import countries_holding
+from locopt.world.gazetteer.nearby import nearest_towns
+from locopt.world.land import COAST_ERROR_KM, on_land
+from locopt.world.wording import in_words
+
+_MARKETS_SAMPLED = 300  # to see whether the plan spans several countries
+
+
+def place_columns(problem: Problem, storages: pd.DataFrame) -> dict[str, Any]:
+    """`place` in words; and `near`, the bare name of a town, for storages that were placed freely."""
+    places, markets = coordinates(storages), coordinates(problem.markets)
+    towns = nearest_towns(places)
+    abroad = len(countries_holding(markets[:: 1 + len(markets) // _MARKETS_SAMPLED])) > 1
+    unit = ("miles", KM_PER_MILE) if problem.unit == "miles" else ("km", 1.0)
+    near = {} if "candidate" in storages else {"near": [town and town.name for town in towns]}
+    columns = near | {"place": in_words(places, towns, abroad=abroad, unit=unit)}
+    return {name: pd.array(cells, dtype="str") for name, cells in columns.items()}
+
+
+def in_water(problem: Problem, storages: pd.DataFrame) -> list[str]:
+    """The new storages that keeping them on land would bar for that reason."""
+    if problem.on_land or not problem.geographic or not problem.mapped:
+        return []
+    new = storages[~storages["existing"]]
+    wet = new[~on_land(coordinates(new), give_km=COAST_ERROR_KM if "candidate" in new else 0.0)]
+    if wet.empty:
+        return []
+    return list(wet["name"][~is_among(coordinates(wet), coordinates(problem.markets), lenient=True)])

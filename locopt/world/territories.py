@@ -1,0 +1,118 @@
+"""Countries and first-level regions, by name or ISO code."""
+
+import difflib
+from collections import defaultdict
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from locopt.common.arrays import Floats, Ints
+from locopt.world.atlas import records, theme
+from locopt.world.countries import OFFSHORE_KM, country_name
+from locopt.world.gazetteer.search import country_code
+from locopt.world.gazetteer.spelling import fold
+from locopt.world.lookup import holders
+
+
+@dataclass(frozen=True)
+class Territory:
+    name: str
+    key: str
+    """What names it alone: its ISO code, or else its name and its country's code."""
+    country: str
+    regions: frozenset[int]
+    """Rows of the atlas's records."""
+
+    @property
+    def is_country(self) -> bool:
+        return self.key == self.country
+
+    def __str__(self) -> str:
+        return self.name if self.is_country else f"{self.name}, {country_name(self.country)}"
+
+
+def territories_named(text: str) -> list[Territory]:
+    """All that the text may mean. A usual name hides other spellings, and a country its own regions."""
+    by_key, by_name, by_other = _indexes()
+    if (folded := fold(text)) in by_key and ("-" in text or "," in text or len(folded) == 2):
+        return [by_key[folded]]
+    name, _, country = text.rpartition(",")
+    if name and (code := country_code(country)):
+        return [each for each in territories_named(name) if each.country == code and not each.is_country]
+    code = country_code(text) or ""
+    countries = [each for each in [by_key.get(fold(code))] if each]
+    countries = countries or [each for each in by_name.get(folded, []) if each.is_country]
+    regions = [each for each in by_name.get(folded) or by_other.get(folded, []) if not each.is_country]
+    if countries and fold(countries[0].name) != folded and any(each.country == code for each in regions):
+        return regions  # such as Scotland, which in an address stands for its country
+    return countries + [each for each in regions if not countries or each.country != countries[0].country]
+
+
+def similar_territories(text: str) -> list[Territory]:
+    """What a misspelt name may mean, or a region's code without its country's."""
+    by_name = _indexes()[1]
+    coded = [each for each in _all() if each.key.endswith(f"-{text.strip().upper()}")]
+    return coded + [each for name in difflib.get_close_matches(fold(text), by_name) for each in by_name[name]]
+
+
+def territories_in(countries: Collection[str]) -> list[Territory]:
+    """These countries and their regions, and then every other country."""
+    listed = (each for each in _all() if each.is_country or each.country in countries)
+    return sorted(
+        listed, key=lambda each: (each.country not in countries, not each.is_country, fold(each.name))
+    )
+
+
+def regions_at(places: Floats) -> Ints:
+    """The record of the region that each place lies in or just off, or else -1."""
+    rows = holders("regions", places, OFFSHORE_KM)
+    return np.where(rows >= 0, theme("regions").columns["region"][rows], -1)
+
+
+def region_name(record: int) -> str:
+    """Of the first level, even where the atlas has the second."""
+    region = records("regions")[record]
+    return str(region["groups"][0] if region["groups"] else region["name"])
+
+
+@cache
+def _all() -> list[Territory]:
+    members: defaultdict[tuple[str, str], set[int]] = defaultdict(set)
+    names = {}
+    for row, region in enumerate(records("regions")):
+        country = region["country"]
+        belongs = {
+            country: country_name(country),
+            region["code"] or f"{region['name']}, {country}": region["name"],
+        }
+        if region["groups"]:
+            belongs[f"{region['groups'][0]}, {country}"] = region["groups"][0]
+        for key, name in belongs.items():
+            members[key, country].add(row)
+            names[key] = name
+    listed = (
+        Territory(names[key], key, country, frozenset(rows)) for (key, country), rows in members.items()
+    )
+    return [each for each in listed if each.name]
+
+
+@cache
+def _indexes() -> tuple[dict[str, Territory], dict[str, list[Territory]], dict[str, list[Territory]]]:
+    """By folded key, by usual name, and by other spellings."""
+    by_key, regions = {fold(each.key): each for each in _all()}, records("regions")
+    by_name: dict[str, dict[frozenset[int], Territory]] = defaultdict(dict)
+    by_other: dict[str, dict[frozenset[int], Territory]] = defaultdict(dict)
+    for each in _all():
+        by_name[fold(each.name)].setdefault(each.regions, each)
+        first = regions[min(each.regions)]
+        if first["groups"] and each.key == f"{first['groups'][0]}, {each.country}":
+            by_key |= {fold(code): each for code in first["groups"][1:] if fold(code) not in by_key}
+        elif not each.is_country:
+            for name in first["names"]:
+                by_other[fold(name)].setdefault(each.regions, each)
+    usual, other = (
+        {name: list(found.values()) for name, found in index.items()} for index in (by_name, by_other)
+    )
+    return by_key, usual, other
