@@ -44,6 +44,8 @@ def storages(plan: Plan) -> pd.DataFrame:
 def storage_facts(plan: Plan) -> pd.DataFrame:
     """Everything about each storage but its name and place."""
     facts = plan.storages.filter(_STORAGE_COLUMNS).dropna(axis=1, how="all")
+    if any(str(heading).casefold() == "place" for heading in _own_columns(plan.problem)):
+        facts = facts.rename(columns={"place": "place in words"})  # the user's column keeps its heading
     if plan.problem.districts is not None:
         return facts
     flows = plan.flows[plan.flows["volume"] > 0]
@@ -70,10 +72,13 @@ def candidate_facts(candidates: pd.DataFrame, problem: Problem) -> pd.DataFrame:
 
 def with_site_columns(table: pd.DataFrame, problem: Problem) -> pd.DataFrame:
     """A table indexed as `Problem.sites` is, with the user's other columns about those sites."""
+    return with_own_columns(table, _own_columns(problem), problem.geographic)
+
+
+def _own_columns(problem: Problem) -> pd.DataFrame:
     files = [file for file in (problem.existing, problem.candidates) if file is not None]
     sites = pd.concat(files, ignore_index=True) if files else pd.DataFrame()
-    others = sites.drop(columns=[*SITE_AMOUNTS, "existing"], errors="ignore").reindex(problem.sites.index)
-    return with_own_columns(table, others, problem.geographic)
+    return sites.drop(columns=[*SITE_AMOUNTS, "existing"], errors="ignore").reindex(problem.sites.index)
 
 
 def sheets(plan: Plan) -> dict[str, pd.DataFrame]:

@@ -8,19 +8,21 @@ from locopt.common.arrays import coordinates
 from locopt.distances.straight import KM_PER_MILE
 from locopt.problem import Problem
 from locopt.problem.siting.rule import is_among
-from locopt.world.countries import countries_holding
+from locopt.world.countries import countries_at
 from locopt.world.gazetteer.nearby import nearest_towns
 from locopt.world.land import COAST_ERROR_KM, on_land
 from locopt.world.wording import in_words
 
 _MARKETS_SAMPLED = 300  # to see whether the plan spans several countries
+_SHARE_AT_HOME = 0.95  # of the markets, with which a plan is of one country
 
 
 def place_columns(problem: Problem, storages: pd.DataFrame) -> dict[str, Any]:
     """`place` in words; and `near`, the bare name of a town, for storages that were placed freely."""
     places, markets = coordinates(storages), coordinates(problem.markets)
     towns = nearest_towns(places)
-    abroad = len(countries_holding(markets[:: 1 + len(markets) // _MARKETS_SAMPLED])) > 1
+    countries = pd.Series(countries_at(markets[:: 1 + len(markets) // _MARKETS_SAMPLED]), dtype="str")
+    abroad = bool(countries[countries != ""].value_counts(normalize=True).max() < _SHARE_AT_HOME)
     unit = ("miles", KM_PER_MILE) if problem.unit == "miles" else ("km", 1.0)
     near = {} if "candidate" in storages else {"near": [town and town.name for town in towns]}
     columns = near | {"place": in_words(places, towns, abroad=abroad, unit=unit)}

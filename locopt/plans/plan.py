@@ -39,7 +39,8 @@ class Plan:
     problem: Problem
     model: Model
     storages: pd.DataFrame
-    """`name`, `x`, `y`, `load`, `existing`; perhaps `capacity`, `utilisation`, `fixed_cost`, `near`."""
+    """`name`, `x`, `y`, `load`, `existing`; perhaps `capacity`, `utilisation`, `fixed_cost`, `near`,
+    and its `place` in words."""
     flows: pd.DataFrame
     """`market`, `storage`, `volume`, `distance`; and as names may repeat, `market_row` and `storage_row`."""
     _: KW_ONLY

@@ -74,7 +74,7 @@ def read_inputs(document: Document, fetch: Fetch, losses: list[Loss]) -> Inputs:
         time_limit=float(document["time_limit"]),
         seed=int(document["seed"]),
         example=document["example"],
-        **_read_siting(document["siting"], losses),
+        **_read_siting(document.get("siting", {}), losses),
     )
 
 

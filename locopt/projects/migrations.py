@@ -84,13 +84,7 @@ def _add_page_wording(kind: Kind, document: Document, parts: Upgrade) -> None:
             document["routes"] = parts.add(buffer.getvalue())
 
 
-def _to_version_2(kind: Kind, document: Document, parts: Upgrade) -> None:
-    _add_page_wording(kind, document, parts)
-    if kind == "inputs":
-        document["siting"] = {"on_land": False, "within": [], "near_road": None}
-
-
-STEPS: list[Callable[[Kind, Document, Upgrade], None]] = [_to_version_2]
+STEPS: list[Callable[[Kind, Document, Upgrade], None]] = [_add_page_wording]
 """The first leads from version 1 to 2, and so on. Each changes one document in place."""
 
 

@@ -9,11 +9,14 @@ from functools import cache
 import numpy as np
 
 from locopt.common.arrays import Floats, Ints
+from locopt.world.aliases import ALIASES
 from locopt.world.atlas import records, theme
 from locopt.world.countries import OFFSHORE_KM, country_name
 from locopt.world.gazetteer.search import country_code
 from locopt.world.gazetteer.spelling import fold
 from locopt.world.lookup import holders
+
+_KINDS_OF_REGION = ("oblast", "region", "province", "state", "county", "prefecture", "kraj", "of")
 
 
 @dataclass(frozen=True)
@@ -44,7 +47,9 @@ def territories_named(text: str) -> list[Territory]:
     code = country_code(text) or ""
     countries = [each for each in [by_key.get(fold(code))] if each]
     countries = countries or [each for each in by_name.get(folded, []) if each.is_country]
-    regions = [each for each in by_name.get(folded) or by_other.get(folded, []) if not each.is_country]
+    bare = " ".join(word for word in folded.split() if word not in _KINDS_OF_REGION)
+    spelt = (index.get(name) for name in (folded, bare) for index in (by_name, by_other))
+    regions = [each for each in next(filter(None, spelt), []) if not each.is_country]
     if countries and fold(countries[0].name) != folded and any(each.country == code for each in regions):
         return regions  # such as Scotland, which in an address stands for its country
     return countries + [each for each in regions if not countries or each.country != countries[0].country]
@@ -108,7 +113,8 @@ def _indexes() -> tuple[dict[str, Territory], dict[str, list[Territory]], dict[s
         by_name[fold(each.name)].setdefault(each.regions, each)
         first = regions[min(each.regions)]
         if first["groups"] and each.key == f"{first['groups'][0]}, {each.country}":
-            by_key |= {fold(code): each for code in first["groups"][1:] if fold(code) not in by_key}
+            for alias in (*first["groups"][1:], *ALIASES.get(each.country, {}).get(each.name, ())):
+                by_other[fold(alias)].setdefault(each.regions, each)
         elif not each.is_country:
             for name in first["names"]:
                 by_other[fold(name)].setdefault(each.regions, each)
