@@ -39,6 +39,7 @@ EXPORTS: list[Export[Plan]] = [
     Export("Interactive map (HTML)", "map.html", _interactive_map, _unmapped),
     Export("Picture (PNG)", "map.png", lambda plan: picture_bytes(plan, "png"), _unmapped),
     Export("Picture (PDF)", "map.pdf", lambda plan: picture_bytes(plan, "pdf"), _unmapped),
+    Export("Picture (SVG)", "map.svg", lambda plan: picture_bytes(plan, "svg"), _unmapped),
     Export("Assignments (CSV)", "assignments.csv", lambda plan: csv_bytes(tables.assignments(plan))),
     Export("Storages (CSV)", "storages.csv", lambda plan: csv_bytes(tables.storages(plan)), by_name=True),
     Export(

@@ -1,5 +1,7 @@
 """The column beside the map: what the symbols mean, and the storages with their loads."""
 
+import textwrap
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -17,6 +19,7 @@ from locopt.problem.layers import LAYERS
 
 _ROW = 14.0
 _SIZE = 7.5
+_NOTE_ROW, _NOTE_SIZE, _LETTERS_A_NOTE = 7.5, 6.0, 36
 _INDENT = 26.0
 _GREY = "#9CA3AF"
 
@@ -53,6 +56,12 @@ class _Column:
         self.page.text(self.left + _INDENT, y, fitted(text, _SIZE, room), size=_SIZE, va="center_baseline")
         self.page.text(self.right, y, beside, size=_SIZE, ha="right", va="center_baseline")
         return np.array([self.left + 10, y])
+
+    def note(self, text: str) -> None:
+        """Small print under the last row."""
+        text = fitted(text, _NOTE_SIZE, self.right - self.left - _INDENT)
+        self.page.text(self.left + _INDENT, self.y + 2.5, text, size=_NOTE_SIZE, color=MUTED, va="top")
+        self.y -= _NOTE_ROW
 
     def dot(self, text: str, style: symbols.Style) -> None:
         symbols.dots(self.page, self.row(text, height=max(_ROW, style["s"] ** 0.5 + 3)), **style)
@@ -120,16 +129,32 @@ def _storages(column: _Column, marks: Marks) -> None:
     room = column.y - column.bottom
     height = float(np.clip(room / len(storages), 11, _ROW + 1))
     count = len(storages) if len(storages) * height <= room + 1e-6 else int(room // height) - 1
-    largest = np.argsort(-storages["load"].to_numpy(), kind="stable")[:count]
-    for row in sorted(largest):
+    words = {
+        row: _in_words(marks, row)
+        for row in sorted(np.argsort(-storages["load"].to_numpy(), kind="stable")[:count])
+    }
+    has_room = count * height + _NOTE_ROW * sum(len(notes) for _, notes in words.values()) <= room
+    for row, (name, notes) in words.items():
         storage, number = storages.iloc[row], str(marks.numbers[row])
-        near = storage.get("near")
-        name = f"near {near}" if pd.notna(near) and storage["name"] == f"S{number}" else storage["name"]
         xy = column.row(name, figure(storage["load"], 4), height)
         size = (height - 2.5) / symbols.badge_side(number, 1)
         symbols.badge(column.page, xy, number, marks.colours[row], existing=storage["existing"], size=size)
+        for note in notes if has_room else ():
+            column.note(note)
     if count < len(storages):
         column.row(f"and {len(storages) - count:,} smaller", height=height)
+
+
+def _in_words(marks: Marks, row: int) -> tuple[str, list[str]]:
+    """What to call a storage, and lines that say where it is."""
+    storage = marks.plan.storages.iloc[row]
+    name, near, place = storage["name"], storage.get("near"), storage.get("place")
+    if pd.isna(place):
+        return f"near {near}" if pd.notna(near) and not marks.has_own_name(row) else name, []
+    town, _, rest = place.partition(", ")
+    if not marks.has_own_name(row) and town == near:
+        name = town
+    return name, textwrap.wrap(rest if name == town else place, _LETTERS_A_NOTE)
 
 
 def _samples(amounts: Floats) -> list[float]:

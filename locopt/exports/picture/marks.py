@@ -1,6 +1,5 @@
 """The plan itself: zones, forbidden areas, lines, markets, sites and storages."""
 
-from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -8,12 +7,11 @@ import shapely
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba_array
-from matplotlib.patches import PathPatch
-from matplotlib.path import Path
 from shapely.geometry.base import BaseGeometry
 
-from locopt.common.arrays import Floats, Ints, coordinates
+from locopt.common.arrays import Floats, Ints, Shapes, coordinates
 from locopt.exports.picture import symbols
+from locopt.exports.picture.paths import fill
 from locopt.exports.picture.view import View
 from locopt.maps.palette import MUTED, storage_colours
 from locopt.plans.lines import flow_lines, leg_lines
@@ -29,7 +27,7 @@ _MOST_NUMBERED = 300
 class Marks:
     """A plan's marks in one view, with the scales that the legend explains."""
 
-    def __init__(self, plan: Plan, view: View) -> None:
+    def __init__(self, plan: Plan, zones: Shapes, view: View) -> None:
         self.plan, self.view = plan, view
         self.colours = storage_colours(coordinates(plan.storages))
         self.numbers = range(1, len(plan.storages) + 1)
@@ -38,14 +36,16 @@ class Marks:
         self.landmark_layers = landmarks(plan.problem)
         places = [np.zeros((0, 2)), *map(coordinates, self.landmark_layers.values())]
         self.landmarks = view.points(np.vstack(places))
-        self.zones = [view.area(zone) for zone in plan.zones]
+        self.zones = [view.area(zone) for zone in zones]
         self.demand: Floats = plan.problem.markets["demand"].to_numpy()
         self.has_markets = plan.problem.districts is None
         self.badge_size = float(np.interp(len(plan.storages), [12, 40, 150], [8, 6.5, 4]))
 
     def dot_area(self, demand: Floats) -> Floats:
         """In proportion to demand, on a scale at which all dots together leave the zones visible."""
-        largest = min(420.0, 22_000 / (self.demand.sum() / self.demand.max()))
+        largest = min(
+            300.0, (9000 if self.view.geographic else 22_000) / (self.demand.sum() / self.demand.max())
+        )
         if np.ptp(self.demand) == 0:
             largest = min(largest, 70.0)
         areas: Floats = np.maximum(largest * demand / self.demand.max(), min(5.0, 9000 / len(self.demand)))
@@ -77,6 +77,9 @@ class Marks:
         gaps = np.abs(self.landmarks[:, None] - self.storages).max(axis=2).min(axis=1)
         return np.where(gaps < 5, 3.6 * self.badge_size, symbols.LANDMARK["s"] ** 0.5)
 
+    def has_own_name(self, row: int) -> bool:
+        return bool(self.plan.storages["name"].iloc[row] != f"S{self.numbers[row]}")
+
     def candidates(self, state: str) -> Floats:
         table = self.plan.candidates
         # Where the markets are the candidates, a second mark on each would only hide the first.
@@ -94,21 +97,22 @@ class Marks:
     def _areas(self, axes: Axes) -> None:
         problem = self.plan.problem
         for zone, colour in zip(self.zones, self.colours, strict=True):
-            style = {"facecolor": (colour, symbols.ZONE_OPACITY), "edgecolor": (colour, 0.55), "lw": 0.6}
-            _fill(axes, [zone], style)
+            style = {"facecolor": (colour, symbols.ZONE_OPACITY), "edgecolor": (colour, 0.6), "lw": 0.45}
+            fill(axes, [zone], style | {"zorder": symbols.ZONE_LEVEL, "gid": "zone"})
         if problem.districts is not None and len(problem.districts) > 1:
             districts = [self.view.area(district) for district in problem.districts]
-            _fill(axes, districts, {"facecolor": "none", "edgecolor": (MUTED, 0.5), "lw": 0.3})
+            fill(axes, districts, {"facecolor": "none", "edgecolor": (MUTED, 0.5), "lw": 0.3})
         if problem.region is not None:
-            _fill(axes, [self.view.area(problem.region)], symbols.REGION)
-        _fill(axes, [self.forbidden], symbols.FORBIDDEN_AREA)
+            fill(axes, [self.view.area(problem.region)], symbols.REGION)
+        fill(axes, [self.forbidden], symbols.FORBIDDEN_AREA)
 
     def _lines(self, axes: Axes) -> None:
         flows = self.plan.flows.iloc[self.shown_flows]
         if len(flows):
+            opacity = float(np.interp(len(flows), [100, 600, 3000], [0.75, 0.45, 0.22]))
             lines = LineCollection(
                 self.view.lines(flow_lines(self.plan, self.shown_flows)),
-                colors=to_rgba_array(self.colours, 0.7 if len(flows) < 300 else 0.45)[flows["storage_row"]],
+                colors=to_rgba_array(self.colours, opacity)[flows["storage_row"]],
                 linewidths=self.line_width(flows["volume"].to_numpy()),
                 capstyle="round",
                 joinstyle="round",
@@ -155,10 +159,3 @@ class Marks:
         for row in np.argsort(storages["load"].to_numpy()):  # an idle one must not hide a busy one
             xy, number, existing = self.storages[row], str(self.numbers[row]), storages["existing"].iloc[row]
             symbols.badge(axes, xy, number, self.colours[row], existing=existing, size=self.badge_size)
-
-
-def _fill(axes: Axes, shapes: Sequence[BaseGeometry], style: symbols.Style) -> None:
-    parts = shapely.get_parts(shapely.get_parts(shapes))
-    polygons = shapely.orient_polygons(shapely.simplify(parts[shapely.area(parts) > 0], 0.05))
-    if rings := [Path(shapely.get_coordinates(ring), closed=True) for ring in shapely.get_rings(polygons)]:
-        axes.add_artist(PathPatch(Path.make_compound_path(*rings), joinstyle="round", zorder=2, **style))

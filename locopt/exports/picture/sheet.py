@@ -1,6 +1,5 @@
 """The page: title, framed map with graticule and scale bar, legend and credits."""
 
-import math
 from contextlib import AbstractContextManager
 
 import numpy as np
@@ -8,18 +7,20 @@ from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
+from matplotlib.text import Text
 
-from locopt.common.wording import figure
-from locopt.distances.straight import KM_PER_MILE
-from locopt.exports.picture.labels import draw_labels
+from locopt.exports.picture.ground import draw_ground, shows_atlas
 from locopt.exports.picture.legend import draw_legend
 from locopt.exports.picture.lettering import UNDRAWABLE, fitted, font_names
 from locopt.exports.picture.marks import Marks
-from locopt.exports.picture.view import Box, View, round_length
-from locopt.geometry.sphere import EARTH_RADIUS_KM
+from locopt.exports.picture.measures import draw_graticule, draw_scale_bar
+from locopt.exports.picture.names import draw_names
+from locopt.exports.picture.view import Box, View
 from locopt.maps.palette import INK, MUTED
+from locopt.maps.zones import drawn_zones
 from locopt.plans.plan import Plan
 from locopt.report.summary import key_figures
+from locopt.world.atlas import CREDIT
 
 _WIDTH, _HEIGHT, _TITLE_HEIGHT = 842.0, 595.0, 52.0
 _LEFT, _RIGHT = 40.0, 814.0
@@ -36,6 +37,7 @@ def house_style() -> AbstractContextManager[None]:
         "text.hinting": "none",
         "hatch.linewidth": 0.5,
         "pdf.fonttype": 42,
+        "svg.hashsalt": "locopt",
     }
     return style.context(["default", settings])
 
@@ -44,19 +46,16 @@ def drawn(plan: Plan, *, titled: bool = True) -> Figure:
     height = _HEIGHT if titled else _HEIGHT - _TITLE_HEIGHT
     sheet = Figure(figsize=(_WIDTH / 72, height / 72))
     ground, page = _axes(sheet, _FRAME, height), _axes(sheet, (0, 0, _WIDTH, height), height)
-    view = View.of(plan, _FRAME)
-    marks = Marks(plan, view)
-    _graticule(page, ground, view)
+    zones = drawn_zones(plan)
+    view = View.of(plan, zones, _FRAME)
+    marks = Marks(plan, zones, view)
+    draw_ground(ground, plan, view)
+    draw_graticule(page, ground, view)
     marks.draw(ground)
-    draw_labels(ground, marks, reserved=_scale_bar(page, view, plan.problem.unit))
+    draw_names(ground, marks, reserved=draw_scale_bar(page, view, plan.problem.unit))
     draw_legend(page, marks, _LEGEND)
     page.add_artist(Rectangle(_FRAME[:2], *np.subtract(_FRAME[2:], _FRAME[:2]), fill=False, ec=MUTED, lw=0.6))
-    credit = "Equirectangular projection, WGS84. Towns: GeoNames (CC BY 4.0). " if view.geographic else ""
-    if routes := plan.problem.distances.credit:
-        credit += fitted(f"Routes: {routes}.", 6.5, 250) + " "
-    if any(UNDRAWABLE in text.get_text() for text in (*ground.texts, *page.texts)):
-        credit += f"{UNDRAWABLE} stands for a letter that no installed font has. "
-    page.text(_LEFT, 19, f"{credit}Made with locopt.", size=6.5, color=MUTED)
+    page.text(_LEFT, 19, _credits(plan, view, [*ground.texts, *page.texts]), size=6.5, color=MUTED)
     if titled:
         _title(page, plan)
     return sheet
@@ -79,42 +78,13 @@ def _title(page: Axes, plan: Plan) -> None:
     page.text(_LEFT, 536, fitted("  ·  ".join(facts), 8.5, _RIGHT - _LEFT), size=8.5, color=MUTED)
 
 
-def _graticule(page: Axes, ground: Axes, view: View) -> None:
-    bounds = np.reshape(view.bounds, (2, 2))
-    corners = view.page(bounds)
-    for axis in (0, 1):
-        step = round_length(140 / view.scale[axis])
-        step = 30 * (step // 50 + 1) if view.geographic and step > 10 else step
-        for count in range(math.ceil(bounds[0, axis] / step), math.floor(bounds[1, axis] / step) + 1):
-            ends = corners.copy()
-            ends[:, axis] = at = view.page(np.full(2, count * step))[axis]
-            ground.plot(*ends.T, color="#E5E7EB", lw=0.4, zorder=0)
-            text = _degrees(count * step, axis) if view.geographic else figure(count * step, 12)
-            x, y = (_FRAME[0] - 6, at) if axis else (at, _FRAME[1] - 7)
-            page.text(x, y, text, size=6, color=MUTED, ha="center", va="center", rotation=90 * axis)
-
-
-def _degrees(angle: float, axis: int) -> str:
-    angle = round((angle + 180) % 360 - 180, 9)
-    side = "" if abs(angle) in (0, 180) else (("E", "W"), ("N", "S"))[axis][angle < 0]
-    return f"{figure(abs(angle), 9)}°{side}"
-
-
-def _scale_bar(page: Axes, view: View, unit: str) -> Box:
-    """Draw it, in distance on the ground whatever the trips are measured in, and give the room it takes."""
-    per_point, name = 1 / view.scale[1], "units"
+def _credits(plan: Plan, view: View, texts: list[Text]) -> str:
+    parts = []
     if view.geographic:
-        name = "miles" if unit == "miles" else "km"
-        per_point *= math.radians(EARTH_RADIUS_KM) / (KM_PER_MILE if name == "miles" else 1)
-    length = round_length(130 * per_point)
-    text = f"{figure(length)} {name.removesuffix('s') if length == 1 else name}"
-    if view.geographic and view.bounds[3] - view.bounds[1] > 8:
-        text += f" at {_degrees(round(view.centre[1]), 1)}"
-    left, bottom, width = _FRAME[0] + 12, _FRAME[1] + 11, length / per_point
-    room = (left - 6, bottom - 5, left + max(width, 4.4 * len(text)) + 6, bottom + 17)
-    page.add_artist(Rectangle(room[:2], *np.subtract(room[2:], room[:2]), fc="white", alpha=0.8, zorder=1))
-    for half, colour in enumerate((INK, "white")):
-        corner = (left + half * width / 2, bottom)
-        page.add_artist(Rectangle(corner, width / 2, 3.5, fc=colour, ec=INK, lw=0.6, zorder=2))
-    page.text(left, bottom + 7, text, size=7.5)
-    return room
+        atlas = f"Map: {CREDIT}. " if shows_atlas(view) else ""
+        parts.append(f"{view.projection.name} projection. {atlas}Towns: GeoNames (CC BY 4.0).")
+    if routes := plan.problem.distances.credit:
+        parts.append(fitted(f"Routes: {routes}.", 6.5, 200))
+    if any(UNDRAWABLE in text.get_text() for text in texts):
+        parts.append(f"{UNDRAWABLE} stands for a letter that no installed font has.")
+    return " ".join([*parts, "Made with locopt."])

@@ -19,7 +19,9 @@ DOUBTFUL: Style = {"marker": "D", "s": 45, "facecolors": "none", "edgecolors": F
 LANDMARK: Style = {"marker": "^", "s": 130, "facecolors": INK, "edgecolors": "white", "linewidths": 1.0}
 TRUNK: Style = {"color": INK, "alpha": 0.75}
 SPLIT = "#4B5563"
-ZONE_OPACITY = 0.17
+ZONE_OPACITY = 0.22
+ZONE_LEVEL = 1.0
+"""Over the land and its towns, but under its waters, roads and borders."""
 
 _LIGHT_COLOURS = ("#E69F00", "#56B4E9")
 

@@ -1,7 +1,7 @@
 """Where things fall on the page, which is measured in points."""
 
-import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -10,80 +10,132 @@ from shapely.geometry.base import BaseGeometry
 
 from locopt.common.arrays import Floats, Shapes, coordinates
 from locopt.common.wording import round_steps
-from locopt.geometry.sphere import central_longitude, unwrap, wrap
+from locopt.exports.picture.projections import Azimuthal, EqualEarth, Projection
+from locopt.geometry.sphere import KM_PER_DEGREE, unwrap_points, wrap
+from locopt.maps.basemap import polygons_of
 from locopt.plans.plan import Plan
 from locopt.problem.tables import landmarks
 
 Box = tuple[float, float, float, float]
 """Left, bottom, right and top."""
 
-_PADDING = 1.06
+_PADDING, _WORLD_PADDING = 1.08, 1.02
+_MOST_OF_THE_WORLD = 0.62  # of its width. A view of more shows it whole.
+_BLEED = 6.0  # how far beyond the frame shapes are cut, so that no cut edge shows
+_LONE_PLACE_KM = 40.0  # the height of a map of one spot
+_BEYOND_KM = 1e5  # stands for the antipode, which an azimuthal map cannot place
+_STEPS_ACROSS = 150  # a line that is straight in degrees bends on the page, so it is drawn in steps
 
 
 @dataclass(frozen=True)
 class View:
-    """On the globe this is the equirectangular projection, true to scale at the middle latitude."""
-
     frame: Box
+    projection: Projection
     centre: Floats
-    scale: Floats
-    """Points for one unit of x, and of y."""
-    geographic: bool
+    """The point of the flat map that is in the middle of the frame."""
+    scale: float
+    """Points for one km, or for one unit of a plane."""
 
     @classmethod
-    def of(cls, plan: Plan, frame: Box) -> Self:
+    def of(cls, plan: Plan, areas: Shapes, frame: Box) -> Self:
+        """A view of the plan's places, and of as much of these areas as lies near them."""
         problem = plan.problem
         tables = (problem.markets, plan.storages, *landmarks(problem).values(), plan.candidates)
         places = np.vstack([coordinates(table) for table in tables if table is not None])
-        zones = shapely.segmentize(plan.zones, 5) if problem.geographic else plan.zones
-        xy = np.vstack([places, shapely.get_coordinates(zones)])
-        if problem.geographic:
-            middle = central_longitude((places if problem.districts is None else xy)[:, 0])
-            xy[:, 0] = unwrap(xy[:, 0], middle)
-        if problem.districts is None and (span := np.ptp(xy[: len(places)], axis=0).max()):
-            # The zones fill an allowed region, which may be far larger than the markets' part of it.
-            xy = xy.clip(xy[: len(places)].min(axis=0) - span / 2, xy[: len(places)].max(axis=0) + span / 2)
-        centre = (xy.min(axis=0) + xy.max(axis=0)) / 2
-        squeeze = np.array([max(math.cos(math.radians(centre[1])), 0.05) if problem.geographic else 1, 1])
-        room = np.subtract(frame[2:], frame[:2])
-        units = (np.ptp(xy, axis=0) * squeeze * _PADDING / room).max() or 1e-4
-        return cls(frame, centre, squeeze / units, problem.geographic)
+        around = shapely.get_coordinates(shapely.segmentize(areas, 2) if problem.geographic else areas)
+        if problem.districts is not None:
+            places = np.vstack([places, around])
+        if not problem.geographic:
+            return cls._fitted(Projection(), places, around, frame)
+        view = cls._fitted(azimuthal := Azimuthal.over(places), places, around, frame)
+        return (
+            view
+            if azimuthal.can_show(view.window)
+            else cls._fitted(EqualEarth.over(places), places, around, frame)
+        )
+
+    @classmethod
+    def _fitted(cls, projection: Projection, places: Floats, around: Floats, frame: Box) -> Self:
+        places, around = (_flat(projection, xy) for xy in (places, around))
+        # The zones fill an allowed region, which may be far larger than the markets' part of it.
+        if span := np.ptp(places, axis=0).max():
+            around = around.clip(places.min(axis=0) - span / 4, places.max(axis=0) + span / 4)
+        xy, room = np.vstack([places, around]), np.subtract(frame[2:], frame[:2])
+        xy = np.nan_to_num(xy, posinf=_BEYOND_KM) if projection.name else xy
+        units = (np.ptp(xy, axis=0) * _PADDING / room).max() or 1e-4
+        if isinstance(projection, EqualEarth) and span > _MOST_OF_THE_WORLD * projection.width:
+            return cls(frame, projection, np.zeros(2), room[0] / projection.width / _WORLD_PADDING)
+        if projection.name and not span:
+            units = max(units, _LONE_PLACE_KM / room[1])
+        return cls(frame, projection, (xy.min(axis=0) + xy.max(axis=0)) / 2, 1 / units)
 
     @property
-    def bounds(self) -> Box:
-        """The ground in view."""
-        half = np.subtract(self.frame[2:], self.frame[:2]) / 2 / self.scale
-        if self.geographic:
-            half[0] = min(half[0], 180)
-        (west, south), (east, north) = self.centre - half, self.centre + half
-        if self.geographic:
-            south, north = max(south, -90), min(north, 90)
-        return west, south, east, north
+    def geographic(self) -> bool:
+        return bool(self.projection.name)
 
-    def page(self, xy: Floats) -> Floats:
-        placed: Floats = (xy - self.centre) * self.scale + np.add(self.frame[2:], self.frame[:2]) / 2
-        return placed
+    @property
+    def width(self) -> float:
+        """Across the frame, in km or in the plane's units."""
+        return (self.frame[2] - self.frame[0]) / self.scale
+
+    @property
+    def points_a_degree(self) -> float:
+        """For a degree of arc on the Earth."""
+        return self.scale * KM_PER_DEGREE
+
+    @property
+    def window(self) -> Box:
+        """The part of the flat map in view, and a little more."""
+        half = (np.subtract(self.frame[2:], self.frame[:2]) / 2 + _BLEED) / self.scale
+        (left, bottom), (right, top) = self.centre - half, self.centre + half
+        return left, bottom, right, top
+
+    @cached_property
+    def bounds(self) -> Box:
+        """A box that holds the ground in view."""
+        return self.projection.ground_in(self.window)
 
     def points(self, xy: Floats) -> Floats:
+        return self._on_page(_flat(self.projection, xy))
+
+    def strokes(self, lines: Shapes) -> Shapes:
+        """Single lines or rings that lie within `bounds` already."""
         if self.geographic:
-            xy = np.column_stack([unwrap(xy[:, 0], self.centre[0]), xy[:, 1]])
-        return self.page(xy)
+            step, lines = (self.bounds[3] - self.bounds[1]) / _STEPS_ACROSS, lines.copy()
+            is_long = shapely.length(lines) > step
+            lines[is_long] = shapely.segmentize(lines[is_long], step)
+        return np.asarray(shapely.transform(lines, lambda xy: self._on_page(self.projection.flat(xy))))
+
+    def surfaces(self, shapes: BaseGeometry | Shapes) -> Shapes:
+        """The single polygons of shapes that lie within `bounds` already. They need not be valid."""
+        rings, owners = shapely.get_rings(polygons_of(shapes), return_index=True)
+        return np.asarray(shapely.polygons(self.strokes(rings), indices=owners) if len(rings) else rings)
 
     def area(self, shape: BaseGeometry) -> BaseGeometry:
         """The part in view, whole again if it was cut at the date line."""
-        near = wrap(shapely.make_valid(shape), self.centre[0]) if self.geographic else shape
-        placed = shapely.make_valid(shapely.transform(near, self.page))
-        return placed.intersection(shapely.box(*self.frame).buffer(5))
+        shape = shapely.make_valid(shape)
+        if self.geographic:
+            shape = wrap(shape, self.projection.longitude).intersection(shapely.box(*self.bounds))
+        placed = shapely.union_all(polygons_of(shapely.make_valid(self.surfaces(shape))))
+        return placed.intersection(shapely.box(*self.frame).buffer(_BLEED))
 
     def lines(self, lines: Shapes) -> list[Floats]:
         """Each line's points. One that leaves a map of the whole world breaks off, and comes in opposite."""
         xy, line = shapely.get_coordinates(lines, return_index=True)
-        paths = np.split(self.points(xy), np.flatnonzero(np.diff(line)) + 1) if len(line) else []
-        leap = 180 * self.scale[0] if self.geographic else math.inf
-        return [
-            np.insert(path, np.flatnonzero(np.abs(np.diff(path[:, 0])) > leap) + 1, np.nan, axis=0)
-            for path in paths
-        ]
+        placed = self.points(xy)
+        if isinstance(self.projection, EqualEarth):
+            east = unwrap_points(xy, self.projection.longitude)[:, 0]
+            leaps = np.flatnonzero((np.abs(np.diff(east)) > 180) & (np.diff(line) == 0)) + 1
+            placed, line = np.insert(placed, leaps, np.nan, axis=0), np.insert(line, leaps, line[leaps])
+        return np.split(placed, np.flatnonzero(np.diff(line)) + 1) if len(line) else []
+
+    def _on_page(self, flat: Floats) -> Floats:
+        placed: Floats = (flat - self.centre) * self.scale + np.add(self.frame[2:], self.frame[:2]) / 2
+        return placed
+
+
+def _flat(projection: Projection, xy: Floats) -> Floats:
+    return projection.flat(unwrap_points(xy, projection.longitude) if projection.name else xy)
 
 
 def round_length(most: float) -> float:
