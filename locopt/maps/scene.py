@@ -14,6 +14,7 @@ from locopt.common.arrays import Floats, Shapes, coordinates
 from locopt.common.wording import figure
 from locopt.distances.base import Distances
 from locopt.distances.network import MappedNetwork
+from locopt.geometry.circles import circle_of
 from locopt.geometry.sphere import central_longitude, unwrap
 from locopt.maps.palette import storage_colours
 from locopt.plans.lines import flow_lines, leg_lines
@@ -138,6 +139,7 @@ class _Frame:
         rows = zip(table.index.tolist(), table["name"], amounts, table["geometry"], strict=True)
         return [
             {"id": key, "name": name, "amount": amount, "polygons": self.polygons(shape)}
+            | {"circle": circle_of(shape, geographic=self.geographic)}
             for key, name, amount, shape in rows
         ]
 

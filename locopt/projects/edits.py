@@ -11,6 +11,7 @@ import shapely
 from locopt.common.arrays import coordinates
 from locopt.common.messages import prefixed
 from locopt.errors import InputError
+from locopt.geometry.circles import Circle
 from locopt.plans.plan import Plan
 from locopt.problem.layers import LAYERS, SITE_AMOUNTS
 from locopt.problem.siting.rule import is_among
@@ -66,7 +67,9 @@ def _values(edit: Mapping[str, Any], geographic: bool) -> dict[str, Any]:
         values["name"] = str(edit["name"])
     if "amount" in edit:
         values["demand"] = np.nan if edit["amount"] is None else float(edit["amount"])
-    if "polygons" in edit:
+    if "circle" in edit:
+        values["geometry"] = Circle(*map(float, edit["circle"])).polygon(geographic=geographic)
+    elif "polygons" in edit:
         shell, *holes = edit["polygons"][0]
         if len(shell) < 3 or shapely.Polygon(shell).convex_hull.area == 0:
             raise InputError("That area encloses no ground, so it was not kept. Give it three corners.")

@@ -9,12 +9,14 @@ import streamlit as st
 from streamlit_folium import st_folium
 
 from locopt.common.messages import said_by
+from locopt.common.numerals import remark
 from locopt.errors import InputError
 from locopt.maps.base import Call, base_map
 from locopt.maps.scene import Data, Scene
 from locopt.projects import edits
 from locopt.ui import solving, variants
 from locopt.ui.cells import number_cells
+from locopt.ui.fields import NumberField
 from locopt.ui.workspace import Workspace
 
 
@@ -70,7 +72,7 @@ def _receive(work: Workspace, acknowledged: dict[str, int]) -> None:
 
 def _apply(work: Workspace, edit: Mapping[str, Any]) -> None:
     if edit["layer"] != "storages":
-        work.change(edits.edited(work.inputs, {**edit, **_amount(work, edit)}))
+        work.change(edits.edited(work.inputs, {**edit, **_amount(work, edit), **_circle(work, edit)}))
     elif edit["op"] == "move":
         solving.move_storage(work, int(edit["id"]), float(edit["x"]), float(edit["y"]))
     elif work.result is not None:
@@ -87,3 +89,16 @@ def _amount(work: Workspace, edit: Mapping[str, Any]) -> dict[str, float | None]
     entries = number_cells("demand", edit["layer"], work.inputs.geographic).read([edit["typed"]])
     work.toasts += entries.said
     return {"amount": entries.values[edit["typed"]]} if entries.values else {}
+
+
+def _circle(work: Workspace, edit: Mapping[str, Any]) -> dict[str, list[float]]:
+    """The same for a radius."""
+    if "radius" not in edit:
+        return {}
+    try:
+        radius = NumberField("The radius").read(edit["radius"])
+    except InputError as error:
+        work.toasts.append(said_by(error))
+        return {}
+    work.remark(remark(edit["radius"]))
+    return {"circle": [*edit["centre"], radius]}

@@ -1,6 +1,9 @@
 // The toolbar, and what clicks and drags do under each tool.
 locopt.Editor = class {
-  static BOX = { label: "Forbid box", draws: "Rectangle", layer: "forbidden", hint: "Drag a box that no storage may stand in." };
+  static SHAPES = {
+    box: { label: "Forbid box", draws: "Rectangle", layer: "forbidden", hint: "Drag a box that no storage may stand in." },
+    circle: { label: "Forbid circle", draws: "Circle", layer: "forbidden", hint: "Drag from the centre. Click the circle afterwards to type its radius." },
+  };
   static MOST_CORNERS = 500; // beyond this, handles would cover the outline
 
   constructor(map, geographic) {
@@ -13,6 +16,7 @@ locopt.Editor = class {
     map.doubleClickZoom.disable();
     map.on("click", (event) => this.click(event));
     map.on("draw:created", ({ layer }) => this.drawn(layer));
+    map.on("mousemove", () => setTimeout(() => this.tellRadius()));
     map.on("draw:editvertex", () => this.reshaped());
     map.on("popupclose", () => setTimeout(() => this.catchUp()));
     map.getContainer().addEventListener("pointerdown", (event) => this.press(event), true);
@@ -57,7 +61,7 @@ locopt.Editor = class {
     this.tools = { select: { label: "Select", hint: "" } };
     for (const name of Object.keys(layers).sort((a, b) => rank(a) - rank(b))) {
       this.tools[name] = { ...layers[name].tool, draws: name in areas ? "Polygon" : null };
-      if (name === locopt.Editor.BOX.layer) this.tools.box = locopt.Editor.BOX;
+      if (name === "forbidden") Object.assign(this.tools, locopt.Editor.SHAPES);
     }
     this.tools.delete = { label: "Delete", hint: "Click a place or an area to delete it." };
     const tools = Object.entries(this.tools);
@@ -74,7 +78,7 @@ locopt.Editor = class {
     this.map.closePopup();
     this.tool = tool;
     const shapeOptions = locopt.drawing.areaStyle(layer);
-    this.pen = draws && new L.Draw[draws](this.map, { shapeOptions, showArea: false, showLength: false });
+    this.pen = draws && new L.Draw[draws](this.map, { shapeOptions, showArea: false, showLength: false, showRadius: false });
     this.pen?.enable();
     this.view.quiet = Boolean(draws);
     this.hint.textContent = hint;
@@ -127,7 +131,9 @@ locopt.Editor = class {
   // Show an area's corners, ready to be dragged.
   select(area) {
     this.reshaping?.editing.disable();
-    const rings = area?.getLatLngs().flat(2);
+    const { layer, id } = area?.options.thing ?? {};
+    const isCircle = this.view.scene?.areas[layer]?.find((each) => each.id === id)?.circle;
+    const rings = isCircle ? null : area?.getLatLngs().flat(2);
     this.reshaping = rings?.length <= locopt.Editor.MOST_CORNERS && L.LineUtil.isFlat(area.getLatLngs()[0]) ? area : null;
     this.selected = this.reshaping?.options.thing;
     if (this.reshaping) {
@@ -144,8 +150,25 @@ locopt.Editor = class {
   drawn(area) {
     const { layer = this.tool } = this.tools[this.tool];
     const id = this.freeId(this.view.scene.areas[layer].map((each) => each.id));
-    this.send({ op: "add", layer, id, polygons: this.polygons(area) });
+    this.send({ op: "add", layer, id, ...(area instanceof L.Circle ? this.circle(area) : { polygons: this.polygons(area) }) });
     setTimeout(() => this.use("select"));
+  }
+
+  radius = (circle) => Number((circle.getRadius() / (this.view.scene.geographic ? 1000 : 1)).toPrecision(2));
+
+  tellRadius() {
+    const circle = this.pen?._shape;
+    if (!(circle instanceof L.Circle)) return;
+    this.hint.textContent = `Radius ${locopt.figure(this.radius(circle))}${this.view.scene.geographic ? " km" : ""}`;
+  }
+
+  // Python makes the true circle. Until it arrives, an ellipse stands in.
+  circle(drawn) {
+    const [{ x, y }, radius] = [this.xy(drawn.getLatLng()), this.radius(drawn)];
+    const tall = this.view.scene.geographic ? radius / 111.195 : radius;
+    const wide = this.view.scene.geographic ? tall / Math.cos((y * Math.PI) / 180) : radius;
+    const ring = Array.from({ length: 63 }, (_, k) => [x + wide * Math.sin(k / 10), y + tall * Math.cos(k / 10)]);
+    return { circle: [x, y, radius], polygons: [[ring]] };
   }
 
   reshaped() {
