@@ -17,7 +17,7 @@ from locopt.world.territories import region_name, regions_at
 
 TOWNS = Setting(
     "count",
-    "Towns of at least",
+    "Towns",
     "The candidates are the towns of at least this many people, on allowed ground, in the countries that "
     "hold a market.",
     default=None,

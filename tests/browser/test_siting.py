@@ -50,13 +50,13 @@ def test_towns_of_a_chosen_country_near_a_road_become_the_candidates(tab):
     tab.page.get_by_role("option", name="Italy", exact=True).click()
     tab.page.keyboard.press("Escape")
     tab.settle()
-    tab.set("Near a road: within", 5)
-    tab.set("Towns of at least", "500,000")
+    tab.set("Near a road", 15)
+    tab.set("Towns of at least this many people", "500,000")
     tab.press("Add these towns as candidates")
     plan = tab.solve()
     tab.page.screenshot(path="/tmp/s3.png")
     assert set(plan.candidates["name"]) == {"Rome", "Milan", "Naples", "Turin", "Palermo", "Genoa"}
-    assert (plan.problem.within, plan.problem.near_road) == (("IT",), 5)
+    assert (plan.problem.within, plan.problem.near_road) == (("IT",), 15)
     assert set(plan.storages["place"]) <= {f"{name}, Italy" for name in plan.candidates["name"]}
 
 

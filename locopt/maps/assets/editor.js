@@ -1,8 +1,8 @@
 // The toolbar, and what clicks and drags do under each tool.
 locopt.Editor = class {
   static SHAPES = {
-    box: { label: "Forbid box", draws: "Rectangle", layer: "forbidden", hint: "Drag a box that no storage may stand in." },
-    circle: { label: "Forbid circle", draws: "Circle", layer: "forbidden", hint: "Drag from the centre. Click the circle afterwards to type its radius." },
+    box: { label: "Forbid box", short: "box", draws: "Rectangle", layer: "forbidden", hint: "Drag a box that no storage may stand in." },
+    circle: { label: "Forbid circle", short: "circle", draws: "Circle", layer: "forbidden", hint: "Drag from the centre. Click the circle afterwards to type its radius." },
   };
   static MOST_CORNERS = 500; // beyond this, handles would cover the outline
 
@@ -66,7 +66,8 @@ locopt.Editor = class {
     this.tools.delete = { label: "Delete", hint: "Click a place or an area to delete it." };
     const tools = Object.entries(this.tools);
     if (`${tools.map(([name]) => name)}` === `${[...this.buttons.children].map((button) => button.name)}`) return;
-    const button = ([name, { label }]) => locopt.element("button", { name, onclick: () => this.use(name) }, label);
+    const button = ([name, { label, short = label }]) =>
+      locopt.element("button", { name, ariaLabel: label, title: label, onclick: () => this.use(name) }, short);
     this.buttons.replaceChildren(...tools.map(button));
     this.use("select");
   }
