@@ -29,7 +29,6 @@ def test_a_storage_leaves_the_sea(tab):
     assert position(tab.solve()) == pytest.approx(AT_SEA, abs=0.01)
     expect(tab.results).to_contain_text("In water")
     expect(tab.results).not_to_contain_text("--on-land")
-    tab.page.screenshot(path="/tmp/s1.png")
 
     switch_on_land(tab)
     expect(tab.results).to_contain_text("Out of date")
@@ -37,7 +36,6 @@ def test_a_storage_leaves_the_sea(tab):
     expect(tab.results).not_to_contain_text("In water")
     pin = tab.map.locator(".storage").bounding_box()
     assert pin["x"] + pin["width"] / 2 == pytest.approx(tab.pixel(*ON_LAND)[0], abs=3)
-    tab.page.screenshot(path="/tmp/s2.png")
 
 
 def test_towns_of_a_chosen_country_near_a_road_become_the_candidates(tab):
@@ -54,7 +52,6 @@ def test_towns_of_a_chosen_country_near_a_road_become_the_candidates(tab):
     tab.set("Towns of at least this many people", "500,000")
     tab.press("Add these towns as candidates")
     plan = tab.solve()
-    tab.page.screenshot(path="/tmp/s3.png")
     assert set(plan.candidates["name"]) == {"Rome", "Milan", "Naples", "Turin", "Palermo", "Genoa"}
     assert (plan.problem.within, plan.problem.near_road) == (("IT",), 15)
     assert set(plan.storages["place"]) <= {f"{name}, Italy" for name in plan.candidates["name"]}
@@ -76,7 +73,6 @@ def test_a_circle_is_drawn_given_its_radius_and_turned_into_the_allowed_region(t
 
     tab.click(5.0, 45.2)
     tab.map.get_by_label("Radius, km").fill("62,5")
-    tab.page.screenshot(path="/tmp/s4.png")
     tab.map.get_by_role("button", name="Save").click()
     tab.settle()
     assert radii("forbidden") == pytest.approx([62.5] * 361)
