@@ -33,6 +33,7 @@ MARKETS = {
     "antarctic": [(166.7, -77.8), (0.0, -90.0), (-68.1, -67.6), (78.0, -68.6)],
     "world": [(-118.2, 34.1), (-46.6, -23.5), (2.3, 48.9), (77.2, 28.6), (151.2, -33.9)],
     "antipodes": [(0.0, 0.0), (180.0, 0.0)],
+    "a metre from the pole": [(0.0, -90.0), (100.0, -89.99999), (-100.0, -89.99999)],
     "one place": [(30.5, 50.4)],
 }  # fmt: skip
 
@@ -140,6 +141,18 @@ def test_countries_and_towns_are_named_and_their_sources_credited():
     shown = texts(figure_of(plan_of("ukraine")))
     assert {"UKRAINE", "ROMANIA", "Dnipro"} <= set(shown)
     assert any("Natural Earth" in text and "GeoNames" in text for text in shown)
+
+
+def test_permitted_ground_is_shaded_and_the_legend_says_where_a_storage_is():
+    markets = plans.places(("West", -118.2, 34.1, 1), ("East", -71.1, 42.4, 1), ("North", -87.7, 41.8, 9))
+    plan = locopt.solve(locopt.Problem(markets, geographic=True, within=["Indiana"]), locopt.Weber())
+    (shade,), shown = drawn_as(plan, "permitted"), texts(figure_of(plan))
+    assert shade.get_path().contains_points(on_page(plan, (-86.2, 39.8), (-89.6, 39.8))).tolist() == [
+        True,
+        False,
+    ]
+    assert "Where storages may stand" in shown
+    assert plan.storages["place"][0].partition(", ")[2] in " ".join(shown)
 
 
 def test_a_plane_has_no_atlas():

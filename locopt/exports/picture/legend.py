@@ -19,7 +19,7 @@ from locopt.problem.layers import LAYERS
 
 _ROW = 14.0
 _SIZE = 7.5
-_NOTE_ROW, _NOTE_SIZE, _LETTERS_A_NOTE = 7.5, 6.0, 36
+_NOTE_ROW, _NOTE_SIZE, _LETTERS_A_NOTE = 7.5, 6.0, 38
 _INDENT = 26.0
 _GREY = "#9CA3AF"
 
@@ -121,6 +121,8 @@ def _areas(column: _Column, marks: Marks) -> None:
         column.patch("Forbidden area", symbols.FORBIDDEN_AREA)
     if marks.plan.problem.region is not None:
         column.patch("Allowed region", symbols.REGION)
+    if marks.plan.problem.permitted is not None:
+        column.patch("Where storages may stand", marks.permitted_style)
 
 
 def _storages(column: _Column, marks: Marks) -> None:
@@ -149,12 +151,10 @@ def _in_words(marks: Marks, row: int) -> tuple[str, list[str]]:
     """What to call a storage, and lines that say where it is."""
     storage = marks.plan.storages.iloc[row]
     name, near, place = storage["name"], storage.get("near"), storage.get("place")
-    if pd.isna(place):
-        return f"near {near}" if pd.notna(near) and not marks.has_own_name(row) else name, []
-    town, _, rest = place.partition(", ")
-    if not marks.has_own_name(row) and town == near:
-        name = town
-    return name, textwrap.wrap(rest if name == town else place, _LETTERS_A_NOTE)
+    head, _, rest = place.partition(", ") if pd.notna(place) else ("", "", "")
+    if pd.notna(near) and not marks.has_own_name(row):
+        name = head if head in (near, f"Near {near}") else f"Near {near}"
+    return name, textwrap.wrap(rest if head in (name, "") else place, _LETTERS_A_NOTE)
 
 
 def _samples(amounts: Floats) -> list[float]:

@@ -77,6 +77,11 @@ class Marks:
         gaps = np.abs(self.landmarks[:, None] - self.storages).max(axis=2).min(axis=1)
         return np.where(gaps < 5, 3.6 * self.badge_size, symbols.LANDMARK["s"] ** 0.5)
 
+    @property
+    def permitted_style(self) -> symbols.Style:
+        """The outlines of corridors along roads would hide the map."""
+        return symbols.PERMITTED if self.plan.problem.near_road is None else symbols.CORRIDOR
+
     def has_own_name(self, row: int) -> bool:
         return bool(self.plan.storages["name"].iloc[row] != f"S{self.numbers[row]}")
 
@@ -104,6 +109,8 @@ class Marks:
             fill(axes, districts, {"facecolor": "none", "edgecolor": (MUTED, 0.5), "lw": 0.3})
         if problem.region is not None:
             fill(axes, [self.view.area(problem.region)], symbols.REGION)
+        if problem.permitted is not None:
+            fill(axes, [self.view.area(problem.permitted)], self.permitted_style | {"gid": "permitted"})
         fill(axes, [self.forbidden], symbols.FORBIDDEN_AREA)
 
     def _lines(self, axes: Axes) -> None:

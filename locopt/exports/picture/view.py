@@ -22,6 +22,7 @@ Box = tuple[float, float, float, float]
 _PADDING, _WORLD_PADDING = 1.08, 1.02
 _MOST_OF_THE_WORLD = 0.62  # of its width. A view of more shows it whole.
 _BLEED = 6.0  # how far beyond the frame shapes are cut, so that no cut edge shows
+_LEAST_KM = 0.1
 _LONE_PLACE_KM = 40.0  # the height of a map of one spot
 _BEYOND_KM = 1e5  # stands for the antipode, which an azimuthal map cannot place
 _STEPS_ACROSS = 150  # a line that is straight in degrees bends on the page, so it is drawn in steps
@@ -65,8 +66,8 @@ class View:
         units = (np.ptp(xy, axis=0) * _PADDING / room).max() or 1e-4
         if isinstance(projection, EqualEarth) and span > _MOST_OF_THE_WORLD * projection.width:
             return cls(frame, projection, np.zeros(2), room[0] / projection.width / _WORLD_PADDING)
-        if projection.name and not span:
-            units = max(units, _LONE_PLACE_KM / room[1])
+        if projection.name:
+            units = max(units, (_LEAST_KM if span else _LONE_PLACE_KM) / room[1])
         return cls(frame, projection, (xy.min(axis=0) + xy.max(axis=0)) / 2, 1 / units)
 
     @property
@@ -101,9 +102,11 @@ class View:
     def strokes(self, lines: Shapes) -> Shapes:
         """Single lines or rings that lie within `bounds` already."""
         if self.geographic:
-            step, lines = (self.bounds[3] - self.bounds[1]) / _STEPS_ACROSS, lines.copy()
-            is_long = shapely.length(lines) > step
-            lines[is_long] = shapely.segmentize(lines[is_long], step)
+            step = np.subtract(self.bounds[2:], self.bounds[:2]) / _STEPS_ACROSS
+            in_steps = shapely.transform(lines, lambda xy: xy / step)
+            is_long = shapely.length(in_steps) > 1
+            in_steps[is_long] = shapely.segmentize(in_steps[is_long], 1)
+            lines = shapely.transform(in_steps, lambda xy: xy * step)
         return np.asarray(shapely.transform(lines, lambda xy: self._on_page(self.projection.flat(xy))))
 
     def surfaces(self, shapes: BaseGeometry | Shapes) -> Shapes:
