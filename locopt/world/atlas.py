@@ -9,7 +9,8 @@ which Natural Earth would draw it. The themes and their columns:
     countries     country (a row of `records("countries")`); the great lakes are left out
     regions       region (a row of `records("regions")`)
     region_lines  zoom
-    roads         kind (a `RoadKind`), zoom
+    roads         kind (a `RoadKind`), zoom; two that meet share a point
+    links         kind; the roads and ferries that are assumed, to join those up. They may run past 180°.
     coarse_land, coarse_borders    as land and borders, for a view of a continent or more
 """
 
@@ -94,6 +95,13 @@ def records(name: str) -> list[dict[str, Any]]:
     """`countries`: code, name, label (x, y) and its zoom. `regions`: code, country, name, names, groups."""
     listed: list[dict[str, Any]] = json.loads(read_member(FILE, f"{name}.json"))
     return listed
+
+
+def grid_keys(points: Floats) -> Ints:
+    """A number for each point of the atlas's grid, the same on every turn of the world."""
+    x, y = np.round(points * STEPS_PER_DEGREE).astype(np.int64).T
+    keys: Ints = x % (360 * STEPS_PER_DEGREE) * (400 * STEPS_PER_DEGREE) + y
+    return keys
 
 
 def _runs(starts: Ints, rows: Ints) -> tuple[Ints, Ints]:

@@ -19,10 +19,14 @@ def main() -> None:
     parser.add_argument("folder", type=Path, help="holds the ne_10m_*.shp files, at any depth")
     folder = parser.parse_args().folder
     divisions, records = political.divisions(folder)
-    themes = physical.themes(folder) | political.borders(folder) | divisions | roads.themes(folder)
+    themes = physical.themes(folder) | political.borders(folder) | divisions
     quick = {"CREDIT.txt": CREDIT.encode()}
     quick |= {f"{name}.json": json.dumps(rows, ensure_ascii=False).encode() for name, rows in records.items()}
     for name, features in themes.items():
+        quick |= members(name, features)
+    write_members(FILE, quick, small={})  # the roads' links are fitted to the water of this very file
+    themes |= (on_land := roads.themes(folder, themes["land"], themes["countries"]))
+    for name, features in on_land.items():
         quick |= members(name, features)
     write_members(FILE, quick, small={})
     size = FILE.stat().st_size
