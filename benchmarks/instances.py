@@ -1,6 +1,7 @@
 """Readers for the published instances and their values, and for the Slovak municipalities."""
 
 import csv
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -141,3 +142,14 @@ def _read_by_candidate(path: Path) -> tuple[Floats, Floats]:
 def _read_point_costs(path: Path) -> tuple[Floats, Floats]:
     points, _ = read_points(path)
     return floored_distances(points, points), np.zeros(len(points))
+
+
+def knuth_miles(data: Path) -> tuple[pd.DataFrame, Floats]:
+    """The 128 cities of the Stanford GraphBase as `name, x, y`, and the highway miles between them."""
+    text = (data / "geo" / "knuth_miles.dat").read_text(encoding="utf-8")
+    cities = re.findall(r"^([^*\n]+)\[(\d+),(\d+)\]\d+([\d\s]*)", text, flags=re.MULTILINE)
+    miles = np.zeros((len(cities), len(cities)))
+    for row, (*_, to_earlier) in enumerate(cities):
+        miles[row, :row] = to_earlier.split()[::-1]
+    places = [(name, -int(west) / 100, int(north) / 100) for name, north, west, _ in cities]
+    return pd.DataFrame(places, columns=["name", "x", "y"]), miles + miles.T

@@ -1,11 +1,13 @@
 """What every way of measuring distance provides."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import ClassVar
 
+import numpy as np
 import pandas as pd
 
-from locopt.common.arrays import Floats
+from locopt.common.arrays import Bools, Floats
 from locopt.common.run import Run
 
 
@@ -34,6 +36,14 @@ class Distances(ABC):
     def routes(self, markets: pd.DataFrame, sites: pd.DataFrame, geographic: bool) -> list[Floats] | None:
         """Each of those trips as rows of (x, y), from site to market. None if they are drawn straight."""
         return None
+
+    def ferries(self, routes: Sequence[Floats]) -> list[list[Floats]]:
+        """For each of its own `routes`, the stretches that are known to go by ferry, as rows of (x, y)."""
+        return [[] for _ in routes]
+
+    def covers(self, points: Floats) -> Bools:
+        """At which points (x, y) it makes sense to ask for a trip, in order to draw an area."""
+        return np.ones(len(points), np.bool_)
 
     def own_sites(self) -> pd.DataFrame | None:
         """The sites (`name`, `x`, `y`) to choose among when no candidates are given, if not the markets."""

@@ -27,6 +27,13 @@ def cartesian(points: Floats, geographic: bool) -> Floats:
     return EARTH_RADIUS_KM * directions
 
 
+def in_degrees(spots: Floats) -> Floats:
+    """The longitude and latitude of `cartesian` points."""
+    x, y, z = spots.T
+    points: Floats = np.degrees(np.column_stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]))
+    return points
+
+
 def ground_distance(a: Floats, b: Floats, geographic: bool) -> Floats:
     """The distance over the ground between `cartesian` points, row by row."""
     chord: Floats = np.sqrt(np.einsum("ij,ij->i", a - b, a - b))

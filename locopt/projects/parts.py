@@ -15,6 +15,7 @@ import shapely
 from locopt.distances.base import Distances
 
 _ID = "__id__"
+_MAIN_ROADS, _SET_ASIDE = "main-roads", "__aside__"
 _MOST_CELLS = 500_000_000  # Parquet can pack a table that no memory holds into a few bytes
 
 
@@ -94,20 +95,28 @@ def _read_table(data: bytes) -> pd.DataFrame:
 
 
 def _kinds() -> dict[str, Any]:
+    from locopt.distances.main_roads import MainRoads
     from locopt.distances.matrix import Matrix
     from locopt.distances.network import Network
 
-    return {"matrix": Matrix, "network": Network}
+    return {"matrix": Matrix, _MAIN_ROADS: MainRoads, "network": Network}
 
 
 def _distance_bytes(distances: Any) -> bytes:
     kind = next(name for name, kind in _kinds().items() if isinstance(distances, kind))
-    buffer = io.BytesIO()
-    np.savez(buffer, allow_pickle=False, __kind__=kind, **distances.to_arrays())
+    buffer, arrays = io.BytesIO(), distances.to_arrays()
+    if kind == _MAIN_ROADS and distances.instead_of is not None:
+        arrays[_SET_ASIDE] = np.frombuffer(packed(distances.instead_of).data, np.uint8)
+    np.savez(buffer, allow_pickle=False, __kind__=kind, **arrays)
     return buffer.getvalue()
 
 
 def _read_distances(data: bytes) -> Any:
     with np.load(io.BytesIO(data), allow_pickle=False) as stored:
         arrays = dict(stored)
-    return _kinds()[str(arrays.pop("__kind__"))].from_arrays(arrays)
+    kind = str(arrays.pop("__kind__"))
+    distances = _kinds()[kind].from_arrays(arrays)
+    if kind == _MAIN_ROADS and _SET_ASIDE in arrays:
+        aside = Part.of(arrays[_SET_ASIDE].tobytes())
+        distances.instead_of = unpacked_distances(aside.digest, lambda _: aside.data)
+    return distances

@@ -1,4 +1,4 @@
-"""Read a network of any kind: an OpenStreetMap extract, a layer of lines, or a table of edges."""
+"""Read a network of any kind: an OpenStreetMap extract, a layer of lines, a table of edges, or main roads."""
 
 import bz2
 import zlib
@@ -11,8 +11,9 @@ import numpy as np
 import pandas as pd
 
 from locopt.common.arrays import Floats
-from locopt.common.messages import prefixed, with_flag
+from locopt.common.messages import prefixed, remedy, with_flag
 from locopt.common.run import Progress, Run
+from locopt.distances.main_roads import NAME, MainRoads
 from locopt.distances.network import MappedNetwork, Network
 from locopt.distances.network.contract import Segments, contract
 from locopt.distances.network.mapped import UNITS
@@ -50,8 +51,16 @@ def read_network(
     On a map of the Earth the `unit` is km, miles or m, or else minutes, hours or seconds. For a table of
     edges it only names what the numbers are. The `vehicle`, a car unless given, decides which roads of an
     extract are open, and how fast. An extract is read once, and then comes from a cache on disk.
+
+    The text "main-roads" stands for the bundled roads of the world. A file of that name is "./main-roads".
     """
     _check_settings(travel, measure, vehicle)
+    if isinstance(source, str) and source == NAME:
+        if travel == "rail":
+            raise InputError(
+                remedy("The main roads have no railways. Use an extract, or leave out rail", "travel")
+            )
+        return MainRoads(_unit(measure, unit), vehicle or "car")
     with reporting(name_of(source)) as report:
         network: Network
         if found := _extract_in(source):

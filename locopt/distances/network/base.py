@@ -82,7 +82,7 @@ class Network(Distances):
         return f"<{self}>"
 
     def __reduce__(self) -> tuple[Callable[[Arrays], "Network"], tuple[Arrays]]:
-        return Network.from_arrays, (self.to_arrays(),)
+        return type(self).from_arrays, (self.to_arrays(),)
 
     def table(self, markets: pd.DataFrame, sites: pd.DataFrame, geographic: bool, run: Run) -> Floats:
         row, market_keys, markets = self._distinct(markets, "market", geographic)
@@ -103,8 +103,8 @@ class Network(Distances):
         cache = self._cache
         lengths = np.full(len(markets), np.nan) if cache is None else cache.look_up(*keys, paired=True)
         if np.isnan(lengths).any():
-            attached = self._attach(_stacked(markets, sites), Run())
-            for rows, found in _from_each_site(attached, attached.graph.lengths):
+            attached = self._attach(stacked(markets, sites), Run())
+            for rows, found in from_each_site(attached, attached.graph.lengths):
                 lengths[rows] = found + attached.approach[rows] + attached.approach[rows + len(markets)]
         lengths[keys[0] == keys[1]] = 0.0
         return lengths
@@ -112,11 +112,11 @@ class Network(Distances):
     def routes(self, markets: pd.DataFrame, sites: pd.DataFrame, geographic: bool) -> list[Floats] | None:
         """Each trip as rows of (x, y), from site to market; with no rows where there is no route."""
         stays = self._keys(markets, "market", geographic) == self._keys(sites, "site", geographic)
-        places, count = _stacked(markets, sites), len(markets)
+        places, count = stacked(markets, sites), len(markets)
         if places["x"].isna().any():
             return None
         attached, lines = self._attach(places, Run()), [np.empty((0, 2))] * count
-        for rows, paths in _from_each_site(attached, attached.graph.paths):
+        for rows, paths in from_each_site(attached, attached.graph.paths):
             for row, arcs in zip(rows, paths, strict=True):
                 if arcs is not None:
                     line = attached.draw(count + row, arcs, row)
@@ -134,7 +134,7 @@ class Network(Distances):
         """Fill in the NaNs, searching out from the sites or back from the markets, whichever are fewer."""
         run.report("Joining the places to the network")
         try:
-            attached, is_missing = self._attach(_stacked(markets, sites), run), np.isnan(table)
+            attached, is_missing = self._attach(stacked(markets, sites), run), np.isnan(table)
         except OutOfTimeError:
             raise _cut_short(run, 0.0) from None
         graph, ends, starts = attached.graph, np.arange(len(markets)), len(markets) + np.arange(len(sites))
@@ -157,12 +157,12 @@ class Network(Distances):
                     run.report(f"Finding routes: {done:,} of {len(columns):,}")
 
 
-def _stacked(markets: pd.DataFrame, sites: pd.DataFrame) -> pd.DataFrame:
+def stacked(markets: pd.DataFrame, sites: pd.DataFrame) -> pd.DataFrame:
     columns = ["name", "x", "y"]
     return pd.concat([table.reindex(columns=columns) for table in (markets, sites)], ignore_index=True)
 
 
-def _from_each_site(attached: Attached, search: Callable[[int, Ints], T]) -> Iterator[tuple[Ints, T]]:
+def from_each_site(attached: Attached, search: Callable[[int, Ints], T]) -> Iterator[tuple[Ints, T]]:
     """One search for all the trips that share a site. The places are the trips' markets, then their sites."""
     markets, sites = np.split(attached.nodes, 2)
     rows = pd.Series(sites).groupby(sites).indices

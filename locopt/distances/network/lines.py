@@ -14,7 +14,7 @@ FORWARD, BACKWARD = 0, 1
 
 @dataclass(frozen=True, eq=False)
 class Lines:
-    """Every junction can be reached from every other. One-way edges run forward.
+    """One-way edges run forward.
 
     A position on the lines is a row of `points` plus the share of the way to the next row.
     """

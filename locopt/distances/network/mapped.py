@@ -1,8 +1,8 @@
 """A network of lines on the ground, which each place joins at the nearest point."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -53,6 +53,9 @@ class MappedNetwork(Network):
     vehicle: str = "car"
     water: Water = field(default_factory=Water)
 
+    most_weight: ClassVar[float] = 1.0
+    """The most that `weights` make of one of `costs`."""
+
     def __str__(self) -> str:
         best = "Quickest" if self.measure == "time" else "Shortest"
         size = f"{figure(self.lines.total_length, 3)} {'km' if self.geographic else 'units'}"
@@ -67,9 +70,40 @@ class MappedNetwork(Network):
         return self.lines.length, self.lines.length
 
     @property
+    def weights(self) -> Floats | None:
+        """Like `costs`, but for either direction: what routes are chosen by, if not by their costs."""
+        return None
+
+    @property
+    def pace(self) -> float:
+        """The `costs` of one km, or one unit of a plane, between a place and the lines."""
+        return 60 / APPROACH_KMH if self.measure == "time" else 1.0
+
+    @property
     def scale(self) -> float:
         """Units in one of `costs`."""
         return UNITS[self.measure][self.unit] if self.geographic or self.measure == "time" else 1.0
+
+    @property
+    def has_speeds(self) -> bool:
+        return self.geographic and len(self.lines.minutes) > 0
+
+    def farthest(self, limit: float) -> float:
+        """The straight distance, in km or the units of a plane, that no trip within this limit exceeds."""
+        if self.measure != "time":
+            return limit / self.scale
+        last = self.lines.starts[1:] - 1
+        km, minutes = self.lines.length[last, None], self.lines.minutes[last]
+        speeds = np.divide(km, minutes, out=np.zeros_like(minutes), where=minutes > 0)
+        return limit / self.scale * max(float(speeds.max()), 1 / self.pace)
+
+    def in_unit(self, unit: str) -> Self:
+        """The same lines on the Earth, measured in another unit of distance or, with speeds, of time."""
+        other = replace(self, measure=measure_of(unit), unit=unit)
+        vars(other).update(
+            {name: made for name, made in vars(self).items() if name in ("_snapper", "_outline")}
+        )
+        return other
 
     def snap(self, places: pd.DataFrame, run: Run | None = None) -> tuple[Floats, Floats]:
         """Each place's position on the lines, and its straight distance from there."""
@@ -140,12 +174,20 @@ class MappedNetwork(Network):
         return pd.Index(x + 1j * y)
 
     def _attach(self, places: pd.DataFrame, run: Run) -> Attached:
+        return self._cut(places, run)[0]
+
+    def _cut(self, places: pd.DataFrame, run: Run) -> tuple[Attached, Floats]:
+        """The lines cut where the places join them; and for each arc, its two positions."""
         positions, gaps = self.snap(places, run)
         nodes, pieces, ends, two_way = _split_edges(self.lines, positions)
         ahead, back = (np.diff(interpolate(costs, pieces))[:, 0] for costs in self.costs)
         ends, pieces = np.vstack([ends, ends[two_way, ::-1]]), np.vstack([pieces, pieces[two_way, ::-1]])
         costs = np.maximum(np.append(ahead, back[two_way]), 0.0) * self.scale
-        graph = Graph.of(ends[:, 0], ends[:, 1], costs, int(ends.max()) + 1)
+        if self.weights is None:
+            graph = Graph.of(ends[:, 0], ends[:, 1], costs, int(ends.max()) + 1)
+        else:
+            weights = np.abs(np.diff(interpolate(self.weights, pieces)))[:, 0]
+            graph = Graph.of(ends[:, 0], ends[:, 1], weights, int(ends.max()) + 1, costs)
         spots, (x, y) = coordinates(places), self.lines.points.T
         joints = np.column_stack([interpolate(x, positions), interpolate(y, positions)])
 
@@ -157,8 +199,11 @@ class MappedNetwork(Network):
             is_new = np.append(True, np.diff(line, axis=0).any(axis=1))
             return line[is_new] if is_new.sum() > 1 else line[:2]
 
-        pace = 60 / APPROACH_KMH if self.measure == "time" else 1.0
-        return Attached(graph, nodes, gaps * pace * self.scale, draw)
+        return Attached(graph, nodes, gaps * self.pace * self.scale, draw), pieces
+
+
+def measure_of(unit: str) -> str:
+    return "time" if unit in UNITS["time"] else "distance"
 
 
 def _split_edges(lines: Lines, positions: Floats) -> tuple[Ints, Floats, Ints, Bools]:

@@ -33,22 +33,32 @@ class Graph:
     cost: Floats
     label: Nodes
     """Each arc's place in the arrays that the graph was made of."""
+    length: Floats | None = None
+    """Each arc's length, if that is not the `cost` by which paths are chosen."""
 
     @classmethod
-    def of(cls, tail: Ints | Nodes, head: Ints | Nodes, cost: Floats, count: int) -> Self:
+    def of(
+        cls, tail: Ints | Nodes, head: Ints | Nodes, cost: Floats, count: int, length: Floats | None = None
+    ) -> Self:
         order = np.argsort(tail, kind="stable").astype(np.int32)
         first = np.append(0, np.cumsum(np.bincount(tail, minlength=count))).astype(np.int32)
-        return cls(first, tail[order].astype(np.int32), head[order].astype(np.int32), cost[order], order)
+        ends = tail[order].astype(np.int32), head[order].astype(np.int32)
+        return cls(first, *ends, cost[order], order, None if length is None else length[order])
 
     def reversed(self) -> "Graph":
-        return Graph.of(self.head, self.tail, self.cost, len(self.first) - 1)
+        return Graph.of(self.head, self.tail, self.cost, len(self.first) - 1, self.length)
 
     def lengths(self, source: int, targets: Ints) -> Floats:
-        """The length of the shortest path to each target, infinite where there is none."""
-        return _dijkstra(self.first, self.head, self.cost, int(source), targets)[0][targets]
+        """The length of the cheapest path to each target, infinite where there is none."""
+        costs, last_arc = _dijkstra(self.first, self.head, self.cost, int(source), targets)
+        found: Floats = costs[targets]
+        if self.length is not None:
+            is_reached = found < np.inf
+            found[is_reached] = _path_sums(last_arc, self.tail, self.length, int(source), targets[is_reached])
+        return found
 
     def paths(self, source: int, targets: Ints) -> list[Nodes | None]:
-        """The labels of the arcs on the shortest path to each target, or None where there is no path."""
+        """The labels of the arcs on the cheapest path to each target, or None where there is no path."""
         length, last_arc = _dijkstra(self.first, self.head, self.cost, int(source), targets)
         trace = partial(_trace_path, last_arc, self.tail, int(source))
         return [self.label[trace(target)] if length[target] < np.inf else None for target in targets]
@@ -129,3 +139,18 @@ def _trace_path(last_arc: Nodes, tail: Nodes, source: int, target: int) -> Nodes
     for place in range(count - 1, -1, -1):
         arcs[place], node = last_arc[node], tail[last_arc[node]]
     return arcs
+
+
+@kernel
+def _path_sums(last_arc: Nodes, tail: Nodes, values: Floats, source: int, targets: Ints) -> Floats:
+    """The sum of the arcs' values on the way to each target that the search reached. Each is added once."""
+    sums, pending = np.full(len(last_arc), np.nan), np.empty(len(last_arc), np.int64)
+    sums[source] = 0.0
+    for target in targets:
+        count, node = 0, target
+        while np.isnan(sums[node]):
+            pending[count] = node
+            count, node = count + 1, tail[last_arc[node]]
+        for node in pending[:count][::-1]:
+            sums[node] = sums[tail[last_arc[node]]] + values[last_arc[node]]
+    return sums[targets]

@@ -69,8 +69,10 @@ class _SegmentIndex:
         spacing = 2 * lengths.mean() or 1.0
         counts = (lengths // spacing).astype(np.int64) + 1
         owner, place = ragged_indices(counts)
-        samples = self._between(tails[owner], heads[owner], (place + 0.5) / counts[owner])
+        shares = (place + 0.5) / counts[owner]
+        samples = self._between(tails[owner], heads[owner], shares)
         self._rows, self._margin = rows[owner], 0.51 * spacing  # half, and a little for rounding
+        self._shares = shares
         self._tree = KDTree(samples, leafsize=32, balanced_tree=False)
 
     def nearest(self, spots: Floats) -> Floats:
@@ -87,6 +89,11 @@ class _SegmentIndex:
         gaps = ground_distance(spots[spot], self._between(tails, heads, shares), self._geographic)
         best = np.lexsort((gaps, spot))[np.searchsorted(spot, np.arange(len(spots)))]
         return np.array([rows[best] + shares[best], gaps[best]])
+
+    def samples_near(self, spots: Floats, ranks: list[int]) -> tuple[Floats, Floats]:
+        """Each spot's samples of these ranks in nearness, from 1: their positions, and where those lie."""
+        samples = self._tree.query(spots, ranks)[1].ravel()
+        return self._rows[samples] + self._shares[samples], self._tree.data[samples]
 
     def _between(self, tails: Floats, heads: Floats, shares: Floats) -> Floats:
         spots: Floats = tails + shares[:, None] * (heads - tails)

@@ -24,8 +24,13 @@ def between_nodes(
 
 
 def along_lines(network: MappedNetwork, starts: Floats, ends: Floats, claimed: Floats) -> Floats:
-    """A trip leaves its first edge by one end and enters its last by one, or else stays on a single edge."""
-    lines, (ahead, back) = network.lines, network.costs
+    """A trip leaves its first edge by one end and enters its last by one, or else stays on a single edge.
+
+    Where routes are chosen by weights, each cost is the complex number weight + length × i. These add up
+    part by part, and NumPy orders them by the real part first.
+    """
+    lines, weights = network.lines, network.weights
+    ahead, back = network.costs if weights is None else (weights + 1j * way for way in network.costs)
     last, points = lines.starts[1:] - 1, np.arange(len(ahead))
     first_edge, last_edge = (np.searchsorted(lines.starts, at, side="right") - 1 for at in (starts, ends))
     start_ahead, start_back, end_ahead, end_back = (
@@ -49,10 +54,12 @@ def along_lines(network: MappedNetwork, starts: Floats, ends: Floats, claimed: F
     exits = np.column_stack([start_nodes.repeat(2), lines.junctions[first_edge[one]].ravel()])
     arcs = np.vstack([lines.junctions, lines.junctions[lines.two_way, ::-1], exits])
     costs = np.concatenate([ahead[last], back[last[lines.two_way]], leaving[one].ravel()])
-    for rows, reached in _searches(arcs, costs, count + len(one), count + source, claimed):
+    for rows, reached in _searches(
+        arcs, costs, count + len(one), count + source, claimed * network.most_weight
+    ):
         round_about = reached[lines.junctions[last_edge[rows]]] + entering[rows]
         lengths[rows] = np.minimum(lengths[rows], round_about.min(axis=1))
-    return lengths
+    return lengths if weights is None else np.where(np.isinf(lengths), np.inf, lengths.imag)
 
 
 def _searches(
@@ -65,7 +72,17 @@ def _searches(
     # Built by hand, since SciPy would add up the costs of parallel arcs.
     order = np.argsort(arcs[:, 0], kind="stable")
     first = np.searchsorted(arcs[order, 0], np.arange(count + 1)).astype(np.int32)
-    heads = arcs[order, 1].astype(np.int32)
-    graph = csr_array((np.maximum(costs[order], 0.0), heads, first), (count, count))
+    tails, heads, costs = arcs[order, 0], arcs[order, 1].astype(np.int32), costs[order]
+    weights = np.maximum(costs.real, 0.0)
+    graph = csr_array((weights, heads, first), (count, count))
     for source, rows in pd.Series(sources).groupby(sources).indices.items():
-        yield rows, dijkstra(graph, indices=source, limit=claimed[rows].max() * _BEYOND)
+        limit = claimed[rows].max() * _BEYOND
+        reached = dijkstra(graph, indices=source, limit=limit)
+        if np.iscomplexobj(costs):  # the lengths, by a second search along the arcs of the best routes
+            is_tight = (reached[tails] + weights == reached[heads]) & (reached[heads] < np.inf)
+            lengths = np.where(is_tight, np.maximum(costs.imag, 0.0), np.inf)
+            reached = reached.astype(np.complex128)
+            reached.imag = dijkstra(
+                csr_array((lengths, heads, first), (count, count)), indices=source, limit=limit
+            )
+        yield rows, reached

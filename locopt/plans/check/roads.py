@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from locopt.common.arrays import Floats
+from locopt.distances.main_roads.lines import DETOUR
+from locopt.distances.main_roads.network import FURTHER_DETOUR, SHORT_KM, MainRoads
 from locopt.distances.network import MappedNetwork, NamedNetwork
-from locopt.distances.network.mapped import APPROACH_KMH
 from locopt.plans.check.paths import along_lines, between_nodes
 from locopt.problem import Problem
 
@@ -26,19 +27,30 @@ def routes_again(problem: Problem, sites: pd.DataFrame, markets: pd.DataFrame) -
 def _on_the_ground(
     network: MappedNetwork, sites: pd.DataFrame, markets: pd.DataFrame, claimed: Floats
 ) -> Floats:
-    """Where a place joins the network is taken on trust. The way there, and along the network, is not."""
-    positions, approach = [], np.zeros(len(sites))
-    for places in (sites, markets):
-        positions.append(network.snap(places)[0])
-        approach += _gaps(network, places, positions[-1])
-    if network.measure == "time":
-        approach *= 60 / APPROACH_KMH
+    """Where a place joins the network is taken on trust, and so is whether a trip may be estimated.
+
+    The way there, the way along the network and the estimate are not.
+    """
+    positions = [network.snap(places)[0] for places in (sites, markets)]
+    gaps = _gaps(network, sites, positions[0]), _gaps(network, markets, positions[1])
     along = along_lines(network, positions[0], positions[1], claimed / network.scale)
-    lengths = (along + approach) * network.scale
+    lengths = (along + np.add(*gaps) * network.pace) * network.scale
+    if isinstance(network, MainRoads):
+        estimates = _estimates(sites, markets, np.minimum(*gaps)) * network.pace * network.scale
+        lengths = np.where(
+            network.estimates(markets, sites) < np.inf, np.minimum(lengths, estimates), lengths
+        )
     size = EARTH_RADIUS["km"] if network.geographic else np.abs(network.extent).max()
     stays = (sites[["x", "y"]].to_numpy() == markets[["x", "y"]].to_numpy()).all(axis=1)
     lengths = np.where(stays, 0.0, lengths)
     return np.where(np.abs(lengths - claimed) <= _ROUNDING * network.scale * size, claimed, lengths)
+
+
+def _estimates(sites: pd.DataFrame, markets: pd.DataFrame, gaps: Floats) -> Floats:
+    """Trips that leave out the main roads, in km at the usual detour."""
+    km = _angles(sites, markets) * EARTH_RADIUS["km"]
+    usual = np.minimum(km, SHORT_KM + 2 * gaps)
+    return usual + (km - usual) * FURTHER_DETOUR / DETOUR
 
 
 def _gaps(network: MappedNetwork, places: pd.DataFrame, positions: Floats) -> Floats:
