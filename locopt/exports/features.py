@@ -7,15 +7,17 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from locopt.common.arrays import Shapes, coordinates
+from locopt.common.arrays import Floats, Shapes, coordinates
 from locopt.errors import InputError
 from locopt.exports import tables
 from locopt.exports.columns import with_own_columns
 from locopt.geometry.areas import repair
+from locopt.geometry.sphere import cartesian, ground_distance
 from locopt.maps.palette import storage_colours
 from locopt.plans.legs import LEGS
-from locopt.plans.lines import cut_at_date_line, flow_lines, leg_lines
+from locopt.plans.lines import cut_at_date_line, ferry_lines, flow_lines, leg_lines
 from locopt.plans.plan import Plan, legs_of
+from locopt.plans.reach import reach_of
 from locopt.problem.layers import LAYERS
 from locopt.problem.tables import landmarks, tables_of
 
@@ -26,7 +28,7 @@ Features = tuple[str, pd.DataFrame, Shapes]
 
 
 def layers(plan: Plan) -> dict[str, "GeoDataFrame"]:
-    """Storages, markets, flows and zones; if there are any, candidates, trunk and the other inputs.
+    """Storages, markets, flows and zones; and any reach, ferries, candidates, trunk and other inputs.
 
     Shapes are valid, and are in WGS84 and cut at the date line, or have no CRS if the problem is planar.
     """
@@ -42,7 +44,7 @@ def features(plan: Plan) -> Iterator[Features]:
     if not plan.problem.mapped:
         raise InputError(tables.NO_COORDINATES)
     for name, table, shapes in (*_always(plan), *_optional(plan)):
-        is_cut = plan.problem.geographic and name in LEGS
+        is_cut = plan.problem.geographic and name in (*LEGS, "ferries")
         yield name, table.reset_index(drop=True), cut_at_date_line(shapes) if is_cut else shapes
 
 
@@ -55,10 +57,33 @@ def _always(plan: Plan) -> Iterator[Features]:
     flows = legs_of(plan)["flows"].listed.assign(unit=plan.problem.unit)
     if credit := plan.problem.distances.credit:
         flows["credit"] = credit
-    yield "flows", flows, flow_lines(plan)
-    zones = _areas(plan.zones, geographic)
+    yield from _flows(plan, flows)
     facts = facts[["name", "load", "colour"]].rename(columns={"name": "storage"})
-    yield "zones", facts[~shapely.is_empty(zones)], zones[~shapely.is_empty(zones)]
+    yield _of_storages("zones", facts, plan.zones, geographic)
+    if reach := reach_of(plan):
+        facts = facts[["storage", "colour"]].assign(within=reach.limit, unit=plan.problem.unit)
+        yield _of_storages("reach", facts, reach.shapes, geographic)
+
+
+def _flows(plan: Plan, flows: pd.DataFrame) -> Iterator[Features]:
+    """The flows and, if any go by ferry, those stretches of them."""
+    rows, ferries = ferry_lines(plan)
+    if len(rows) == 0:
+        yield "flows", flows, flow_lines(plan)
+        return
+    km = np.array([_km(shapely.get_coordinates(line)) for line in ferries])
+    yield "flows", flows.assign(ferry_km=np.bincount(rows, km, len(flows))), flow_lines(plan)
+    yield "ferries", flows[["market", "storage", "volume"]].iloc[rows].assign(ferry_km=km), ferries
+
+
+def _km(line: Floats) -> float:
+    spots = cartesian(line, geographic=True)
+    return float(ground_distance(spots[:-1], spots[1:], geographic=True).sum())
+
+
+def _of_storages(name: str, facts: pd.DataFrame, shapes: Shapes, geographic: bool) -> Features:
+    areas = _areas(shapes, geographic)
+    return name, facts[~shapely.is_empty(areas)], areas[~shapely.is_empty(areas)]
 
 
 def _optional(plan: Plan) -> Iterator[Features]:

@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from locopt.common.arrays import Floats, Ints, Shapes, coordinates, ragged_indices
+from locopt.distances.base import Distances
 from locopt.geometry.sphere import unwrap, wrap
 from locopt.plans.legs import Leg
 from locopt.plans.plan import Plan, legs_of
@@ -30,6 +31,20 @@ def flow_lines(plan: Plan, rows: Ints | None = None, routes: Sequence[Floats] | 
     routes = [route if len(route) > 1 else pair for route, pair in zip(routes, ends, strict=True)]
     line = np.repeat(np.arange(len(routes)), list(map(len, routes)))
     return _lines(np.vstack(routes), line, geographic)
+
+
+def ferry_lines(
+    plan: Plan, routes: Sequence[Floats] | None = None, distances: Distances | None = None
+) -> tuple[Ints, Shapes]:
+    """The stretches of the flows that go by ferry: each one's row of the flows, and its line.
+
+    The `routes` of other `distances`, as in a `Recosting`, take the place of the plan's own.
+    """
+    stretches = (distances or plan.problem.distances).ferries(routes or plan.routes or [])
+    rows = np.repeat(np.arange(len(stretches)), list(map(len, stretches))).astype(np.int64)
+    if not (lines := [line for each in stretches for line in each]):
+        return rows, np.empty(0, dtype=object)
+    return rows, _lines(np.vstack(lines), np.repeat(np.arange(len(lines)), list(map(len, lines))), True)
 
 
 def leg_lines(leg: Leg, geographic: bool) -> Shapes:

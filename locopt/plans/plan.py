@@ -13,11 +13,13 @@ import shapely
 from locopt.common.arrays import Bools, Floats, Ints, Shapes, coordinates
 from locopt.common.run import PROOF_GAP
 from locopt.common.wording import counted, percent_up
+from locopt.distances.network import MappedNetwork
 from locopt.geometry.tiling import Diagram
 from locopt.geometry.zones import SPLIT, region_zones, service_zones
 from locopt.models.base import Model
 from locopt.models.objectives import Rules
 from locopt.plans.legs import LEGS, Leg
+from locopt.plans.zoning import network_judge
 from locopt.problem import Problem
 
 _WIDEST_GAP_STATED = 0.5
@@ -150,7 +152,9 @@ class Plan:
         diagram = Diagram(coordinates(self.storages), prices, problem.geographic, squared=power == 2)
         if problem.districts is not None:
             return region_zones(diagram, shapely.union_all(problem.districts))
-        return service_zones(diagram, coordinates(problem.markets), self.owners, problem.region)
+        on_lines = isinstance(problem.distances, MappedNetwork)
+        judge = network_judge(problem, self.storages, self.owners) if on_lines else None
+        return service_zones(diagram, coordinates(problem.markets), self.owners, problem.region, judge)
 
 
 def proof_of(plan: Plan) -> Proof:
