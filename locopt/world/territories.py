@@ -114,7 +114,7 @@ def _indexes() -> tuple[dict[str, Territory], dict[str, list[Territory]], dict[s
         first = regions[min(each.regions)]
         if first["groups"] and each.key == f"{first['groups'][0]}, {each.country}":
             for alias in (*first["groups"][1:], *ALIASES.get(each.country, {}).get(each.name, ())):
-                by_other[fold(alias)].setdefault(each.regions, each)
+                by_name[fold(alias)].setdefault(each.regions, each)
         elif not each.is_country:
             for name in first["names"]:
                 by_other[fold(name)].setdefault(each.regions, each)

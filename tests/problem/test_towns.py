@@ -1,0 +1,98 @@
+import json
+
+import pandas as pd
+import pytest
+import shapely
+
+import locopt
+from locopt.cli import main
+from locopt.problem.tables import area_table
+from locopt.projects.archive import archive_bytes, read_archive
+from locopt.projects.edits import with_town_candidates
+from locopt.projects.inputs import Inputs
+from locopt.projects.project import Project, Result
+from tests.world.mediterranean import AT_SEA, CSV, ON_LAND, TOWNS
+
+SLOVAK = pd.DataFrame({"lon": [18.129, 21.0], "lat": [47.764, 49.0], "demand": [1, 2]})
+
+
+def names(problem):
+    return problem.candidates["name"].tolist()
+
+
+def test_towns_are_those_of_the_countries_that_hold_a_market():
+    assert names(locopt.read_problem(SLOVAK, towns=200_000)) == ["Bratislava", "Košice"]
+
+
+def test_towns_on_ground_that_is_not_allowed_are_not_offered():
+    assert names(locopt.read_problem(SLOVAK, towns=200_000, within="Košice")) == ["Košice"]
+
+
+def test_towns_of_one_name_are_told_apart():
+    found = names(locopt.read_problem(pd.DataFrame({"lon": [-90.0], "lat": [40.0]}), towns=20_000))
+    assert {"Springfield, IL", "Springfield, MO", "Chicago"} <= set(found)
+    assert len(found) == len(set(found))
+
+
+@pytest.mark.parametrize(
+    ("options", "said"),
+    [
+        ({"towns": 5_000_000}, "The largest is Bratislava, with 420,000"),
+        ({"towns": 1000, "candidates": SLOVAK}, "only when no others are given"),
+        ({"towns": 0}, "a whole number, 1 or more"),
+        ({"towns": 1000, "within": "Japan"}, "No known town"),
+        ({"towns": 1000, "choices": locopt.Choices(crs="planar")}, "only on a map of the Earth"),
+    ],
+)
+def test_towns_that_cannot_be_offered_are_refused(options, said):
+    with pytest.raises(locopt.InputError, match=said):
+        locopt.read_problem(SLOVAK, **options)
+
+
+def test_adding_towns_to_a_project_keeps_its_candidates_and_repeats_none():
+    own = pd.DataFrame({"name": ["Mine"], "x": [19.0], "y": [48.5]})
+    markets = SLOVAK.rename(columns={"lon": "x", "lat": "y"}).assign(name=["A", "B"])
+    west = area_table("forbidden", [shapely.box(16, 47, 18, 49)])
+    inputs = Inputs(tables={"markets": markets, "candidates": own, "forbidden": west}, model_name="p-median")
+    twice = with_town_candidates(with_town_candidates(inputs, 200_000), 200_000)
+    assert twice.tables["candidates"]["name"].tolist() == ["Mine", "Košice"]
+
+
+def solved(capsys, *arguments):
+    assert main(["solve", *map(str, arguments), "--json"]) == 0
+    return json.loads(capsys.readouterr().out)
+
+
+def test_the_command_line_takes_every_rule(tmp_path, capsys):
+    (markets := tmp_path / "towns.csv").write_text(CSV)
+    rules = "--on-land", "--within", "FR", "--within", "Spain", "--near-road", 15
+    plan = solved(capsys, "p-median", markets, "-p", 1, "--towns", 500_000, *rules)
+    assert [(each["name"], each["place"]) for each in plan["storages"]] == [
+        ("Marseille", "Marseille, France")
+    ]
+    assert main(["solve", "weber", str(markets), "--towns", "1000"]) == 2
+    assert "does not use --towns" in capsys.readouterr().err
+
+
+def test_a_stored_project_keeps_its_result_until_a_rule_is_asked_for(tmp_path, capsys):
+    (file := tmp_path / "p.locopt").write_bytes(
+        archive_bytes(Project("p", Inputs(tables={"markets": TOWNS})))
+    )
+    for rules, where in (([], AT_SEA), (["--on-land"], ON_LAND)):
+        [storage] = solved(capsys, file, *rules)["storages"]
+        assert (storage["x"], storage["y"]) == pytest.approx(where, abs=0.05)
+
+
+def test_the_rules_are_stored_and_belong_to_the_question():
+    inputs = Inputs(tables={"markets": TOWNS}, on_land=True, within=("FR-83",), near_road=2.0)
+    plan = locopt.solve(inputs.problem, inputs.model)
+    project = read_archive(archive_bytes(Project("p", inputs, Result(inputs, plan))), "p")
+    assert project.inputs.siting == inputs.siting
+    assert project.result.plan.to_dict() == plan.to_dict()
+    assert project.result.answers(inputs)
+    assert not project.result.answers(Inputs(tables={"markets": TOWNS}))
+
+
+def test_rules_for_the_earth_rest_while_a_project_is_on_a_grid():
+    inputs = Inputs(geographic=False, tables={"markets": TOWNS}, on_land=True, within=("FR",), near_road=2.0)
+    assert inputs.problem.allowed is None
