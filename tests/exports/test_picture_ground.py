@@ -15,7 +15,7 @@ from matplotlib.colors import to_rgb
 from PIL import Image
 
 import locopt
-from locopt.exports.picture import picture_bytes, sheet
+from locopt.exports.picture import picture_bytes, sheet, streets
 from locopt.exports.picture.view import View
 from locopt.maps.palette import LAND, SEA
 from locopt.maps.zones import drawn_zones
@@ -187,7 +187,18 @@ def test_an_extract_brings_its_streets_and_water(tmp_path, monkeypatch):
     markets = plans.places(*((f"M{k}", x, y, 1.0) for k, (x, y) in enumerate(corners)))
     plan = locopt.solve(locopt.Problem(markets, geographic=True, distances=network), locopt.PMedian(p=1))
     assert [ground_at(plan, x, 48.014) for x in (20.0125, 20.03)] == ["sea", "zone"]
-    assert gap_to(plan, "streets-1", *corners[2]) < 0.2
+    assert gap_to(plan, "streets-main", *corners[2]) < 0.2
+
+
+def test_where_streets_are_too_many_the_slow_ones_all_go(tmp_path, monkeypatch):
+    monkeypatch.setenv("LOCOPT_HOME", str(tmp_path))
+    monkeypatch.setattr(streets, "_MOST_EDGES", 2)
+    nodes = {1: (20.0, 48.0), 2: (20.02, 48.0), 3: (20.0, 48.01), 4: (19.99, 48.0)}
+    ways = [([1, end], {"highway": kind}) for end, kind in [(2, "primary"), (3, "service"), (4, "service")]]
+    markets = plans.places(*((f"M{k}", x, y, 1.0) for k, (x, y) in nodes.items()))
+    problem = locopt.Problem(markets, geographic=True, distances=locopt.read_network(osm(nodes, ways)))
+    plan = locopt.solve(problem, locopt.PMedian(p=1))
+    assert [len(drawn_as(plan, f"streets-{kind}")) for kind in ("main", "minor")] == [1, 0]
 
 
 def test_the_svg_is_well_formed_whatever_the_names_and_a_country_is_small(tmp_path):

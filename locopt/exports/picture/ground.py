@@ -23,6 +23,7 @@ from locopt.world.atlas import STEPS_PER_DEGREE
 _PIXELS_A_POINT = 1.5  # paper holds more detail than a screen
 _POINTS_A_PIXEL = 0.65
 _INK_STRENGTH = 1.5  # a power that deepens a colour: thin lines need that in print, and over a zone
+_LEAST_POND = 2.0  # square points
 _CITY_KM = 150.0
 """A map that is narrower shows a network's own lines."""
 _DISTRICT_KM = 8.0
@@ -137,6 +138,7 @@ def _water(axes: Axes, view: View, water: Water) -> None:
     )
     # The fill covers the inner half of each shore, and so all of a line where two surfaces meet.
     surfaces = view.surfaces(np.concatenate([in_view(water.sea), in_view(water.lakes)]))
+    surfaces = surfaces[shapely.area(surfaces) > _LEAST_POND]
     fill(axes, surfaces, {"fill": False, "edgecolor": SHORE, "lw": 0.8, "zorder": _WATER_LEVEL})
     fill(axes, surfaces, _flat(SEA, _WATER_LEVEL) | {"gid": "water"})
 

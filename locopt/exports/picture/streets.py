@@ -20,13 +20,16 @@ _LEVEL = ZONE_LEVEL + 0.4  # bridges are over the water
 def draw_streets(axes: Axes, view: View, network: MappedNetwork) -> None:
     lines = network.lines
     edges = _edges_in(lines, view)
-    speeds = _speeds(lines, edges)
-    fastest = np.argsort(-speeds, kind="stable")[:_MOST_EDGES]
-    edges, is_main = edges[fastest], speeds[fastest] >= _MAIN_KMH
+    edges = _thinned(lines, edges) if len(edges) > _MOST_EDGES else edges
+    is_main = _speeds(lines, edges) >= _MAIN_KMH
     width = float(np.interp(len(edges), [1000, 20_000], [0.8, 0.25]))
     for main, colour in _COLOURS.items():
         style = {"color": colour, "lw": width * (1.5 if main else 1), "capstyle": "round", "zorder": _LEVEL}
-        stroke(axes, _placed(lines, edges[is_main == main], view), style | {"gid": f"streets-{main:d}"})
+        stroke(
+            axes,
+            _placed(lines, edges[is_main == main], view),
+            style | {"gid": "streets-main" if main else "streets-minor"},
+        )
 
 
 def _edges_in(lines: Lines, view: View) -> Ints:
@@ -39,6 +42,14 @@ def _edges_in(lines: Lines, view: View) -> Ints:
         & (low[:, 1] <= north)
         & (high[:, 1] >= south)
     )
+
+
+def _thinned(lines: Lines, edges: Ints) -> Ints:
+    """All edges of one speed stay or go together. Only if the fastest are too many do the longest stay."""
+    speeds = _speeds(lines, edges)
+    order = np.lexsort((-lines.length[lines.starts[edges + 1] - 1], -speeds))
+    faster = edges[speeds > speeds[order[_MOST_EDGES]]]
+    return faster if len(faster) else edges[order[:_MOST_EDGES]]
 
 
 def _speeds(lines: Lines, edges: Ints) -> Floats:
