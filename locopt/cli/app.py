@@ -4,6 +4,7 @@ import argparse
 import gc
 import importlib
 import os
+import signal
 import socket
 import subprocess
 import sys
@@ -50,6 +51,8 @@ def run(options: argparse.Namespace) -> None:
 
     from streamlit.web import cli
 
+    for stop in (signal.SIGINT, signal.SIGTERM):  # the server raises these again once it has shut down
+        signal.signal(stop, lambda *_: sys.exit(0))
     cli.main(["run", str(ROOT / "app.py"), *flags], prog_name="locopt")
 
 

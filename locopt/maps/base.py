@@ -11,8 +11,21 @@ import folium
 from branca.element import Element, MacroElement
 from folium.template import Template
 
+from locopt.maps import palette
+
 _ASSETS = Path(__file__).parent / "assets"
-_VIEWER = ("dom.js", "ground.js", "points.js", "drawing.js", "legend.js", "view.js")
+_VIEWER = (
+    "dom.js",
+    "sheets.js",
+    "atlas.js",
+    "names.js",
+    "tiles.js",
+    "ground.js",
+    "points.js",
+    "drawing.js",
+    "legend.js",
+    "view.js",
+)
 _EDITOR = ("outbox.js", "cards.js", "editor.js")
 
 
@@ -26,7 +39,7 @@ def base_map(*, geographic: bool, editable: bool = False) -> folium.Map:
         scripts += ["leaflet/leaflet.draw.js", *_EDITOR]
         styles += ["leaflet/leaflet.draw.css"]
     # Assigned, because add_js_link() would change every later map.
-    chart.default_js = [("locopt", _inline("text/javascript", *scripts))]
+    chart.default_js = [("locopt", _inline("text/javascript", *scripts, end=_palette_script()))]
     chart.default_css = [("locopt_css", _inline("text/css", *styles, "map.css"))]
     return chart
 
@@ -64,12 +77,23 @@ class _Verbatim(Element):
         return self.text
 
 
+def _palette_script() -> str:
+    colours = {
+        "sea": palette.SEA,
+        "land": palette.LAND,
+        "towns": palette.TOWN_NAMES,
+        "countries": palette.COUNTRY_NAMES,
+    }
+    layers = {name: vars(style) for name, style in palette.ATLAS.items()}
+    return f"locopt.palette = {json.dumps(colours | {'layers': layers})};"
+
+
 @functools.cache
-def _inline(mime: str, *assets: str) -> str:
+def _inline(mime: str, *assets: str, end: str = "") -> str:
     if not (_ASSETS / "leaflet").is_dir():
         raise FileNotFoundError(
             "Leaflet is missing. It is added when locopt is installed, so install it again."
         )
-    text = "\n".join((_ASSETS / name).read_text(encoding="utf-8") for name in assets)
+    text = "\n".join((_ASSETS / name).read_text(encoding="utf-8") for name in assets) + end
     text = re.sub(r"//# sourceMappingURL=.*|background-image:[^;}]*images/[^;}]*;?", "", text)
     return f"data:{mime};charset=utf-8;base64,{base64.b64encode(text.encode()).decode()}"

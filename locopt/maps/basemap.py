@@ -2,16 +2,19 @@
 
 import math
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from locopt.common.arrays import Bools, Ints, Shapes
+from locopt.common.arrays import Bools, Floats, Ints, Shapes
 from locopt.world.atlas import Box, RoadKind, theme
 
 TILE_PIXELS = 256
 """The width of the world at zoom 0. Each level doubles it."""
+FULL_ZOOM = 9
+"""From this level on, all that the atlas holds is drawn."""
 
 _TOLERANCE_PIXELS = 0.4
 _LAST_COARSE_ZOOM = 2
@@ -34,11 +37,19 @@ _SOURCES = {
     "rivers": _Source("rivers", first_zoom=3, delay=0),
     "lakes": _Source("lakes", least_pixels=5),
     "region_lines": _Source("region_lines", first_zoom=3, delay=-1),
-    "roads": _Source("roads", first_zoom=7, delay=0, only=("kind", (RoadKind.ROAD, RoadKind.TRACK))),
-    "highways": _Source("roads", 5, delay=1, only=("kind", (RoadKind.EXPRESSWAY, RoadKind.HIGHWAY))),
+    "roads": _Source("roads", first_zoom=6, delay=-0.5, only=("kind", (RoadKind.ROAD, RoadKind.TRACK))),
+    "highways": _Source("roads", 5, delay=0.5, only=("kind", (RoadKind.EXPRESSWAY, RoadKind.HIGHWAY))),
     "borders": _Source("borders", only=("disputed", (0,))),
     "disputed": _Source("borders", only=("disputed", (1,))),
 }
+
+
+@dataclass(frozen=True)
+class Features:
+    shapes: Shapes
+    """Single polygons, which may be invalid, or single lines."""
+    zooms: Floats
+    """The level from which each is worth drawing."""
 
 
 def basemap(box: Box, zoom: float) -> dict[str, Shapes]:
@@ -46,10 +57,22 @@ def basemap(box: Box, zoom: float) -> dict[str, Shapes]:
 
     Polygons are cut at the box, so it should reach a little beyond what is seen. They may be invalid.
     """
+    return {name: layer.shapes for name, layer in graded_basemap(box, zoom).items()}
+
+
+def graded_basemap(box: Box, zoom: float) -> dict[str, Features]:
+    """The same for a map that can be zoomed out."""
+    return {name: _layer(source, box, zoom) for name, source in _SOURCES.items()}
+
+
+def pixel_degrees(zoom: float) -> float:
+    return 360 / (TILE_PIXELS * 2**zoom)
+
+
+def tolerance(box: Box, zoom: float) -> float:
+    """How many degrees a line may be moved unseen."""
     nearest_pole = min(max(abs(box[1]), abs(box[3])), 60.0)
-    pixel = 360 / (TILE_PIXELS * 2**zoom)
-    tolerance = _TOLERANCE_PIXELS * pixel * math.cos(math.radians(nearest_pole))
-    return {name: _layer(source, box, zoom, pixel, tolerance) for name, source in _SOURCES.items()}
+    return _TOLERANCE_PIXELS * pixel_degrees(zoom) * math.cos(math.radians(nearest_pole))
 
 
 def zoom_for(box: Box, pixels: float) -> float:
@@ -79,16 +102,30 @@ def polygons_of(shapes: BaseGeometry | Shapes) -> Shapes:
     return np.asarray(parts[(shapely.get_dimensions(parts) == 2) & ~shapely.is_empty(parts)])
 
 
-def _layer(source: _Source, box: Box, zoom: float, pixel: float, tolerance: float) -> Shapes:
+def _layer(source: _Source, box: Box, zoom: float) -> Features:
     if zoom < source.first_zoom:
-        return np.empty(0, dtype=object)
+        return Features(np.empty(0, dtype=object), np.empty(0))
     coarse = zoom <= _LAST_COARSE_ZOOM and source.theme in ("land", "borders")
     name = f"coarse_{source.theme}" if coarse else source.theme
+    zooms = _first_zooms(source, name)
+    shapes, rows = shapes_in(name, box, zooms <= zoom)
+    simplified = shapely.simplify(shapes, tolerance(box, zoom), preserve_topology=False)
+    parts, owners = shapely.get_parts(simplified, return_index=True)
+    kept = ~shapely.is_empty(parts)
+    return Features(parts[kept], zooms[rows[owners[kept]]])
+
+
+@cache
+def _first_zooms(source: _Source, name: str) -> Floats:
+    """For each feature of the theme. Infinite for those that belong to another layer."""
     features = theme(name)
-    wanted = (features.bounds[:, 2:] - features.bounds[:, :2]).max(axis=1) >= source.least_pixels * pixel
+    zooms: Floats = np.full(len(features.bounds), float(source.first_zoom))
+    if source.least_pixels:
+        sizes = (features.bounds[:, 2:] - features.bounds[:, :2]).max(axis=1)
+        zooms = np.maximum(zooms, np.log2(source.least_pixels * pixel_degrees(0) / np.maximum(sizes, 1e-3)))
     if source.delay is not None:
-        wanted &= features.columns["zoom"] + source.delay <= zoom
+        zooms = np.maximum(zooms, features.columns["zoom"] + source.delay)
+    zooms = np.minimum(zooms, FULL_ZOOM)
     if source.only is not None:
-        wanted &= np.isin(features.columns[source.only[0]], source.only[1])
-    shapes = shapely.simplify(shapes_in(name, box, wanted)[0], tolerance, preserve_topology=False)
-    return np.asarray(shapely.get_parts(shapes[~shapely.is_empty(shapes)]))
+        zooms[~np.isin(features.columns[source.only[0]], source.only[1])] = np.inf
+    return zooms

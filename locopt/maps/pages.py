@@ -8,6 +8,7 @@ from shapely.geometry.base import BaseGeometry
 
 from locopt.maps.base import Call, base_map
 from locopt.maps.scene import Scene
+from locopt.maps.sheets import sheets_around
 from locopt.plans.plan import Plan
 from locopt.problem.tables import area_table
 from locopt.report.summary import key_figures
@@ -32,7 +33,9 @@ def preview_html(places: pd.DataFrame | None, shapes: Sequence[BaseGeometry], ge
 
 def scene_html(scene: Scene, caption: Sequence[str] = (), *, legend: bool = True) -> str:
     chart = base_map(geographic=scene.geographic)
-    Call("show", scene.data() | {"caption": list(caption), "legend": legend}).add_to(chart)
+    data = scene.data()
+    sheets = sheets_around(data["bounds"]) if scene.geographic else []
+    Call("show", data | {"caption": list(caption), "legend": legend, "sheets": sheets}).add_to(chart)
     page = chart.get_root()
     assert isinstance(page, Figure)
     page.title = "locopt map"

@@ -14,7 +14,7 @@ MUTED = "#6B7280"
 SEA = "#D9E4EC"
 LAND = "#FAF9F6"
 SHORE = "#B3C5D2"
-TOWN_NAMES = "#555D68"
+TOWN_NAMES = "#666D78"
 COUNTRY_NAMES = "#8E9199"
 
 
@@ -30,12 +30,12 @@ class Style:
 
 ATLAS = {
     "land": Style(LAND, SHORE, 0.7),
-    "urban": Style("#EDEAE3"),
-    "rivers": Style(line="#C3D5E2", width=0.8),
+    "urban": Style("#F0EDE7"),
+    "rivers": Style(line="#BDD2E2", width=0.8),
     "lakes": Style(SEA, SHORE, 0.5),
     "region_lines": Style(line="#D0CDCB", width=0.7),
-    "roads": Style(line="#E8E2D6", width=0.7),
-    "highways": Style(line="#E2D7C3", width=1.0),
+    "roads": Style(line="#E6DFD2", width=0.7),
+    "highways": Style(line="#E0D4BE", width=1.0),
     "borders": Style(line="#9C999F", width=1.0),
     "disputed": Style(line="#9C999F", width=1.0, dashes=(3, 3)),
 }

@@ -16,14 +16,17 @@ from locopt.distances.base import Distances
 from locopt.distances.network import MappedNetwork
 from locopt.geometry.circles import circle_of
 from locopt.geometry.sphere import central_longitude, unwrap
+from locopt.maps.basemap import polygons_of
 from locopt.maps.palette import storage_colours
+from locopt.maps.zones import drawn_zones
 from locopt.plans.lines import flow_lines, leg_lines
 from locopt.plans.plan import Plan, legs_of
 from locopt.problem.layers import LAYERS, Layer
 from locopt.problem.tables import Tables, tables_of
-from locopt.world.gazetteer.nearby import largest_towns
 
 Data = dict[str, Any]
+Polygons = list[list[list[list[float]]]]
+"""Parts, of rings, of [x, y]."""
 
 _MOST_LINES = 6000  # more would merge into a blob, and the zones say the same
 
@@ -80,7 +83,6 @@ class Scene:
             "plan": self.plan and _plan(self, self.plan, frame),
             "roads": [frame.path(road) for road in self.roads],
             "credit": self.distances.credit if self.distances else "",
-            "towns": frame.towns(),
             "surface": self.surface and vars(self.surface),
         }
 
@@ -143,29 +145,21 @@ class _Frame:
             for key, name, amount, shape in rows
         ]
 
-    def polygons(self, shape: BaseGeometry, *, exact: bool = True) -> list[list[list[list[float]]]]:
-        """Parts, of rings, of [x, y]. Editable ones are `exact`, so that shared edges stay shared."""
-        parts = []
-        for part in shapely.get_parts(shapely.get_parts(shape)):
-            if isinstance(part, shapely.Polygon) and not part.is_empty:
-                middle = (part.bounds[0] + part.bounds[2]) / 2
-                turn = [360 * round((middle - self.centre) / 360) if self.geographic else 0, 0]
-                rings = [shapely.get_coordinates(ring)[:-1] - turn for ring in shapely.get_rings(part)]
-                parts.append([(ring if exact else ring.round(self.digits)).tolist() for ring in rings])
-        return parts
+    def outlines(self, shapes: Shapes) -> list[Polygons]:
+        """Shapes that are only looked at, and so need not be exact."""
+        size = float(np.ptp(np.reshape(self.bounds or [0] * 4, (2, 2)), axis=0).max())
+        digits = min(self.digits, 5 - int(np.log10(size))) if self.geographic and size else self.digits
+        return [self.polygons(shape, digits) for shape in shapely.simplify(shapes, size * 1e-5)]
 
-    def towns(self) -> list[list[Any]]:
-        """Labels for when there are no tiles: the largest towns in view, and then those around it."""
-        if not self.geographic:
-            return []
-        west, south, east, north = self.bounds or (-180, -90, 180, 90)
-        span, most = max(east - west, north - south, 0.2), 200 if self.bounds else 2000
-        found = []
-        for margin in (span / 8, span * 2):
-            box = (west - margin, south - margin, min(east + margin, west - margin + 360), north + margin)
-            found += largest_towns(box, most)
-        towns = dict.fromkeys((town.longitude, town.latitude, town.name) for town in found)
-        return [[*self.path(np.array([[x, y]], dtype=float)), name] for x, y, name in towns]
+    def polygons(self, shape: BaseGeometry, digits: int | None = None) -> Polygons:
+        """Editable ones are not rounded, so that shared edges stay shared."""
+        parts = []
+        for part in polygons_of(shape):
+            middle = (part.bounds[0] + part.bounds[2]) / 2
+            turn = [360 * round((middle - self.centre) / 360) if self.geographic else 0, 0]
+            rings = [shapely.get_coordinates(ring)[:-1] - turn for ring in shapely.get_rings(part)]
+            parts.append([(ring if digits is None else ring.round(digits)).tolist() for ring in rings])
+        return parts
 
 
 def _described(layer: Layer) -> Data:
@@ -213,11 +207,10 @@ def _plan(scene: Scene, plan: Plan, frame: _Frame) -> Data:
         "existing": plan.storages["existing"].tolist(),
         "notes": [_storage_notes(row) for row in plan.storages.to_dict("records")],
     }
-    size = float(np.ptp(np.reshape(frame.bounds or [0] * 4, (2, 2)), axis=0).max())
     return {
         "outdated": scene.outdated,
         "storages": storages,
-        "zones": [frame.polygons(zone, exact=False) for zone in shapely.simplify(plan.zones, size * 1e-5)],
+        "zones": frame.outlines(drawn_zones(plan)),
         "flows": [] if plan.problem.districts is not None else _flows(plan, scene.routes, frame),
         "thinned": len(plan.flows) > _MOST_LINES,
         "trunk": _other_legs(plan, frame),

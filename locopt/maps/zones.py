@@ -1,6 +1,8 @@
 """Service zones as they are drawn: on the land of the countries that hold markets."""
 
 import math
+from collections import Counter
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import shapely
@@ -14,11 +16,15 @@ from locopt.world.atlas import Box, records, theme
 from locopt.world.countries import countries_at
 
 _CITY_KM = 60.0  # across less than this, the atlas's coast is visibly wrong
+_BORDER_ERROR_KM = 4.0
+_MARKETS_PROBED = 30
 _MOST_ADRIFT = 0.5  # with a greater share of markets on the high seas, their coordinates are made up
 # As shares of the zones' extent:
 _TOLERANCE = 1 / 5000
 _LEAST_LAKE = 1 / 50
 _ISLET_RADIUS = 1 / 80
+
+_drawn: WeakKeyDictionary[Plan, Shapes] = WeakKeyDictionary()
 
 
 def drawn_zones(plan: Plan) -> Shapes:
@@ -26,6 +32,12 @@ def drawn_zones(plan: Plan) -> Shapes:
 
     They stay whole on a plane, at the scale of a city, and where most markets are far out at sea.
     """
+    if plan not in _drawn:
+        _drawn[plan] = _clipped(plan)
+    return _drawn[plan]
+
+
+def _clipped(plan: Plan) -> Shapes:
     zones = plan.zones
     if not plan.problem.geographic or shapely.is_empty(zones).all():
         return zones
@@ -38,11 +50,28 @@ def drawn_zones(plan: Plan) -> Shapes:
     if codes.count("") > _MOST_ADRIFT * len(codes):
         return zones
     margin = extent * _LEAST_LAKE
-    ground = _dry_ground(set(codes), (west - margin, south - margin, east + margin, north + margin), extent)
+    ground = _dry_ground(
+        _home_countries(markets, codes),
+        (west - margin, south - margin, east + margin, north + margin),
+        extent,
+    )
     if plan.problem.districts is None:
         ground = ground.union(_islets(markets, ground, extent))
     clipped = shapely.intersection(shapely.make_valid(zones), ground)
     return np.array([shapely.MultiPolygon(list(polygons_of(zone))) for zone in clipped], dtype=object)
+
+
+def _home_countries(markets: Floats, codes: list[str]) -> set[str]:
+    """Those that hold markets, but for any that only seems to, along its border with one that holds more."""
+    listed, home = np.array(codes), set[str]()
+    for code, _ in Counter(filter(None, codes)).most_common():
+        own = markets[listed == code]
+        own = own[:: 1 + len(own) // _MARKETS_PROBED]
+        probes = _rings(own, np.full(len(own), _BORDER_ERROR_KM / KM_PER_DEGREE), 8)
+        found = np.reshape(countries_at(probes.reshape(-1, 2)), (len(own), -1))
+        if not np.isin(found, list(home)).any(axis=1).all():
+            home.add(code)
+    return home
 
 
 def _dry_ground(codes: set[str], box: Box, extent: float) -> BaseGeometry:
@@ -50,6 +79,7 @@ def _dry_ground(codes: set[str], box: Box, extent: float) -> BaseGeometry:
     countries, _ = shapes_in("countries", box, np.isin(theme("countries").columns["country"], wanted))
     bounds = theme("lakes").bounds
     lakes, _ = shapes_in("lakes", box, (bounds[:, 2:] - bounds[:, :2]).max(axis=1) > extent * _LEAST_LAKE)
+    lakes = lakes[shapely.area(lakes) > (extent * _LEAST_LAKE / 2) ** 2]
     # Countries are joined before they are simplified, or gaps would open along their borders.
     land = _joined(countries)
     return _simplified(land, extent).difference(_simplified(_joined(lakes), extent))
@@ -72,10 +102,15 @@ def _islets(markets: Floats, ground: BaseGeometry, extent: float) -> BaseGeometr
     """A disc round each market that is off the ground. It is small if the shore is near."""
     shapely.prepare(ground)
     adrift = np.unique(markets[~shapely.contains_xy(ground, *markets.T)], axis=0)
-    ashore = shapely.dwithin(ground, shapely.points(adrift), 5 * extent * _TOLERANCE)
-    radii = extent * np.where(ashore, 8 * _TOLERANCE, _ISLET_RADIUS)
-    angles = np.linspace(0, 2 * math.pi, 24, endpoint=False)
-    stretch = 1 / np.maximum(np.cos(np.radians(adrift[:, 1:])), 0.1)
-    x = adrift[:, :1] + radii[:, None] * stretch * np.cos(angles)
-    y = adrift[:, 1:] + radii[:, None] * np.sin(angles)
-    return shapely.union_all(shapely.polygons(np.stack([x, y], axis=-1)))
+    radii = np.full(len(adrift), extent * _ISLET_RADIUS)
+    for gap in extent * _ISLET_RADIUS / np.array([2, 4, 8, 16]):
+        radii[shapely.dwithin(ground, shapely.points(adrift), gap)] = 1.5 * gap
+    return shapely.union_all(shapely.polygons(_rings(adrift, radii, 24)))
+
+
+def _rings(centres: Floats, radii: Floats, corners: int) -> Floats:
+    """Points round each centre, at its radius in degrees of arc."""
+    angles = np.linspace(0, 2 * math.pi, corners, endpoint=False)
+    stretch = 1 / np.maximum(np.cos(np.radians(centres[:, 1:])), 0.1)
+    x = centres[:, :1] + radii[:, None] * stretch * np.cos(angles)
+    return np.stack([x, centres[:, 1:] + radii[:, None] * np.sin(angles)], axis=-1)

@@ -17,6 +17,7 @@ from locopt.projects import edits
 from locopt.ui import solving, variants
 from locopt.ui.cells import number_cells
 from locopt.ui.fields import NumberField
+from locopt.ui.routes import ATLAS_PATH
 from locopt.ui.workspace import Workspace
 
 
@@ -24,6 +25,7 @@ def board(work: Workspace) -> None:
     acknowledged: dict[str, int] = st.session_state.setdefault("acknowledged", {})
     chart = base_map(geographic=work.inputs.geographic, editable=True)
     Call("edit", work.inputs.geographic).add_to(chart)
+    Call("fetchAtlas", f"../../{ATLAS_PATH}/").add_to(chart)  # from the frame, component/NAME/index.html
     layer = folium.FeatureGroup()
     Call("receive", _scene(work) | {"view": work.history.view, "acknowledged": acknowledged}).add_to(layer)
     st_folium(

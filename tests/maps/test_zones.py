@@ -7,6 +7,7 @@ import locopt
 from locopt.common.arrays import coordinates
 from locopt.geometry.sphere import unwrap
 from locopt.maps.zones import drawn_zones
+from locopt.world.countries import countries_at
 
 FLORIDA = [
     (-80.19, 25.77),
@@ -59,3 +60,11 @@ def test_every_market_stays_in_its_own_zone(places):
 def test_zones_stay_whole_where_the_coast_says_nothing(places, axes):
     plan = plan_for(places, axes=axes)
     assert np.array_equal(drawn_zones(plan), plan.zones)
+
+
+def test_a_border_town_that_seems_to_lie_abroad_does_not_bring_in_that_country():
+    plan = plan_for([(17.11, 48.15), (18.74, 49.22), (21.26, 48.72), (19.15, 48.74), (18.74, 47.78)])
+    assert countries_at(coordinates(plan.problem.markets))[-1] == "HU"
+    assert covers(plan.zones, 19.5, 47.95)
+    assert not covers(drawn_zones(plan), 19.5, 47.95)
+    assert covers(drawn_zones(plan), 18.74, 47.78)

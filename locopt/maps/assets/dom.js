@@ -47,3 +47,11 @@ window.locopt = {
     }
   },
 };
+
+// After a jump, Leaflet's own canvas ends up between pixels, which blurs it.
+locopt.Canvas = L.Canvas.extend({
+  _reset() {
+    this._postponeUpdatePaths = false;
+    this._update();
+  },
+});

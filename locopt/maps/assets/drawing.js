@@ -42,8 +42,9 @@ locopt.drawing = {
         className: "zone",
         interactive: false,
         color: storages.colour[k],
-        weight: 1.5,
-        opacity: outdated ? 0.2 : 0.6,
+        weight: 0.9,
+        smoothFactor: 0.5,
+        opacity: outdated ? 0.2 : 0.45,
         fillOpacity: outdated ? 0.05 : 0.16,
       })),
 

@@ -1,39 +1,45 @@
-// What lies under the data: basemap tiles, or else a grid; and the scale.
+// What lies under the data: tiles, the atlas, or else a grid; and the scale.
 locopt.Ground = class {
-  static BASEMAPS = {
-    Streets: {
-      url: "https://tile.openstreetmap.org/{z}/{x}/{y}.png",
-      maxNativeZoom: 19,
-      attribution: '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors',
-    },
-    "Light grey": {
-      url: "https://server.arcgisonline.com/ArcGIS/rest/services/Canvas/World_Light_Gray_Base/MapServer/tile/{z}/{y}/{x}",
-      maxNativeZoom: 16,
-      attribution: "Esri, HERE, Garmin, © OpenStreetMap contributors",
-    },
-    Terrain: {
-      url: "https://tile.opentopomap.org/{z}/{x}/{y}.png",
-      maxNativeZoom: 17,
-      attribution: "© OpenStreetMap contributors, SRTM, OpenTopoMap (CC BY-SA)",
-    },
-    "No basemap": null,
-  };
+  static ATLAS = "Built-in map";
+  static NONE = "No basemap";
 
   constructor(map, geographic, redraw) {
-    Object.assign(this, { map, geographic, redraw, tiled: false, unit: "" });
-    map.attributionControl.setPrefix(geographic ? "Leaflet | GeoNames" : "Leaflet");
+    Object.assign(this, { map, geographic, redraw, name: locopt.Ground.NONE, tiled: false, unit: "" });
+    map.attributionControl.setPrefix("Leaflet");
     this.scale = L.control.scale({ imperial: false }).addTo(map);
     this.scale._updateMetric = (length) => this.measure(length);
-    // OpenStreetMap's servers refuse a page that has no web address.
-    const usual = location.protocol.startsWith("http") ? "Streets" : "Light grey";
-    if (geographic) this.choose(locopt.recall("basemap") ?? usual);
+  }
+
+  // Tile servers refuse a page that has no web address. A frame made with `srcdoc` has its parent's.
+  get choices() {
+    const { ATLAS, NONE } = locopt.Ground;
+    return [ATLAS, ...(/^https?:/.test(document.baseURI) ? Object.keys(locopt.Tiles.SOURCES) : []), NONE];
+  }
+
+  // Whether the atlas is what is seen: by choice, or because tiles are missing.
+  get drawn() {
+    return this.name !== locopt.Ground.NONE && !this.tiled;
+  }
+
+  open(sheets, usual) {
+    if (!this.geographic) return;
+    this.atlas = new locopt.Atlas(sheets, this.redraw);
+    const remembered = locopt.recall("basemap");
+    this.choose(this.choices.includes(remembered) ? remembered : usual);
   }
 
   choose(name) {
-    const source = locopt.Ground.BASEMAPS[name];
-    this.tiles?.remove();
-    Object.assign(this, { name, tiled: false, tiles: source && L.tileLayer(source.url, { ...source, maxZoom: 19 }) });
-    this.tiles?.once("tileload", () => ((this.tiled = true), this.redraw())).addTo(this.map);
+    const source = locopt.Tiles.SOURCES[name];
+    this.tiles?.off("coverage").remove();
+    Object.assign(this, { name, tiles: source && new locopt.Tiles(source.url, { ...source, maxZoom: 19 }) });
+    this.tiles?.on("coverage", ({ whole }) => whole === this.tiled || this.cover(whole)).addTo(this.map);
+    this.cover(false);
+  }
+
+  cover(tiled) {
+    this.tiled = tiled;
+    this.atlas[this.drawn ? "addTo" : "removeFrom"](this.map);
+    this.redraw();
   }
 
   // Leaflet reads an attribution as HTML, and this one comes from a file.

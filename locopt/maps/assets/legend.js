@@ -12,13 +12,12 @@ locopt.Legend = class {
   }
 
   basemaps() {
-    const { ground, points } = this.view;
-    const options = Object.keys(locopt.Ground.BASEMAPS).map((name) => new Option(name, name, false, name === ground.name));
+    const { ground } = this.view;
+    const options = ground.choices.map((name) => new Option(name, name, false, name === ground.name));
     const select = locopt.element("select", { ariaLabel: "Basemap" }, ...options);
     select.onchange = () => {
       locopt.remember("basemap", select.value);
       ground.choose(select.value);
-      points.refresh();
     };
     return select;
   }

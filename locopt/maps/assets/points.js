@@ -1,5 +1,5 @@
 // Markets, candidates, lines and labels on one canvas, which stays quick with 100,000 markets.
-locopt.Points = L.Canvas.extend({
+locopt.Points = locopt.Canvas.extend({
   options: { pane: "points", padding: 0.25 },
 
   initialize(view) {
@@ -23,7 +23,6 @@ locopt.Points = L.Canvas.extend({
       const { x, y } = scene.places[layer] ?? { x: [] };
       this.pixels[layer] = flat(x.flatMap((east, i) => [east, y[i]]));
     }
-    this.towns = flat(scene.towns.flatMap(([x, y]) => [x, y]));
     this.roads = scene.roads.map(flat);
     this.flows = (scene.plan?.flows ?? []).map(([storage, volume, path]) => ({ storage, volume, path: flat(path) }));
     this.radii = this.sized(scene.places.markets);
@@ -74,14 +73,12 @@ locopt.Points = L.Canvas.extend({
     const [zoom, origin] = [2 ** this._map.getZoom(), this._map.getPixelOrigin()];
     this.toX = (x) => x * zoom - origin.x;
     this.toY = (y) => y * zoom - origin.y;
-    const crowded = this.radii.length > 500; // then labels go on top, or they could not be read
-    if (!ground.tiled) ground.paintGrid(this._ctx);
+    if (ground.name === locopt.Ground.NONE) ground.paintGrid(this._ctx);
     if (!hidden.has("roads")) this.stroke(this.roads, "#6B728066", 0.8);
     if (!hidden.has("flows")) this.paintFlows(scene.plan);
-    if (!ground.tiled && !crowded) this.paintTowns(scene.towns);
     if (!hidden.has("markets")) this.paintMarkets(scene.places.markets, scene.plan);
     if (!hidden.has("candidates")) this.paintCandidates(scene.places.candidates);
-    if (!ground.tiled && crowded) this.paintTowns(scene.towns);
+    if (ground.drawn) new locopt.Names(this._ctx, this._bounds, this.obstacles()).paint(ground.atlas.names());
   },
 
   stroke(paths, strokeStyle, lineWidth) {
@@ -150,18 +147,23 @@ locopt.Points = L.Canvas.extend({
     });
   },
 
-  // Largest first, leaving out any that would crowd an earlier one.
-  paintTowns(towns) {
-    const style = { font: "11px sans-serif", fillStyle: locopt.MUTED, strokeStyle: "#ffffffc0", lineWidth: 3 };
-    const [context, taken] = [Object.assign(this._ctx, style), []];
-    towns.forEach(([, , name], i) => {
-      const width = context.measureText(name).width;
-      const [x, y] = [this.toX(this.towns[2 * i]) - width / 2, this.toY(this.towns[2 * i + 1]) + 14];
-      const box = L.bounds([x - 30, y - 34], [x + width + 30, y + 24]);
-      if (!this._bounds.contains([x, y]) || taken.some((other) => other.intersects(box))) return;
-      taken.push(box);
-      context.strokeText(name, x, y);
-      context.fillText(name, x, y);
-    });
+  // The boxes that no name may cover: markers, and markets unless they are too many to avoid.
+  obstacles() {
+    const { hidden, layers, map } = this.view;
+    const boxes = [];
+    const least = this.radii.length > 500 ? 5 : 0;
+    if (!hidden.has("markets")) {
+      this.each("markets", (x, y, row) => {
+        const radius = this.radii[row];
+        if (radius >= least) boxes.push([x - radius, y - radius, x + radius, y + radius]);
+      });
+    }
+    for (const [name, group] of Object.entries(layers)) {
+      for (const marker of hidden.has(name) ? [] : group.getLayers().filter((layer) => layer instanceof L.Marker)) {
+        const { x, y } = map.latLngToLayerPoint(marker.getLatLng());
+        boxes.push(name === "storages" ? [x - 13, y - 30, x + 13, y] : [x - 9, y - 9, x + 9, y + 9]);
+      }
+    }
+    return boxes;
   },
 });

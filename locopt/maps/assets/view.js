@@ -9,6 +9,7 @@ locopt.View = class {
   constructor(map, geographic) {
     Object.assign(this, { map, layers: {}, hidden: new Set(), quiet: false });
     document.body.insertAdjacentHTML("beforeend", locopt.View.HATCH);
+    map.createPane("atlas").style.zIndex = 150;
     map.createPane("zones").style.zIndex = 350;
     Object.assign(map.createPane("points").style, { zIndex: 450, pointerEvents: "none" });
     this.points = new locopt.Points(this);
@@ -120,8 +121,11 @@ locopt.View = class {
   }
 };
 
+locopt.fetchAtlas = (_, address) => locopt.view.ground.open(new locopt.ServedSheets(address), "Streets");
+
 locopt.show = (map, scene) => {
   locopt.view = new locopt.View(map, scene.geographic);
+  locopt.view.ground.open(new locopt.Sheets(scene.sheets), locopt.Ground.ATLAS);
   if (scene.surface) locopt.view.hidden.add("zones"); // they would tint its bands
   locopt.view.show(scene);
   for (const layer of Object.keys(scene.areas)) {
