@@ -155,6 +155,20 @@ def test_permitted_ground_is_shaded_and_the_legend_says_where_a_storage_is():
     assert plan.storages["place"][0].partition(", ")[2] in " ".join(shown)
 
 
+def test_on_main_roads_the_reach_is_tinted_and_a_ferry_is_marked():
+    markets = plans.places(("Rome", 12.5, 41.9, 9), ("Milan", 9.2, 45.5, 1), ("Sassari", 8.6, 40.7, 1))
+    problem = locopt.Problem(markets, geographic=True, distances=locopt.read_network("main-roads"))
+    plan = locopt.solve(problem, locopt.MaxCover(p=1, radius=150), time_limit=None)
+    figure = figure_of(plan)
+    assert {"Reach, within 150 km", "By ferry"} <= set(texts(figure))
+    assert [ground_at(plan, *place) for place in [(12.15, 42.3), (9.2, 40.1)]] == ["zone", "land"]
+    crossings = [line.get_xydata() for line in figure.axes[0].lines if line.get_gid() == "ferry"]
+    assert shapely.MultiLineString(crossings).intersects(
+        shapely.LineString(on_page(plan, (10.5, 40), (10.5, 42.6)))
+    )
+    assert not drawn_as(plan, "streets-main")
+
+
 def test_a_plane_has_no_atlas():
     assert not drawn_as(plans.planar(), "land")
     assert not any("Natural Earth" in text for text in texts(figure_of(plans.planar())))

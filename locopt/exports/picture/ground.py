@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 
 from locopt.common.arrays import Shapes
+from locopt.distances.main_roads.network import MainRoads
 from locopt.distances.network import MappedNetwork
 from locopt.distances.network.water import Water
 from locopt.exports.picture.paths import fill, rounded, stroke
@@ -36,12 +37,7 @@ _WIDENED = ("rivers", "roads", "highways", "borders", "disputed")
 
 
 def draw_ground(axes: Axes, plan: Plan, view: View) -> None:
-    network = plan.problem.distances
-    close_up = (
-        network
-        if isinstance(network, MappedNetwork) and (not view.geographic or view.width < _CITY_KM)
-        else None
-    )
+    close_up = _close_up(plan, view)
     if view.geographic:
         fill(
             axes,
@@ -54,6 +50,14 @@ def draw_ground(axes: Axes, plan: Plan, view: View) -> None:
             _water(axes, view, close_up.water)
     if close_up:
         draw_streets(axes, view, close_up)
+
+
+def _close_up(plan: Plan, view: View) -> MappedNetwork | None:
+    """The planner's own network, if the view is near enough to draw it."""
+    network = plan.problem.distances
+    if not isinstance(network, MappedNetwork) or isinstance(network, MainRoads):
+        return None
+    return network if not view.geographic or view.width < _CITY_KM else None
 
 
 def shows_atlas(view: View) -> bool:

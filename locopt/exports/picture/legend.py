@@ -111,12 +111,16 @@ def _lines(column: _Column, marks: Marks) -> None:
             column.line(f"Flow, volume {figure(volume, 4)}", {"color": _GREY, "lw": width})
         if len(shown) < np.count_nonzero(volumes):
             column.row(f"(only the {len(shown):,} heaviest)", height=_ROW * 0.7)
+    if len(marks.ferries):
+        column.line("By ferry", symbols.FERRY)
     if (trunk := marks.plan.trunk) is not None and trunk["volume"].any():
         column.line(f"Trunk flow, volume {figure(trunk['volume'].max(), 4)}", symbols.TRUNK | {"lw": 5})
 
 
 def _areas(column: _Column, marks: Marks) -> None:
-    column.patch("Service zone", {"facecolor": (MUTED, symbols.ZONE_OPACITY), "edgecolor": _GREY, "lw": 0.6})
+    column.patch("Service zone", symbols.zone(MUTED, tinted=not marks.reach))
+    if marks.reach:
+        column.patch(f"Reach, {marks.reach.words}", symbols.reach(MUTED))
     if not marks.forbidden.is_empty:
         column.patch("Forbidden area", symbols.FORBIDDEN_AREA)
     if marks.plan.problem.region is not None:

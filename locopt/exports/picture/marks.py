@@ -14,8 +14,9 @@ from locopt.exports.picture import symbols
 from locopt.exports.picture.paths import fill
 from locopt.exports.picture.view import View
 from locopt.maps.palette import MUTED, storage_colours
-from locopt.plans.lines import flow_lines, leg_lines
+from locopt.plans.lines import cut_at_date_line, ferry_lines, flow_lines, leg_lines
 from locopt.plans.plan import Plan, legs_of
+from locopt.plans.reach import reach_of
 from locopt.problem.tables import landmarks
 
 _MOST_LINES = 4000
@@ -37,6 +38,7 @@ class Marks:
         places = [np.zeros((0, 2)), *map(coordinates, self.landmark_layers.values())]
         self.landmarks = view.points(np.vstack(places))
         self.zones = [view.area(zone) for zone in zones]
+        self.reach = reach_of(plan)
         self.demand: Floats = plan.problem.markets["demand"].to_numpy()
         self.has_markets = plan.problem.districts is None
         self.badge_size = float(np.interp(len(plan.storages), [12, 40, 150], [8, 6.5, 4]))
@@ -68,6 +70,13 @@ class Marks:
         return rows[np.argsort(-volume[rows], kind="stable")[:_LINES_WHEN_THINNED]]
 
     @cached_property
+    def ferries(self) -> Shapes:
+        """Each crossing of the flows that are shown, once, so that its dashes do not run together."""
+        rows, lines = ferry_lines(self.plan)
+        crossings = shapely.union_all(cut_at_date_line(lines[np.isin(rows, self.shown_flows)]))
+        return np.asarray(shapely.get_parts(shapely.line_merge(crossings)))
+
+    @cached_property
     def forbidden(self) -> BaseGeometry:
         return self.view.area(shapely.union_all(self.plan.problem.forbidden))
 
@@ -93,17 +102,21 @@ class Marks:
         return self.view.points(coordinates(table[table["state"] == state]))
 
     def draw(self, axes: Axes) -> None:
+        self._zones(axes)
         self._areas(axes)
         self._lines(axes)
         if self.has_markets:
             self._markets(axes)
         self._sites(axes)
 
+    def _zones(self, axes: Axes) -> None:
+        for zone, colour in zip(self.zones, self.colours, strict=True):
+            fill(axes, [zone], symbols.zone(colour, tinted=not self.reach) | {"gid": "zone"})
+        for row, shape in enumerate(self.reach.shapes if self.reach else ()):
+            fill(axes, [self.view.area(shape)], symbols.reach(self.colours[row]) | {"gid": "reach"})
+
     def _areas(self, axes: Axes) -> None:
         problem = self.plan.problem
-        for zone, colour in zip(self.zones, self.colours, strict=True):
-            style = {"facecolor": (colour, symbols.ZONE_OPACITY), "edgecolor": (colour, 0.6), "lw": 0.45}
-            fill(axes, [zone], style | {"zorder": symbols.ZONE_LEVEL, "gid": "zone"})
         if problem.districts is not None and len(problem.districts) > 1:
             districts = [self.view.area(district) for district in problem.districts]
             fill(axes, districts, {"facecolor": "none", "edgecolor": (MUTED, 0.5), "lw": 0.3})
@@ -126,6 +139,8 @@ class Marks:
                 zorder=3,
             )
             axes.add_collection(lines, autolim=False)
+        for crossing in self.view.lines(self.ferries):
+            axes.plot(*crossing.T, zorder=3, gid="ferry", gapcolor="white", **symbols.FERRY)
         if (trunk := self.plan.trunk) is not None and trunk["volume"].any():
             volume = trunk["volume"]
             widths = np.where(volume > 0, np.maximum(5 * volume / volume.max(), 0.6), 0)

@@ -81,9 +81,9 @@ def _title(page: Axes, plan: Plan) -> None:
 def _credits(plan: Plan, view: View, texts: list[Text]) -> str:
     parts = []
     if view.geographic:
-        atlas = f"Map: {CREDIT}. " if shows_atlas(view) else ""
+        atlas = f"Map: {CREDIT}. " if shows_atlas(view) or CREDIT in plan.problem.distances.credit else ""
         parts.append(f"{view.projection.name} projection. {atlas}Towns: GeoNames (CC BY 4.0).")
-    if routes := plan.problem.distances.credit:
+    if (routes := plan.problem.distances.credit) and CREDIT not in routes:
         parts.append(fitted(f"Routes: {routes}.", 6.5, 200))
     if any(UNDRAWABLE in text.get_text() for text in texts):
         parts.append(f"{UNDRAWABLE} stands for a letter that no installed font has.")

@@ -20,12 +20,28 @@ UNCOVERED: Style = {"marker": "o", "facecolors": "white", "edgecolors": FORBIDDE
 DOUBTFUL: Style = {"marker": "D", "s": 45, "facecolors": "none", "edgecolors": FORBIDDEN, "linewidths": 0.8}
 LANDMARK: Style = {"marker": "^", "s": 130, "facecolors": INK, "edgecolors": "white", "linewidths": 1.0}
 TRUNK: Style = {"color": INK, "alpha": 0.75}
+FERRY: Style = {"color": INK, "lw": 0.9, "linestyle": (0, (2.5, 2.5))}
 SPLIT = "#4B5563"
-ZONE_OPACITY = 0.22
 ZONE_LEVEL = 1.0
 """Over the land and its towns, but under its waters, roads and borders."""
 
+_OPACITY = 0.22
+_OPACITY_OF_BLUES = {"#56B4E9": 0.38, "#0072B2": 0.28}  # a paler tint of them is the colour of the sea
 _LIGHT_COLOURS = ("#E69F00", "#56B4E9")
+
+
+def zone(colour: str, *, tinted: bool) -> Style:
+    """Beside a reach it is only outlined, so that it is not taken for one."""
+    tint = _tint(colour) if tinted else "none"
+    return {"facecolor": tint, "edgecolor": (colour, 0.6), "lw": 0.45, "zorder": ZONE_LEVEL}
+
+
+def reach(colour: str) -> Style:
+    return {"facecolor": _tint(colour), "edgecolor": colour, "lw": 0.9, "zorder": ZONE_LEVEL + 0.1}
+
+
+def _tint(colour: str) -> tuple[str, float]:
+    return colour, _OPACITY_OF_BLUES.get(colour, _OPACITY)
 
 
 def dots(axes: Axes, xy: Floats, **style: Any) -> None:

@@ -39,13 +39,14 @@ class View:
 
     @classmethod
     def of(cls, plan: Plan, areas: Shapes, frame: Box) -> Self:
-        """A view of the plan's places, and of as much of these areas as lies near them."""
+        """A view of the plan's places, and of as much of its routes and these areas as lies near them."""
         problem = plan.problem
         tables = (problem.markets, plan.storages, *landmarks(problem).values(), plan.candidates)
         places = np.vstack([coordinates(table) for table in tables if table is not None])
         around = shapely.get_coordinates(shapely.segmentize(areas, 2) if problem.geographic else areas)
         if problem.districts is not None:
             places = np.vstack([places, around])
+        around = np.vstack([around, *(plan.routes or ())])
         if not problem.geographic:
             return cls._fitted(Projection(), places, around, frame)
         view = cls._fitted(azimuthal := Azimuthal.over(places), places, around, frame)
