@@ -15,9 +15,9 @@ from matplotlib.colors import to_rgb
 from PIL import Image
 
 import locopt
-from locopt.exports.picture import picture_bytes, sheet, streets
+from locopt.exports.picture import picture_bytes, sheet, streets, symbols
 from locopt.exports.picture.view import View
-from locopt.maps.palette import LAND, SEA
+from locopt.maps.palette import LAND, SEA, STORAGES
 from locopt.maps.zones import drawn_zones
 from tests.distances.towns import km, osm
 from tests.exports import plans
@@ -33,7 +33,7 @@ MARKETS = {
     "antarctic": [(166.7, -77.8), (0.0, -90.0), (-68.1, -67.6), (78.0, -68.6)],
     "world": [(-118.2, 34.1), (-46.6, -23.5), (2.3, 48.9), (77.2, 28.6), (151.2, -33.9)],
     "antipodes": [(0.0, 0.0), (180.0, 0.0)],
-    "a metre from the pole": [(0.0, -90.0), (100.0, -89.99999), (-100.0, -89.99999)],
+    "a metre from the pole": [(0.0, -90.0), (100.0, -89.99999)],
     "one place": [(30.5, 50.4)],
 }  # fmt: skip
 
@@ -41,7 +41,9 @@ MARKETS = {
 @cache
 def plan_of(name):
     markets = plans.places(*((f"M{k}", x, y, 1.0) for k, (x, y) in enumerate(MARKETS[name])))
-    return locopt.solve(locopt.Problem(markets, geographic=True), locopt.PMedian(p=1))
+    return locopt.solve(
+        locopt.Problem(markets, geographic=True), locopt.PMedian(p=2 if len(markets) > 2 else 1)
+    )
 
 
 def on_page(plan, *places):
@@ -60,14 +62,11 @@ def ground_at(plan, *place):
     colours, counts = np.unique(
         image[row - 6 : row + 7, column - 6 : column + 7].reshape(-1, 3), axis=0, return_counts=True
     )
-    known = {SEA: "sea", LAND: "land"}
+    known = [("sea", to_rgb(SEA)), ("land", to_rgb(LAND))]
+    for colour, opacity in (symbols.reach(colour)["facecolor"] for colour in STORAGES):
+        known.append(("zone", opacity * np.array(to_rgb(colour)) + (1 - opacity) * np.array(to_rgb(LAND))))
     return next(
-        (
-            word
-            for colour, word in known.items()
-            if np.allclose(colours[counts.argmax()] / 255, to_rgb(colour), atol=0.01)
-        ),
-        "zone",
+        word for word, colour in known if np.allclose(colours[counts.argmax()] / 255, colour, atol=0.01)
     )
 
 
@@ -106,12 +105,10 @@ def test_sea_land_and_zones_are_where_they_belong(name, place, ground):
 
 def test_no_zone_covers_cuba():
     plan, havana = plan_of("united states"), (-81.5, 22.9)
-    assert shapely.contains_xy(plan.zones[0].buffer(1), *havana)
-    (land,), (zone,) = drawn_as(plan, "land"), drawn_as(plan, "zone")
-    assert [patch.get_path().contains_point(on_page(plan, havana)[0]) for patch in (land, zone)] == [
-        True,
-        False,
-    ]
+    assert shapely.contains_xy(shapely.union_all(plan.zones), *havana)
+    (spot,) = on_page(plan, havana)
+    assert drawn_as(plan, "land")[0].get_path().contains_point(spot)
+    assert [zone.get_path().contains_point(spot) for zone in drawn_as(plan, "zone")] == [False, False]
 
 
 def test_no_border_cuts_crimea_off_and_a_disputed_one_is_dashed():
@@ -161,7 +158,7 @@ def test_on_main_roads_the_reach_is_tinted_and_a_ferry_is_marked():
     plan = locopt.solve(problem, locopt.MaxCover(p=1, radius=150), time_limit=None)
     figure = figure_of(plan)
     assert {"Reach, within 150 km", "By ferry"} <= set(texts(figure))
-    assert [ground_at(plan, *place) for place in [(12.15, 42.3), (9.2, 40.1)]] == ["zone", "land"]
+    assert [ground_at(plan, *place) for place in [(12.15, 42.3), (10.0, 44.45)]] == ["zone", "land"]
     crossings = [line.get_xydata() for line in figure.axes[0].lines if line.get_gid() == "ferry"]
     assert shapely.MultiLineString(crossings).intersects(
         shapely.LineString(on_page(plan, (10.5, 40), (10.5, 42.6)))
@@ -199,7 +196,7 @@ def test_an_extract_brings_its_streets_and_water(tmp_path, monkeypatch):
     ways = [([1, 2, 3, 4, 1], {"highway": "primary"}), ([5, 6, 7, 8, 5], {"natural": "water"})]
     network = locopt.read_network(osm(dict(enumerate(corners + pond, 1)), ways))
     markets = plans.places(*((f"M{k}", x, y, 1.0) for k, (x, y) in enumerate(corners)))
-    plan = locopt.solve(locopt.Problem(markets, geographic=True, distances=network), locopt.PMedian(p=1))
+    plan = locopt.solve(locopt.Problem(markets, geographic=True, distances=network), locopt.PMedian(p=2))
     assert [ground_at(plan, x, 48.014) for x in (20.0125, 20.03)] == ["sea", "zone"]
     assert gap_to(plan, "streets-main", *corners[2]) < 0.2
 

@@ -118,7 +118,7 @@ def _lines(column: _Column, marks: Marks) -> None:
 
 
 def _areas(column: _Column, marks: Marks) -> None:
-    column.patch("Service zone", symbols.zone(MUTED, tinted=not marks.reach))
+    column.patch("Service zone", symbols.zone(MUTED, tinted=marks.tints_zones))
     if marks.reach:
         column.patch(f"Reach, {marks.reach.words}", symbols.reach(MUTED))
     if not marks.forbidden.is_empty:

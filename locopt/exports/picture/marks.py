@@ -87,6 +87,11 @@ class Marks:
         return np.where(gaps < 5, 3.6 * self.badge_size, symbols.LANDMARK["s"] ** 0.5)
 
     @property
+    def tints_zones(self) -> bool:
+        """Beside a reach, a zone would be taken for one. A lone zone would only hide the coast."""
+        return not self.reach and len(self.zones) > 1
+
+    @property
     def permitted_style(self) -> symbols.Style:
         """The outlines of corridors along roads would hide the map."""
         return symbols.PERMITTED if self.plan.problem.near_road is None else symbols.CORRIDOR
@@ -111,7 +116,7 @@ class Marks:
 
     def _zones(self, axes: Axes) -> None:
         for zone, colour in zip(self.zones, self.colours, strict=True):
-            fill(axes, [zone], symbols.zone(colour, tinted=not self.reach) | {"gid": "zone"})
+            fill(axes, [zone], symbols.zone(colour, tinted=self.tints_zones) | {"gid": "zone"})
         for row, shape in enumerate(self.reach.shapes if self.reach else ()):
             fill(axes, [self.view.area(shape)], symbols.reach(self.colours[row]) | {"gid": "reach"})
 

@@ -31,9 +31,10 @@ _LIGHT_COLOURS = ("#E69F00", "#56B4E9")
 
 
 def zone(colour: str, *, tinted: bool) -> Style:
-    """Beside a reach it is only outlined, so that it is not taken for one."""
-    tint = _tint(colour) if tinted else "none"
-    return {"facecolor": tint, "edgecolor": (colour, 0.6), "lw": 0.45, "zorder": ZONE_LEVEL}
+    inside: Style = (
+        {"facecolor": _tint(colour)} if tinted else {"facecolor": "none", "linestyle": (0, (7, 3, 1, 3))}
+    )
+    return inside | {"edgecolor": (colour, 0.6), "lw": 0.45, "zorder": ZONE_LEVEL}
 
 
 def reach(colour: str) -> Style:
