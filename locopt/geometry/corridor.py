@@ -1,34 +1,41 @@
 """The ground within some distance of lines, as a polygon."""
 
-from collections.abc import Iterator
-
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from locopt.common.arrays import Floats, Ints
+from locopt.common.arrays import Floats
+from locopt.common.budget import Grace
+from locopt.common.run import Run
 from locopt.geometry.sphere import EARTH_RADIUS_KM, cartesian, unwrap, wrap
 
 _QUARTER_CIRCLE = 24  # chords, which then fall short of their arcs by 0.05% of the distance
 _SMOOTHED_AWAY = 0.011  # of the distance: GEOS straightens shallower bends, and so overshoots beside them
-_TILE_DEGREES = 3.0  # across which a stereographic map is true to 0.03%
+_TILE_DEGREES = 4.0  # across which a stereographic map is true to 0.06%
+_SEGMENTS_AT_A_TIME = 2_000
+_EFFORT_OF_A_SEGMENT = 20_000  # in distances measured
 _LONGEST_EDGE_KM = 5.0  # that is as good as straight in degrees too
 
 
-def corridor(segments: Floats, distance: float, *, geographic: bool) -> BaseGeometry:
+def corridor(segments: Floats, distance: float, run: Run, *, geographic: bool) -> BaseGeometry:
     """Rows (x0, y0, x1, y1), widened by `distance` on either side. On the sphere that is in km.
 
-    The polygon is inscribed: none of it lies further off. Segments that follow one another share their work.
+    The polygon is inscribed: none of it lies further off. May raise `OutOfTimeError`.
     """
-    if not geographic:
-        return _widened(segments, distance)
-    return shapely.union_all([_on_the_sphere(segments[rows], distance) for rows in _tiles(segments)])
+    grace = Grace(run)
 
+    def of(part: Floats) -> BaseGeometry:
+        """Halves are joined as they are made, so that the clock is seen often."""
+        extent = np.ptp(part[:, :2], axis=0)
+        along = part[:, extent.argmax()]
+        is_first = along < along.min() + extent.max() / 2
+        is_small = len(part) <= _SEGMENTS_AT_A_TIME and (not geographic or extent.max() <= _TILE_DEGREES)
+        if is_small or not is_first.any():
+            grace.spend(_EFFORT_OF_A_SEGMENT * len(part))
+            return _on_the_sphere(part, distance) if geographic else _widened(part, distance)
+        return of(part[is_first]).union(of(part[~is_first]))
 
-def _tiles(segments: Floats) -> Iterator[Ints]:
-    tiles = np.unique(segments[:, :2] // _TILE_DEGREES @ [1000, 1], return_inverse=True)[1]
-    order = np.argsort(tiles, kind="stable")
-    yield from np.split(order, np.flatnonzero(np.diff(tiles[order])) + 1) if len(order) else ()
+    return of(segments) if len(segments) else shapely.Polygon()
 
 
 def _on_the_sphere(segments: Floats, km: float) -> BaseGeometry:

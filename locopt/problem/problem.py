@@ -220,18 +220,18 @@ class Problem:
     @cached_property
     def allowed(self) -> BaseGeometry | None:
         """Where new storages may stand, less any ground too far off to matter. None for everywhere."""
-        return self._left_by(self.siting, self._drawn) if self.siting else self._drawn
+        return self._left_by(self.siting, self._drawn, Run()) if self.siting else self._drawn
 
     @cached_property
     def permitted(self) -> BaseGeometry | None:
         """The ground that `within` and `near_road` alone leave, for a map. None without either."""
         rules = [rule for rule in self.siting if rule.setting is not ON_LAND]
-        return self._left_by(rules, None) if rules else None
+        return self._left_by(rules, None, Run()) if rules else None
 
-    def _left_by(self, rules: Sequence[SitingRule], drawn: BaseGeometry | None) -> BaseGeometry:
+    def _left_by(self, rules: Sequence[SitingRule], drawn: BaseGeometry | None, run: Run) -> BaseGeometry:
         if self.geographic:
-            return ground_near(rules, drawn, served_places(self))
-        area = rules[0].area(WORLD.bounds)  # on a plane there is only the corridor, and it is whole
+            return ground_near(rules, drawn, served_places(self), run)
+        area = rules[0].area(WORLD.bounds, run)  # on a plane there is only the corridor, and it is whole
         return area if drawn is None else polygons_of(area.intersection(drawn))
 
     @cached_property
@@ -245,7 +245,7 @@ class Problem:
         places = np.vstack([*map(coordinates, [self.sites, *tables]), corners])
         places = places[np.isfinite(places).all(axis=1)]
         if self.siting and not self.geographic:
-            places = np.vstack([places, np.reshape(self._left_by(self.siting, None).bounds, (2, 2))])
+            places = np.vstack([places, np.reshape(self._left_by(self.siting, None, Run()).bounds, (2, 2))])
         return allowed_area(self.forbidden, self.region, places, geographic=self.geographic)
 
     def allows(self, sites: pd.DataFrame) -> Bools:
@@ -290,6 +290,12 @@ class Problem:
         """Units of straight distance in one unit of the solvers, which measure the sphere in radians."""
         straight = self.distances if isinstance(self.distances, Straight) else Straight()
         return straight.scale(self.geographic)
+
+
+def trace_allowed(problem: Problem, run: Run) -> None:
+    """Work out `allowed` under a clock, as a continent's roads take long. May raise `OutOfTimeError`."""
+    if problem.siting and "allowed" not in vars(problem):
+        object.__setattr__(problem, "allowed", problem._left_by(problem.siting, problem._drawn, run))
 
 
 def served_places(problem: Problem) -> Floats:

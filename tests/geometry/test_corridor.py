@@ -3,6 +3,7 @@ import pyproj
 import pytest
 import shapely
 
+from locopt.common.run import Run
 from locopt.errors import InputError
 from locopt.geometry.circles import Circle, circle_of
 from locopt.geometry.corridor import corridor
@@ -23,7 +24,7 @@ def segments(line):
 @pytest.mark.parametrize("seed", range(5))
 def test_a_corridor_is_never_wider_than_asked_and_hardly_narrower(seed):
     line = winding(seed, 1.0)
-    edge = corridor(segments(line), 12.0, geographic=False).boundary.segmentize(0.05)
+    edge = corridor(segments(line), 12.0, Run(), geographic=False).boundary.segmentize(0.05)
     gaps = shapely.distance(shapely.points(shapely.get_coordinates(edge)), shapely.LineString(line))
     assert gaps.max() <= 12 * (1 + 1e-9)
     assert gaps.min() >= 12 * 0.998
@@ -32,7 +33,7 @@ def test_a_corridor_is_never_wider_than_asked_and_hardly_narrower(seed):
 @pytest.mark.parametrize("start", [(0, 0), (25, 68), (178.8, -17)])
 def test_on_the_sphere_its_width_is_in_km_at_any_latitude_and_across_the_date_line(start):
     line = winding(1, 0.05) + start
-    area = corridor(segments(line), 20.0, geographic=True)
+    area = corridor(segments(line), 20.0, Run(), geographic=True)
     assert -180 <= area.bounds[0] < area.bounds[2] <= 180
     road = shapely.get_coordinates(shapely.LineString(line).segmentize(0.002))
     edge = shapely.get_coordinates(area.boundary.segmentize(0.02))

@@ -1,5 +1,6 @@
 """The rules are judged by the atlas's own shapes and by pyproj, with none of the code that applies them."""
 
+import threading
 from dataclasses import replace
 from functools import cache
 
@@ -256,6 +257,12 @@ def test_candidates_near_a_main_road_are_those_within_the_distance():
     barred = locopt.solve(problem, locopt.PMedian(p=2)).candidates["state"] == "forbidden"
     assert 10 < barred.sum() < 50
     assert barred.tolist() == (gaps > 4).tolist()
+
+
+def test_a_stop_ends_the_tracing_of_a_continents_roads():
+    (stop := threading.Event()).set()
+    with pytest.raises(locopt.NoPlanError, match="stopped while the ground near the roads was traced"):
+        locopt.solve(replace(MEDITERRANEAN, near_road=2), locopt.Weber(), stop=stop)
 
 
 def test_a_ferry_is_no_road_to_stand_near():

@@ -15,7 +15,11 @@ from tests.stress.product import problem_of
 def on_the_globe(first):
     for seed in count(first):
         case = case_of(seed)
-        if case.geographic and not case.by_name and family_of(seed) in ("weber", "two-stage", "uncapacitated"):
+        if (
+            case.geographic
+            and not case.by_name
+            and family_of(seed) in ("weber", "two-stage", "uncapacitated")
+        ):
             yield seed
 
 

@@ -25,9 +25,7 @@ class Snapper:
         is_segment = np.ones(len(lines.points), np.bool_)
         is_segment[lines.starts[1:] - 1] = False
         sealed, free = np.flatnonzero(is_segment & lines.sealed), np.flatnonzero(is_segment & ~lines.sealed)
-        self._indexes = [
-            _SegmentIndex(lines.points, rows, geographic) for rows in (free, sealed) if len(rows)
-        ]
+        self._indexes = [SegmentIndex(lines.points, rows, geographic) for rows in (free, sealed) if len(rows)]
         self._cache = pd.Index(np.zeros(0, np.complex128)), np.empty((2, 0))
         """The last large set of places, with what was found. A plan's warnings and recheck ask again."""
 
@@ -54,7 +52,7 @@ class Snapper:
         return found
 
 
-class _SegmentIndex:
+class SegmentIndex:
     """A k-d tree (Bentley 1975) of samples along segments, any point of which is within a margin of one.
 
     So the nearest segment has a sample no further off than the nearest sample plus that margin.

@@ -25,9 +25,9 @@ from locopt.common.wording import counted, figure, some_of, told_apart
 from locopt.errors import InputError
 from locopt.geometry.areas import outline, step_inside
 from locopt.models.base import CUT_SHORT, Model, PyomoModel, Solution
+from locopt.models.ground import refuse_no_ground
 from locopt.models.objectives import COST, Rules
 from locopt.models.two_stage.supply import Supply
-from locopt.models.weber.model import refuse_no_ground
 from locopt.problem import Problem
 from locopt.solvers.metric import WEIGHT, flatten
 from locopt.solvers.nearest import cheapest
@@ -89,6 +89,7 @@ class TwoStage(Model):
 
     def search(self, problem: Problem, run: Run) -> Solution:
         supply, pinned = self._supply(problem), _pinned(problem)
+        refuse_no_ground(problem, self.p - len(pinned), run)
         searching = _before_division(supply.task, self.p, run)
         xy, bound, potentials = self._new_depots(supply, pinned, searching)
         cut_short = searching.expired()
@@ -133,7 +134,6 @@ class TwoStage(Model):
             if names := _having(problem, column):
                 cannot = f"The {self.name} model cannot hold a depot to a {column}"
                 raise InputError(f"{cannot}, as is given for {some_of(names)}. Leave that column out.")
-        refuse_no_ground(problem, self.p - pinned)
 
     def _new_depots(
         self, supply: Supply, pinned: pd.DataFrame, run: Run

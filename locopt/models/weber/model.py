@@ -20,10 +20,10 @@ from locopt.common.messages import with_flag
 from locopt.common.run import Run
 from locopt.common.settings import setting
 from locopt.common.wording import counted, some_of
-from locopt.errors import InputError, NoPlanError, UndecidedError
+from locopt.errors import InputError, UndecidedError
 from locopt.geometry.areas import outline, step_inside
 from locopt.models.base import CUT_SHORT, Model, PyomoModel, Solution
-from locopt.models.ground import siting_sentence
+from locopt.models.ground import refuse_no_ground
 from locopt.models.objectives import COST, Rules
 from locopt.models.weber.capacities import Capacities
 from locopt.problem import Problem
@@ -98,7 +98,7 @@ class Weber(Model):
 
     def search(self, problem: Problem, run: Run) -> Solution:
         self._refuse_unusable(problem)
-        refuse_no_ground(problem, self.p - len(_existing(problem)))
+        refuse_no_ground(problem, self.p - len(_existing(problem)), run)
         self._held(problem).refuse_too_small(run)
         task = self.task(problem, run)
         unit = problem.scale ** (2 if self.squared else 1)
@@ -172,16 +172,6 @@ class Weber(Model):
 
     def _held(self, problem: Problem) -> Capacities:
         return Capacities(problem, self._capacities(problem), self.single_source)
-
-
-def refuse_no_ground(problem: Problem, new_storages: int) -> None:
-    if new_storages and problem.allowed is not None and problem.allowed.is_empty:
-        if problem.siting:
-            raise NoPlanError(
-                "No ground is left for a storage. " + siting_sentence(problem) + " Relax one of these."
-            )
-        cause = "The forbidden areas cover all the allowed region."
-        raise NoPlanError(f"{cause} Shrink them, or widen the region.")
 
 
 def _existing(problem: Problem) -> pd.DataFrame:

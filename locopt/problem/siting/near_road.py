@@ -7,12 +7,13 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from locopt.common.arrays import Bools, Floats, Shapes
+from locopt.common.run import Run
 from locopt.common.settings import Setting
 from locopt.common.wording import figure
 from locopt.distances.base import Distances
 from locopt.distances.network import MappedNetwork
 from locopt.distances.network.mapped import UNITS
-from locopt.distances.network.snap import _SegmentIndex
+from locopt.distances.network.snap import SegmentIndex
 from locopt.geometry.corridor import corridor
 from locopt.geometry.sphere import Box, box_holding, cartesian, grown
 from locopt.problem.siting.rule import SitingRule
@@ -54,14 +55,14 @@ class NearRoad(SitingRule):
     def admits(self, places: Floats, *, lenient: bool = False) -> Bools:
         if len(places) == 0 or len(segments := self._segments(box_holding(places))) == 0:
             return np.zeros(len(places), np.bool_)
-        index = _SegmentIndex(segments.reshape(-1, 2), 2 * np.arange(len(segments)), self._geographic)
+        index = SegmentIndex(segments.reshape(-1, 2), 2 * np.arange(len(segments)), self._geographic)
         give = _BENDING_KM if self._geographic else _ROUNDING * np.abs(segments).max()
         limit = self.width * (1 + _ROUNDING) + give * lenient
         allowed: Bools = index.nearest(cartesian(places, self._geographic))[1] <= limit
         return allowed
 
-    def area(self, box: Box) -> BaseGeometry:
-        return corridor(self._segments(box), self.width, geographic=self._geographic)
+    def area(self, box: Box, run: Run) -> BaseGeometry:
+        return corridor(self._segments(box), self.width, run, geographic=self._geographic)
 
     @property
     def _geographic(self) -> bool:

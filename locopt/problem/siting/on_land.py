@@ -6,6 +6,7 @@ from functools import cached_property
 from shapely.geometry.base import BaseGeometry
 
 from locopt.common.arrays import Bools, Floats, Ints
+from locopt.common.run import Run
 from locopt.common.settings import Setting
 from locopt.geometry.sphere import Box
 from locopt.problem.siting.rule import ROUNDING_KM, SitingRule, is_among, with_footholds
@@ -44,7 +45,7 @@ class OnLand(SitingRule):
             allowed[listed] = on_land(places[listed], give_km=COAST_ERROR_KM, among=self._land)
         return allowed
 
-    def area(self, box: Box) -> BaseGeometry:
+    def area(self, box: Box, run: Run) -> BaseGeometry:
         return with_footholds(dry_ground(self._land, box), self.markets[~on_land(self.markets)])
 
     @cached_property

@@ -9,6 +9,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from locopt.common.arrays import Bools, Floats
+from locopt.common.run import Run
 from locopt.common.settings import Setting
 from locopt.geometry.areas import polygons_of
 from locopt.geometry.sphere import (
@@ -43,15 +44,17 @@ class SitingRule(ABC):
         """Whether a storage may stand on each place. If `lenient`, the rounding of `area` is forgiven."""
 
     @abstractmethod
-    def area(self, box: Box) -> BaseGeometry:
-        """The ground that it admits: all that lies in the box, and perhaps more."""
+    def area(self, box: Box, run: Run) -> BaseGeometry:
+        """The ground that it admits: all that lies in the box, and perhaps more. May raise `OutOfTimeError`."""
 
     def remarks(self) -> list[str]:
         """What every plan should say of how the rule was understood."""
         return []
 
 
-def ground_near(rules: Sequence[SitingRule], drawn: BaseGeometry | None, served: Floats) -> BaseGeometry:
+def ground_near(
+    rules: Sequence[SitingRule], drawn: BaseGeometry | None, served: Floats, run: Run
+) -> BaseGeometry:
     """The ground that the rules and the `drawn` area leave, on as much of the Earth as can matter.
 
     Let every served place lie within R of a centre, and an allowed place at d from it. That is within R + d
@@ -64,7 +67,7 @@ def ground_near(rules: Sequence[SitingRule], drawn: BaseGeometry | None, served:
         box = grown(box_holding(centre[None]), radius)
         area = window(box) if drawn is None else polygons_of(drawn.intersection(window(box)))
         for rule in rules:
-            area = area if area.is_empty else polygons_of(area.intersection(rule.area(box)))
+            area = area if area.is_empty else polygons_of(area.intersection(rule.area(box, run)))
         if area.is_empty:
             enough = 3 * radius
         elif area.intersects(shapely.Point(centre)):

@@ -6,6 +6,7 @@ import numpy as np
 
 from locopt.common.arrays import Floats
 from locopt.distances.base import Distances
+from locopt.distances.main_roads import MainRoads
 from locopt.distances.network import MappedNetwork, Network
 from locopt.errors import InputError
 from locopt.problem.siting.near_road import MOST_KM, NEAR_ROAD, NearRoad, road_unit
@@ -37,7 +38,8 @@ def road_rule(distance: float, roads: Distances, geographic: bool) -> NearRoad:
     if geographic != (network is None or network.geographic):
         fault = " needs roads on the same map as the markets."
         raise InputError(NEAR_ROAD.flagged_label + fault + " Give a layer of lines in their coordinates.")
-    rule = NearRoad(distance, road_unit(roads, geographic), network)
+    own = None if isinstance(network, MainRoads) else network  # whose lines have links that are only assumed
+    rule = NearRoad(distance, road_unit(roads, geographic), own)
     if geographic and rule.width > MOST_KM:
         raise InputError(
             NEAR_ROAD.flagged_label + f" takes at most {MOST_KM} km, not {distance:g} {rule.unit}."

@@ -8,6 +8,7 @@ import numpy as np
 from shapely.geometry.base import BaseGeometry
 
 from locopt.common.arrays import Bools, Floats, Ints
+from locopt.common.run import Run
 from locopt.common.settings import Setting
 from locopt.errors import InputError
 from locopt.geometry.sphere import Box
@@ -57,7 +58,7 @@ class Within(SitingRule):
             allowed[listed] = is_ashore & np.isin(regions_at(places[listed]), self._regions)
         return allowed
 
-    def area(self, box: Box) -> BaseGeometry:
+    def area(self, box: Box, run: Run) -> BaseGeometry:
         offshore = self._own_markets[holders("regions", self._own_markets, among=self._parts) < 0]
         return with_footholds(shapes_in("regions", box, self._parts), offshore)
 
