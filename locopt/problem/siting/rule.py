@@ -45,7 +45,7 @@ class SitingRule(ABC):
 
     @abstractmethod
     def area(self, box: Box, run: Run) -> BaseGeometry:
-        """The ground that it admits: all that lies in the box, and perhaps more. May raise `OutOfTimeError`."""
+        """The ground that it admits: at least all in the box. May raise `OutOfTimeError`."""
 
     def remarks(self) -> list[str]:
         """What every plan should say of how the rule was understood."""
