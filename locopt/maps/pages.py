@@ -7,6 +7,7 @@ from branca.element import Figure
 from shapely.geometry.base import BaseGeometry
 
 from locopt.maps.base import Call, base_map
+from locopt.maps.extract import extract_sheet
 from locopt.maps.scene import Scene
 from locopt.maps.sheets import sheets_around
 from locopt.plans.plan import Plan
@@ -34,6 +35,7 @@ def preview_html(places: pd.DataFrame | None, shapes: Sequence[BaseGeometry], ge
 def scene_html(scene: Scene, caption: Sequence[str] = (), *, legend: bool = True) -> str:
     chart = base_map(geographic=scene.geographic)
     data = scene.data()
+    data["extract"] = scene.extract and extract_sheet(scene.extract)
     sheets = sheets_around(data["bounds"]) if scene.geographic else []
     Call("show", data | {"caption": list(caption), "legend": legend, "sheets": sheets}).add_to(chart)
     page = chart.get_root()

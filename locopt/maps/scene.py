@@ -2,31 +2,25 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import shapely
-from shapely.geometry.base import BaseGeometry
 
-from locopt.common.arrays import Floats, Shapes, coordinates
+from locopt.common.arrays import Floats, coordinates
 from locopt.common.wording import figure
 from locopt.distances.base import Distances
 from locopt.distances.network import MappedNetwork
-from locopt.geometry.circles import circle_of
-from locopt.geometry.sphere import central_longitude, unwrap
-from locopt.maps.basemap import polygons_of
+from locopt.maps.frame import Data, Frame, Polygons, listed
 from locopt.maps.palette import storage_colours
+from locopt.maps.permitted import permitted_outline
 from locopt.maps.zones import drawn_zones
-from locopt.plans.lines import flow_lines, leg_lines
+from locopt.plans.lines import ferry_lines, flow_lines, leg_lines
 from locopt.plans.plan import Plan, legs_of
+from locopt.plans.reach import reach_of
 from locopt.problem.layers import LAYERS, Layer
 from locopt.problem.tables import Tables, tables_of
-
-Data = dict[str, Any]
-Polygons = list[list[list[list[float]]]]
-"""Parts, of rings, of [x, y]."""
 
 _MOST_LINES = 6000  # more would merge into a blob, and the zones say the same
 
@@ -59,8 +53,15 @@ class Scene:
     def roads(self) -> list[Floats]:
         return self.distances.outline() if isinstance(self.distances, MappedNetwork) else []
 
+    @property
+    def extract(self) -> MappedNetwork | None:
+        """A network on the Earth with lines of its own. It goes with the basemap, and not in `data`."""
+        if not isinstance(self.distances, MappedNetwork) or not self.roads:
+            return None
+        return self.distances if self.geographic and self.distances.geographic else None
+
     def data(self) -> Data:
-        frame = _Frame(self)
+        frame = Frame(_framed_points(self), self.geographic)
         fresh = None if self.outdated else self.plan
         areas = {name: frame.areas(table) for name, table in self.tables.items() if LAYERS[name].is_area}
         places = {name: frame.places(table) for name, table in self.tables.items() if name not in areas}
@@ -81,7 +82,8 @@ class Scene:
             "places": places,
             "areas": areas,
             "plan": self.plan and _plan(self, self.plan, frame),
-            "roads": [frame.path(road) for road in self.roads],
+            "roads": [] if self.geographic else [frame.path(road) for road in self.roads],
+            "permitted": permitted_outline(fresh.problem, frame) if fresh else [],
             "credit": self.distances.credit if self.distances else "",
             "surface": self.surface and vars(self.surface),
         }
@@ -96,72 +98,6 @@ class Surface:
     """Each with a `label`, a `colour` and `polygons`."""
 
 
-class _Frame:
-    """Coordinates as the browser gets them: together across the date line, and no finer than needed."""
-
-    def __init__(self, scene: Scene) -> None:
-        self.geographic = scene.geographic
-        points = _extent(scene.tables, ("forbidden",))
-        if len(points) == 0:
-            points = np.vstack([_extent(scene.tables, ()), *scene.roads])
-        if scene.plan is not None and not scene.outdated:
-            points = np.vstack([points, coordinates(scene.plan.storages)])
-        points = points[np.isfinite(points).all(axis=1)]
-        self.centre = central_longitude(points[:, 0]) if self.geographic else 0.0
-        self.digits = 6
-        self.bounds: list[float] | None = None
-        if len(points):
-            points = self.near(points)
-            self.bounds = [*points.min(axis=0).tolist(), *points.max(axis=0).tolist()]
-            if not self.geographic:
-                self.digits = 7 - int(np.log10(np.ptp(points, axis=0).max() or 1.0))
-
-    def near(self, xy: Floats) -> Floats:
-        return np.column_stack([unwrap(xy[:, 0], self.centre), xy[:, 1]]) if self.geographic else xy
-
-    def path(self, xy: Floats) -> list[float]:
-        """x and y in turn."""
-        flat: list[float] = self.near(xy).round(self.digits).ravel().tolist()
-        return flat
-
-    def paths(self, lines: Shapes) -> list[list[float]]:
-        """The same for many lines, without the bends that are too small to see."""
-        lines = shapely.simplify(lines, shapely.length(lines) / 2000, preserve_topology=False)
-        flat = self.path(shapely.get_coordinates(lines))
-        ends = 2 * shapely.get_num_coordinates(lines).cumsum()
-        return [flat[start:end] for start, end in pairwise([0, *ends])]
-
-    def places(self, table: pd.DataFrame) -> Data:
-        x, y = map(_listed, self.near(coordinates(table)).round(self.digits).T)
-        columns = {"id": table.index.tolist(), "name": table["name"].tolist(), "x": x, "y": y}
-        return columns | ({"amount": _listed(table["demand"].to_numpy(float))} if "demand" in table else {})
-
-    def areas(self, table: pd.DataFrame) -> list[Data]:
-        amounts = _listed(table["demand"].to_numpy(float)) if "demand" in table else [None] * len(table)
-        rows = zip(table.index.tolist(), table["name"], amounts, table["geometry"], strict=True)
-        return [
-            {"id": key, "name": name, "amount": amount, "polygons": self.polygons(shape)}
-            | {"circle": circle_of(shape, geographic=self.geographic)}
-            for key, name, amount, shape in rows
-        ]
-
-    def outlines(self, shapes: Shapes) -> list[Polygons]:
-        """Shapes that are only looked at, and so need not be exact."""
-        size = float(np.ptp(np.reshape(self.bounds or [0] * 4, (2, 2)), axis=0).max())
-        digits = min(self.digits, 5 - int(np.log10(size))) if self.geographic and size else self.digits
-        return [self.polygons(shape, digits) for shape in shapely.simplify(shapes, size * 1e-5)]
-
-    def polygons(self, shape: BaseGeometry, digits: int | None = None) -> Polygons:
-        """Editable ones are not rounded, so that shared edges stay shared."""
-        parts = []
-        for part in polygons_of(shape):
-            middle = (part.bounds[0] + part.bounds[2]) / 2
-            turn = [360 * round((middle - self.centre) / 360) if self.geographic else 0, 0]
-            rings = [shapely.get_coordinates(ring)[:-1] - turn for ring in shapely.get_rings(part)]
-            parts.append([(ring if digits is None else ring.round(digits)).tolist() for ring in rings])
-        return parts
-
-
 def _described(layer: Layer) -> Data:
     """The words of its legend entry, its tool and its cards."""
     if layer.is_area:
@@ -170,6 +106,15 @@ def _described(layer: Layer) -> Data:
         label, hint = layer.tool or (f"+ {layer.noun}", f"Click the map to add {layer.title.lower()}.")
     tool = {"label": label, "hint": hint}
     return {"noun": layer.noun, "title": layer.title, "amount": layer.amount, "tool": tool}
+
+
+def _framed_points(scene: Scene) -> Floats:
+    points = _extent(scene.tables, ("forbidden",))
+    if len(points) == 0:
+        points = np.vstack([_extent(scene.tables, ()), *scene.roads])
+    if scene.plan is not None and not scene.outdated:
+        points = np.vstack([points, coordinates(scene.plan.storages)])
+    return points
 
 
 def _extent(tables: Tables, without: Collection[str]) -> Floats:
@@ -198,26 +143,29 @@ def _market_states(plan: Plan | None, flagged: Mapping[int, str]) -> Data:
     trips = np.full(count, np.nan)
     np.fmax.at(trips, flows["market_row"], flows["distance"])
     digits = 4 - int(np.log10(plan.longest_trip or 1.0))
-    return {"flags": flags, "owner": plan.owners.tolist(), "trip": _listed(trips.round(digits))}
+    return {"flags": flags, "owner": plan.owners.tolist(), "trip": listed(trips.round(digits))}
 
 
-def _plan(scene: Scene, plan: Plan, frame: _Frame) -> Data:
+def _plan(scene: Scene, plan: Plan, frame: Frame) -> Data:
     storages = frame.places(plan.storages) | {
         "colour": storage_colours(coordinates(plan.storages)),
         "existing": plan.storages["existing"].tolist(),
         "notes": [_storage_notes(row) for row in plan.storages.to_dict("records")],
     }
+    reach = reach_of(plan)
     return {
         "outdated": scene.outdated,
         "storages": storages,
         "zones": frame.outlines(drawn_zones(plan)),
         "flows": [] if plan.problem.districts is not None else _flows(plan, scene.routes, frame),
+        "ferries": _ferries(scene, plan, frame),
+        "reach": reach and {"words": reach.words, "shapes": frame.outlines(reach.shapes)},
         "thinned": len(plan.flows) > _MOST_LINES,
         "trunk": _other_legs(plan, frame),
     }
 
 
-def _flows(plan: Plan, routes: Sequence[Floats] | None, frame: _Frame) -> list[list[Any]]:
+def _flows(plan: Plan, routes: Sequence[Floats] | None, frame: Frame) -> list[list[Any]]:
     """Rows of storage, volume and path."""
     rows = np.arange(len(plan.flows))
     if len(rows) > _MOST_LINES:
@@ -227,7 +175,16 @@ def _flows(plan: Plan, routes: Sequence[Floats] | None, frame: _Frame) -> list[l
     return [list(row) for row in zip(storages, volumes, paths, strict=True)]
 
 
-def _other_legs(plan: Plan, frame: _Frame) -> list[Data]:
+def _ferries(scene: Scene, plan: Plan, frame: Frame) -> list[list[Any]]:
+    """Rows of the greatest volume and the path, for each stretch of the flows that goes by ferry."""
+    rows, lines = ferry_lines(plan, scene.routes, scene.distances if scene.routes else None)
+    heaviest: dict[tuple[float, ...], float] = {}
+    for volume, path in zip(plan.flows["volume"].iloc[rows], map(tuple, frame.paths(lines)), strict=True):
+        heaviest[path] = max(volume, heaviest.get(path, 0.0))
+    return [[volume, path] for path, volume in heaviest.items()]
+
+
+def _other_legs(plan: Plan, frame: Frame) -> list[Data]:
     """Their flows are few, so each has a tooltip."""
     flows = []
     for leg in (leg for name, leg in legs_of(plan).items() if name != "flows"):
@@ -242,12 +199,7 @@ def _storage_notes(storage: Mapping[Any, Any]) -> list[str]:
     load = f"Load {figure(storage['load'])}"
     if pd.notna(storage.get("utilisation")):
         load += f" of {figure(storage['capacity'])} ({storage['utilisation']:.0%})"
-    near = [f"near {storage['near']}"] if pd.notna(storage.get("near")) else []
-    return [*near, load, *(["Existing"] if storage["existing"] else [])]
-
-
-def _listed(values: Floats) -> list[Any]:
-    """JSON has null in place of NaN."""
-    known = np.isfinite(values)
-    cells = values if known.all() else np.where(known, values.astype(object), np.array(None))
-    return list(cells.tolist())
+    where = [f"near {storage['near']}"] if pd.notna(storage.get("near")) else []  # all that older plans have
+    if pd.notna(storage.get("place")):
+        where = [storage["place"]]
+    return [*where, load, *(["Existing"] if storage["existing"] else [])]

@@ -9,6 +9,8 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from locopt.common.arrays import Floats, Shapes, coordinates
+from locopt.distances.base import Distances
+from locopt.distances.network import MappedNetwork
 from locopt.geometry.sphere import KM_PER_DEGREE, unwrap_points
 from locopt.maps.basemap import polygons_of, shapes_in
 from locopt.plans.plan import Plan
@@ -30,7 +32,8 @@ _drawn: WeakKeyDictionary[Plan, Shapes] = WeakKeyDictionary()
 def drawn_zones(plan: Plan) -> Shapes:
     """`Plan.zones` without the sea, the large lakes and the countries that hold no market.
 
-    They stay whole on a plane, at the scale of a city, and where most markets are far out at sea.
+    They stay whole on a plane, and where most markets are far out at sea. At the scale of a city they
+    lose only the water of an extract.
     """
     if plan not in _drawn:
         _drawn[plan] = _clipped(plan)
@@ -43,22 +46,34 @@ def _clipped(plan: Plan) -> Shapes:
         return zones
     west, south, east, north = shapely.total_bounds(zones)
     extent = max((east - west) * math.cos(math.radians((south + north) / 2)), north - south)
-    if extent * KM_PER_DEGREE < _CITY_KM:
-        return zones
     markets = unwrap_points(coordinates(plan.problem.original().markets), (west + east) / 2)
-    codes = countries_at(markets)
-    if codes.count("") > _MOST_ADRIFT * len(codes):
-        return zones
     margin = extent * _LEAST_LAKE
-    ground = _dry_ground(
-        _home_countries(markets, codes),
-        (west - margin, south - margin, east + margin, north + margin),
-        extent,
-    )
+    box = west - margin, south - margin, east + margin, north + margin
+    if extent * KM_PER_DEGREE < _CITY_KM:
+        ground = _city_ground(plan.problem.distances, box, extent)
+    else:
+        ground = _home_ground(markets, box, extent)
+    if ground is None:
+        return zones
     if plan.problem.districts is None:
         ground = ground.union(_islets(markets, ground, extent))
     clipped = shapely.intersection(shapely.make_valid(zones), ground)
     return np.array([shapely.MultiPolygon(list(polygons_of(zone))) for zone in clipped], dtype=object)
+
+
+def _city_ground(distances: Distances, box: Box, extent: float) -> BaseGeometry | None:
+    if not isinstance(distances, MappedNetwork):
+        return None
+    water = polygons_of(np.array([distances.water.sea, distances.water.lakes]))
+    water = _large(water[shapely.intersects(shapely.envelope(water), shapely.box(*box))], extent)
+    return shapely.box(*box).difference(_simplified(_joined(water), extent)) if len(water) else None
+
+
+def _home_ground(markets: Floats, box: Box, extent: float) -> BaseGeometry | None:
+    codes = countries_at(markets)
+    if codes.count("") > _MOST_ADRIFT * len(codes):
+        return None
+    return _dry_ground(_home_countries(markets, codes), box, extent)
 
 
 def _home_countries(markets: Floats, codes: list[str]) -> set[str]:
@@ -79,10 +94,13 @@ def _dry_ground(codes: set[str], box: Box, extent: float) -> BaseGeometry:
     countries, _ = shapes_in("countries", box, np.isin(theme("countries").columns["country"], wanted))
     bounds = theme("lakes").bounds
     lakes, _ = shapes_in("lakes", box, (bounds[:, 2:] - bounds[:, :2]).max(axis=1) > extent * _LEAST_LAKE)
-    lakes = lakes[shapely.area(lakes) > (extent * _LEAST_LAKE / 2) ** 2]
     # Countries are joined before they are simplified, or gaps would open along their borders.
     land = _joined(countries)
-    return _simplified(land, extent).difference(_simplified(_joined(lakes), extent))
+    return _simplified(land, extent).difference(_simplified(_joined(_large(lakes, extent)), extent))
+
+
+def _large(lakes: Shapes, extent: float) -> Shapes:
+    return np.asarray(lakes[shapely.area(lakes) > (extent * _LEAST_LAKE / 2) ** 2])
 
 
 def _joined(polygons: Shapes) -> BaseGeometry:

@@ -12,12 +12,13 @@ from locopt.common.messages import said_by
 from locopt.common.numerals import remark
 from locopt.errors import InputError
 from locopt.maps.base import Call, base_map
-from locopt.maps.scene import Data, Scene
+from locopt.maps.frame import Data
+from locopt.maps.scene import Scene
 from locopt.projects import edits
 from locopt.ui import solving, variants
 from locopt.ui.cells import number_cells
 from locopt.ui.fields import NumberField
-from locopt.ui.routes import ATLAS_PATH
+from locopt.ui.routes import ATLAS_PATH, offer
 from locopt.ui.workspace import Workspace
 
 
@@ -56,7 +57,7 @@ def _scene(work: Workspace) -> Data:
                 flagged = inputs.problem.remarks | flagged
         tables = {layer: inputs.table(layer) for layer in inputs.layers}
         scene = Scene(tables, inputs.geographic, plan, outdated, flagged, routes, inputs.distance_source)
-        st.session_state["scene"] = key, scene.data()
+        st.session_state["scene"] = key, scene.data() | {"extract": scene.extract and offer(scene.extract)}
     data: Data = st.session_state["scene"][1]
     return data
 

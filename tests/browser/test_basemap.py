@@ -1,4 +1,5 @@
 import io
+import re
 
 import pandas as pd
 import pytest
@@ -9,6 +10,7 @@ from playwright.sync_api import expect
 import locopt
 from locopt.maps.palette import LAND, SEA
 from tests.browser.dashboard import Server
+from tests.maps import lakeside
 
 PORTS = pd.DataFrame(
     {"lon": [2.159, 5.381, 8.944, 12.511], "lat": [41.389, 43.297, 44.405, 41.892], "demand": 1}
@@ -138,3 +140,26 @@ def test_no_two_names_touch(open_file):
     assert {"Rome", "Marseille", "ITALY"} <= {text for text, *_ in written}
     boxes = [shapely.box(*box) for _, *box in written]
     assert shapely.union_all(boxes).area == pytest.approx(shapely.area(boxes).sum())
+
+
+def test_a_saved_map_shows_an_extracts_water_and_the_reach(open_file):
+    frame, script = open_file(lakeside.plan())
+    frame.wait_for_function("locopt.view.ground.atlas.extract && !locopt.view.ground.atlas.frame")
+    assert sees_the_coast(script, land=lakeside.ASHORE, sea=lakeside.ON_THE_LAKE)
+    expect(frame.locator("path.reach")).to_have_count(1)
+    frame.get_by_label("Reach: within 12 km").uncheck()
+    expect(frame.locator("path.reach")).to_have_count(0)
+
+
+def test_an_uploaded_extract_is_fetched_once(tab):
+    fetched = []
+    tab.page.on("request", lambda request: re.search(r"/atlas/\w{32}", request.url) and fetched.append(request))
+    tab.example("Empty map")
+    tab.upload("Road or rail network", "town.osm", lakeside.extract().data)
+    tab.script(LOOK, [*lakeside.ASHORE, 12])
+    tab.until(lambda: sees_the_coast(tab.script, land=lakeside.ASHORE, sea=lakeside.ON_THE_LAKE))
+    tab.tool("+ Market")
+    tab.click(*lakeside.ASHORE)
+    tab.settle()
+    assert len(fetched) == 1
+    assert tab.page.request.get(f"{tab.server.url}/atlas/{'0' * 32}").status == 404

@@ -1,5 +1,6 @@
 import numpy as np
 import pandas as pd
+import shapely
 
 import locopt
 from locopt.maps.pages import map_html
@@ -22,3 +23,33 @@ def test_a_page_loads_no_script_or_style_from_elsewhere_and_no_name_can_end_its_
     assert page.count("<script") == page.count("</script>")
     assert 'src="http' not in page
     assert 'href="http' not in page
+
+
+def italy(model, **options):
+    towns = {"name": ["Rome", "Naples", "Cagliari"], "x": [12.5, 14.27, 9.12], "y": [41.9, 40.85, 39.22]}
+    markets = pd.DataFrame(towns).assign(demand=[9, 2, 1])
+    return Scene.of(locopt.solve(locopt.Problem(markets, geographic=True, **options), model))
+
+
+def test_a_storage_is_described_by_its_place():
+    scene = italy(locopt.PMedian(p=1))
+    assert scene.data()["plan"]["storages"]["notes"] == [[scene.plan.storages.loc[0, "place"], "Load 12"]]
+
+
+def test_main_roads_bring_ferries_and_reach_but_no_second_sketch():
+    scene = italy(locopt.MaxCover(p=1, radius=250), distances=locopt.read_network("main-roads"))
+    data = scene.data()
+    [[volume, _], *_] = data["plan"]["ferries"]
+    assert volume == 1
+    assert data["plan"]["reach"]["words"] == "within 250 km"
+    assert all(data["plan"]["reach"]["shapes"])
+    assert data["roads"] == []
+    assert scene.extract is None
+
+
+def test_permitted_ground_is_shown_unless_it_is_only_the_coast_or_a_hair_along_each_road():
+    [[ring], *_] = italy(locopt.Weber(), within=["Umbria"]).data()["permitted"]
+    assert shapely.contains_xy(shapely.Polygon(ring), 12.39, 43.11)
+    assert italy(locopt.PMedian(p=1), near_road=10).data()["permitted"]
+    assert italy(locopt.PMedian(p=1), near_road=2).data()["permitted"] == []
+    assert italy(locopt.Weber(), on_land=True).data()["permitted"] == []

@@ -6,6 +6,9 @@ locopt.Atlas = locopt.Canvas.extend({
     ROUNDED: ["urban", "rivers"], // no storage or route is placed by these, so their corners may be cut
     GROWTH: { rivers: 0.3, highways: 0.22, roads: 0.2, borders: 0.1, disputed: 0.1 }, // doublings of width a level
     USUAL_ZOOM: 6,
+    FADING: ["urban", "rivers", "region_lines", "roads", "highways"], // among streets they would mislead
+    FADED_ZOOM: 14,
+    EXTRACT_ZOOM: 8, // from here on, an extract takes over
     GREAT_RIVER_ZOOM: 4, // rivers that appear by this level are drawn wider from a few levels on
   },
 
@@ -28,8 +31,8 @@ locopt.Atlas = locopt.Canvas.extend({
   arrived() {
     this.frame ??= requestAnimationFrame(() => {
       this.frame = null;
-      if (!this._map || this._map._animatingZoom) return;
-      this._redraw();
+      if (this._map?._animatingZoom) return;
+      if (this._map) this._redraw();
       this.changed();
     });
   },
@@ -72,29 +75,65 @@ locopt.Atlas = locopt.Canvas.extend({
   },
 
   paintLayer(placed, layer, style) {
-    const { GREAT_RIVER_ZOOM } = locopt.Atlas;
-    this.paint(placed, layer, style);
-    if (layer === "rivers" && placed.zoom > GREAT_RIVER_ZOOM + 1.5) this.paint(placed, layer, { ...style, width: 2 * style.width }, GREAT_RIVER_ZOOM);
+    const { EXTRACT_ZOOM, FADED_ZOOM, FADING, GREAT_RIVER_ZOOM, ROUNDED } = locopt.Atlas;
+    const [context, { zoom }] = [this._ctx, placed];
+    const own = this.extract && zoom >= EXTRACT_ZOOM && this.layExtract(placed);
+    const look = { ...style, width: this.grown(layer, style.width, zoom), rounded: ROUNDED.includes(layer) && zoom > 7 };
+    context.save();
+    if (FADING.includes(layer)) context.globalAlpha = Math.max(0, Math.min(1, (FADED_ZOOM - zoom) / 1.5));
+    if (own && own.sheet.replaces.includes(layer)) this.keepOutOf(own);
+    this.paint(placed, layer, look);
+    if (layer === "rivers" && zoom > GREAT_RIVER_ZOOM + 1.5) this.paint(placed, layer, { ...look, width: 2 * look.width, latest: GREAT_RIVER_ZOOM });
+    context.restore();
+    if (own) this.paintExtract(own, layer, style);
   },
 
-  paint(placed, layer, { fill, line, width, dashes }, latest = placed.zoom) {
-    const { ROUNDED, GROWTH, USUAL_ZOOM } = locopt.Atlas;
-    const { sheet, box, zoom, scale, dx, dy } = placed;
-    const around = [box[0] - 8, box[1] - 8, box[2] + 8, box[3] + 8];
-    const seen = around.map((pixels, k) => (pixels - (k % 2 ? dy : dx)) / scale);
-    const context = this._ctx;
-    const rounded = ROUNDED.includes(layer) && zoom > 7;
-    context.beginPath();
-    for (const path of sheet.paths(layer)) {
-      if (path.from > latest || !locopt.boxes.meet(path.box, seen)) continue;
-      const points = this.visible(path.points, placed, rounded ? null : around);
-      this[rounded ? "traceRounded" : "trace"](points, Boolean(fill));
-    }
-    // An outline goes under its fill, which hides the seams where the date line cuts the land.
-    const grown = width * 2 ** ((GROWTH[layer] ?? 0) * (Math.min(zoom, 13) - USUAL_ZOOM));
-    Object.assign(context, { strokeStyle: line, fillStyle: fill, lineWidth: fill ? 2 * grown : grown }).setLineDash(dashes);
+  grown(layer, width, zoom) {
+    const { GROWTH, USUAL_ZOOM } = locopt.Atlas;
+    return width * 2 ** ((GROWTH[layer] ?? 0) * (Math.min(zoom, 13) - USUAL_ZOOM));
+  },
+
+  // The extract in the place of a sheet, on the turn of the world that is in view.
+  layExtract(placed) {
+    const origin = this._map.getPixelOrigin();
+    const shift = this.extract.shiftTo(this._map.getCenter().lng);
+    return { ...placed, sheet: this.extract, dx: shift * placed.scale - origin.x };
+  },
+
+  keepOutOf(own) {
+    const [left, top, right, bottom] = own.box;
+    this.outline(own, "cover", {});
+    this._ctx.rect(left, top, right - left, bottom - top);
+    this._ctx.clip("evenodd");
+  },
+
+  // What an extract adds on top of a layer of the atlas.
+  paintExtract(own, layer, style) {
+    if (layer === "land") this.paint(own, layer, { ...style, line: null });
+    if (layer === "rivers") this.paint(own, layer, { ...style, width: 1.2 });
+    if (layer === "lakes") ["sea", layer].forEach((water) => this.paint(own, water, style));
+  },
+
+  // The line goes under the fill, which hides the seams where the date line cuts the land.
+  paint(placed, layer, look) {
+    const { fill, line, width, dashes } = look;
+    const context = Object.assign(this._ctx, { strokeStyle: line, fillStyle: fill, lineWidth: fill ? 2 * width : width });
+    context.setLineDash(dashes);
+    this.outline(placed, layer, look);
     if (line) context.stroke();
     if (fill) context.fill();
+  },
+
+  outline(placed, layer, { fill, rounded, latest = placed.zoom }) {
+    const { sheet, box, scale, dx, dy } = placed;
+    const around = [box[0] - 8, box[1] - 8, box[2] + 8, box[3] + 8];
+    const seen = around.map((pixels, k) => (pixels - (k % 2 ? dy : dx)) / scale);
+    this._ctx.beginPath();
+    for (const path of sheet.paths(layer)) {
+      if (path.from > latest || !locopt.boxes.meet(path.box, seen)) continue;
+      if (rounded) this.traceRounded(this.visible(path.points, placed), Boolean(fill));
+      else this.trace(this.visible(path.points, placed, around));
+    }
   },
 
   // Canvas positions, without the points that are too close to tell apart or that wander about outside the box.

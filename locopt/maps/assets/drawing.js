@@ -18,6 +18,8 @@ locopt.drawing = {
     const made = {};
     if (scene.surface) made.surface = drawing.surface(scene.surface);
     if (scene.plan) made.zones = drawing.zones(scene.plan);
+    if (scene.plan?.reach) made.reach = drawing.reach(scene.plan);
+    if (scene.permitted.length) made.permitted = [drawing.permitted(scene.permitted)];
     const height = (layer) => Object.keys(drawing.AREA_STYLES).indexOf(layer);
     for (const layer of Object.keys(scene.areas).sort((a, b) => height(a) - height(b))) {
       if (scene.areas[layer].length) made[layer] = scene.areas[layer].map((area) => drawing.area(layer, area, scene.layers[layer]));
@@ -47,6 +49,30 @@ locopt.drawing = {
         opacity: outdated ? 0.2 : 0.45,
         fillOpacity: outdated ? 0.05 : 0.16,
       })),
+
+  reach: ({ reach, storages, outdated }) =>
+    reach.shapes.map((polygons, k) =>
+      L.polygon(locopt.latLngs(polygons), {
+        pane: "zones",
+        className: "reach",
+        interactive: false,
+        color: storages.colour[k],
+        weight: 1.3,
+        opacity: outdated ? 0.2 : 0.85,
+        fillOpacity: outdated ? 0.03 : 0.1,
+      })),
+
+  permitted: (polygons) =>
+    L.polygon(locopt.latLngs(polygons), {
+      pane: "zones",
+      className: "permitted",
+      interactive: false,
+      color: locopt.INK,
+      weight: 0.8,
+      opacity: 0.5,
+      dashArray: "4 3",
+      fillOpacity: 0.06,
+    }),
 
   area(layer, { id, name, amount, polygons }, words) {
     const rings = locopt.latLngs(polygons);

@@ -42,6 +42,17 @@ locopt.Ground = class {
     this.redraw();
   }
 
+  // An uploaded network's sheet, or the key to it.
+  async useExtract(wanted = null) {
+    if (!this.atlas || wanted === (this.wanted ?? null)) return;
+    this.wanted = wanted;
+    const sheet = wanted && (await this.atlas.sheets.extract(wanted));
+    if (wanted !== this.wanted) return;
+    if (!sheet) this.wanted = null; // the next scene asks again
+    this.atlas.extract = sheet && new locopt.Sheet(sheet);
+    this.atlas.arrived();
+  }
+
   // Leaflet reads an attribution as HTML, and this one comes from a file.
   credit(text) {
     this.map.attributionControl.removeAttribution(this.credited);

@@ -25,6 +25,7 @@ locopt.Points = locopt.Canvas.extend({
     }
     this.roads = scene.roads.map(flat);
     this.flows = (scene.plan?.flows ?? []).map(([storage, volume, path]) => ({ storage, volume, path: flat(path) }));
+    this.ferries = (scene.plan?.ferries ?? []).map(([volume, path]) => ({ volume, path: flat(path) }));
     this.radii = this.sized(scene.places.markets);
     this.refresh();
   },
@@ -74,15 +75,24 @@ locopt.Points = locopt.Canvas.extend({
     this.toX = (x) => x * zoom - origin.x;
     this.toY = (y) => y * zoom - origin.y;
     if (ground.name === locopt.Ground.NONE) ground.paintGrid(this._ctx);
-    if (!hidden.has("roads")) this.stroke(this.roads, "#6B728066", 0.8);
+    if (!hidden.has("roads")) this.paintNetwork(ground.atlas?.extract);
     if (!hidden.has("flows")) this.paintFlows(scene.plan);
     if (!hidden.has("markets")) this.paintMarkets(scene.places.markets, scene.plan);
     if (!hidden.has("candidates")) this.paintCandidates(scene.places.candidates);
     if (ground.drawn) new locopt.Names(this._ctx, this._bounds, this.obstacles()).paint(ground.atlas.names());
   },
 
-  stroke(paths, strokeStyle, lineWidth) {
-    const context = Object.assign(this._ctx, { strokeStyle, lineWidth, lineCap: "round", lineJoin: "round" });
+  paintNetwork(extract) {
+    const zoom = this._map.getZoom();
+    const paths = extract ? extract.paths("network").map(({ points }) => points) : this.roads;
+    this._ctx.save();
+    if (extract) this._ctx.translate(extract.shiftTo(this.view.scene.centre) * 2 ** zoom, 0);
+    this.stroke(paths, "#7C766B59", extract && zoom > 13 ? 1.2 : 0.8);
+    this._ctx.restore();
+  },
+
+  stroke(paths, strokeStyle, lineWidth, lineCap = "round") {
+    const context = Object.assign(this._ctx, { strokeStyle, lineWidth, lineCap, lineJoin: "round" });
     context.beginPath();
     for (const path of paths) {
       context.moveTo(this.toX(path[0]), this.toY(path[1]));
@@ -96,10 +106,18 @@ locopt.Points = locopt.Canvas.extend({
     const alike = this.flows.every((flow) => flow.volume === most);
     const [thin, thick] = this.flows.length > 300 ? [0.5, alike ? 0.5 : 4] : [1, alike ? 2.5 : 5];
     this._ctx.globalAlpha = plan?.outdated ? 0.2 : this.flows.length > 300 ? 0.5 : 0.8;
-    for (const { storage, volume, path } of this.flows) {
-      this.stroke([path], plan.storages.colour[storage], Math.max(thin, thick * Math.sqrt(volume / most)));
-    }
+    const width = (volume) => Math.max(thin, thick * Math.sqrt(volume / most));
+    for (const { storage, volume, path } of this.flows) this.stroke([path], plan.storages.colour[storage], width(volume));
     this._ctx.globalAlpha = 1;
+    this.paintFerries(width);
+  },
+
+  // Gaps are cut out of the flows, so that their dashes keep their colours.
+  paintFerries(width) {
+    this._ctx.save();
+    Object.assign(this._ctx, { globalCompositeOperation: "destination-out" }).setLineDash([4, 5]);
+    for (const { volume, path } of this.ferries) this.stroke([path], "#000", width(volume) + 2, "butt");
+    this._ctx.restore();
   },
 
   each(layer, paint) {

@@ -9,11 +9,17 @@ locopt.Sheet = class {
     return (0.5 - Math.atanh(sine) / (2 * Math.PI)) * locopt.Sheet.WORLD;
   }
 
-  constructor({ box: [west, south, east, north], zoom, step, layers, towns, countries }) {
+  constructor({ box: [west, south, east, north], zoom, step, layers, towns = [], countries = [], replaces }) {
     const { x, y } = locopt.Sheet;
-    Object.assign(this, { zoom, step, packed: layers, layers: {}, box: [x(west), y(north), x(east), y(south)] });
+    Object.assign(this, { zoom, step, replaces, packed: layers, layers: {}, box: [x(west), y(north), x(east), y(south)] });
     this.towns = towns.map(([lng, lat, name, thousands, from]) => ({ x: x(lng), y: y(lat), name, thousands, from }));
     this.countries = countries.map(([lng, lat, name, from]) => ({ x: x(lng), y: y(lat), name, from }));
+  }
+
+  // The whole turns of the world, in pixels, that bring the sheet nearest to a longitude.
+  shiftTo(longitude) {
+    const { WORLD, x } = locopt.Sheet;
+    return WORLD * Math.round((x(longitude) - (this.box[0] + this.box[2]) / 2) / WORLD);
   }
 
   paths(layer) {
@@ -58,6 +64,10 @@ locopt.Sheets = class {
     this.sheets = sheets.map((sheet) => new locopt.Sheet(sheet));
   }
 
+  async extract(sheet) {
+    return sheet;
+  }
+
   // Those to paint one over another for a view.
   covering(box, zoom) {
     const needed = this.sheets.filter((_, k) => k === 0 || this.sheets[k - 1].zoom < zoom);
@@ -72,6 +82,14 @@ locopt.ServedSheets = class {
 
   constructor(address) {
     Object.assign(this, { address, kept: new Map(), awaited: new Set() });
+  }
+
+  extract(key) {
+    return this.get(key);
+  }
+
+  get(key) {
+    return fetch(this.address + key).then((response) => response.json()).catch(() => null);
   }
 
   covering(box, zoom, arrived) {
@@ -107,7 +125,7 @@ locopt.ServedSheets = class {
   async fetch(key, arrived) {
     if (this.awaited.has(key)) return;
     this.awaited.add(key);
-    const sheet = await fetch(this.address + key).then((response) => response.json()).catch(() => null);
+    const sheet = await this.get(key);
     this.awaited.delete(key);
     if (!sheet) return; // the next move asks again
     this.kept.set(key, new locopt.Sheet(sheet));

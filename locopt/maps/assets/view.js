@@ -38,6 +38,7 @@ locopt.View = class {
     this.points.load();
     if (first) this.frame();
     for (const [name, layer] of Object.entries(this.layers)) if (!this.hidden.has(name)) layer.addTo(this.map);
+    this.ground.useExtract(scene.extract);
     this.ground.useUnit(scene.unit);
     this.ground.credit(scene.credit);
     if (scene.legend !== false) (this.legend ??= new locopt.Legend(this)).update();
