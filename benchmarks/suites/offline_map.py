@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import shapely
 from playwright.sync_api import sync_playwright
 
 import locopt
@@ -57,7 +56,9 @@ def run(data: Path) -> str:
             f"{statistics.median(gaps):.0f} ms, {max(gaps):.0f} ms",
         ),
     ]
-    sizes = table(["Country", "Saved map", "Of which basemap and zones' coasts"], list(map(_sizes, _COUNTRIES)))
+    sizes = table(
+        ["Country", "Saved map", "Of which basemap and zones' coasts"], list(map(_sizes, _COUNTRIES))
+    )
     method = (
         f"Starts are medians of {_STARTS}, in headless Chromium with software rendering. A saved map is of "
         f"the country's {_TOWNS} largest towns and {_STORAGES} storages. The targets are 0.3 s and 1 MB."

@@ -23,6 +23,8 @@ def permitted_outline(problem: Problem, frame: Frame) -> Polygons:
     if problem.geographic:
         ground = wrap(ground, frame.centre)
     if problem.near_road is not None and frame.size:
-        ground = shapely.clip_by_rect(ground, *(frame.bounds + _MARGIN * frame.size * np.array([-1, -1, 1, 1])))
+        ground = shapely.clip_by_rect(
+            ground, *(frame.bounds + _MARGIN * frame.size * np.array([-1, -1, 1, 1]))
+        )
     sketch = shapely.simplify(ground, _TOLERANCE * frame.size, preserve_topology=False)
     return frame.outlines([sketch])[0] if shapely.get_num_coordinates(sketch) <= _MOST_CORNERS else []

@@ -12,7 +12,7 @@ from locopt.common.arrays import Floats, coordinates
 from locopt.common.wording import figure
 from locopt.distances.base import Distances
 from locopt.distances.network import MappedNetwork
-from locopt.maps.frame import Data, Frame, Polygons, listed
+from locopt.maps.frame import Data, Frame, listed
 from locopt.maps.palette import storage_colours
 from locopt.maps.permitted import permitted_outline
 from locopt.maps.zones import drawn_zones

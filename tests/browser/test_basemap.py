@@ -153,7 +153,9 @@ def test_a_saved_map_shows_an_extracts_water_and_the_reach(open_file):
 
 def test_an_uploaded_extract_is_fetched_once(tab):
     fetched = []
-    tab.page.on("request", lambda request: re.search(r"/atlas/\w{32}", request.url) and fetched.append(request))
+    tab.page.on(
+        "request", lambda request: re.search(r"/atlas/\w{32}", request.url) and fetched.append(request)
+    )
     tab.example("Empty map")
     tab.upload("Road or rail network", "town.osm", lakeside.extract().data)
     tab.script(LOOK, [*lakeside.ASHORE, 12])
