@@ -14,6 +14,7 @@ import locopt
 from locopt.errors import CheckError
 from locopt.plans.check import check
 from locopt.world.atlas import RoadKind, records, theme
+from tests.distances.towns import osm
 from tests.world.mediterranean import AT_SEA, ON_LAND, TOWNS
 
 SPHERE = pyproj.Geod(a=6371.0088, f=0)
@@ -271,6 +272,19 @@ def test_a_ferry_is_no_road_to_stand_near():
     middle = ferries[shapely.length(ferries).argmax()].interpolate(0.5, normalized=True)
     problem = replace(MEDITERRANEAN, near_road=1)
     assert not problem.allows(places(("Aboard", middle.x, middle.y))).any()
+
+
+def test_on_an_extract_a_motorway_counts_and_a_ferry_does_not():
+    nodes = {1: (5.5, 43.6), 2: (5.45, 43.45), 3: (5.4, 43.3), 4: (5.0, 42.6)}
+    motorway, ferry = {"highway": "motorway", "oneway": "no"}, {"route": "ferry", "motorcar": "yes"}
+    roads = locopt.read_network(
+        osm(nodes, [([1, 2], {"highway": "primary"}), ([2, 3], motorway), ([3, 4], ferry)])
+    )
+    problem = replace(MEDITERRANEAN, near_road=1, roads=roads)
+    spots = places(
+        ("Beside", 5.43, 43.375), ("Aboard", 5.2, 42.95), ("By a main road", *TOWNS.loc[2, ["x", "y"]])
+    )
+    assert problem.allows(spots).tolist() == [True, False, False]
 
 
 @pytest.mark.parametrize("forbidden", [(), [shapely.box(-1, -1, 0.5, 0.5)]])

@@ -126,7 +126,7 @@ def _areas(column: _Column, marks: Marks) -> None:
     if marks.plan.problem.region is not None:
         column.patch("Allowed region", symbols.REGION)
     if marks.plan.problem.permitted is not None:
-        column.patch("Where storages may stand", marks.permitted_style)
+        column.patch("Where storages may stand", symbols.PERMITTED)
 
 
 def _storages(column: _Column, marks: Marks) -> None:

@@ -91,11 +91,6 @@ class Marks:
         """Beside a reach, a zone would be taken for one. A lone zone would only hide the coast."""
         return not self.reach and len(self.zones) > 1
 
-    @property
-    def permitted_style(self) -> symbols.Style:
-        """The outlines of corridors along roads would hide the map."""
-        return symbols.PERMITTED if self.plan.problem.near_road is None else symbols.CORRIDOR
-
     def has_own_name(self, row: int) -> bool:
         return bool(self.plan.storages["name"].iloc[row] != f"S{self.numbers[row]}")
 
@@ -128,7 +123,7 @@ class Marks:
         if problem.region is not None:
             fill(axes, [self.view.area(problem.region)], symbols.REGION)
         if problem.permitted is not None:
-            fill(axes, [self.view.area(problem.permitted)], self.permitted_style | {"gid": "permitted"})
+            fill(axes, [self.view.area(problem.permitted)], symbols.PERMITTED | {"gid": "permitted"})
         fill(axes, [self.forbidden], symbols.FORBIDDEN_AREA)
 
     def _lines(self, axes: Axes) -> None:

@@ -12,8 +12,7 @@ Style = dict[str, Any]
 
 FORBIDDEN_AREA: Style = {"facecolor": (FORBIDDEN, 0.08), "edgecolor": FORBIDDEN, "hatch": "////", "lw": 0.9}
 REGION: Style = {"facecolor": "none", "edgecolor": INK, "linestyle": (0, (5, 3)), "lw": 0.8}
-CORRIDOR: Style = {"facecolor": (INK, 0.075), "edgecolor": "none"}
-PERMITTED: Style = CORRIDOR | {"edgecolor": INK, "linestyle": (0, (1.5, 1.5)), "lw": 0.7}
+PERMITTED: Style = {"facecolor": (INK, 0.075), "edgecolor": "none"}
 UNUSED: Style = {"marker": "s", "s": 13, "facecolors": "white", "edgecolors": MUTED, "linewidths": 0.7}
 BARRED: Style = {"marker": "x", "s": 16, "color": FORBIDDEN, "linewidths": 1.0}
 UNCOVERED: Style = {"marker": "o", "facecolors": "white", "edgecolors": FORBIDDEN, "linewidths": 1.1}

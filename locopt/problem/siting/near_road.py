@@ -1,6 +1,7 @@
 """New storages stand within some distance of a road."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -18,6 +19,7 @@ from locopt.geometry.corridor import corridor
 from locopt.geometry.sphere import Box, box_holding, cartesian, grown
 from locopt.problem.siting.rule import SitingRule
 from locopt.world.atlas import RoadKind, theme
+from locopt.world.land import COAST_ERROR_KM, on_land
 
 MOST_KM = 500
 NEAR_ROAD = Setting(
@@ -74,9 +76,24 @@ class NearRoad(SitingRule):
             roads, box = theme("roads"), grown(box, self.width)
             rows = roads.rows_in(box)
             return _segments_of(roads.shapes(rows[roads.columns["kind"][rows] != RoadKind.FERRY]))
+        return self._own_segments
+
+    @cached_property
+    def _own_segments(self) -> Floats:
+        """A network does not tell a ferry from a motorway, but that it lies over water."""
+        assert self.network is not None
         lines = self.network.lines
-        rows = np.setdiff1d(np.flatnonzero(~lines.sealed), lines.starts[1:] - 1)
-        segments = np.hstack([lines.points[rows], lines.points[rows + 1]])
+        rows = np.delete(np.arange(len(lines.points)), lines.starts[1:] - 1)
+        segments, sealed = (
+            np.hstack([lines.points[rows], lines.points[rows + 1]]),
+            np.flatnonzero(lines.sealed[rows]),
+        )
+        if len(sealed):
+            middles, water = (segments[sealed, :2] + segments[sealed, 2:]) / 2, self.network.water
+            is_afloat = ~on_land(middles, give_km=COAST_ERROR_KM)
+            surfaces = shapely.STRtree(shapely.get_parts([water.sea, water.lakes]))
+            is_afloat[surfaces.query(shapely.points(middles), "within")[0]] = True
+            segments = np.delete(segments, sealed[is_afloat], axis=0)
         is_long = np.abs(segments[:, 2:] - segments[:, :2]).max(axis=1) > _LONGEST_DEGREES
         if not self._geographic or not is_long.any():
             return segments
