@@ -11,7 +11,7 @@ from shapely.geometry.base import BaseGeometry
 from locopt.common.arrays import Floats, Shapes, coordinates
 from locopt.common.wording import round_steps
 from locopt.exports.picture.projections import Azimuthal, EqualEarth, Projection
-from locopt.geometry.sphere import KM_PER_DEGREE, unwrap_points, wrap
+from locopt.geometry.sphere import KM_PER_DEGREE, cartesian, unwrap_points, wrap
 from locopt.maps.basemap import polygons_of
 from locopt.plans.plan import Plan
 from locopt.problem.tables import landmarks
@@ -21,6 +21,7 @@ Box = tuple[float, float, float, float]
 
 _PADDING, _WORLD_PADDING = 1.08, 1.02
 _MOST_OF_THE_WORLD = 0.62  # of its width. A view of more shows it whole.
+_FURTHEST_CANDIDATE = 1.5  # from the middle, against the furthest market
 _BLEED = 6.0  # how far beyond the frame shapes are cut, so that no cut edge shows
 _LEAST_KM = 0.1
 _LONE_PLACE_KM = 40.0  # the height of a map of one spot
@@ -41,8 +42,10 @@ class View:
     def of(cls, plan: Plan, areas: Shapes, frame: Box) -> Self:
         """A view of the plan's places, and of as much of its routes and these areas as lies near them."""
         problem = plan.problem
-        tables = (problem.markets, plan.storages, *landmarks(problem).values(), plan.candidates)
-        places = np.vstack([coordinates(table) for table in tables if table is not None])
+        tables = (problem.markets, plan.storages, *landmarks(problem).values())
+        places = np.vstack([coordinates(table) for table in tables])
+        if plan.candidates is not None:
+            places = np.vstack([places, _among(coordinates(plan.candidates), places, problem.geographic)])
         around = shapely.get_coordinates(shapely.segmentize(areas, 2) if problem.geographic else areas)
         if problem.districts is not None:
             places = np.vstack([places, around])
@@ -145,3 +148,12 @@ def _flat(projection: Projection, xy: Floats) -> Floats:
 def round_length(most: float) -> float:
     """The largest of 1, 2, 5, 10, 20 and so on, or of their tenths, that is no more than `most`."""
     return max((step for step in round_steps(most) if step <= most), default=most)
+
+
+def _among(candidates: Floats, places: Floats, geographic: bool) -> Floats:
+    """Those that are worth the room. One on a distant island would shrink the whole plan."""
+    spots = cartesian(places, geographic)
+    middle = (spots.min(axis=0) + spots.max(axis=0)) / 2
+    radius = np.linalg.norm(spots - middle, axis=1).max() or np.inf
+    gaps = np.linalg.norm(cartesian(candidates, geographic) - middle, axis=1)
+    return candidates[gaps <= _FURTHEST_CANDIDATE * radius]
