@@ -9,6 +9,7 @@ from locopt.analysis.pull import without_pull
 from locopt.analysis.recosting import Recosting, recost
 from locopt.common.arrays import Floats
 from locopt.common.wording import figure
+from locopt.distances.main_roads import MainRoads
 from locopt.errors import InputError
 from locopt.plans.plan import Plan
 from locopt.projects.project import Result
@@ -42,9 +43,9 @@ def switches(work: Workspace, result: Result) -> None:
             share = f" ({extra / plan.objective:.1%})" if plan.objective else ""
             st.markdown(f"Ignoring the plants costs **{figure(extra, 4)} more**{share}.")
     if work.inputs.spare_network is not None:
-        st.toggle(
-            "Cost it along the network", key="by-network", help="The storages were placed by straight lines."
-        )
+        if not isinstance(work.inputs.spare_network, MainRoads):  # which have their switch in the sidebar
+            about = "The storages were placed by straight lines."
+            st.toggle("Cost it along the network", key="by-network", help=about)
         again = _along_network(work, plan)
         if isinstance(again, Recosting):
             st.markdown(plain(recosting_sentence(again)))
@@ -60,8 +61,9 @@ def _without_pull(plan: Plan) -> Plan | None:
 
 def _along_network(work: Workspace, plan: Plan) -> Recosting | InputError | None:
     network = work.inputs.spare_network
+    is_asked = isinstance(network, MainRoads) or st.session_state.get("by-network")
     try:
-        return _once(recost, plan, network) if network and st.session_state.get("by-network") else None
+        return _once(recost, plan, network) if network and is_asked else None
     except InputError as error:
         return error
 

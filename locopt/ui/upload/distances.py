@@ -23,7 +23,8 @@ _ADVICE = {
     "matrix": "Distances, times or costs, with markets down the side and sites across the top, or one "
     "trip a row. Places are matched by name, and a blank cell means no route.",
     "network": "An OpenStreetMap extract (.osm.pbf, .osm or .osm.gz), as at download.geofabrik.de; "
-    "a layer of lines; or a table with the columns from, to and length.",
+    "a layer of lines; or a table with the columns from, to and length. "
+    "Between towns you need no file: switch on “Go by main roads”.",
 }
 
 
