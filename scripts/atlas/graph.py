@@ -13,8 +13,6 @@ from scipy.sparse.csgraph import connected_components
 from locopt.common.arrays import Bools, Floats, Ints
 from locopt.geometry.sphere import cartesian, ground_distance
 
-COAST_DEGREES = 0.05  # how far out to sea a place may seem to be
-
 
 @dataclass(frozen=True, eq=False)
 class Graph:
@@ -63,12 +61,12 @@ class Graph:
         return settled
 
 
-def holders(places: Floats, polygons: gpd.GeoDataFrame, column: str) -> Ints:
-    """The column's value for the polygon that holds each place or is close to it, or else -1."""
+def holders(places: Floats, polygons: gpd.GeoDataFrame, column: str, give: float | None) -> Ints:
+    """The column's value for the polygon that holds each place, or the nearest within `give`; or else -1."""
     shapes, spots, found = polygons.geometry.array, shapely.points(places), np.full(len(places), -1)
     polygon, place = shapely.STRtree(spots).query(shapes, "intersects")
     found[place] = polygon
     outside = np.flatnonzero(found < 0)
-    place, polygon = shapely.STRtree(shapes).query_nearest(spots[outside], max_distance=COAST_DEGREES)
+    place, polygon = shapely.STRtree(shapes).query_nearest(spots[outside], max_distance=give)
     found[outside[place]] = polygon
     return np.where(found < 0, -1, polygons[column].to_numpy()[found])

@@ -24,13 +24,14 @@ WIDEST_GAP_KM = 10.0  # at a loose end
 NEAR_MISS_KM = 4.0  # the same where other roads do meet
 LANDING_KM = 25.0  # the same at a ferry's end
 DETOUR, LEAST_WAY_ROUND_KM = 4.0, 5.0  # a gap is closed if the way round is this many times as long
-LONGEST_CROSSING_KM = 300.0  # between neighbours
+LONGEST_CROSSING_KM = 300.0  # between neighbours, of water and of land alike
 LONGEST_FOREIGN_KM = 30.0  # between parts in two countries, and only over land
 WATER_WEIGHT = 3.0  # against land, in choosing between two links
 WIDEST_ARCHIPELAGO_KM = 1_500.0  # between small parts of one country
 MAINLAND_KM = 5_000.0  # of roads, in a part that needs no other
 LONGEST_HOMEWARD_KM = 4_500.0  # from an island to its own country, in preference to a nearer one
 THINNING_DEGREES = 0.05
+COAST_DEGREES = 0.05  # how far out to sea a town may seem to be
 
 
 def links(
@@ -49,7 +50,7 @@ def links(
     graph = drawn.with_edges(np.array(list(_gaps(drawn, node[is_tip]))))
     nodes = _thinned(graph, np.union1d(np.flatnonzero(on_road | (drawn.is_loose & ~afloat(places))), harbour))
     country, neighbours = np.full(len(places), -1), _neighbours(graph, nodes)
-    country[nodes] = holders(places[nodes], countries, "country")
+    country[nodes] = holders(places[nodes], countries, "country", give=None)
     graph = graph.with_edges(_best_links(graph, neighbours[_is_likely(graph, neighbours, country)]))
     graph = graph.with_edges(_lifelines(graph, nodes, neighbours, country))
     added = np.unique(np.sort(graph.edges[len(drawn.edges) :], axis=1), axis=0)
@@ -62,25 +63,34 @@ def _roadless_islands(roads: Floats, land: gpd.GeoDataFrame) -> Floats:
     known = towns()
     places = np.column_stack([known.longitude, known.latitude])[np.argsort(-known.population, kind="stable")]
     found = shapely.STRtree(shapely.points(roads)).query(land.geometry.array, "intersects")[0]
-    masses, largest = np.unique(holders(places, land, "landmass"), return_index=True)
+    masses, largest = np.unique(holders(places, land, "landmass", COAST_DEGREES), return_index=True)
     is_roadless = (masses >= 0) & ~np.isin(masses, land["landmass"].to_numpy()[found])
     harbours: Floats = np.round(places[largest[is_roadless]] / GRID) * GRID
     return harbours
 
 
 def _gaps(graph: Graph, tips: Ints) -> Iterator[tuple[int, int]]:
-    """Each tip with the nearest point of a road, if any, to which the way round is far longer."""
-    spots, roads = graph.spots, np.flatnonzero(graph.on_road)
-    tree = KDTree(spots[roads])
-    for tip in np.union1d(np.flatnonzero(graph.is_loose), tips[graph.on_road[tips]]):
-        widest = (
-            LANDING_KM if not graph.on_road[tip] else WIDEST_GAP_KM if graph.is_loose[tip] else NEAR_MISS_KM
+    """Each tip with the nearest point, if any, to which the way round is far longer.
+
+    That is a point of a road, but a ferry that stops short at sea may join another.
+    """
+    spots, tree, is_afloat = graph.spots, KDTree(graph.spots), afloat(graph.places)
+    on_land = np.where(graph.is_loose, WIDEST_GAP_KM, NEAR_MISS_KM)
+    widest = np.where(
+        graph.on_road, on_land, np.where(is_afloat & ~graph.is_loose, WIDEST_GAP_KM, LANDING_KM)
+    )
+    is_adrift = graph.is_loose & is_afloat & ~graph.on_road
+    for tip in np.union1d(np.flatnonzero(graph.is_loose), tips):
+        around = np.array(tree.query_ball_point(spots[tip], widest[tip]))
+        reached, gaps = (
+            graph.within(tip, DETOUR * widest[tip]),
+            np.linalg.norm(spots[around] - spots[tip], axis=1),
         )
-        near, reached = roads[tree.query_ball_point(spots[tip], widest)], graph.within(tip, DETOUR * widest)
-        gaps = np.linalg.norm(spots[near] - spots[tip], axis=1)
-        way_round = np.array([reached.get(other, np.inf) for other in near])
-        if (is_cut_off := way_round > np.maximum(DETOUR * gaps, LEAST_WAY_ROUND_KM)).any():
-            yield tip, near[is_cut_off][gaps[is_cut_off].argmin()]
+        way_round = np.array([reached.get(other, np.inf) for other in around])
+        is_cut_off = way_round > np.maximum(DETOUR * gaps, LEAST_WAY_ROUND_KM)
+        roads = is_cut_off & graph.on_road[around]
+        if (choice := is_cut_off if is_adrift[tip] and not roads.any() else roads).any():
+            yield tip, around[choice][gaps[choice].argmin()]
 
 
 def _thinned(graph: Graph, nodes: Ints) -> Ints:
@@ -107,8 +117,9 @@ def _km_of_water(graph: Graph, pairs: Ints) -> Floats:
 def _is_likely(graph: Graph, pairs: Ints, country: Ints) -> Bools:
     """Whether a road or a ferry probably runs between each pair. Most within one country do."""
     water, (one, other) = _km_of_water(graph, pairs), country[pairs].T
+    at_home = np.maximum(water, graph.km(pairs) - water) <= LONGEST_CROSSING_KM
     over_the_border = (water == 0) & (graph.km(pairs) <= LONGEST_FOREIGN_KM)
-    return np.where(one == other, water <= LONGEST_CROSSING_KM, over_the_border)
+    return np.where(one == other, at_home, over_the_border)
 
 
 def _best_links(graph: Graph, pairs: Ints) -> Ints:

@@ -11,7 +11,7 @@ from locopt.world.atlas import RoadKind, grid_keys
 from scripts.atlas.features import FINE, GRID, Themes, merged, read, reduced, zooms
 from scripts.atlas.links import links
 
-LONGEST_STEP = 0.02  # degrees between the points at which a link may join a road
+LONGEST_STEP = 0.02  # degrees between the points at which a link may join a line
 
 
 def themes(folder: Path, land: gpd.GeoDataFrame, countries: gpd.GeoDataFrame) -> Themes:
@@ -21,7 +21,7 @@ def themes(folder: Path, land: gpd.GeoDataFrame, countries: gpd.GeoDataFrame) ->
     kind = roads["kind"].to_numpy()
     points, line = shapely.get_coordinates(roads.geometry.array, return_index=True)
     points, line, _ = _with_points(points, line, *_crossings(points, line, kind))
-    points, line, is_spare = _with_points(points, line, *_steps(points, line, kind))
+    points, line, is_spare = _with_points(points, line, *_steps(points, line))
     joining = links(points, line, kind, np.isin(grid_keys(points), grid_keys(tips)), land, countries)
     joined = shapely.get_coordinates(joining.geometry.array)
     kept = ~is_spare | np.isin(grid_keys(points), grid_keys(joined))
@@ -40,14 +40,9 @@ def _kinds(roads: gpd.GeoDataFrame) -> Ints:
     return np.select(list(kinds.values()), list(kinds), RoadKind.ROAD)
 
 
-def _road_segments(line: Ints, kind: Ints) -> Ints:
-    """The rows of the points from which a road runs on. Ferries meet only where they are drawn to."""
-    return np.flatnonzero((np.diff(line) == 0) & (kind[line[:-1]] != RoadKind.FERRY))
-
-
 def _crossings(points: Floats, line: Ints, kind: Ints) -> tuple[Ints, Floats]:
-    """Each place where a road meets the middle of a segment, with that segment's row."""
-    rows = _road_segments(line, kind)
+    """Each place where a road meets the middle of a segment, with that segment's row. Ferries only cross."""
+    rows = np.flatnonzero((np.diff(line) == 0) & (kind[line[:-1]] != RoadKind.FERRY))
     segments = shapely.linestrings(np.stack([points[rows], points[rows + 1]], axis=1))
     one, other = shapely.STRtree(segments).query(segments, "intersects")
     one, other = one[one + 1 < other], other[one + 1 < other]
@@ -57,9 +52,9 @@ def _crossings(points: Floats, line: Ints, kind: Ints) -> tuple[Ints, Floats]:
     return rows[np.append(one[pair], other[pair])], np.vstack([places, places])
 
 
-def _steps(points: Floats, line: Ints, kind: Ints) -> tuple[Ints, Floats]:
+def _steps(points: Floats, line: Ints) -> tuple[Ints, Floats]:
     """Places that cut long segments into even steps, each with its segment's row."""
-    rows = _road_segments(line, kind)
+    rows = np.flatnonzero(np.diff(line) == 0)
     spans = points[rows + 1] - points[rows]
     counts = (np.hypot(*spans.T) // LONGEST_STEP).astype(np.int64)
     segment, step = ragged_indices(counts)
