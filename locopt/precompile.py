@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from locopt import NoPlanError, PCenter, PMedian, Problem, TwoStage, Weber
+from locopt import NoPlanError, PCenter, PMedian, Problem, TwoStage, Weber, read_network
 from locopt.projects.examples import EXAMPLES
 from locopt.solvers.nearest import SiteTree
 from locopt.solvers.weber.solve import warm_up
@@ -24,6 +24,7 @@ def main() -> None:
     SiteTree(np.eye(3), sphere=False).nearest(np.eye(3))  # only large problems come to it
     _two_stages_in_steps()
     towns = EXAMPLES["Slovak towns"].inputs().problem
+    solve(Problem(towns.markets[:40], geographic=True, distances=read_network("main-roads")), PMedian(p=2))
     few = Problem(towns.markets[:40], geographic=True)
     solve(few, Weber(p=3, capacity=0.4 * few.markets["demand"].sum(), single_source=True), time_limit=None)
     tight = towns.markets["demand"].sum() / 6

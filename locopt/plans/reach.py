@@ -11,8 +11,10 @@ import shapely
 from shapely.affinity import translate
 
 from locopt.common.arrays import Floats, Ints, Shapes, coordinates
+from locopt.common.run import Run
 from locopt.common.wording import figure
 from locopt.distances.network import MappedNetwork, Network
+from locopt.distances.straight import Straight
 from locopt.geometry.mesh import NOWHERE, Mesh, lattice
 from locopt.geometry.sphere import KM_PER_DEGREE, WORLD, central_longitude, unwrap, unwrap_points
 from locopt.geometry.zones import aspect_ratio, polygonal, study_area
@@ -80,11 +82,16 @@ class _Tracer:
         return polygonal(shapes)
 
     def _trips_to_markets(self) -> Floats:
-        """From the table that the plan was solved with, if the network still has it, which stays there."""
-        markets, count = self.problem.markets[["name", "x", "y"]], len(self.storages)
-        market, storage = np.divmod(np.arange(len(markets) * count), count)
-        sites = self.storages[["name", "x", "y"]].iloc[storage]
-        return self.problem.trip_lengths(markets.iloc[market], sites).reshape(-1, count)
+        """A row for each market. Infinite where even the straight line is much too long."""
+        problem, network = self.problem, self.problem.distances
+        markets, sites = problem.markets[["name", "x", "y"]], self.storages[["name", "x", "y"]]
+        farthest = network.farthest(self.limit) if isinstance(network, MappedNetwork) else math.inf
+        market, site = np.nonzero(
+            Straight().table(markets, sites, problem.geographic, Run()) <= 1.1 * farthest
+        )
+        trips = np.full((len(markets), len(sites)), np.inf)
+        trips[market, site] = problem.trip_lengths(markets.iloc[market], sites.iloc[site])
+        return trips
 
     def _judged(self, trips: Floats) -> tuple[Ints, Floats]:
         """Each trip's label and margin."""
@@ -109,7 +116,8 @@ class _Tracer:
             Mesh(site[None], np.array([_INSIDE]), np.array([self.limit]), aspect_ratio(site[1:], sphere))
             for site in sites
         ]
-        meshes = self._tried(meshes, [_around(site, farthest, across, sphere) for site in sites])
+        lattices = [_around(site, farthest, across, sphere) for site in sites]
+        meshes = self._tried(meshes, [np.vstack([each, _on_lines(network, each)]) for each in lattices])
         for near in _NEAR if len(sites) <= _MANY_STORAGES else _NEAR[:2]:
             meshes = self._tried(meshes, [mesh.midpoints(near * self.limit) for mesh in meshes])
         return meshes
@@ -123,6 +131,15 @@ class _Tracer:
         trips[asked] = problem.trip_lengths(as_places(places[asked]), self.storages.iloc[storage[asked]])
         each = zip(meshes, points, np.split(trips, np.cumsum(sizes)[:-1]), strict=True)
         return [mesh.with_points(tried, *self._judged(lengths)) for mesh, tried, lengths in each]
+
+
+def _on_lines(network: MappedNetwork, among: Floats) -> Floats:
+    """Points of the lines in the box of these, and no more than they: for roads that slip between them."""
+    low, high, points = among.min(axis=0), among.max(axis=0), network.lines.points
+    points = points[(points[:, 1] >= low[1]) & (points[:, 1] <= high[1])]
+    points = unwrap_points(points, (low[0] + high[0]) / 2) if network.geographic else points
+    points = points[(points[:, 0] >= low[0]) & (points[:, 0] <= high[0])]
+    return np.array(points[:: 1 + len(points) // len(among)])
 
 
 def _around(site: Floats, radius: float, across: int, sphere: bool) -> Floats:

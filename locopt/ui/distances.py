@@ -23,7 +23,7 @@ def network_controls(work: Workspace) -> None:
     inputs, source = work.inputs, work.inputs.distance_source
     is_on = isinstance(source, MainRoads)
     if is_on or (inputs.geographic and inputs.siting_applies):
-        about = "The world's main roads and ferries are built in. They suit trips between towns, and not within one."
+        about = "The world's main roads and ferries are built in. They suit trips between towns."
         st.toggle("Go by main roads", help=about, **bound(work, "main-roads", is_on, partial(_switch, work)))
     if isinstance(source, MappedNetwork) and source.geographic:
         units = dict.fromkeys([*(_UNITS if source.has_speeds else _LENGTHS), source.unit])

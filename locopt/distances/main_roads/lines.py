@@ -26,6 +26,7 @@ _KMH = {
     "truck": {RoadKind.EXPRESSWAY: 80, RoadKind.HIGHWAY: 70, RoadKind.ROAD: 60, RoadKind.TRACK: 30},
 }
 _FERRY_KMH, _ASSUMED_FERRY_KMH = 30.0, 20.0
+_SMALL_GAP_KM = 13.0
 _MINUTES_IN_PORT = 20.0  # at each end of a crossing
 
 
@@ -39,6 +40,15 @@ class World:
     """For each point, the `RoadKind` of its edge."""
     is_assumed: Bools
     """For each point, whether its edge is a link, which Natural Earth does not draw."""
+
+    @cached_property
+    def is_guess(self) -> Bools:
+        """The same, without links that only close a small gap or bring a known ferry to its quay."""
+        lines, first = self.lines, self.lines.starts[:-1]
+        is_ferry, is_assumed = lines.sealed[first], self.is_assumed[first]
+        meets_ferry = np.isin(lines.junctions, lines.junctions[is_ferry & ~is_assumed]).any(axis=1)
+        is_long = lines.length[lines.starts[1:] - 1] > _SMALL_GAP_KM
+        return np.repeat(is_assumed & np.where(is_ferry, ~meets_ferry, is_long), np.diff(lines.starts))
 
     @cached_property
     def weights(self) -> Floats:

@@ -20,7 +20,6 @@ from locopt.distances.network.mapped import UNITS, MappedNetwork, measure_of
 from locopt.distances.stored import Arrays, packed, require, unpacked
 from locopt.distances.straight import KM_PER_MILE, Straight
 from locopt.distances.vehicles import VEHICLES
-from locopt.world.atlas import CREDIT
 from locopt.world.water import afloat, crossings
 
 NAME = "main-roads"
@@ -42,7 +41,7 @@ class MainRoads(MappedNetwork):
 
     def __init__(self, unit: str = "km", vehicle: str = "car", instead_of: Distances | None = None) -> None:
         extent, measure = np.array([-180.0, -90.0, 180.0, 90.0]), measure_of(unit)
-        super().__init__(timed_lines(vehicle), True, extent, "road", measure, unit, NAME, f"Roads: {CREDIT}")
+        super().__init__(timed_lines(vehicle), True, extent, "road", measure, unit, NAME)
         self.vehicle = vehicle
         self.instead_of = instead_of
         """A planner's own matrix or network, which is set aside meanwhile."""
@@ -175,7 +174,7 @@ class MainRoads(MappedNetwork):
         km: Floats = ends[:, : len(markets)] + ends[:, len(markets) :]
         attached, pieces = self._cut(places, Run())
         point = pieces.min(axis=1).astype(np.int64)
-        is_ferry, is_assumed = self.lines.sealed[point], world().is_assumed[point]
+        is_ferry, is_assumed = self.lines.sealed[point], world().is_guess[point]
         kinds = np.column_stack([is_assumed & ~is_ferry, is_ferry & ~is_assumed, is_ferry & is_assumed])
         arc_km = kinds * np.abs(np.diff(interpolate(self.lines.length, pieces)))
         for rows, paths in from_each_site(attached, attached.graph.paths):

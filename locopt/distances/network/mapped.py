@@ -90,12 +90,7 @@ class MappedNetwork(Network):
 
     def farthest(self, limit: float) -> float:
         """The straight distance, in km or the units of a plane, that no trip within this limit exceeds."""
-        if self.measure != "time":
-            return limit / self.scale
-        last = self.lines.starts[1:] - 1
-        km, minutes = self.lines.length[last, None], self.lines.minutes[last]
-        speeds = np.divide(km, minutes, out=np.zeros_like(minutes), where=minutes > 0)
-        return limit / self.scale * max(float(speeds.max()), 1 / self.pace)
+        return limit / self.scale * (self._top_speed if self.measure == "time" else 1.0)
 
     def in_unit(self, unit: str) -> Self:
         """The same lines on the Earth, measured in another unit of distance or, with speeds, of time."""
@@ -156,6 +151,12 @@ class MappedNetwork(Network):
     @cached_property
     def _snapper(self) -> Snapper:
         return Snapper(self.lines, self.geographic)
+
+    @cached_property
+    def _top_speed(self) -> float:
+        """In km a minute. From one edge to the next, the running totals fall."""
+        km, ways = np.diff(self.lines.length), np.diff(self.lines.minutes, axis=0).T
+        return max(float((km[way > 0] / way[way > 0]).max(initial=1 / self.pace)) for way in ways)
 
     @cached_property
     def _outline(self) -> list[Floats]:

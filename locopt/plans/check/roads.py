@@ -43,7 +43,7 @@ def _on_the_ground(
     size = EARTH_RADIUS["km"] if network.geographic else np.abs(network.extent).max()
     stays = (sites[["x", "y"]].to_numpy() == markets[["x", "y"]].to_numpy()).all(axis=1)
     lengths = np.where(stays, 0.0, lengths)
-    return np.where(np.abs(lengths - claimed) <= _ROUNDING * network.scale * size, claimed, lengths)
+    return np.where(np.isclose(lengths, claimed, 0.0, _ROUNDING * network.scale * size), claimed, lengths)
 
 
 def _estimates(sites: pd.DataFrame, markets: pd.DataFrame, gaps: Floats) -> Floats:
