@@ -12,10 +12,12 @@ import pandas as pd
 from playwright.sync_api import sync_playwright
 
 import locopt
-from benchmarks.report import table
+from benchmarks.report import table, timed
+from locopt.maps.basemap import FULL_ZOOM, basemap
 from locopt.maps.pages import map_html
 from locopt.maps.scene import Scene
 from locopt.maps.sheets import sheets_around
+from locopt.world.atlas import theme
 from locopt.world.gazetteer.store import towns
 from tests.browser.dashboard import Server, Tab, launch
 
@@ -51,6 +53,7 @@ def run(data: Path) -> str:
     rows = [
         ("From `locopt` to the solved Kyiv map, with no basemap", f"{without:.2f} s"),
         ("The same until the built-in map is painted too", f"{drawn:.2f} s ({drawn - without:+.2f} s)"),
+        ("Unpacking the atlas, which both starts do while the browser loads", f"{_unpacking():.2f} s"),
         (
             "Panning over unseen parts of Europe: median and longest frame",
             f"{statistics.median(gaps):.0f} ms, {max(gaps):.0f} ms",
@@ -66,8 +69,8 @@ def run(data: Path) -> str:
     return f"## The offline map\n\n{method}\n\n{table(['Work', 'Measured'], rows)}\n\n{sizes}"
 
 
-def _start(tab: Any, basemap: str) -> float:
-    tab.script("locopt.remember('basemap', argument)", basemap)
+def _start(tab: Any, choice: str) -> float:
+    tab.script("locopt.remember('basemap', argument)", choice)
     tab.page.goto("about:blank")
     tab.server.kill()
     tab.context.new_cdp_session(tab.page).send("Network.clearBrowserCache")
@@ -77,6 +80,12 @@ def _start(tab: Any, basemap: str) -> float:
     tab.map.locator(".storage").first.wait_for(state="attached")
     tab.script(_PAINTED)
     return time.perf_counter() - started
+
+
+def _unpacking() -> float:
+    towns()  # the first solve needs these anyway
+    theme.cache_clear()
+    return timed(lambda: basemap((0, 0, 1, 1), FULL_ZOOM))[1]
 
 
 def _pan(tab: Any) -> list[float]:

@@ -83,16 +83,20 @@ def _announce(host: str, port: int, browse: bool) -> None:
 
 
 def _warm_up() -> None:
-    """Load the page's modules and the first example's solver while the browser starts.
+    """Load the page's modules, the first example's solver and the atlas while the browser starts.
 
-    If it had to be compiled, so do the others. Another process does that, to keep the page quick.
+    If the solver had to be compiled, so do the others. Another process does that, to keep the page quick.
     """
     for module in ("locopt.ui.shell", "locopt.maps.base"):  # in the page's order, so that it waits for them
         importlib.import_module(module)
+    from locopt.maps.basemap import FULL_ZOOM
+    from locopt.maps.sheets import grid_sheet
     from locopt.projects.examples import EXAMPLES
     from locopt.solving import solve
 
     inputs = next(iter(EXAMPLES.values())).inputs()
-    if solve(inputs.problem, inputs.model).seconds > _SURELY_COMPILED:
+    seconds = solve(inputs.problem, inputs.model).seconds
+    grid_sheet(FULL_ZOOM, 0, 0)  # any sheet unpacks the atlas
+    if seconds > _SURELY_COMPILED:
         time.sleep(_SURELY_COMPILED)  # lets the first map be drawn
         subprocess.run([sys.executable, "-m", "locopt.precompile"], check=False, capture_output=True)

@@ -21,11 +21,15 @@ locopt.Ground = class {
     return this.name !== locopt.Ground.NONE && !this.tiled;
   }
 
-  open(sheets, usual) {
-    if (!this.geographic) return;
-    this.atlas = new locopt.Atlas(sheets, this.redraw);
+  offer(sheets, usual) {
+    if (this.geographic) Object.assign(this, { usual, atlas: new locopt.Atlas(sheets, this.redraw) });
+  }
+
+  open() {
+    if (!this.atlas || this.opened) return;
     const remembered = locopt.recall("basemap");
-    this.choose(this.choices.includes(remembered) ? remembered : usual);
+    this.opened = true;
+    this.choose(this.choices.includes(remembered) ? remembered : this.usual);
   }
 
   choose(name) {

@@ -1,22 +1,24 @@
-// One painting of the names of countries and towns, of which none touches another or an obstacle.
+// One painting of the names of countries and towns, of which none touches another, an obstacle, or the edge
+// of the box that is seen.
 locopt.Names = class {
   static FAMILY = 'system-ui, "Segoe UI", Roboto, "Liberation Sans", sans-serif';
   static LAST_COUNTRY_ZOOM = 8.5;
-  static TOWNS_APART = [68, 96]; // pixels, for a town that is large at this zoom and for any other
+  static TOWNS_APART = [40, 68, 96]; // pixels, for a leading town, for one that is large at this zoom, and for any other
   static LAST_DOT_ZOOM = 10.5; // closer in, a town is no longer a point
   static LEADING_TOWNS = 7; // these are in bold, and choose their places before the countries do
 
-  constructor(context, { min, max }, obstacles) {
-    Object.assign(this, { context, obstacles, taken: [], named: [], canvas: [min.x, min.y, max.x, max.y] });
+  constructor(context, { min, max }, seen, obstacles) {
+    Object.assign(this, { context, seen, obstacles, taken: [], named: [], canvas: [min.x, min.y, max.x, max.y] });
   }
 
   paint({ zoom, countries, towns }) {
     const { LAST_COUNTRY_ZOOM, LEADING_TOWNS } = locopt.Names;
     const style = { strokeStyle: `${locopt.palette.land}d0`, lineWidth: 3, lineJoin: "round", textAlign: "center", textBaseline: "middle" };
-    const leading = zoom > 3.5 ? LEADING_TOWNS : 0;
     this.context.save();
     Object.assign(this.context, style);
     towns.sort((a, b) => b.thousands - a.thousands);
+    const least = Math.max(50, towns[0]?.thousands / 6);
+    const leading = zoom > 3.5 ? towns.slice(0, LEADING_TOWNS).filter(({ thousands }) => thousands >= least).length : 0;
     towns.slice(0, leading).forEach((town) => this.town(town, zoom, true));
     if (zoom <= LAST_COUNTRY_ZOOM) countries.sort((a, b) => a.from - b.from).forEach((country) => this.country(country, zoom));
     towns.slice(leading).forEach((town) => this.town(town, zoom, false));
@@ -31,10 +33,9 @@ locopt.Names = class {
     this.write(name.toUpperCase(), size, 4, () => steps.map((step) => [x, y + 1.3 * size * step]));
   }
 
-  town({ x, y, name, thousands, from }, zoom, leading) {
+  town({ x, y, name, thousands, from }, zoom, major) {
     const { TOWNS_APART, LAST_DOT_ZOOM } = locopt.Names;
-    const major = leading && thousands >= 50;
-    const apart = TOWNS_APART[thousands >= 200 && zoom - from >= 0.7 ? 0 : 1];
+    const apart = TOWNS_APART[major ? 0 : thousands >= 200 && zoom - from >= 0.7 ? 1 : 2];
     if (this.named.some((other) => Math.hypot(other.x - x, other.y - y) < apart)) return;
     const size = major ? 12 : 10.5;
     const font = `${major ? 600 : 400} ${size}px ${locopt.Names.FAMILY}`;
@@ -74,6 +75,7 @@ locopt.Names = class {
   }
 
   isFree(box) {
+    if (locopt.boxes.meet(this.seen, box) && !locopt.boxes.holds(this.seen, box)) return false;
     return locopt.boxes.holds(this.canvas, box) && ![this.taken, this.obstacles].some((boxes) => boxes.some((other) => locopt.boxes.meet(other, box)));
   }
 };

@@ -79,7 +79,13 @@ locopt.Points = locopt.Canvas.extend({
     if (!hidden.has("flows")) this.paintFlows(scene.plan);
     if (!hidden.has("markets")) this.paintMarkets(scene.places.markets, scene.plan);
     if (!hidden.has("candidates")) this.paintCandidates(scene.places.candidates);
-    if (ground.drawn) new locopt.Names(this._ctx, this._bounds, this.obstacles()).paint(ground.atlas.names());
+    if (ground.drawn) this.paintNames(ground.atlas);
+  },
+
+  paintNames(atlas) {
+    const [corner, size] = [this._map.containerPointToLayerPoint([0, 0]), this._map.getSize()];
+    const seen = [corner.x, corner.y, corner.x + size.x, corner.y + size.y];
+    new locopt.Names(this._ctx, this._bounds, seen, this.obstacles()).paint(atlas.names());
   },
 
   paintNetwork(extract) {

@@ -130,6 +130,6 @@ locopt.ServedSheets = class {
     if (!sheet) return; // the next move asks again
     this.kept.set(key, new locopt.Sheet(sheet));
     if (this.kept.size > locopt.ServedSheets.MOST_KEPT) this.kept.delete(this.kept.keys().next().value);
-    arrived();
+    if (!this.awaited.size) arrived();
   }
 };

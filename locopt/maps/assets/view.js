@@ -37,6 +37,7 @@ locopt.View = class {
     this.layers = locopt.drawing.layers(scene);
     this.points.load();
     if (first) this.frame();
+    this.ground.open(); // only now, or it would fetch a view that nobody sees
     for (const [name, layer] of Object.entries(this.layers)) if (!this.hidden.has(name)) layer.addTo(this.map);
     this.ground.useExtract(scene.extract);
     this.ground.useUnit(scene.unit);
@@ -122,11 +123,11 @@ locopt.View = class {
   }
 };
 
-locopt.fetchAtlas = (_, address) => locopt.view.ground.open(new locopt.ServedSheets(address), "Streets");
+locopt.fetchAtlas = (_, address) => locopt.view.ground.offer(new locopt.ServedSheets(address), "Streets");
 
 locopt.show = (map, scene) => {
   locopt.view = new locopt.View(map, scene.geographic);
-  locopt.view.ground.open(new locopt.Sheets(scene.sheets), locopt.Ground.ATLAS);
+  locopt.view.ground.offer(new locopt.Sheets(scene.sheets), locopt.Ground.ATLAS);
   if (scene.surface) locopt.view.hidden.add("zones"); // they would tint its bands
   locopt.view.show(scene);
   for (const layer of Object.keys(scene.areas)) {
