@@ -11,6 +11,7 @@ from locopt.analysis import baselines
 from locopt.common.wording import figure
 from locopt.errors import InputError, NoPlanError
 from locopt.plans.plan import Plan
+from locopt.plans.reach import reach_of
 from locopt.projects.project import Result
 from locopt.solving import evaluate, solve
 from locopt.ui import charts, server
@@ -70,7 +71,7 @@ def _start(work: Workspace, make: Callable[[Job], Plan], references: Mapping[str
         plan = make(job)
         result = Result(inputs, plan, references if plan.model.name == inputs.model_name else {})
         if result.plan.problem.mapped:
-            _ = result.plan.zones, result.plan.routes  # worked out here, where they hold up no page
+            _ = plan.zones, plan.routes, reach_of(plan)  # worked out here, where they hold up no page
         keep(job, result)
         for name, objective in baselines.measured(result.plan, job.stop):
             result = replace(result, baselines={**result.baselines, name: objective})
