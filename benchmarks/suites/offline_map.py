@@ -64,7 +64,7 @@ def run(data: Path) -> str:
     )
     method = (
         f"Starts are medians of {_STARTS}, in headless Chromium with software rendering. A saved map is of "
-        f"the country's {_TOWNS} largest towns and {_STORAGES} storages. The targets are 0.3 s and 1 MB."
+        f"the country's {_TOWNS} largest towns and {_STORAGES} storages."
     )
     return f"## The offline map\n\n{method}\n\n{table(['Work', 'Measured'], rows)}\n\n{sizes}"
 

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from locopt.common.arrays import Bools, Floats
+from locopt.common.arrays import Bools, Floats, Shapes
 from locopt.geometry.sphere import WORLD, wrap
 
 _GEOS_LOCK = threading.Lock()  # GEOS indexes a shape on first use, and aborts if two threads do so
@@ -26,12 +26,17 @@ def union_of(shapes: Sequence[BaseGeometry]) -> BaseGeometry:
     return shapely.union_all([repair(shape, geographic=False) for shape in shapes])
 
 
+def single_polygons(shapes: BaseGeometry | Shapes) -> Shapes:
+    """Their polygons one by one, without the lines and points that an overlay leaves where shapes touch."""
+    parts = shapely.get_parts(shapely.get_parts(shapes))
+    return np.asarray(parts[(shapely.get_dimensions(parts) == 2) & ~shapely.is_empty(parts)])
+
+
 def polygons_of(shape: BaseGeometry) -> BaseGeometry:
-    """Without the lines and points that an overlay leaves where shapes only touch."""
+    """The same as one shape."""
     if isinstance(shape, shapely.Polygon | shapely.MultiPolygon):
         return shape
-    parts = shapely.get_parts(shapely.get_parts(shape))
-    return shapely.MultiPolygon(list(parts[shapely.get_dimensions(parts) == 2]))
+    return shapely.MultiPolygon(list(single_polygons(shape)))
 
 
 def allowed_area(

@@ -6,10 +6,10 @@ from functools import cache
 
 import numpy as np
 import shapely
-from shapely.geometry.base import BaseGeometry
 
 from locopt.common.arrays import Bools, Floats, Ints, Shapes
-from locopt.world.atlas import Box, RoadKind, theme
+from locopt.geometry.sphere import Box
+from locopt.world.atlas import RoadKind, theme
 
 TILE_PIXELS = 256
 """The width of the world at zoom 0. Each level doubles it."""
@@ -80,7 +80,7 @@ def zoom_for(box: Box, pixels: float) -> float:
     return math.log2(pixels * 360 / (TILE_PIXELS * (box[2] - box[0])))
 
 
-def shapes_in(name: str, box: Box, wanted: Bools) -> tuple[Shapes, Ints]:
+def features_in(name: str, box: Box, wanted: Bools) -> tuple[Shapes, Ints]:
     """The wanted features of a theme, cut to the box and moved to its longitudes, and the row of each."""
     features, (west, south, east, north) = theme(name), box
     left, bottom, right, top = features.bounds.T
@@ -96,19 +96,13 @@ def shapes_in(name: str, box: Box, wanted: Bools) -> tuple[Shapes, Ints]:
     return np.concatenate(found), np.concatenate(rows_found)
 
 
-def polygons_of(shapes: BaseGeometry | Shapes) -> Shapes:
-    """Their single polygons, without the lines and points that cutting leaves."""
-    parts = shapely.get_parts(shapely.get_parts(shapes))
-    return np.asarray(parts[(shapely.get_dimensions(parts) == 2) & ~shapely.is_empty(parts)])
-
-
 def _layer(source: _Source, box: Box, zoom: float) -> Features:
     if zoom < source.first_zoom:
         return Features(np.empty(0, dtype=object), np.empty(0))
     coarse = zoom <= _LAST_COARSE_ZOOM and source.theme in ("land", "borders")
     name = f"coarse_{source.theme}" if coarse else source.theme
     zooms = _first_zooms(source, name)
-    shapes, rows = shapes_in(name, box, zooms <= zoom)
+    shapes, rows = features_in(name, box, zooms <= zoom)
     simplified = shapely.simplify(shapes, tolerance(box, zoom), preserve_topology=False)
     parts, owners = shapely.get_parts(simplified, return_index=True)
     kept = ~shapely.is_empty(parts)

@@ -7,8 +7,9 @@ import shapely
 
 from locopt.common.arrays import Shapes
 from locopt.distances.network import MappedNetwork
+from locopt.geometry.areas import single_polygons
 from locopt.geometry.sphere import in_one_piece
-from locopt.maps.basemap import FULL_ZOOM, basemap, pixel_degrees, polygons_of
+from locopt.maps.basemap import FULL_ZOOM, basemap, pixel_degrees
 from locopt.maps.packing import packed_paths
 from locopt.maps.sheets import Sheet
 
@@ -37,10 +38,10 @@ def _sheet(network: MappedNetwork) -> Sheet:
     step = max(east - west, north - south) / _STEPS_ACROSS
     layers = {
         "network": lines,
-        "cover": polygons_of(cover),
-        "land": polygons_of(water.surveyed),
-        "sea": polygons_of(water.sea),
-        "lakes": polygons_of(water.lakes),
+        "cover": single_polygons(cover),
+        "land": single_polygons(water.surveyed),
+        "sea": single_polygons(water.sea),
+        "lakes": single_polygons(water.lakes),
         "rivers": shapely.get_parts(water.rivers),
     }
     return {

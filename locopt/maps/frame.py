@@ -9,9 +9,9 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from locopt.common.arrays import Floats, Shapes, coordinates
+from locopt.geometry.areas import single_polygons
 from locopt.geometry.circles import circle_of
 from locopt.geometry.sphere import central_longitude, unwrap
-from locopt.maps.basemap import polygons_of
 
 Data = dict[str, Any]
 Polygons = list[list[list[list[float]]]]
@@ -75,7 +75,7 @@ class Frame:
     def polygons(self, shape: BaseGeometry, digits: int | None = None) -> Polygons:
         """Editable ones are not rounded, so that shared edges stay shared."""
         parts = []
-        for part in polygons_of(shape):
+        for part in single_polygons(shape):
             middle = (part.bounds[0] + part.bounds[2]) / 2
             turn = [360 * round((middle - self.centre) / 360) if self.geographic else 0, 0]
             rings = [shapely.get_coordinates(ring)[:-1] - turn for ring in shapely.get_rings(part)]

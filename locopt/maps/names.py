@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from locopt.common.arrays import Floats, Ints
-from locopt.geometry.sphere import unwrap
+from locopt.geometry.sphere import Box, unwrap
 from locopt.maps.basemap import FULL_ZOOM, pixel_degrees
-from locopt.world.atlas import Box, records
+from locopt.world.atlas import records
 from locopt.world.gazetteer.store import towns
 
 _PEOPLE_AT_ZOOM_3 = 1_500_000

@@ -2,10 +2,11 @@
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from locopt.geometry.sphere import KM_PER_DEGREE, wrap
 from locopt.maps.frame import Frame, Polygons
-from locopt.problem import Problem
+from locopt.problem.problem import Problem, permitted_ground
 
 _MOST_CORNERS = 20_000
 # As shares of the frame:
@@ -14,11 +15,16 @@ _TOLERANCE = 1 / 3000
 _MARGIN = 0.75
 
 
+def visible_ground(problem: Problem, across: float) -> BaseGeometry | None:
+    """For a map so many km across, or units of a plane."""
+    if problem.near_road is not None and problem.near_road < _NARROWEST_REACH * across:
+        return None
+    return permitted_ground(problem)
+
+
 def permitted_outline(problem: Problem, frame: Frame) -> Polygons:
-    size = frame.size * (KM_PER_DEGREE if problem.geographic else 1.0)
-    if problem.near_road is not None and problem.near_road < _NARROWEST_REACH * size:
-        return []
-    if (ground := problem.permitted) is None or frame.bounds is None:
+    ground = visible_ground(problem, frame.size * (KM_PER_DEGREE if problem.geographic else 1.0))
+    if ground is None or frame.bounds is None:
         return []
     if problem.geographic:
         ground = wrap(ground, frame.centre)

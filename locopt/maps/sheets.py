@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
+from locopt.geometry.sphere import Box
 from locopt.maps.basemap import FULL_ZOOM, graded_basemap, pixel_degrees, tolerance
 from locopt.maps.names import country_names, town_names
 from locopt.maps.packing import packed_paths
-from locopt.world.atlas import STEPS_PER_DEGREE, Box
+from locopt.world.atlas import STEPS_PER_DEGREE
 
 Sheet = dict[str, Any]
 

@@ -1,7 +1,6 @@
 """Service zones as they are drawn: on the land of the countries that hold markets."""
 
 import math
-from collections import Counter
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -11,16 +10,16 @@ from shapely.geometry.base import BaseGeometry
 from locopt.common.arrays import Floats, Shapes, coordinates
 from locopt.distances.base import Distances
 from locopt.distances.network import MappedNetwork
-from locopt.geometry.sphere import KM_PER_DEGREE, unwrap_points
-from locopt.maps.basemap import polygons_of, shapes_in
+from locopt.geometry.areas import single_polygons
+from locopt.geometry.sphere import KM_PER_DEGREE, Box, unwrap_points
+from locopt.maps.basemap import features_in
 from locopt.plans.plan import Plan
-from locopt.world.atlas import Box, records, theme
-from locopt.world.countries import countries_at
+from locopt.world.atlas import records, theme
+from locopt.world.countries import countries_at, countries_holding
 
 _CITY_KM = 60.0  # across less than this, the atlas's coast is visibly wrong
-_BORDER_ERROR_KM = 4.0
-_MARKETS_PROBED = 30
 _MOST_ADRIFT = 0.5  # with a greater share of markets on the high seas, their coordinates are made up
+_DISC_CORNERS = 24
 # As shares of the zones' extent:
 _TOLERANCE = 1 / 5000
 _LEAST_LAKE = 1 / 50
@@ -58,42 +57,28 @@ def _clipped(plan: Plan) -> Shapes:
     if plan.problem.districts is None:
         ground = ground.union(_islets(markets, ground, extent))
     clipped = shapely.intersection(shapely.make_valid(zones), ground)
-    return np.array([shapely.MultiPolygon(list(polygons_of(zone))) for zone in clipped], dtype=object)
+    return np.array([shapely.MultiPolygon(list(single_polygons(zone))) for zone in clipped], dtype=object)
 
 
 def _city_ground(distances: Distances, box: Box, extent: float) -> BaseGeometry | None:
     if not isinstance(distances, MappedNetwork):
         return None
-    water = polygons_of(np.array([distances.water.sea, distances.water.lakes]))
+    water = single_polygons(np.array([distances.water.sea, distances.water.lakes]))
     water = _large(water[shapely.intersects(shapely.envelope(water), shapely.box(*box))], extent)
     return shapely.box(*box).difference(_simplified(_joined(water), extent)) if len(water) else None
 
 
 def _home_ground(markets: Floats, box: Box, extent: float) -> BaseGeometry | None:
-    codes = countries_at(markets)
-    if codes.count("") > _MOST_ADRIFT * len(codes):
+    if countries_at(markets).count("") > _MOST_ADRIFT * len(markets):
         return None
-    return _dry_ground(_home_countries(markets, codes), box, extent)
-
-
-def _home_countries(markets: Floats, codes: list[str]) -> set[str]:
-    """Those that hold markets, but for any that only seems to, along its border with one that holds more."""
-    listed, home = np.array(codes), set[str]()
-    for code, _ in Counter(filter(None, codes)).most_common():
-        own = markets[listed == code]
-        own = own[:: 1 + len(own) // _MARKETS_PROBED]
-        probes = _rings(own, np.full(len(own), _BORDER_ERROR_KM / KM_PER_DEGREE), 8)
-        found = np.reshape(countries_at(probes.reshape(-1, 2)), (len(own), -1))
-        if not np.isin(found, list(home)).any(axis=1).all():
-            home.add(code)
-    return home
+    return _dry_ground(countries_holding(markets), box, extent)
 
 
 def _dry_ground(codes: set[str], box: Box, extent: float) -> BaseGeometry:
     wanted = [row for row, country in enumerate(records("countries")) if country["code"] in codes]
-    countries, _ = shapes_in("countries", box, np.isin(theme("countries").columns["country"], wanted))
+    countries, _ = features_in("countries", box, np.isin(theme("countries").columns["country"], wanted))
     bounds = theme("lakes").bounds
-    lakes, _ = shapes_in("lakes", box, (bounds[:, 2:] - bounds[:, :2]).max(axis=1) > extent * _LEAST_LAKE)
+    lakes, _ = features_in("lakes", box, (bounds[:, 2:] - bounds[:, :2]).max(axis=1) > extent * _LEAST_LAKE)
     # Countries are joined before they are simplified, or gaps would open along their borders.
     land = _joined(countries)
     return _simplified(land, extent).difference(_simplified(_joined(_large(lakes, extent)), extent))
@@ -109,7 +94,7 @@ def _joined(polygons: Shapes) -> BaseGeometry:
 
 def _repaired(polygons: Shapes) -> Shapes:
     invalid = ~shapely.is_valid(polygons)
-    return np.concatenate([polygons[~invalid], polygons_of(shapely.make_valid(polygons[invalid]))])
+    return np.concatenate([polygons[~invalid], single_polygons(shapely.make_valid(polygons[invalid]))])
 
 
 def _simplified(ground: BaseGeometry, extent: float) -> BaseGeometry:
@@ -123,12 +108,13 @@ def _islets(markets: Floats, ground: BaseGeometry, extent: float) -> BaseGeometr
     radii = np.full(len(adrift), extent * _ISLET_RADIUS)
     for gap in extent * _ISLET_RADIUS / np.array([2, 4, 8, 16]):
         radii[shapely.dwithin(ground, shapely.points(adrift), gap)] = 1.5 * gap
-    return shapely.union_all(shapely.polygons(_rings(adrift, radii, 24)))
+    return shapely.union_all(_discs(adrift, radii))
 
 
-def _rings(centres: Floats, radii: Floats, corners: int) -> Floats:
-    """Points round each centre, at its radius in degrees of arc."""
-    angles = np.linspace(0, 2 * math.pi, corners, endpoint=False)
+def _discs(centres: Floats, radii: Floats) -> Shapes:
+    """The radii are in degrees of arc."""
+    angles = np.linspace(0, 2 * math.pi, _DISC_CORNERS, endpoint=False)
     stretch = 1 / np.maximum(np.cos(np.radians(centres[:, 1:])), 0.1)
     x = centres[:, :1] + radii[:, None] * stretch * np.cos(angles)
-    return np.stack([x, centres[:, 1:] + radii[:, None] * np.sin(angles)], axis=-1)
+    y = centres[:, 1:] + radii[:, None] * np.sin(angles)
+    return np.asarray(shapely.polygons(np.stack([x, y], axis=-1)))

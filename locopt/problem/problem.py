@@ -222,12 +222,6 @@ class Problem:
         """Where new storages may stand, less any ground too far off to matter. None for everywhere."""
         return self._left_by(self.siting, self._drawn, Run()) if self.siting else self._drawn
 
-    @cached_property
-    def permitted(self) -> BaseGeometry | None:
-        """The ground that `within` and `near_road` alone leave, for a map. None without either."""
-        rules = [rule for rule in self.siting if rule.setting is not ON_LAND]
-        return self._left_by(rules, None, Run()) if rules else None
-
     def _left_by(self, rules: Sequence[SitingRule], drawn: BaseGeometry | None, run: Run) -> BaseGeometry:
         if self.geographic:
             return ground_near(rules, drawn, served_places(self), run)
@@ -296,6 +290,15 @@ def trace_allowed(problem: Problem, run: Run) -> None:
     """Work out `allowed` under a clock, as a continent's roads take long. May raise `OutOfTimeError`."""
     if problem.siting and "allowed" not in vars(problem):
         object.__setattr__(problem, "allowed", problem._left_by(problem.siting, problem._drawn, run))
+
+
+def permitted_ground(problem: Problem) -> BaseGeometry | None:
+    """The ground that `within` and `near_road` alone leave, for a map. None without either."""
+    if "_permitted" not in vars(problem):
+        rules = [rule for rule in problem.siting if rule.setting is not ON_LAND]
+        object.__setattr__(problem, "_permitted", problem._left_by(rules, None, Run()) if rules else None)
+    ground: BaseGeometry | None = vars(problem)["_permitted"]
+    return ground
 
 
 def served_places(problem: Problem) -> Floats:

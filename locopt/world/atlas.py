@@ -25,14 +25,12 @@ import shapely
 
 from locopt.common.arrays import Floats, Ints, Shapes, ragged_indices
 from locopt.common.bundled import DATA
+from locopt.geometry.sphere import Box
 from locopt.world.packing import read_member, unpacked, unpacked_steps
 
 FILE = DATA / "atlas.zip"
 STEPS_PER_DEGREE = 1_000
 CREDIT = "Natural Earth"
-
-Box = tuple[float, float, float, float]
-"""West, south, east and north. West may lie below −180°, and east beyond 180°."""
 
 
 class RoadKind(IntEnum):

@@ -1,10 +1,6 @@
 """Countries, by position and by ISO code."""
 
-from collections.abc import Collection
-
 import numpy as np
-import shapely
-from shapely.geometry.base import BaseGeometry
 
 from locopt.common.arrays import Floats
 from locopt.world.atlas import records, theme
@@ -52,11 +48,3 @@ def countries_holding(places: Floats) -> set[str]:
 
 def country_name(code: str) -> str:
     return next((country["name"] for country in records("countries") if country["code"] == code), code)
-
-
-def ground_of(codes: Collection[str]) -> BaseGeometry:
-    """The land of these countries."""
-    countries = theme("countries")
-    wanted = [row for row, country in enumerate(records("countries")) if country["code"] in codes]
-    parts = countries.shapes(np.flatnonzero(np.isin(countries.columns["country"], wanted)))
-    return shapely.disjoint_subset_union_all(parts)

@@ -18,7 +18,7 @@ CRIMEA = {"UA-43": "Crimea", "UA-40": "Sevastopol"}
 PART_OF = {"SOL": "SO", "CYN": "CY", "CNM": "CY", "ESB": "CY", "WSB": "CY", "USG": "CU"}
 """Ground that has no ISO code of its own, by Natural Earth's code."""
 NO_BORDERS = ("Admin-1 boundary", "Unrecognized", "Overlay limit", "Lease limit")
-UKRAINIAN_SPELLINGS = {"UA-51": "Odesa", "UA-30": "Kyiv City", "UA-32": "Kyiv Oblast"}
+RENAMED = {"UA-51": "Odesa", "UA-30": "Kyiv City", "UA-32": "Kyiv Oblast", "US-DC": "District of Columbia"}
 GROUPED_BY = {"FR": "region", "IT": "region", "ES": "region", "PH": "region", "SI": "region"}
 GROUPED_BY |= {"GB": "geonunit", "BE": "geonunit"}
 """Countries whose regions in Natural Earth are of the second level, and the column that has the first."""
@@ -93,7 +93,7 @@ def region_record(region: dict[str, Any]) -> dict[str, Any]:
     code, given = region["iso_3166_2"], [region[column] for column in NAME_COLUMNS]
     names = [name for names in given if isinstance(names, str) for name in names.split("|") if name]
     usual = region["name_en"] if isinstance(region["name_en"], str) else next(iter(names), "")
-    name = (CRIMEA | UKRAINIAN_SPELLINGS).get(code, usual)
+    name = (CRIMEA | RENAMED).get(code, usual)
     groups = [region["group"], region["region_cod"]] if region["group"] else []
     return {
         "code": code if ISO_REGION.fullmatch(code) else "",

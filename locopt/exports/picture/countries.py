@@ -10,7 +10,8 @@ from locopt.common.arrays import Floats
 from locopt.exports.picture.labels import Labels, half_size
 from locopt.exports.picture.symbols import Style
 from locopt.exports.picture.view import View
-from locopt.maps.basemap import polygons_of, shapes_in
+from locopt.geometry.areas import single_polygons
+from locopt.maps.basemap import features_in
 from locopt.maps.palette import COUNTRY_NAMES
 from locopt.world.atlas import records, theme
 
@@ -38,12 +39,12 @@ def _largest_parts(view: View) -> dict[int, BaseGeometry]:
     """By each country's row, the largest piece of it on the page."""
     countries, degree = theme("countries"), view.points_a_degree
     is_large = (countries.bounds[:, 2:] - countries.bounds[:, :2]).prod(axis=1) * degree**2 > _LEAST_AREA
-    shapes, rows = shapes_in("countries", view.bounds, is_large)
+    shapes, rows = features_in("countries", view.bounds, is_large)
     lands: dict[int, BaseGeometry] = {}
     rough = shapely.simplify(shapes, 1 / degree, preserve_topology=False)
     for shape, country in zip(rough, countries.columns["country"][rows].tolist(), strict=True):
         seen = shapely.intersection(shapely.make_valid(view.surfaces(shape)), shapely.box(*view.frame))
-        for part in polygons_of(seen):
+        for part in single_polygons(seen):
             if country not in lands or part.area > lands[country].area:
                 lands[country] = part
     return lands

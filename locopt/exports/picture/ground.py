@@ -15,8 +15,9 @@ from locopt.exports.picture.paths import fill, rounded, stroke
 from locopt.exports.picture.streets import draw_streets
 from locopt.exports.picture.symbols import ZONE_LEVEL, Style
 from locopt.exports.picture.view import View
+from locopt.geometry.areas import single_polygons
 from locopt.geometry.sphere import KM_PER_DEGREE
-from locopt.maps.basemap import TILE_PIXELS, basemap, polygons_of
+from locopt.maps.basemap import TILE_PIXELS, basemap
 from locopt.maps.palette import ATLAS, LAND, SEA, SHORE
 from locopt.plans.plan import Plan
 from locopt.world.atlas import STEPS_PER_DEGREE
@@ -104,7 +105,7 @@ def _line_style(name: str, view: View) -> Style:
 
 def _shores(polygons: Shapes, view: View) -> Shapes:
     """Their outlines, without the edges along which they were cut: the date line, a pole, the map's rim."""
-    xy, ring = shapely.get_coordinates(shapely.get_rings(polygons_of(polygons)), return_index=True)
+    xy, ring = shapely.get_coordinates(shapely.get_rings(single_polygons(polygons)), return_index=True)
     west, south, east, north = view.bounds
     on_meridian = np.abs(xy[:, :1] - np.array([west, east, -180, 180])).min(axis=1) < 2 / STEPS_PER_DEGREE
     on_parallel = (xy[:, 1] <= max(south, -89.9)) | (xy[:, 1] >= north)

@@ -125,7 +125,7 @@ def _areas(column: _Column, marks: Marks) -> None:
         column.patch("Forbidden area", symbols.FORBIDDEN_AREA)
     if marks.plan.problem.region is not None:
         column.patch("Allowed region", symbols.REGION)
-    if marks.plan.problem.permitted is not None:
+    if marks.permitted is not None:
         column.patch("Where storages may stand", symbols.PERMITTED)
 
 

@@ -14,6 +14,7 @@ from locopt.exports.picture import symbols
 from locopt.exports.picture.paths import fill
 from locopt.exports.picture.view import View
 from locopt.maps.palette import MUTED, storage_colours
+from locopt.maps.permitted import visible_ground
 from locopt.plans.lines import cut_at_date_line, ferry_lines, flow_lines, leg_lines
 from locopt.plans.plan import Plan, legs_of
 from locopt.plans.reach import reach_of
@@ -39,6 +40,7 @@ class Marks:
         self.landmarks = view.points(np.vstack(places))
         self.zones = [view.area(zone) for zone in zones]
         self.reach = reach_of(plan)
+        self.permitted = visible_ground(plan.problem, view.width)
         self.demand: Floats = plan.problem.markets["demand"].to_numpy()
         self.has_markets = plan.problem.districts is None
         self.badge_size = float(np.interp(len(plan.storages), [12, 40, 150], [8, 6.5, 4]))
@@ -122,8 +124,8 @@ class Marks:
             fill(axes, districts, {"facecolor": "none", "edgecolor": (MUTED, 0.5), "lw": 0.3})
         if problem.region is not None:
             fill(axes, [self.view.area(problem.region)], symbols.REGION)
-        if problem.permitted is not None:
-            fill(axes, [self.view.area(problem.permitted)], symbols.PERMITTED | {"gid": "permitted"})
+        if self.permitted is not None:
+            fill(axes, [self.view.area(self.permitted)], symbols.PERMITTED | {"gid": "permitted"})
         fill(axes, [self.forbidden], symbols.FORBIDDEN_AREA)
 
     def _lines(self, axes: Axes) -> None:

@@ -11,13 +11,13 @@ from shapely.geometry.base import BaseGeometry
 
 from locopt.common.arrays import Shapes
 from locopt.exports.picture.symbols import Style
-from locopt.maps.basemap import polygons_of
+from locopt.geometry.areas import single_polygons
 
 _TOLERANCE = 0.1
 
 
 def fill(axes: Axes, shapes: Sequence[BaseGeometry] | Shapes, style: Style) -> None:
-    polygons = shapely.orient_polygons(_simplified(polygons_of(np.asarray(shapes, object))))
+    polygons = shapely.orient_polygons(_simplified(single_polygons(np.asarray(shapes, object))))
     _draw(axes, shapely.get_rings(shapely.get_parts(polygons)), style)
 
 

@@ -8,8 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from locopt.common.arrays import Floats
-from locopt.geometry.sphere import EARTH_RADIUS_KM, cartesian, central_longitude, unwrap
-from locopt.world.atlas import Box
+from locopt.geometry.sphere import EARTH_RADIUS_KM, Box, cartesian, central_longitude, unwrap
 
 _POINTS_A_SIDE = 50
 _CLEAR_OF_ANTIPODE = 10.0  # degrees

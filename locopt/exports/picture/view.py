@@ -11,8 +11,8 @@ from shapely.geometry.base import BaseGeometry
 from locopt.common.arrays import Floats, Shapes, coordinates
 from locopt.common.wording import round_steps
 from locopt.exports.picture.projections import Azimuthal, EqualEarth, Projection
+from locopt.geometry.areas import single_polygons
 from locopt.geometry.sphere import KM_PER_DEGREE, cartesian, unwrap_points, wrap
-from locopt.maps.basemap import polygons_of
 from locopt.plans.plan import Plan
 from locopt.problem.tables import landmarks
 
@@ -115,7 +115,7 @@ class View:
 
     def surfaces(self, shapes: BaseGeometry | Shapes) -> Shapes:
         """The single polygons of shapes that lie within `bounds` already. They need not be valid."""
-        rings, owners = shapely.get_rings(polygons_of(shapes), return_index=True)
+        rings, owners = shapely.get_rings(single_polygons(shapes), return_index=True)
         return np.asarray(shapely.polygons(self.strokes(rings), indices=owners) if len(rings) else rings)
 
     def area(self, shape: BaseGeometry) -> BaseGeometry:
@@ -123,7 +123,7 @@ class View:
         shape = shapely.make_valid(shape)
         if self.geographic:
             shape = wrap(shape, self.projection.longitude).intersection(shapely.box(*self.bounds))
-        placed = shapely.union_all(polygons_of(shapely.make_valid(self.surfaces(shape))))
+        placed = shapely.union_all(single_polygons(shapely.make_valid(self.surfaces(shape))))
         return placed.intersection(shapely.box(*self.frame).buffer(_BLEED))
 
     def lines(self, lines: Shapes) -> list[Floats]:
@@ -156,4 +156,4 @@ def _among(candidates: Floats, places: Floats, geographic: bool) -> Floats:
     middle = (spots.min(axis=0) + spots.max(axis=0)) / 2
     radius = np.linalg.norm(spots - middle, axis=1).max() or np.inf
     gaps = np.linalg.norm(cartesian(candidates, geographic) - middle, axis=1)
-    return candidates[gaps <= _FURTHEST_CANDIDATE * radius]
+    return np.asarray(candidates[gaps <= _FURTHEST_CANDIDATE * radius])

@@ -78,7 +78,7 @@ locopt.drawing = {
     const rings = locopt.latLngs(polygons);
     const style = { ...locopt.drawing.areaStyle(layer), className: `area ${layer}`, thing: { layer, id } };
     const notes = amount == null ? [name] : [name, `${words.amount} ${locopt.figure(amount)}`];
-    return L.polygon(rings.length === 1 ? rings[0] : rings, { ...style, notes });
+    return L.polygon(rings.length === 1 ? rings[0] : rings, { ...style, notes, smoothFactor: 0.2 });
   },
 
   trunk({ trunk, outdated }) {
