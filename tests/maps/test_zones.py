@@ -17,6 +17,7 @@ FLORIDA = [
     (-90.07, 29.95),
     (-87.6, 41.8),
 ]
+KOMARNO = (18.13, 47.76)  # on the Slovak bank of the Danube
 FIJI = [(178.44, -18.14), (177.45, -17.61), (179.38, -16.43), (-179.97, -16.85)]
 
 
@@ -63,8 +64,8 @@ def test_zones_stay_whole_where_the_coast_says_nothing(places, axes):
 
 
 def test_a_border_town_that_seems_to_lie_abroad_does_not_bring_in_that_country():
-    plan = plan_for([(17.11, 48.15), (18.74, 49.22), (21.26, 48.72), (19.15, 48.74), (18.74, 47.78)])
+    plan = plan_for([(17.11, 48.15), (18.74, 49.22), (21.26, 48.72), (19.15, 48.74), KOMARNO])
     assert countries_at(coordinates(plan.problem.markets))[-1] == "HU"
     assert covers(plan.zones, 19.5, 47.95)
     assert not covers(drawn_zones(plan), 19.5, 47.95)
-    assert covers(drawn_zones(plan), 18.74, 47.78)
+    assert covers(drawn_zones(plan), *KOMARNO)

@@ -9,7 +9,8 @@ locopt.View = class {
   constructor(map, geographic) {
     Object.assign(this, { map, layers: {}, hidden: new Set(), quiet: false });
     document.body.insertAdjacentHTML("beforeend", locopt.View.HATCH);
-    map.createPane("atlas").style.zIndex = 150;
+    // A Leaflet canvas that took the pointer would pass on only some of its moves, and quick clicks would miss.
+    Object.assign(map.createPane("atlas").style, { zIndex: 150, pointerEvents: "none" });
     map.createPane("zones").style.zIndex = 350;
     Object.assign(map.createPane("points").style, { zIndex: 450, pointerEvents: "none" });
     this.points = new locopt.Points(this);
