@@ -165,3 +165,18 @@ def test_an_uploaded_extract_is_fetched_once(tab):
     tab.settle()
     assert len(fetched) == 1
     assert tab.page.request.get(f"{tab.server.url}/atlas/{'0' * 32}").status == 404
+
+
+def test_every_move_of_the_pointer_reaches_the_map_so_that_no_quick_corner_is_lost(tab):
+    tab.example("Empty map")
+    moves = """(() => {
+      const { map } = locopt.view;
+      let heard = 0;
+      map.on("mousemove", () => heard++);
+      for (const clientX of [200, 250, 300]) {
+        const event = new MouseEvent("mousemove", { clientX, clientY: 300, bubbles: true });
+        document.elementFromPoint(clientX, 300).dispatchEvent(event);
+      }
+      return heard;
+    })()"""
+    assert tab.script(moves) == 3
