@@ -14,11 +14,13 @@ from locopt.geometry.areas import single_polygons
 from locopt.geometry.sphere import KM_PER_DEGREE, Box, unwrap_points
 from locopt.maps.basemap import features_in
 from locopt.plans.plan import Plan
-from locopt.world.atlas import records, theme
-from locopt.world.countries import countries_at, countries_holding
+from locopt.world.atlas import theme
+from locopt.world.countries import countries_at, countries_holding, polygon_codes
 
 _CITY_KM = 60.0  # across less than this, the atlas's coast is visibly wrong
 _MOST_ADRIFT = 0.5  # with a greater share of markets on the high seas, their coordinates are made up
+_MOST_SPARSE = 20.0
+"""A country's share of the land over its share of the markets and the demand. Beyond it they are strays."""
 _DISC_CORNERS = 24
 # As shares of the zones' extent:
 _TOLERANCE = 1 / 5000
@@ -45,13 +47,14 @@ def _clipped(plan: Plan) -> Shapes:
         return zones
     west, south, east, north = shapely.total_bounds(zones)
     extent = max((east - west) * math.cos(math.radians((south + north) / 2)), north - south)
-    markets = unwrap_points(coordinates(plan.problem.original().markets), (west + east) / 2)
+    table = plan.problem.original().markets
+    markets = unwrap_points(coordinates(table), (west + east) / 2)
     margin = extent * _LEAST_LAKE
     box = west - margin, south - margin, east + margin, north + margin
     if extent * KM_PER_DEGREE < _CITY_KM:
         ground = _city_ground(plan.problem.distances, box, extent)
     else:
-        ground = _home_ground(markets, box, extent)
+        ground = _home_ground(markets, table["demand"].to_numpy(), box, extent)
     if ground is None:
         return zones
     if plan.problem.districts is None:
@@ -68,15 +71,21 @@ def _city_ground(distances: Distances, box: Box, extent: float) -> BaseGeometry 
     return shapely.box(*box).difference(_simplified(_joined(water), extent)) if len(water) else None
 
 
-def _home_ground(markets: Floats, box: Box, extent: float) -> BaseGeometry | None:
-    if countries_at(markets).count("") > _MOST_ADRIFT * len(markets):
+def _home_ground(markets: Floats, demand: Floats, box: Box, extent: float) -> BaseGeometry | None:
+    found = np.array(countries_at(markets))
+    if np.mean(found == "") > _MOST_ADRIFT:
         return None
-    return _dry_ground(countries_holding(markets), box, extent)
+    codes = np.array(polygon_codes())
+    parts, rows = features_in("countries", box, np.isin(codes, list(countries_holding(markets))))
+    areas, kept = shapely.area(parts), np.ones(len(parts), np.bool_)
+    for code in np.unique(codes[rows]):
+        is_own, is_held = codes[rows] == code, found == code
+        share = max(is_held.mean(), 1 / len(markets), demand[is_held].sum() / (demand.sum() or 1.0))
+        kept[is_own] = areas[is_own].sum() <= _MOST_SPARSE * share * areas.sum()
+    return _dry_ground(parts[kept], box, extent)
 
 
-def _dry_ground(codes: set[str], box: Box, extent: float) -> BaseGeometry:
-    wanted = [row for row, country in enumerate(records("countries")) if country["code"] in codes]
-    countries, _ = features_in("countries", box, np.isin(theme("countries").columns["country"], wanted))
+def _dry_ground(countries: Shapes, box: Box, extent: float) -> BaseGeometry:
     bounds = theme("lakes").bounds
     lakes, _ = features_in("lakes", box, (bounds[:, 2:] - bounds[:, :2]).max(axis=1) > extent * _LEAST_LAKE)
     # Countries are joined before they are simplified, or gaps would open along their borders.

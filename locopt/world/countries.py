@@ -11,12 +11,16 @@ OFFSHORE_KM = 22.0  # the territorial sea, which also takes in most islets that 
 _BORDER_ERROR_KM = 3.0
 
 
+def polygon_codes() -> list[str]:
+    """For each of the atlas's polygons of countries, the code of its own."""
+    countries = records("countries")
+    return [countries[row]["code"] for row in theme("countries").columns["country"].tolist()]
+
+
 def countries_at(places: Floats) -> list[str]:
     """The code of the country that each (longitude, latitude) lies in or just off. Empty on the high seas."""
-    codes = np.array([country["code"] for country in records("countries")])
-    rows = holders("countries", places, OFFSHORE_KM)
-    found: list[str] = np.where(rows >= 0, codes[theme("countries").columns["country"][rows]], "").tolist()
-    return found
+    codes = [*polygon_codes(), ""]
+    return [codes[row] for row in holders("countries", places, OFFSHORE_KM).tolist()]
 
 
 def countries_holding(places: Floats) -> set[str]:

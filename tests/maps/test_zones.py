@@ -69,3 +69,12 @@ def test_a_border_town_that_seems_to_lie_abroad_does_not_bring_in_that_country()
     assert covers(plan.zones, 19.5, 47.95)
     assert not covers(drawn_zones(plan), 19.5, 47.95)
     assert covers(drawn_zones(plan), *KOMARNO)
+
+
+@pytest.mark.parametrize(("demand", "is_coloured"), [(1, False), (50, True)])
+def test_a_stray_market_colours_a_large_neighbour_only_if_its_demand_counts(demand, is_coloured):
+    plains = [(x, y, 1) for x in np.linspace(-115, -90, 20) for y in np.linspace(36, 48.5, 20)]
+    markets = pd.DataFrame([*plains, (-113.5, 53.55, demand)], columns=["lon", "lat", "demand"])
+    zones = drawn_zones(locopt.solve(locopt.read_problem(markets), locopt.PMedian(p=2)))
+    assert covers(zones, -108.0, 50.3) == is_coloured
+    assert covers(zones, -113.5, 53.55)

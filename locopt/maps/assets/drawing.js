@@ -59,7 +59,7 @@ locopt.drawing = {
         color: storages.colour[k],
         weight: 1.3,
         opacity: outdated ? 0.2 : 0.85,
-        fillOpacity: outdated ? 0.03 : 0.1,
+        fillOpacity: outdated ? 0.03 : 0.2,
       })),
 
   permitted: (polygons) =>

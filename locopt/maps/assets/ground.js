@@ -6,7 +6,7 @@ locopt.Ground = class {
   constructor(map, geographic, redraw) {
     Object.assign(this, { map, geographic, redraw, name: locopt.Ground.NONE, tiled: false, unit: "" });
     map.attributionControl.setPrefix("Leaflet");
-    this.scale = L.control.scale({ imperial: false }).addTo(map);
+    this.scale = L.control.scale({ imperial: false, maxWidth: 150 }).addTo(map);
     this.scale._updateMetric = (length) => this.measure(length);
   }
 
