@@ -24,6 +24,8 @@ EVERYDAY_COUNTRY_NAMES = {
     "NL": ("Holland", "Netherlands"),
     "TR": ("Turkey",),
 }
+MISCOUNTED = {("New South Memphis", "US-TN")}
+"""Districts that are listed with the people of their whole city, and would be named in its place."""
 LATIN_OR_CYRILLIC = re.compile("[a-z0-9]+|[\u0400-\u045f0-9]+")
 CREDIT = """\
 Towns: GeoNames (https://www.geonames.org), CC BY 4.0; reduced and rounded by scripts/gazetteer.py.
@@ -45,7 +47,7 @@ def main() -> None:
         "CREDIT.txt": CREDIT.encode(),
         "longitude_steps.npy": packed(steps(town["longitude"] for town in towns)),
         "latitude_steps.npy": packed(steps(town["latitude"] for town in towns)),
-        "population.npy": packed([int(float(f"{town['population']:.2g}")) for town in towns]),
+        "population.npy": packed([people(town) for town in towns]),
         "region.npy": packed([regions[region(town)] for town in towns]),
         "regions.json": json.dumps(list(regions)).encode(),
         "names.txt": lines(town["name"] for town in towns),
@@ -63,6 +65,11 @@ def main() -> None:
 
 def region(town: Record) -> str:
     return f"US-{town['admin1code']}" if town["countrycode"] == "US" else str(town["countrycode"])
+
+
+def people(town: Record) -> int:
+    """To two digits."""
+    return 0 if (town["name"], region(town)) in MISCOUNTED else int(float(f"{town['population']:.2g}"))
 
 
 def other_names(town: Record) -> list[str]:

@@ -53,6 +53,8 @@ def _storages(plan: Plan) -> pd.DataFrame:
     table = tables.storages(plan)
     if not table["existing"].any():
         del table["existing"]
+    if {"near", "place"} <= set(plan.storages):  # the place says the same, and more
+        table = table.drop(columns="near", errors="ignore")
     numbers = range(1, len(table) + 1)  # as on both maps
     if plan.problem.mapped and list(table["name"]) != [f"S{number}" for number in numbers]:
         table.insert(0, "no.", numbers)

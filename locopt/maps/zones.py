@@ -25,7 +25,7 @@ _DISC_CORNERS = 24
 # As shares of the zones' extent:
 _TOLERANCE = 1 / 5000
 _LEAST_LAKE = 1 / 50
-_ISLET_RADIUS = 1 / 80
+_ISLET_RADIUS = 1 / 250
 
 _drawn: WeakKeyDictionary[Plan, Shapes] = WeakKeyDictionary()
 
@@ -115,7 +115,7 @@ def _islets(markets: Floats, ground: BaseGeometry, extent: float) -> BaseGeometr
     shapely.prepare(ground)
     adrift = np.unique(markets[~shapely.contains_xy(ground, *markets.T)], axis=0)
     radii = np.full(len(adrift), extent * _ISLET_RADIUS)
-    for gap in extent * _ISLET_RADIUS / np.array([2, 4, 8, 16]):
+    for gap in extent * _ISLET_RADIUS / np.array([2, 4, 8]):
         radii[shapely.dwithin(ground, shapely.points(adrift), gap)] = 1.5 * gap
     return shapely.union_all(_discs(adrift, radii))
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from locopt.common.arrays import Floats
 from locopt.geometry.sphere import bearing, box_holding, cartesian, ground_distance, grown
+from locopt.world.atlas import records
 from locopt.world.countries import country_name
 from locopt.world.gazetteer.nearby import largest_towns, nearest_towns, town_radius
 from locopt.world.gazetteer.search import has_namesake
@@ -92,7 +93,8 @@ class _Wording:
         parts = [town.name, town.state]
         if not town.state and (town.population < _LEAST_CITY or has_namesake(town)):
             region = regions_at(_at(town)[None])[0]
-            parts.append(region_name(region) if region >= 0 else "")
+            if region >= 0 and records("regions")[region]["country"] == town.country:  # borders are rough
+                parts.append(region_name(region))
         parts.append(country_name(town.country) if self.abroad else "")
         return ", ".join(dict.fromkeys(filter(None, parts)))
 

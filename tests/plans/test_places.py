@@ -20,6 +20,8 @@ def plan_at(*spots, model=locopt.PMedian, **options):
         ((30.790, 50.511), "Brovary, 20 km east of Kyiv"),
         ((18.739, 49.223), "Žilina"),
         ((133.88, -22.80), "78 km south-east of Anmatjere, Northern Territory"),
+        ((-89.99, 34.99), "Southaven, MS, 19 km south of Memphis, TN"),
+        ((1.733, 42.543), "Pas de la Casa"),  # of Andorra, though the atlas has it in France
         ((-140.0, -45.0), None),
     ],
 )

@@ -157,7 +157,7 @@ def _in_words(marks: Marks, row: int) -> tuple[str, list[str]]:
     name, near, place = storage["name"], storage.get("near"), storage.get("place")
     head, _, rest = place.partition(", ") if pd.notna(place) else ("", "", "")
     if pd.notna(near) and not marks.has_own_name(row):
-        name = head if head in (near, f"Near {near}") else f"Near {near}"
+        name = head if head and not head[0].isdigit() else f"Near {near}"  # not "7 km west of"
     return name, textwrap.wrap(rest if head in (name, "") else place, _LETTERS_A_NOTE)
 
 

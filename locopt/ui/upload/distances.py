@@ -58,7 +58,7 @@ def _matrix_options() -> dict[str, Any]:
 
 
 def _network_options(upload: Upload | None) -> dict[str, Any]:
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, gap="large"):
         travel = st.radio("Travel by", ["road", "rail"], horizontal=True)
         is_driven = travel == "road" and (upload is None or is_extract(upload))
         vehicle = st.radio("Vehicle", ["truck", "car"], horizontal=True) if is_driven else None
