@@ -72,9 +72,8 @@ def _headline(plan: Plan) -> None:
 
 def _warnings(plan: Plan) -> None:
     notes = plan.problem.notes
-    for warning in plan.warnings:
-        if warning not in notes:
-            st.info(plain(warning))
+    if warnings := [plain(warning) for warning in plan.warnings if warning not in notes]:
+        st.info("\n\n".join(warnings))
     if notes:
         with st.expander(f"{counted(len(notes), 'note')} on how your files were read"):
             for note in notes:

@@ -47,7 +47,7 @@ locopt.drawing = {
         weight: 0.9,
         smoothFactor: 0.5,
         opacity: outdated ? 0.2 : 0.45,
-        fillOpacity: outdated ? 0.05 : 0.16,
+        fillOpacity: outdated ? 0.05 : 0.26, // any paler, and a blue zone is the colour of the sea
       })),
 
   reach: ({ reach, storages, outdated }) =>
@@ -59,7 +59,7 @@ locopt.drawing = {
         color: storages.colour[k],
         weight: 1.3,
         opacity: outdated ? 0.2 : 0.85,
-        fillOpacity: outdated ? 0.03 : 0.2,
+        fillOpacity: outdated ? 0.03 : 0.26,
       })),
 
   permitted: (polygons) =>
