@@ -24,8 +24,8 @@ EVERYDAY_COUNTRY_NAMES = {
     "NL": ("Holland", "Netherlands"),
     "TR": ("Turkey",),
 }
-MISCOUNTED = {("New South Memphis", "US-TN")}
-"""Districts that are listed with the people of their whole city, and would be named in its place."""
+MISCOUNTED = {4645421: "New South Memphis", 1258393: "Rasapūdipalem", 1270926: "Gorakhpur in Haryana"}
+"""By GeoNames' number: small places listed with the people of a city, which would be named in its stead."""
 LATIN_OR_CYRILLIC = re.compile("[a-z0-9]+|[\u0400-\u045f0-9]+")
 CREDIT = """\
 Towns: GeoNames (https://www.geonames.org), CC BY 4.0; reduced and rounded by scripts/gazetteer.py.
@@ -69,7 +69,7 @@ def region(town: Record) -> str:
 
 def people(town: Record) -> int:
     """To two digits."""
-    return 0 if (town["name"], region(town)) in MISCOUNTED else int(float(f"{town['population']:.2g}"))
+    return 0 if town["geonameid"] in MISCOUNTED else int(float(f"{town['population']:.2g}"))
 
 
 def other_names(town: Record) -> list[str]:

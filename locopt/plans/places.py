@@ -10,7 +10,7 @@ from locopt.problem import Problem
 from locopt.problem.siting.rule import is_among
 from locopt.world.countries import countries_at
 from locopt.world.gazetteer.nearby import nearest_towns
-from locopt.world.land import COAST_ERROR_KM, on_land
+from locopt.world.land import ashore, on_land
 from locopt.world.wording import in_words
 
 _MARKETS_SAMPLED = 300  # to see whether the plan spans several countries
@@ -22,7 +22,9 @@ def place_columns(problem: Problem, storages: pd.DataFrame) -> dict[str, Any]:
     places, markets = coordinates(storages), coordinates(problem.markets)
     towns = nearest_towns(places)
     countries = pd.Series(countries_at(markets[:: 1 + len(markets) // _MARKETS_SAMPLED]), dtype="str")
-    abroad = bool(countries[countries != ""].value_counts(normalize=True).max() < _SHARE_AT_HOME)
+    shares = countries[countries != ""].value_counts(normalize=True)
+    is_foreign = any(town and town.country not in shares.index for town in towns)
+    abroad = len(shares) > 0 and bool(shares.max() < _SHARE_AT_HOME or is_foreign)
     unit = ("miles", KM_PER_MILE) if problem.unit == "miles" else ("km", 1.0)
     near = {} if "candidate" in storages else {"near": [town and town.name for town in towns]}
     columns = near | {"place": in_words(places, towns, abroad=abroad, unit=unit)}
@@ -34,7 +36,7 @@ def in_water(problem: Problem, storages: pd.DataFrame) -> list[str]:
     if problem.on_land or not problem.geographic or not problem.mapped:
         return []
     new = storages[~storages["existing"]]
-    wet = new[~on_land(coordinates(new), give_km=COAST_ERROR_KM if "candidate" in new else 0.0)]
+    wet = new[~(ashore if "candidate" in new else on_land)(coordinates(new))]
     if wet.empty:
         return []
     return list(wet["name"][~is_among(coordinates(wet), coordinates(problem.markets), lenient=True)])

@@ -1,6 +1,7 @@
 """Read a network of any kind: an OpenStreetMap extract, a layer of lines, a table of edges, or main roads."""
 
 import bz2
+import re
 import zlib
 from collections.abc import Callable
 from dataclasses import replace
@@ -61,6 +62,8 @@ def read_network(
                 remedy("The main roads have no railways. Use an extract, or leave out rail", "travel")
             )
         return MainRoads(_unit(measure, unit), vehicle or "car")
+    if isinstance(source, str) and re.fullmatch("main.?roads?", source, re.I) and not Path(source).exists():
+        raise InputError(f'There is no file named "{source}". For the built-in roads, write {NAME}.')
     with reporting(name_of(source)) as report:
         network: Network
         if found := _extract_in(source):

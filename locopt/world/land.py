@@ -6,10 +6,15 @@ from shapely.geometry.base import BaseGeometry
 from locopt.common.arrays import Bools, Floats, Ints
 from locopt.geometry.sphere import Box
 from locopt.world.atlas import theme
+from locopt.world.gazetteer.nearby import nearest_towns
 from locopt.world.lookup import holders, shapes_in
 
 COAST_ERROR_KM = 1.5
 """A known place this near to the coast's line may really lie on either side of it."""
+IN_TOWN_KM = 1.5
+"""A place this near to the middle of a town is on its ground."""
+TOWN_ERROR_KM = 5.0
+"""How far the atlas may put a town out to sea, or into the next country."""
 
 
 def on_land(places: Floats, *, give_km: float = 0.0, among: Ints | None = None) -> Bools:
@@ -19,6 +24,15 @@ def on_land(places: Floats, *, give_km: float = 0.0, among: Ints | None = None) 
     """
     dry: Bools = holders("land", places, give_km, among) >= 0
     dry[dry] = holders("lakes", places[dry], -give_km) < 0
+    return dry
+
+
+def ashore(places: Floats, among: Ints | None = None) -> Bools:
+    """As `on_land`, for places that are known to exist: just off the coast will do, or in a town there."""
+    dry = on_land(places, give_km=COAST_ERROR_KM, among=among)
+    rows = np.flatnonzero(~dry)
+    if len(rows := rows[on_land(places[rows], give_km=TOWN_ERROR_KM, among=among)]):
+        dry[rows] = [town is not None for town in nearest_towns(places[rows], within_km=IN_TOWN_KM)]
     return dry
 
 

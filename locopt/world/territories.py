@@ -12,8 +12,10 @@ from locopt.common.arrays import Floats, Ints
 from locopt.world.aliases import ALIASES
 from locopt.world.atlas import records, theme
 from locopt.world.countries import OFFSHORE_KM, country_name
+from locopt.world.gazetteer.nearby import nearest_towns
 from locopt.world.gazetteer.search import country_code
 from locopt.world.gazetteer.spelling import fold
+from locopt.world.land import IN_TOWN_KM, TOWN_ERROR_KM
 from locopt.world.lookup import holders
 
 _KINDS_OF_REGION = ("oblast", "region", "province", "state", "county", "prefecture", "kraj", "of")
@@ -71,9 +73,20 @@ def territories_in(countries: Collection[str]) -> list[Territory]:
 
 
 def regions_at(places: Floats) -> Ints:
-    """The record of the region that each place lies in or just off, or else -1."""
-    rows = holders("regions", places, OFFSHORE_KM)
-    return np.where(rows >= 0, theme("regions").columns["region"][rows], -1)
+    """The record of the region that each place lies in or just off, or else -1.
+
+    Borders are rough, so a place in a town is in the town's country.
+    """
+    region, rows = theme("regions").columns["region"], holders("regions", places, OFFSHORE_KM)
+    country = np.array([record["country"] for record in records("regions")])[region]
+    if len(known := np.flatnonzero(rows >= 0)):
+        towns = nearest_towns(places[known], within_km=IN_TOWN_KM)
+        codes = np.array([town.country if town else "" for town in towns])
+        for code in set(codes[codes != country[rows[known]]].tolist()) - {""}:
+            moved = known[(codes == code) & (country[rows[known]] != code)]
+            nearest = holders("regions", places[moved], TOWN_ERROR_KM, np.flatnonzero(country == code))
+            rows[moved] = np.where(nearest >= 0, nearest, rows[moved])
+    return np.where(rows >= 0, region[rows], -1)
 
 
 def region_name(record: int) -> str:

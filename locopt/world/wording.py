@@ -18,6 +18,7 @@ _COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", 
 _REMOTE_KM = 1_000
 _OUTSKIRTS_KM = 2.0
 _CENTRE_KM = 3.0
+_LOCAL_KM = 7.0
 _KNOWN_BY_ITSELF = 100_000  # people, of a town that is no suburb
 _LEAST_CITY = 50_000
 _TIMES_LARGER = 4
@@ -31,7 +32,7 @@ def in_words(
 
     With `abroad` the country is named too. `unit` is the name of a unit of distance, and its length in km.
     """
-    towns = list(towns)
+    towns = _on_their_side(places, towns)
     if remote := [row for row, town in enumerate(towns) if town is None]:
         for row, town in zip(remote, nearest_towns(places[remote], within_km=_REMOTE_KM), strict=True):
             towns[row] = town
@@ -41,6 +42,22 @@ def in_words(
         wording.of(place, town, city) if town else None
         for place, town, city in zip(places, towns, cities, strict=True)
     ]
+
+
+def _on_their_side(places: Floats, towns: Sequence[Town | None]) -> list[Town | None]:
+    """A city across a border or a state line gives way to a town nearby on the place's own side."""
+    found = list(towns)
+    for row, local in enumerate(nearest_towns(places, within_km=_LOCAL_KM)):
+        if local and (town := found[row]) and _side(local) != _side(town):
+            region = regions_at(places[row][None])[0]
+            record = records("regions")[region]
+            if region >= 0 and _side(local) in (record["country"], record["code"]):
+                found[row] = local
+    return found
+
+
+def _side(town: Town) -> str:
+    return f"{town.country}-{town.state}" if town.state else town.country
 
 
 def _cities(places: Floats, towns: Sequence[Town | None]) -> list[Town | None]:
@@ -93,8 +110,7 @@ class _Wording:
         parts = [town.name, town.state]
         if not town.state and (town.population < _LEAST_CITY or has_namesake(town)):
             region = regions_at(_at(town)[None])[0]
-            if region >= 0 and records("regions")[region]["country"] == town.country:  # borders are rough
-                parts.append(region_name(region))
+            parts.append(region_name(region) if region >= 0 else "")
         parts.append(country_name(town.country) if self.abroad else "")
         return ", ".join(dict.fromkeys(filter(None, parts)))
 

@@ -9,9 +9,10 @@ import numpy as np
 import shapely
 from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import connected_components
+from scipy.spatial import Delaunay
 
 from locopt.common.arrays import Bools, Floats, Ints
-from locopt.geometry.sphere import cartesian, ground_distance
+from locopt.geometry.sphere import EARTH_RADIUS_KM, cartesian, ground_distance
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +48,15 @@ class Graph:
     def part(self) -> Ints:
         """Each place's connected component."""
         return np.asarray(connected_components(self.arcs, directed=False)[1], np.int64)
+
+    def neighbours(self, nodes: Ints) -> Ints:
+        """The edges of their Delaunay triangulation on the sphere.
+
+        The stereographic projection keeps circles, and so keeps the triangulation.
+        """
+        spots = self.spots[nodes]
+        triangles = nodes[Delaunay(spots[:, :2] / (EARTH_RADIUS_KM + spots[:, 2:])).simplices]
+        return np.unique(np.sort(triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2), axis=1), axis=0)
 
     def within(self, source: int, limit: float) -> dict[int, float]:
         """Dijkstra's algorithm, whose work does not grow with the graph beyond the limit, as SciPy's does."""

@@ -2,6 +2,7 @@
 
 A link is a `ROAD` on land and a `FERRY` over open water. Links close the gaps between roads, join each
 separate part and inhabited island to its neighbours, and tie what is then still small to one mainland.
+Last come the roads that are missing between neighbouring cities.
 """
 
 from collections.abc import Iterator
@@ -10,15 +11,16 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
-from scipy.spatial import Delaunay, KDTree
+from scipy.spatial import KDTree
 
 from locopt.common.arrays import Bools, Floats, Ints
-from locopt.geometry.sphere import EARTH_RADIUS_KM, unwrap
+from locopt.geometry.sphere import unwrap
 from locopt.world.atlas import RoadKind
 from locopt.world.gazetteer.store import towns
 from locopt.world.water import afloat, crossings
 from scripts.atlas.features import GRID
 from scripts.atlas.graph import Graph, holders
+from scripts.atlas.shortcuts import shortcuts
 
 WIDEST_GAP_KM = 10.0  # at a loose end
 NEAR_MISS_KM = 4.0  # the same where other roads do meet
@@ -53,6 +55,7 @@ def links(
     country[nodes] = holders(places[nodes], countries, "country", give=None)
     graph = graph.with_edges(_best_links(graph, neighbours[_is_likely(graph, neighbours, country)]))
     graph = graph.with_edges(_lifelines(graph, nodes, neighbours, country))
+    graph = graph.with_edges(shortcuts(graph, countries))
     added = np.unique(np.sort(graph.edges[len(drawn.edges) :], axis=1), axis=0)
     quays = np.stack([harbours, harbours + np.array([0, GRID])], axis=1)  # so each island has a line to join
     return _by_land_and_water(places[added], quays)
@@ -99,14 +102,9 @@ def _thinned(graph: Graph, nodes: Ints) -> Ints:
 
 
 def _neighbours(graph: Graph, nodes: Ints) -> Ints:
-    """The edges of a Delaunay triangulation of the sphere that run from one part to another.
-
-    The stereographic projection keeps circles, and so keeps the triangulation.
-    """
-    spots = graph.spots[nodes]
-    triangles = nodes[Delaunay(spots[:, :2] / (EARTH_RADIUS_KM + spots[:, 2:])).simplices]
-    edges = np.sort(triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2), axis=1)
-    return np.unique(edges[graph.part[edges[:, 0]] != graph.part[edges[:, 1]]], axis=0)
+    """Those that lie in different parts."""
+    edges = graph.neighbours(nodes)
+    return np.asarray(edges[np.ptp(graph.part[edges], axis=1) > 0])
 
 
 def _km_of_water(graph: Graph, pairs: Ints) -> Floats:

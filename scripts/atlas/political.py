@@ -17,6 +17,19 @@ from scripts.atlas.features import COARSE, FINE, Themes, merged, read, reduced, 
 CRIMEA = {"UA-43": "Crimea", "UA-40": "Sevastopol"}
 PART_OF = {"SOL": "SO", "CYN": "CY", "CNM": "CY", "ESB": "CY", "WSB": "CY", "USG": "CU"}
 """Ground that has no ISO code of its own, by Natural Earth's code."""
+OVERSEAS = {
+    "GF": ("French Guiana",),
+    "GP": ("Guadeloupe",),
+    "MQ": ("Martinique",),
+    "RE": ("Réunion",),
+    "YT": ("Mayotte",),
+    "BQ": ("Bonaire", "Sint Eustatius", "Saba"),
+    "SJ": ("Svalbard",),
+    "CC": ("Cocos",),
+    "CX": ("Christmas Island",),
+    "TK": ("Tokelau",),
+}
+"""Regions that have a country's code in ISO 3166-1, and in the gazetteer. The first gives its name."""
 NO_BORDERS = ("Admin-1 boundary", "Unrecognized", "Overlay limit", "Lease limit")
 RENAMED = {"UA-51": "Odesa", "UA-30": "Kyiv City", "UA-32": "Kyiv Oblast", "US-DC": "District of Columbia"}
 GROUPED_BY = {"FR": "region", "IT": "region", "ES": "region", "PH": "region", "SI": "region"}
@@ -24,6 +37,7 @@ GROUPED_BY |= {"GB": "geonunit", "BE": "geonunit"}
 """Countries whose regions in Natural Earth are of the second level, and the column that has the first."""
 NAME_COLUMNS = ("name", "name_en", "name_alt", "name_local", "gn_name", "name_de", "name_fr", "name_es")
 ISO_REGION = re.compile(r"[A-Z]{2}-[A-Z0-9]{1,3}")
+OVERSEAS_ZOOM = 5
 COVERAGE = 0.007  # in degrees, the root of the largest triangle that Visvalingam's method may drop
 
 Records = dict[str, list[dict[str, Any]]]
@@ -44,6 +58,8 @@ def divisions(folder: Path) -> tuple[Themes, Records]:
     nations, regions = read(folder, "admin_0_countries"), read(folder, "admin_1_states_provinces_lakes")
     codes = dict(zip(nations["adm0_a3"], nations["iso_a2_eh"], strict=True)) | PART_OF
     regions["country"] = regions["adm0_a3"].map(codes).mask(regions["iso_3166_2"].isin(CRIMEA), "UA")
+    overseas = regions["name_en"].map({name: code for code, names in OVERSEAS.items() for name in names})
+    regions["country"] = overseas.fillna(regions["country"])
     regions = regions[regions["country"].str.len() == 2].sort_values("country", kind="stable")
     regions = regions.reset_index(drop=True)
     valid = regions.geometry.make_valid(method="structure", keep_collapsed=False)
@@ -59,7 +75,10 @@ def divisions(folder: Path) -> tuple[Themes, Records]:
         "region_lines": region_lines(regions, parts),
     }
     return themes, {
-        "countries": [country_record(code, largest.loc[code]) for code in listed],
+        "countries": [
+            overseas_record(code, regions) if code in OVERSEAS else country_record(code, largest.loc[code])
+            for code in listed
+        ],
         "regions": [region_record(row) for row in regions.to_dict("records")],
     }
 
@@ -87,6 +106,12 @@ def country_record(code: str, nation: pd.Series) -> dict[str, Any]:
     name = min(nation["name_long"], nation["name_en"], key=len)
     label = [round(float(nation["label_x"]), 2), round(float(nation["label_y"]), 2)]
     return {"code": code, "name": name, "label": label, "zoom": round(nation["min_label"])}
+
+
+def overseas_record(code: str, regions: gpd.GeoDataFrame) -> dict[str, Any]:
+    region = regions[regions["name_en"] == OVERSEAS[code][0]].iloc[0]
+    label = [round(float(region["longitude"]), 2), round(float(region["latitude"]), 2)]
+    return {"code": code, "name": region["name_en"], "label": label, "zoom": OVERSEAS_ZOOM}
 
 
 def region_record(region: dict[str, Any]) -> dict[str, Any]:

@@ -40,6 +40,8 @@ AT = {
     "Thira": (25.43, 36.42),
     "Tokyo": (139.69, 35.69),
     "Osaka": (135.5, 34.69),
+    "Okayama": (133.92, 34.66),
+    "Takamatsu": (134.05, 34.34),
     "Fukuoka": (130.4, 33.6),
     "Naha": (127.68, 26.21),
     "Seoul": (126.98, 37.57),
@@ -124,8 +126,8 @@ def test_routes_agree_with_networkx(measure):
         start, end = lines.points[first[source]], lines.points[first[edge]]
         steps = pairwise(paths[lines.junctions[edge, 0]])
         cost = sum(min(graph[a][b].values(), key=lambda arc: arc["weight"])["cost"] for a, b in steps)
-        if km(start, end) > 101:
-            assert trip(roads, start, end) == pytest.approx(cost, rel=1e-6)
+        estimate = roads.estimates(places(end), places(start))[0]
+        assert trip(roads, start, end) == pytest.approx(min(cost, estimate), rel=1e-6)
 
 
 def test_a_short_trip_does_not_go_out_to_a_main_road_and_back(roads):
@@ -135,6 +137,20 @@ def test_a_short_trip_does_not_go_out_to_a_main_road_and_back(roads):
     assert plan.objective == pytest.approx(1.3 * km(*villages[["x", "y"]].to_numpy()))
     assert max(map(len, plan.routes)) == 2
     assert plan.warnings == ("Estimated from the straight line, with no main road to suit: the one trip.",)
+
+
+def test_a_road_that_the_map_lacks_does_not_send_a_truck_round_the_country(roads):
+    aurangabad, ahmednagar = (75.342, 19.878), (74.738, 19.095)
+    corpus_christi, laredo = (-97.396, 27.8), (-99.508, 27.506)
+    assert 1.1 < trip(roads, aurangabad, ahmednagar) / km(aurangabad, ahmednagar) < 1.7
+    assert 1.1 < trip(roads, corpus_christi, laredo) / km(corpus_christi, laredo) < 2
+
+
+@pytest.mark.parametrize("unit", ["km", "minutes"])
+def test_a_very_long_way_round_water_is_pointed_out(unit):
+    plan = served_from("Okayama", ["Takamatsu", "Osaka"], MainRoads(unit))
+    [said] = [warning for warning in plan.warnings if "may lack a bridge" in warning]
+    assert said.startswith("The way to Takamatsu is over")
 
 
 def test_places_far_from_any_road_are_estimated_and_named(roads):
@@ -190,8 +206,8 @@ def test_every_town_of_the_world_is_in_one_of_eight_parts(roads):
 def test_each_separate_part_needs_a_storage_and_the_plan_says_why(roads):
     markets = named("Tokyo", "Osaka", "Jakarta", "Surabaya", "Sydney", "Seoul")
     problem = Problem(markets, geographic=True, distances=roads)
-    said = "The markets lie in 4 parts that no road or ferry joins: those of Tokyo, Jakarta, Sydney, Seoul."
-    assert said in solve(problem, PMedian(p=4)).warnings
+    said = "lie in 4 parts that no road or ferry joins: those of Tokyo, Jakarta, Sydney, Seoul."
+    assert f"The markets served {said}" in solve(problem, PMedian(p=4)).warnings
     with pytest.raises(NoPlanError):
         solve(problem, PMedian(p=3))
 
@@ -272,6 +288,8 @@ def test_the_command_line_takes_the_name_and_a_file_of_that_name_by_its_path(tmp
 def test_what_the_roads_cannot_do_is_refused(roads):
     with pytest.raises(InputError, match="no railways"):
         read_network("main-roads", travel="rail")
+    with pytest.raises(InputError, match="write main-roads"):
+        read_network("mainroads")
     with pytest.raises(InputError, match="not minutes"):
         read_network("main-roads", unit="minutes")
     with pytest.raises(InputError, match="flat grid"):

@@ -21,7 +21,9 @@ def plan_at(*spots, model=locopt.PMedian, **options):
         ((18.739, 49.223), "Žilina"),
         ((133.88, -22.80), "78 km south-east of Anmatjere, Northern Territory"),
         ((-89.99, 34.99), "Southaven, MS, 19 km south of Memphis, TN"),
-        ((1.733, 42.543), "Pas de la Casa"),  # of Andorra, though the atlas has it in France
+        ((-74.17, 40.69), "Newark, NJ, 14 km west of New York City, NY"),
+        ((-89.98, 35.04), "14 km south-east of Memphis, TN"),
+        ((-52.33, 4.93), "Cayenne"),
         ((-140.0, -45.0), None),
     ],
 )
@@ -32,6 +34,17 @@ def test_a_place_is_put_in_words(spot, words):
 def test_countries_are_named_when_the_plan_spans_several():
     places = plan_at((17.107, 48.148), (16.372, 48.208)).storages["place"]
     assert sorted(places) == ["Bratislava, Slovakia", "Vienna, Austria"]
+
+
+def test_a_border_town_gets_a_region_of_its_own_country():
+    town, region, *_ = plan_at((1.733, 42.543)).storages["place"][0].split(", ")
+    assert town == "Pas de la Casa"
+    assert region in ("Encamp", "Canillo")  # the atlas has the town in Occitanie
+
+
+def test_a_storage_that_stands_abroad_has_its_country_named():
+    vienna = pd.DataFrame({"x": [16.372], "y": [48.208]})
+    assert plan_at((17.107, 48.148), candidates=vienna).storages["place"][0] == "Vienna, Austria"
 
 
 def test_the_distance_is_in_miles_when_trips_are():

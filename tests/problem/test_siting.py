@@ -309,3 +309,15 @@ def test_a_formulation_is_given_only_where_the_rules_are_idle():
     assert locopt.Weber().formulation(inland).nvariables() > 0
     with pytest.raises(locopt.InputError, match=r"Switch off On land \(--on-land\)"):
         locopt.Weber().formulation(replace(MEDITERRANEAN, on_land=True))
+
+
+def test_an_island_with_no_main_road_has_no_ground_near_one():
+    markets = places(("Saint-Denis", 55.45, -20.88), ("Saint-Pierre", 55.48, -21.34), demand=1)
+    problem = locopt.Problem(markets, geographic=True, on_land=True, near_road=5)
+    with pytest.raises(locopt.NoPlanError, match="No ground is left"):
+        locopt.solve(problem, locopt.Weber())
+
+
+def test_several_names_in_one_text_are_to_be_given_apart():
+    with pytest.raises(locopt.InputError, match="give each one by itself"):
+        replace(MEDITERRANEAN, within=["Spain, France"])

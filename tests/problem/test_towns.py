@@ -96,3 +96,34 @@ def test_the_rules_are_stored_and_belong_to_the_question():
 def test_rules_for_the_earth_rest_while_a_project_is_on_a_grid():
     inputs = Inputs(geographic=False, tables={"markets": TOWNS}, on_land=True, within=("FR",), near_road=2.0)
     assert inputs.problem.allowed is None
+
+
+def markets_at(*spots):
+    return pd.DataFrame(spots, columns=["lon", "lat"]).assign(demand=1)
+
+
+def test_an_overseas_territory_offers_its_own_towns():
+    offered = locopt.read_problem(markets_at((55.45, -20.88), (55.48, -21.34)), towns=100_000).candidates
+    assert "Saint-Denis" in offered["name"].tolist()
+    assert offered["x"].between(55, 56).all()
+
+
+@pytest.mark.parametrize(
+    ("town", "spot", "own", "other"),
+    [
+        ("Görlitz", (14.987, 51.155), "DE", "PL"),
+        ("Konstanz", (9.176, 47.66), "DE", "CH"),
+        ("Komárno", (18.123, 47.764), "SK", "HU"),
+    ],
+)
+def test_a_border_town_is_within_its_own_country_and_no_other(town, spot, own, other):
+    markets = markets_at(spot, (21.0, 52.2), (8.54, 47.38), (19.04, 47.5))
+    assert town in names(locopt.read_problem(markets, towns=30_000, within=own))
+    assert town not in names(locopt.read_problem(markets, towns=30_000, within=other))
+
+
+def test_a_city_that_the_coast_leaves_at_sea_is_on_land():
+    markets = markets_at((39.64, -4.04), (39.71, -4.03), (39.66, -4.09))
+    for rules in ({}, {"on_land": True}, {"within": "Kenya"}):
+        plan = locopt.solve(locopt.read_problem(markets, towns=100_000, **rules), locopt.PMedian(p=1))
+        assert (plan.storages["name"][0], plan.warnings) == ("Mombasa", ())

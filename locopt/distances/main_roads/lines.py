@@ -18,6 +18,7 @@ LOCAL_KMH = 40.0
 """The speed there."""
 FERRY_WEIGHT, ASSUMED_FERRY_WEIGHT = 4.0, 6.0
 """What a km over water counts as in choosing the shortest route. It is reported as one km all the same."""
+_LINK_WEIGHT = 1.3  # the same for a road that is assumed
 
 _BENDS_LEFT_OUT = 0.5  # against those that are drawn: a road that winds on the map winds more on the ground
 _STEPS_EITHER_SIDE, _MOST_SINUOUS = 2, 1.5
@@ -53,7 +54,8 @@ class World:
     @cached_property
     def weights(self) -> Floats:
         over_water = np.where(self.is_assumed, ASSUMED_FERRY_WEIGHT, FERRY_WEIGHT)
-        return self.lines.length * np.where(self.lines.sealed, over_water, 1.0)
+        over_land = np.where(self.is_assumed, _LINK_WEIGHT, 1.0)
+        return self.lines.length * np.where(self.lines.sealed, over_water, over_land)
 
     @cached_property
     def part(self) -> Ints:

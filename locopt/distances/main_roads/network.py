@@ -28,9 +28,10 @@ SHORT_KM = 10.0
 FURTHER_DETOUR = 2.0
 """Its detour from there on. So a longer trip keeps to the roads, unless they go a very long way round."""
 
-_LONGEST_ESTIMATE_KM = 100.0  # in a straight line, plus four times that distance
+_LONGEST_ESTIMATE_KM = 500.0  # in a straight line, plus four times that distance
 _FAR_KM = 10.0  # of a trip off the known roads, beyond which it counts as partly estimated
 _REMOTE_KM = 100.0  # from a road, beyond which a place is named
+_ROUNDABOUT = 2.5  # times the straight line, beyond which a trip is pointed out
 _PAIRS_AT_A_TIME = 1_000_000
 
 
@@ -151,6 +152,7 @@ class MainRoads(MappedNetwork):
         def some(which: Bools) -> str:
             return f"{which.sum():,} of {len(which):,} trips" if len(which) > 1 else "the one trip"
 
+        yield from self._detours(markets, sites)
         if is_estimated.any():
             yield f"Estimated from the straight line, with no main road to suit: {some(is_estimated)}."
         if (is_far := off_road > _FAR_KM).any():
@@ -159,11 +161,22 @@ class MainRoads(MappedNetwork):
             guessed = f" For {np.count_nonzero(assumed):,} of them no ferry is on the map, so one is assumed."
             yield f"By ferry: {some(by_ferry)}.{guessed if assumed.any() else ''}"
 
+    def _detours(self, markets: pd.DataFrame, sites: pd.DataFrame) -> Iterator[str]:
+        """Over land an estimate would have taken their place, so most of these go round water."""
+        km = np.nan_to_num(MainRoads().trips(markets, sites, True), posinf=0.0)
+        is_roundabout = km > _ROUNDABOUT * Straight().trips(markets, sites, True) + _FAR_KM
+        if names := markets["name"][is_roundabout].tolist():
+            yield (
+                f"The way to {some_of(names)} is over {_ROUNDABOUT} times the straight line. "
+                "The map may lack a bridge or a ferry."
+            )
+
     def _separation(self, markets: pd.DataFrame) -> Iterator[str]:
         first = np.unique(world().part[self.snap(markets)[0].astype(np.int64)], return_index=True)[1]
         if len(first) > 1:
             names = some_of(markets["name"].iloc[np.sort(first)].tolist())
-            yield f"The markets lie in {len(first)} parts that no road or ferry joins: those of {names}."
+            parts = f"{len(first)} parts that no road or ferry joins"
+            yield f"The markets served lie in {parts}: those of {names}."
 
     def _survey(self, markets: pd.DataFrame, sites: pd.DataFrame) -> Floats:
         """Rows of the km of each trip by road: off the known roads, on known ferries, on assumed ones."""

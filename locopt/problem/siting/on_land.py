@@ -10,7 +10,7 @@ from locopt.common.run import Run
 from locopt.common.settings import Setting
 from locopt.geometry.sphere import Box
 from locopt.problem.siting.rule import ROUNDING_KM, SitingRule, is_among, with_footholds
-from locopt.world.land import COAST_ERROR_KM, dry_ground, landmasses_holding, on_land
+from locopt.world.land import ashore, dry_ground, landmasses_holding, on_land
 
 ON_LAND = Setting(
     "switch",
@@ -42,7 +42,7 @@ class OnLand(SitingRule):
         if not allowed.all():
             allowed[~allowed] = is_among(places[~allowed], self.markets, lenient=lenient)
             listed = ~allowed & is_among(places, self.candidates)
-            allowed[listed] = on_land(places[listed], give_km=COAST_ERROR_KM, among=self._land)
+            allowed[listed] = ashore(places[listed], self._land)
         return allowed
 
     def area(self, box: Box, run: Run) -> BaseGeometry:

@@ -67,7 +67,8 @@ def ground_near(
         box = grown(box_holding(centre[None]), radius)
         area = window(box) if drawn is None else polygons_of(drawn.intersection(window(box)))
         for rule in rules:
-            area = area if area.is_empty else polygons_of(area.intersection(rule.area(box, run)))
+            if not area.is_empty:
+                area = polygons_of(area.intersection(rule.area(_narrowed(box, area), run)))
         if area.is_empty:
             enough = 3 * radius
         elif area.intersects(shapely.Point(centre)):
@@ -77,6 +78,12 @@ def ground_near(
         if enough <= radius or radius >= np.pi * EARTH_RADIUS_KM:
             return area
         radius = enough
+
+
+def _narrowed(box: Box, area: BaseGeometry) -> Box:
+    """To the area in it. One that the date line divides keeps the box's width."""
+    west, south, east, north = area.bounds
+    return (west, south, east, north) if east - west < box[2] - box[0] else (box[0], south, box[2], north)
 
 
 def _km_from(centre: Floats, places: Floats) -> Floats:

@@ -14,7 +14,7 @@ from locopt.errors import InputError
 from locopt.geometry.sphere import Box
 from locopt.problem.siting.rule import ROUNDING_KM, SitingRule, is_among, with_footholds
 from locopt.world.atlas import records, theme
-from locopt.world.land import COAST_ERROR_KM, on_land
+from locopt.world.land import ashore
 from locopt.world.lookup import holders, shapes_in
 from locopt.world.territories import Territory, regions_at, similar_territories, territories_named
 
@@ -29,7 +29,7 @@ WITHIN = Setting(
 
 @dataclass(frozen=True, eq=False)
 class Within(SitingRule):
-    """A market that seems to be at sea, or a candidate just off the coast, lies in the nearest region."""
+    """Coasts and borders are rough, so markets and candidates go by `regions_at`, which allows for that."""
 
     setting = WITHIN
 
@@ -51,11 +51,10 @@ class Within(SitingRule):
 
     def admits(self, places: Floats, *, lenient: bool = False) -> Bools:
         allowed: Bools = holders("regions", places, ROUNDING_KM * lenient, self._parts) >= 0
-        if not allowed.all():
-            allowed[~allowed] = is_among(places[~allowed], self._own_markets, lenient=lenient)
-            listed = ~allowed & is_among(places, self.candidates)
-            is_ashore = on_land(places[listed], give_km=COAST_ERROR_KM)
-            allowed[listed] = is_ashore & np.isin(regions_at(places[listed]), self._regions)
+        rows = np.flatnonzero(is_among(places, self.candidates) & ~(allowed & lenient))
+        rows = rows[ashore(places[rows])]
+        allowed[rows] = np.isin(regions_at(places[rows]), self._regions)
+        allowed[~allowed] = is_among(places[~allowed], self._own_markets, lenient=lenient)
         return allowed
 
     def area(self, box: Box, run: Run) -> BaseGeometry:
@@ -96,6 +95,8 @@ class Within(SitingRule):
         if not found:
             alike = sorted(similar_territories(name), key=lambda each: each.country not in countries)
             advice = f"Did you mean {_listed(alike[:3])}?" if alike else "Give its English name or ISO code."
+            if "," in name and all(territories_named(part.strip()) for part in name.split(",")):
+                advice = "To allow several, give each one by itself."
             raise InputError(WITHIN.flagged_label + f': no country or region is named "{name}". {advice}')
         found = [each for each in found if each.country in countries] or found
         found = [each for each in found if each.regions & held] or found
