@@ -1,14 +1,17 @@
 """Countries, by position and by ISO code."""
 
+from collections import Counter
+
 import numpy as np
 
 from locopt.common.arrays import Floats
 from locopt.world.atlas import records, theme
 from locopt.world.gazetteer.nearby import nearest_towns
+from locopt.world.land import IN_TOWN_KM, TOWN_ERROR_KM
 from locopt.world.lookup import holders
 
 OFFSHORE_KM = 22.0  # the territorial sea, which also takes in most islets that the atlas lacks
-_BORDER_ERROR_KM = 3.0
+_LEAST_SHARE = 0.01  # of the places, for a country that has none but beside its borders
 
 
 def polygon_codes() -> list[str]:
@@ -26,28 +29,20 @@ def countries_at(places: Floats) -> list[str]:
 def countries_holding(places: Floats) -> set[str]:
     """Borders are rough, so a place beside one does not by itself bring in the country it seems to be in.
 
-    It goes with its town. With none, it goes with the other side if that surely holds a place.
+    If it is in a town, it goes with that. If not, it goes with the other side if that surely holds a place.
     """
-    rows = holders("countries", places, OFFSHORE_KM)
-    places, country = places[rows >= 0], theme("countries").columns["country"]
-    own, codes = country[rows[rows >= 0]], [record["code"] for record in records("countries")]
-    held, doubtful = set[str](), []
-    for number in np.unique(own):
-        inside, foreign = places[own == number], np.flatnonzero(country != number)
-        beside = holders("countries", inside, _BORDER_ERROR_KM, foreign)
-        if (beside < 0).any():
-            held.add(codes[number])
-        else:
-            doubtful.append((codes[number], inside, np.array(codes)[country[beside]]))
-    sure = list(held)
-    for code, inside, neighbours in doubtful:
-        towns = nearest_towns(inside, within_km=2 * _BORDER_ERROR_KM)
-        found = (
-            town.country if town else "" if other in sure else code
-            for town, other in zip(towns, neighbours, strict=True)
-        )
-        held.update(filter(None, found))
-    return held
+    codes, rows = np.array([*polygon_codes(), ""]), holders("countries", places, OFFSHORE_KM)
+    places, own = places[rows >= 0], codes[rows[rows >= 0]]
+    across = np.empty_like(own)
+    for code in np.unique(own):
+        foreign = np.flatnonzero(codes[:-1] != code)
+        across[own == code] = codes[holders("countries", places[own == code], TOWN_ERROR_KM, foreign)]
+    sure, beside = set(own[across == ""].tolist()), np.flatnonzero(across != "")
+    likely = Counter(
+        town.country if town else str(across[row] if across[row] in sure else own[row])
+        for row, town in zip(beside, nearest_towns(places[beside], within_km=IN_TOWN_KM), strict=True)
+    )
+    return sure | {code for code, count in likely.items() if count >= _LEAST_SHARE * len(places)}
 
 
 def country_name(code: str) -> str:

@@ -31,8 +31,8 @@ def ashore(places: Floats, among: Ints | None = None) -> Bools:
     """As `on_land`, for places that are known to exist: just off the coast will do, or in a town there."""
     dry = on_land(places, give_km=COAST_ERROR_KM, among=among)
     rows = np.flatnonzero(~dry)
-    if len(rows := rows[on_land(places[rows], give_km=TOWN_ERROR_KM, among=among)]):
-        dry[rows] = [town is not None for town in nearest_towns(places[rows], within_km=IN_TOWN_KM)]
+    rows = rows[on_land(places[rows], give_km=TOWN_ERROR_KM, among=among)]
+    dry[rows] = [town is not None for town in nearest_towns(places[rows], within_km=IN_TOWN_KM)]
     return dry
 
 

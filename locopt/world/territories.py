@@ -79,13 +79,14 @@ def regions_at(places: Floats) -> Ints:
     """
     region, rows = theme("regions").columns["region"], holders("regions", places, OFFSHORE_KM)
     country = np.array([record["country"] for record in records("regions")])[region]
-    if len(known := np.flatnonzero(rows >= 0)):
-        towns = nearest_towns(places[known], within_km=IN_TOWN_KM)
-        codes = np.array([town.country if town else "" for town in towns])
-        for code in set(codes[codes != country[rows[known]]].tolist()) - {""}:
-            moved = known[(codes == code) & (country[rows[known]] != code)]
-            nearest = holders("regions", places[moved], TOWN_ERROR_KM, np.flatnonzero(country == code))
-            rows[moved] = np.where(nearest >= 0, nearest, rows[moved])
+    known = np.flatnonzero(rows >= 0)
+    towns = nearest_towns(places[known], within_km=IN_TOWN_KM)
+    codes = np.array([town.country if town else "" for town in towns], np.str_)
+    is_misplaced = (codes != "") & (codes != country[rows[known]])
+    for code in np.unique(codes[is_misplaced]):
+        moved = known[is_misplaced & (codes == code)]
+        nearest = holders("regions", places[moved], TOWN_ERROR_KM, np.flatnonzero(country == code))
+        rows[moved] = np.where(nearest >= 0, nearest, rows[moved])
     return np.where(rows >= 0, region[rows], -1)
 
 

@@ -118,8 +118,9 @@ def test_an_overseas_territory_offers_its_own_towns():
 )
 def test_a_border_town_is_within_its_own_country_and_no_other(town, spot, own, other):
     markets = markets_at(spot, (21.0, 52.2), (8.54, 47.38), (19.04, 47.5))
-    assert town in names(locopt.read_problem(markets, towns=30_000, within=own))
-    assert town not in names(locopt.read_problem(markets, towns=30_000, within=other))
+    for country in (own, other):
+        offered = names(locopt.read_problem(markets, towns=30_000, within=country))
+        assert any(name.startswith(town) for name in offered) == (country == own)
 
 
 def test_a_city_that_the_coast_leaves_at_sea_is_on_land():
@@ -127,3 +128,11 @@ def test_a_city_that_the_coast_leaves_at_sea_is_on_land():
     for rules in ({}, {"on_land": True}, {"within": "Kenya"}):
         plan = locopt.solve(locopt.read_problem(markets, towns=100_000, **rules), locopt.PMedian(p=1))
         assert (plan.storages["name"][0], plan.warnings) == ("Mombasa", ())
+
+
+def test_villages_that_the_rough_border_leaves_abroad_bring_in_no_foreign_towns():
+    villages = (18.294, 47.744), (18.813, 47.834), (19.785, 49.361), (20.471, 49.400)
+    assert names(locopt.read_problem(markets_at((19.15, 48.74), *villages), towns=200_000)) == [
+        "Bratislava",
+        "Košice",
+    ]

@@ -23,6 +23,8 @@ def nearest_towns(places: Floats, *, within_km: float = 100) -> list[Town | None
     near that city and not near the closest hamlet. But no town may lie further off than the closest by more
     than its own rough radius.
     """
+    if len(places) == 0:
+        return []
     known = towns()
     if len(places) > _PLACES_WORTH_A_TREE:
         place, town = _candidate_pairs(places)
