@@ -63,8 +63,10 @@ def _serving(home: Path, env: dict[str, str]) -> Iterator[Any]:
         server.kill()
 
 
-def _drawn(tab: Any) -> None:
-    tab.map.locator(".storage").first.wait_for(state="attached")
+def wait_until_drawn(tab: Any) -> None:
+    """Looks at every frame. A locator would look only twice a second."""
+    board = "document.querySelector('.st-key-board iframe')?.contentDocument"
+    tab.page.wait_for_function(f"() => Boolean({board}?.querySelector('.storage'))")
     tab.script("new Promise(requestAnimationFrame)")
 
 
@@ -72,7 +74,7 @@ def _first_start(browser: Any, home: Path) -> float:
     started = time.perf_counter()
     with _serving(home, {"NUMBA_CACHE_DIR": str(home / "empty")}) as server:
         tab = Tab(browser, server)
-        _drawn(tab)
+        wait_until_drawn(tab)
         seconds = time.perf_counter() - started
         tab.context.close()
     return seconds
@@ -87,7 +89,7 @@ def _later_start(browser: Any, home: Path) -> float:
             started = time.perf_counter()
             tab.server.start()
             tab.page.goto(tab.server.url)
-            _drawn(tab)
+            wait_until_drawn(tab)
             waits.append(time.perf_counter() - started)
     return statistics.median(waits)
 
@@ -115,7 +117,7 @@ def _warm_tab(browser: Any, home: Path) -> Iterator[Any]:
 
 def _open(tab: Any, key: str) -> None:
     tab.page.goto(f"{tab.server.url}/?project={key}")
-    _drawn(tab)
+    wait_until_drawn(tab)
 
 
 def _edit(browser: Any, home: Path) -> float:

@@ -13,6 +13,7 @@ from playwright.sync_api import sync_playwright
 
 import locopt
 from benchmarks.report import table, timed
+from benchmarks.suites.dashboard import wait_until_drawn
 from locopt.maps.basemap import FULL_ZOOM, basemap
 from locopt.maps.pages import map_html
 from locopt.maps.scene import Scene
@@ -22,7 +23,7 @@ from locopt.world.gazetteer.store import towns
 from tests.browser.dashboard import Server, Tab, launch
 
 _COUNTRIES = {"SK": "Slovakia", "UA": "Ukraine", "DE": "Germany", "JP": "Japan", "IN": "India", "US": "USA"}
-_TOWNS, _STORAGES, _STARTS = 300, 8, 7
+_TOWNS, _STORAGES, _STARTS = 300, 8, 15
 _PAINTED = """new Promise((done) => {
   const { atlas } = locopt.view.ground;
   const look = () => requestAnimationFrame(atlas.sheets.awaited.size || atlas.frame ? look : done);
@@ -77,7 +78,7 @@ def _start(tab: Any, choice: str) -> float:
     started = time.perf_counter()
     tab.server.start()
     tab.page.goto(tab.server.url)
-    tab.map.locator(".storage").first.wait_for(state="attached")
+    wait_until_drawn(tab)
     tab.script(_PAINTED)
     return time.perf_counter() - started
 

@@ -27,6 +27,8 @@ _VIEWER = (
     "view.js",
 )
 _EDITOR = ("outbox.js", "cards.js", "editor.js")
+# Unnamed, the script goes by its whole data address, which a browser's inspector copies for every request.
+_SCRIPT_NAME = "\n//# sourceURL=locopt.js"
 
 
 def base_map(*, geographic: bool, editable: bool = False) -> folium.Map:
@@ -39,7 +41,7 @@ def base_map(*, geographic: bool, editable: bool = False) -> folium.Map:
         scripts += ["leaflet/leaflet.draw.js", *_EDITOR]
         styles += ["leaflet/leaflet.draw.css"]
     # Assigned, because add_js_link() would change every later map.
-    chart.default_js = [("locopt", _inline("text/javascript", *scripts, end=_palette_script()))]
+    chart.default_js = [("locopt", _inline("text/javascript", *scripts, end=_script_ending()))]
     chart.default_css = [("locopt_css", _inline("text/css", *styles, "map.css"))]
     return chart
 
@@ -77,7 +79,7 @@ class _Verbatim(Element):
         return self.text
 
 
-def _palette_script() -> str:
+def _script_ending() -> str:
     colours = {
         "sea": palette.SEA,
         "land": palette.LAND,
@@ -85,7 +87,7 @@ def _palette_script() -> str:
         "countries": palette.COUNTRY_NAMES,
     }
     layers = {name: vars(style) for name, style in palette.ATLAS.items()}
-    return f"locopt.palette = {json.dumps(colours | {'layers': layers})};"
+    return f"locopt.palette = {json.dumps(colours | {'layers': layers})};{_SCRIPT_NAME}"
 
 
 @functools.cache

@@ -21,6 +21,7 @@ _CITY_KM = 60.0  # across less than this, the atlas's coast is visibly wrong
 _MOST_ADRIFT = 0.5  # with a greater share of markets on the high seas, their coordinates are made up
 _MOST_SPARSE = 20.0
 """A country's share of the land over its share of the markets and the demand. Beyond it they are strays."""
+_MARKETS_PROBED = 3_000  # for the side of a border that they are on, besides one in each country
 _DISC_CORNERS = 24
 # As shares of the zones' extent:
 _TOLERANCE = 1 / 5000
@@ -75,8 +76,9 @@ def _home_ground(markets: Floats, demand: Floats, box: Box, extent: float) -> Ba
     found = np.array(countries_at(markets))
     if np.mean(found == "") > _MOST_ADRIFT:
         return None
-    codes = np.array(polygon_codes())
-    parts, rows = features_in("countries", box, np.isin(codes, list(countries_holding(markets))))
+    codes, firsts = np.array(polygon_codes()), np.unique(found, return_index=True)[1]
+    probed = np.union1d(np.arange(0, len(markets), 1 + len(markets) // _MARKETS_PROBED), firsts)
+    parts, rows = features_in("countries", box, np.isin(codes, list(countries_holding(markets[probed]))))
     areas, kept = shapely.area(parts), np.ones(len(parts), np.bool_)
     for code in np.unique(codes[rows]):
         is_own, is_held = codes[rows] == code, found == code
