@@ -4,14 +4,24 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --co
 OLDEST := .venv-oldest
 BUILD := pyproject.toml scripts/build_hook.py
 
-.PHONY: run test lint stress oldest
+# The tests start many processes, each of which would compile every module again.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: run test chromium kernels lint stress oldest
 
 run: .venv/installed
 	$(BIN)/locopt $(ARGS)
 
-test: lint
-	$(BIN)/python scripts/find_chromium.py
+test: .venv/installed-dev
+	$(MAKE) --no-print-directory -j 3 lint chromium kernels
 	$(BIN)/pytest -n 2 --dist loadfile
+
+chromium: .venv/installed-dev
+	$(BIN)/python scripts/find_chromium.py
+
+# Once, or each of the tests' workers would compile them.
+kernels: .venv/installed-dev
+	$(BIN)/python -m locopt.precompile
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check
