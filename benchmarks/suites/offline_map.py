@@ -64,8 +64,8 @@ def run(data: Path) -> str:
         ["Country", "Saved map", "Of which basemap and zones' coasts"], list(map(_sizes, _COUNTRIES))
     )
     method = (
-        f"Starts are medians of {_STARTS}, in headless Chromium with software rendering. A saved map is of "
-        f"the country's {_TOWNS} largest towns and {_STORAGES} storages."
+        f"Starts are medians of {_STARTS}, in headless Chromium with software rendering and an empty cache. "
+        f"A saved map is of the country's {_TOWNS} largest towns and {_STORAGES} storages."
     )
     return f"## The offline map\n\n{method}\n\n{table(['Work', 'Measured'], rows)}\n\n{sizes}"
 
