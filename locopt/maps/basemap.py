@@ -75,11 +75,6 @@ def tolerance(box: Box, zoom: float) -> float:
     return _TOLERANCE_PIXELS * pixel_degrees(zoom) * math.cos(math.radians(nearest_pole))
 
 
-def zoom_for(box: Box, pixels: float) -> float:
-    """The zoom level at which the box is so many pixels wide."""
-    return math.log2(pixels * 360 / (TILE_PIXELS * (box[2] - box[0])))
-
-
 def features_in(name: str, box: Box, wanted: Bools) -> tuple[Shapes, Ints]:
     """The wanted features of a theme, cut to the box and moved to its longitudes, and the row of each."""
     features, (west, south, east, north) = theme(name), box

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from locopt.common.arrays import Floats
-from locopt.geometry.sphere import EARTH_RADIUS_KM, Box, cartesian, central_longitude, unwrap
+from locopt.geometry.sphere import EARTH_RADIUS_KM, Box, cartesian, central_longitude, in_degrees, unwrap
 
 _POINTS_A_SIDE = 50
 _CLEAR_OF_ANTIPODE = 10.0  # degrees
@@ -62,8 +62,7 @@ class Azimuthal(_OfTheEarth):
     def over(cls, places: Floats) -> "Azimuthal":
         """Centred on the middle of the box that holds the places in space, which knows no date line."""
         spots = cartesian(places, geographic=True)
-        x, y, z = (spots.min(axis=0) + spots.max(axis=0)) / 2
-        first = cls(math.degrees(math.atan2(y, x)), math.degrees(math.atan2(z, math.hypot(x, y))))
+        first = cls(*in_degrees((spots.min(axis=0) + spots.max(axis=0))[None] / 2)[0].tolist())
         flat = first.flat(places).clip(-EARTH_RADIUS_KM, EARTH_RADIUS_KM)
         longitude, latitude = first.ground((flat.min(axis=0) + flat.max(axis=0))[None] / 2)[0]
         return cls(float(longitude), float(latitude))
