@@ -1,0 +1,1 @@
+"""Network design: sites of several sizes between suppliers and markets, for several products."""
