@@ -12,10 +12,15 @@ subject to  Σ_j share[i, j] + Σ_s direct_share[i, s] = 1,   share[i, j] <= ope
 A market's `volume` is its demand summed over the products k, which travel together.
 """
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+
 from locopt.common.arrays import Bools, Floats, Ints
+from locopt.solvers.rounding import load_tolerance
 
 ANY_PRODUCT = -1
 
@@ -30,6 +35,19 @@ class Supply:
     """The one that each makes, or `ANY_PRODUCT`."""
     inbound: Floats
     """Of a unit bought from each supplier (a row) and brought to each site. Infinite on a shut lane."""
+
+    def lanes(self, products: int) -> Floats:
+        """[s, j, k]: the cost of a unit of product k from supplier s at site j. Infinite if none can come."""
+        makes = (self.product[:, None] == np.arange(products)) | (self.product[:, None] == ANY_PRODUCT)
+        return np.where((makes & (self.capacity[:, None] > 0))[:, None, :], self.inbound[:, :, None], np.inf)
+
+
+class Limits(NamedTuple):
+    """The limits on volumes, all finite. The sources are the rows and then the suppliers."""
+
+    least: Floats
+    most: Floats
+    allowance: float
 
 
 @dataclass(frozen=True)
@@ -60,6 +78,102 @@ class Task:
     allowance: float
     """The most volume that may use them."""
 
+    @cached_property
+    def volume(self) -> Floats:
+        return np.asarray(self.demand.sum(axis=1), np.float64)
+
+    @cached_property
+    def total(self) -> float:
+        return math.fsum(self.volume)
+
+    @property
+    def rows(self) -> int:
+        return len(self.fixed)
+
+    @property
+    def suppliers(self) -> int:
+        return len(self.supply.capacity)
+
+    @cached_property
+    def lanes(self) -> Floats:
+        return self.supply.lanes(self.demand.shape[1])
+
+    @cached_property
+    def arcs(self) -> Floats:
+        """`cost` beside `direct`, a column for each source. Infinite too where the rules bar any flow."""
+        arcs, most = np.hstack([self.cost, self.direct]).astype(np.float64), self.limits(0.5).most
+        arcs[:, most == 0] = np.inf
+        if self.suppliers:
+            arcs[:, : self.rows][(self.demand > 0) @ np.isinf(self.lanes).all(axis=0).T] = np.inf
+        if self.allowance == 0:
+            arcs[self.far_arcs] = np.inf
+        if self.single_source:
+            arcs[self.volume[:, None] > most] = np.inf
+        return arcs
+
+    @cached_property
+    def far_arcs(self) -> Bools:
+        return np.hstack([self.far, self.far_direct])
+
+    def limits(self, ease: float) -> Limits:
+        """The limits, eased by this part of the `load_tolerance`. None is above twice the total volume."""
+        slack, plenty = ease * load_tolerance(len(self.demand)), 2 * self.total
+        most = np.minimum(np.append(self.capacity, self.supply.capacity), plenty)
+        least = np.append(self.min_load, np.zeros(self.suppliers))
+        allowance = min(self.allowance + slack * self.total, plenty) if self.allowance > 0 else 0.0
+        return Limits(least * (1 - slack), most * (1 + slack), allowance)
+
+    def only(self, sites: Ints) -> "Task":
+        """The task of serving the markets from exactly these rows."""
+        columns = {name: getattr(self, name)[sites] for name in ("fixed", "capacity", "min_load")}
+        tables = {name: getattr(self, name).take(sites, axis=1) for name in ("cost", "far")}
+        supply, count = replace(self.supply, inbound=self.supply.inbound[:, sites]), len(sites)
+        every = np.ones(count, np.bool_)
+        return replace(
+            self, **columns, **tables, supply=supply, site=np.arange(count), kept=every, count=count
+        )
+
+    def with_arcs(self, arcs: Floats) -> "Task":
+        return replace(self, cost=arcs[:, : self.rows], direct=arcs[:, self.rows :])
+
+    def admits(self, sites: Ints) -> bool:
+        """Whether these rows keep to the count, with at most one for each site and one for each kept site."""
+        opened = np.bincount(self.site[sites], minlength=len(self.kept))
+        return self.count in (None, len(sites)) and bool(np.all((self.kept <= opened) & (opened <= 1)))
+
+    def flows(self, design: "Design") -> "Shares":
+        """The outbound and the direct flows together, from sources numbered as in `arcs`."""
+        outbound, direct = design.outbound, design.direct
+        source = np.append(outbound.source, direct.source + self.rows)
+        return Shares(
+            np.append(outbound.market, direct.market), source, np.append(outbound.share, direct.share)
+        )
+
+    def loads(self, design: "Design") -> Floats:
+        """The volume that leaves each source."""
+        (market, source, share), inbound = self.flows(design), design.inbound
+        sources = np.append(source, inbound.supplier + self.rows)
+        volumes = np.append(share * self.volume[market], inbound.volume)
+        return np.bincount(sources, volumes, self.rows + self.suppliers).astype(np.float64)
+
+    def keeps_limits(self, design: "Design") -> bool:
+        """Within three quarters of the tolerance, which leaves the rest for the rounding of a recheck."""
+        (market, source, share), loads, limits = self.flows(design), self.loads(design), self.limits(0.75)
+        far = math.fsum(share * self.volume[market] * self.far_arcs[market, source])
+        enough = np.all(loads[design.sites] >= limits.least[design.sites])
+        return bool(enough and np.all(loads <= limits.most) and far <= limits.allowance)
+
+    def variable_cost(self, design: "Design") -> float:
+        outbound, direct, inbound = design.outbound, design.direct, design.inbound
+        return float(
+            outbound.share @ self.cost[outbound.market, outbound.source]
+            + direct.share @ self.direct[direct.market, direct.source]
+            + inbound.volume @ self.supply.inbound[inbound.supplier, inbound.site]
+        )
+
+    def objective(self, design: "Design") -> float:
+        return math.fsum([self.constant, *self.fixed[design.sites], self.variable_cost(design)])
+
 
 class Shares(NamedTuple):
     """Flow n brings `share[n]`, above zero, of the demand of `market[n]` from `source[n]`."""
@@ -88,3 +202,9 @@ class Design(NamedTuple):
     inbound: Shipments
     cheapest: bool = True
     """False if the search for these sites' split flows was cut short."""
+
+    def among(self, sites: Ints) -> "Design":
+        """A design for `task.only(sites)`, with its rows numbered as in the task."""
+        outbound = self.outbound._replace(source=sites[self.outbound.source])
+        inbound = self.inbound._replace(site=sites[self.inbound.site])
+        return self._replace(sites=sites[self.sites], outbound=outbound, inbound=inbound)
