@@ -41,8 +41,8 @@ def priced_arcs(task: Task, prices: Prices, *, costless: bool = False) -> Floats
     if task.suppliers:
         delivered = (lanes + prices.source[task.rows :, None, None]).min(axis=0)
         priced[:, : task.rows] += task.demand @ np.where(np.isfinite(delivered), delivered, 0.0).T
-    gains: Floats = task.volume[:, None] * (np.minimum(prices.source, 0.0) * (1 + error))
-    return gains + priced * (1 - error)
+    gains = task.volume[:, None] * np.minimum(prices.source, 0.0)
+    return np.asarray(priced * (1 - error) + gains * (1 + error), np.float64)
 
 
 def lower_bound(task: Task, prices: Prices, priced: Floats) -> float:
