@@ -1,6 +1,8 @@
 from .analysis.pull import without_pull
 from .analysis.recosting import recost
 from .analysis.sweeps import Robustness, Sweep, robustness, sweep
+from .analysis.today import today
+from .analysis.worth import worth
 from .common.run import Progress
 from .distances.matrix import Matrix
 from .distances.network import Network
@@ -59,6 +61,8 @@ __all__ = [
     "save",
     "solve",
     "sweep",
+    "today",
     "without_pull",
+    "worth",
     "write_model",
 ]

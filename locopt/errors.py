@@ -1,6 +1,7 @@
 """The errors that locopt raises. Every message is written for a planner."""
 
 from collections.abc import Iterable, Sequence
+from typing import Self
 
 from locopt.common.messages import joined, with_flag
 
@@ -26,6 +27,13 @@ class NoPlanError(LocoptError):
     def __init__(self, message: str, markets: Iterable[int] = ()) -> None:
         super().__init__(message)
         self.markets = tuple(map(int, markets))
+        self.cause = message
+        """The message without its remedies, where they can be told apart."""
+
+    def offering(self, remedies: str) -> Self:
+        """This error, with a further sentence on what would help."""
+        self.args = (joined(" ", [self.args[0], remedies]),)
+        return self
 
 
 class UndecidedError(NoPlanError):

@@ -7,16 +7,17 @@ from dataclasses import replace
 
 import pandas as pd
 
-from locopt.common.messages import aside, flag, joined, said_by, with_flag
+from locopt.common.messages import aside, flag, joined, with_flag
 from locopt.common.run import DEFAULT_TIME_LIMIT, Progress, Run
 from locopt.distances.straight import Straight
 from locopt.errors import InputError, NoPlanError, UndecidedError
 from locopt.models.base import Model, Solution, uses
+from locopt.models.supply import amounts, refuse_short_supply
 from locopt.plans.assemble import assemble
 from locopt.plans.check import check
 from locopt.plans.plan import Plan
 from locopt.problem import Problem
-from locopt.problem.layers import LAYERS, SITE_AMOUNTS
+from locopt.problem.layers import LAYERS, SITE_FACTS
 from locopt.solvers.compiling import watching_compiles
 
 _SECONDS_A_MARKET = 1e-6  # to assemble and recheck a plan
@@ -46,6 +47,7 @@ def solve(
     opened = start.storages["candidate"].tolist() if start and "candidate" in start.storages else None
     run = replace(run, time_limit=_time_to_search(problem, run.time_limit), progress=progress, start=opened)
     run.report("Starting")
+    refuse_short_supply(problem)
     solution = _search(problem, model, run)
     plan = assemble(problem, model, solution, run)
     check(plan, solution.cells, cheapest_flows=solution.cheapest_flows)
@@ -69,9 +71,9 @@ def _search(problem: Problem, model: Model, run: Run) -> Solution:
         try:
             solution = model.search(problem, run)
         except NoPlanError as error:
-            cut_off = isinstance(error, UndecidedError) and run.mishaps
-            said = "No plan was found, though one may exist." if cut_off else said_by(error)
-            raise type(error)(joined(" ", [said, *remarks()]), error.markets) from None
+            if isinstance(error, UndecidedError) and run.mishaps:
+                error = UndecidedError("No plan was found, though one may exist.", error.markets)
+            raise (error.offering(joined(" ", remarks())) if remarks() else error) from None
     return replace(solution, warnings=[*solution.warnings, *remarks()])
 
 
@@ -102,12 +104,22 @@ def evaluate(
         plan = replace(plan, warnings=(*plan.warnings, said))
     existing = storages["existing"].to_numpy(bool) if "existing" in storages else False
     storages = plan.storages.assign(existing=existing).drop(columns="candidate", errors="ignore")
-    return replace(plan, problem=problem, storages=storages, candidates=None, bound=None, evaluated=True)
+    plan = replace(plan, problem=problem, storages=storages, candidates=None, bound=None, evaluated=True)
+    return with_closing_cost(plan, float(amounts(plan.closed, "closing_cost", 0.0).sum()))
+
+
+def with_closing_cost(plan: Plan, cost: float) -> Plan:
+    """An evaluated plan, with this to pay for the storages of today that it was not given."""
+    costs = {part: amount for part, amount in plan.costs.items() if part != "closing_cost"}
+    if not plan.model.minimises_money or not (cost or "closing_cost" in plan.costs):
+        return plan
+    costs |= {"closing_cost": cost} if cost else {}
+    return replace(plan, costs=costs, objective=sum(costs.values()))
 
 
 def with_only(problem: Problem, model: Model, storages: pd.DataFrame) -> Problem:
     """The problem whose only sites are these storages, all existing."""
-    given = storages.filter(["name", "x", "y", *SITE_AMOUNTS]).replace(math.inf, math.nan)
+    given = storages.filter(["name", "x", "y", *SITE_FACTS]).replace(math.inf, math.nan)
     given = given.dropna(axis=1, how="all")
     if "candidates" in model.inputs:
         return replace(problem, candidates=given.assign(existing=True), existing=None)

@@ -7,10 +7,11 @@ from dataclasses import replace
 
 import pandas as pd
 
-from locopt.errors import InputError, NoPlanError
+from locopt.analysis.today import today
+from locopt.errors import NoPlanError
 from locopt.plans.plan import Plan
-from locopt.problem.tables import Tables, flagged, tables_of
-from locopt.solving import evaluate, solve
+from locopt.problem.tables import Tables, flagged
+from locopt.solving import solve
 
 TODAY = "today"
 UNRESTRICTED = "without forbidden areas"
@@ -29,12 +30,10 @@ def todays_sites(tables: Tables, layers: Collection[str]) -> pd.DataFrame:
 
 
 def against_today(plan: Plan, seconds: float, stop: threading.Event) -> Iterator[tuple[str, float]]:
-    today = todays_sites(tables_of(plan.problem), ("existing", "candidates"))
-    if len(today) and not (plan.evaluated and plan.storages["existing"].all()) and not stop.is_set():
-        with suppress(InputError, NoPlanError):  # today's sites alone may not meet the limits
-            costed = evaluate(plan.problem, plan.model, today, time_limit=seconds, stop=stop)
-            if costed.model.name == plan.model.name:
-                yield TODAY, costed.objective
+    """Its objective, unless today's storages alone cannot meet the rules."""
+    before = None if stop.is_set() else today(plan, time_limit=seconds, stop=stop)
+    if before is not None and before.plan is not None and before.reason is None:
+        yield TODAY, before.plan.objective
 
 
 def measured(plan: Plan, stop: threading.Event) -> Iterator[tuple[str, float]]:

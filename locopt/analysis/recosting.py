@@ -12,6 +12,7 @@ from locopt.common.wording import some_of
 from locopt.distances.base import Distances
 from locopt.errors import InputError
 from locopt.plans.assemble import off_the_network
+from locopt.plans.legs import Leg
 from locopt.plans.plan import Plan, legs_of
 
 
@@ -79,7 +80,7 @@ def recost(plan: Plan, distances: Distances) -> Recosting:
             "A matrix or an edge table knows places by name, so it cannot cost storages that were placed "
             "freely. " + remedy("Use an OpenStreetMap extract or a layer of lines", "network")
         )
-    legs = legs_of(plan)
+    legs = _legs(plan)
     measured = {
         name: leg.table.assign(distance=distances.trips(*leg.trips(), problem.geographic))
         for name, leg in legs.items()
@@ -95,8 +96,13 @@ def recost(plan: Plan, distances: Distances) -> Recosting:
     return Recosting(plan, distances, flows, trunk, tuple(warnings))
 
 
+def _legs(plan: Plan) -> dict[str, Leg]:
+    """Those to and from the storages that the plan's objective counts in demand × distance."""
+    return {name: leg for name, leg in legs_of(plan).items() if "supplier" not in leg.ends}
+
+
 def _total(plan: Plan) -> float:
-    routed = (replace(leg, table=_routed(leg.table)) for leg in legs_of(plan).values())
+    routed = (replace(leg, table=_routed(leg.table)) for leg in _legs(plan).values())
     rules = plan.rules
     return sum(leg.weighted_length(rules) for leg in routed)
 

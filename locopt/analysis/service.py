@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 
 from locopt.common.wording import figure, round_steps
-from locopt.plans.plan import Plan
+from locopt.plans.plan import Plan, deliveries
 
 
 def share_by_distance(plan: Plan, points: int = 200) -> pd.DataFrame:
     """The `share` of all demand that is served within each `distance`, in at most about `points` steps."""
-    flows = plan.flows[plan.flows["volume"] > 0].sort_values("distance")
+    flows = _made(plan).sort_values("distance")
     curve = flows[["distance"]].assign(share=flows["volume"].cumsum() / total_demand(plan))
     curve = curve.drop_duplicates("distance", keep="last")
     return curve.iloc[np.unique(np.linspace(0, len(curve) - 1, min(points, len(curve))).round().astype(int))]
@@ -19,17 +19,25 @@ def bands(plan: Plan) -> pd.DataFrame:
     """The `demand`, its `share` and the `cumulative` share in about five round bands of distance."""
     longest = plan.longest_trip or 1.0
     width = next(step for step in round_steps(longest / 5, (1, 2, 2.5, 5)) if 5 * step >= longest)
-    band = np.ceil(plan.flows["distance"].clip(upper=longest) / width).clip(lower=1).astype(int) - 1
-    demand = np.bincount(band, plan.flows["volume"])
+    flows = deliveries(plan)
+    band = np.ceil(flows["distance"].clip(upper=longest) / width).clip(lower=1).astype(int) - 1
+    demand = np.bincount(band, flows["volume"])
     names = [f"{figure(k * width)}–{figure((k + 1) * width)} {plan.problem.unit}" for k in range(len(demand))]
     share = demand / total_demand(plan)
     return pd.DataFrame({"band": names, "demand": demand, "share": share, "cumulative": share.cumsum()})
 
 
 def worst_served(plan: Plan, count: int = 10) -> pd.DataFrame:
-    """The longest flows, longest first."""
-    flows = plan.flows[plan.flows["volume"] > 0]
-    return flows.nlargest(count, "distance")[["market", "storage", "volume", "distance"]]
+    """The longest flows, longest first. A direct one has its supplier for a `storage`."""
+    flows = _made(plan).nlargest(count, "distance")
+    if "supplier" in flows:
+        flows["storage"] = flows["storage"].fillna(flows["supplier"] + " (direct)")
+    return flows[["market", "storage", "volume", "distance"]]
+
+
+def _made(plan: Plan) -> pd.DataFrame:
+    flows = deliveries(plan)
+    return flows[flows["volume"] > 0]
 
 
 def total_demand(plan: Plan) -> float:

@@ -10,7 +10,7 @@ from locopt.errors import InputError
 from locopt.exports.catalogue import check_destination
 from locopt.solving import evaluate
 
-configure = solve.configure
+configure = solve.add_plan_options
 
 
 def run(options: argparse.Namespace) -> None:

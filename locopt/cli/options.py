@@ -26,6 +26,8 @@ def add_setting(group: Group, setting: Setting, ending: str | None = None, *, as
         details, usual = {"action": action, "default": None}, ""
     elif setting.kind == "names":
         details, usual = {"metavar": "NAME", "action": "append"}, "Repeatable."
+    elif setting.kind == "text":
+        details, usual = {"metavar": "TEXT"}, ""
     elif setting.several:
         details, usual = {"metavar": "LIST"}, "As in 10,30 or 10..50..20. By default, to suit the data."
     else:

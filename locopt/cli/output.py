@@ -3,18 +3,22 @@
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
-from typing import TextIO
+from typing import Any, TextIO
 
 import pandas as pd
 
 from locopt.analysis.recosting import recost
+from locopt.analysis.today import today
+from locopt.analysis.worth import Worth
 from locopt.cli.terminal import note, print_json
 from locopt.common.wording import figure
 from locopt.distances.base import Distances
 from locopt.exports.catalogue import save
-from locopt.plans.plan import Plan
-from locopt.report.sentences import baseline_sentence, recosting_sentence
+from locopt.plans.plan import Plan, is_priced
+from locopt.report.money import periodic, statement_headings, statement_table, worth_headings
+from locopt.report.sentences import comparison_sentences, recosting_sentence
 from locopt.report.summary import key_figures
+from locopt.report.tables import text_table
 
 _MOST_ROWS = 40
 
@@ -25,15 +29,21 @@ def give(
     json_to: TextIO | None,
     baselines: Mapping[str, float],
     network: Distances | None,
+    sites: Worth | None = None,
 ) -> None:
     """The plan is printed first, so that a file that cannot be written does not lose it."""
     again = None if network is None else recost(plan, network)
     if json_to:
-        extra = {"compared_with": dict(baselines), "by_network": again and again.to_dict()}
-        print_json(plan.to_dict() | {name: part for name, part in extra.items() if part}, json_to)
+        before = today(plan) if is_priced(plan) else None
+        extra: dict[str, Any] = {"compared_with": dict(baselines), "by_network": again and again.to_dict()}
+        extra["today"] = before and before.to_dict()
+        asked = {} if sites is None else {"worth": sites.to_dict()}
+        print_json(plan.to_dict() | {name: part for name, part in extra.items() if part} | asked, json_to)
     else:
-        comparisons = [baseline_sentence(plan, name, other) for name, other in baselines.items()]
+        comparisons = comparison_sentences(plan, baselines)
         print(_text(plan, comparisons + ([] if again is None else [recosting_sentence(again)])))
+        if sites is not None:
+            print("", _worth_text(sites), sep="\n")
         note(*plan.warnings, *(again.warnings if again else ()))
     for path in files:
         save(plan, path)
@@ -47,6 +57,9 @@ def table_text(table: pd.DataFrame, most: int = _MOST_ROWS) -> str:
 
 def _text(plan: Plan, comparisons: list[str]) -> str:
     first, *others = key_figures(plan)
+    headline = f"{figure(first.value, 10)} {first.unit}".rstrip()
+    if plan.model.minimises_money:
+        headline = periodic(first.value, plan.statement, 10)
     storages = plan.storages.drop(columns=["candidate", "price", "near"], errors="ignore").dropna(
         axis=1, how="all"
     )
@@ -56,12 +69,25 @@ def _text(plan: Plan, comparisons: list[str]) -> str:
         del storages["existing"]
     return "\n".join(
         [
-            f"{first.label}: {figure(first.value, 10)} {first.unit}".rstrip(),
+            f"{first.label}: {headline}",
             f"{plan.verdict.capitalize()}, in {figure(plan.seconds, 2)} s.",
             *comparisons,
             "",
             *(f"{other.label}: {other.text}" for other in others),
             "",
-            table_text(storages),
+            *(_statement_text(plan) if is_priced(plan) else ()),
+            table_text(storages) if len(storages) else "No storage is needed.",
         ]
     )
+
+
+def _statement_text(plan: Plan) -> list[str]:
+    table, headings = statement_table(plan), statement_headings(plan)
+    words = text_table(table, {name: headings[name] for name in table}, digits=8)
+    return [table_text(words), ""]
+
+
+def _worth_text(sites: Worth) -> str:
+    if sites.table.empty:
+        return "The plan has no new site."
+    return table_text(text_table(sites.table, worth_headings(sites), digits=8), most=len(sites.table))

@@ -49,10 +49,11 @@ def add_request_options(parser: argparse.ArgumentParser) -> None:
     parser.usage = f"%(prog)s MODEL MARKETS [options]\n       %(prog)s [MODEL] PROJECT{SUFFIX} [options]"
     parser.add_argument("model", metavar="MODEL", help="one of the models below")
     parser.add_argument("markets", metavar="MARKETS", nargs="?", help="a table or GIS file, or a project")
-    group = parser.add_argument_group("settings")
+    group, costs = parser.add_argument_group("settings"), parser.add_argument_group("money")
     for name, setting in all_settings().items():
         users = [model.name for model in MODELS.values() if name in model.settings()]
-        add_setting(group, setting, f"[{', '.join(users)}]", as_text=True)
+        ending = "" if len(users) == len(MODELS) else f"[{', '.join(users)}]"
+        add_setting(costs if setting.shared else group, setting, ending, as_text=True)
     add_siting_options(parser)
     add_file_options(parser)
     add_run_options(parser, "each solve")
@@ -70,7 +71,7 @@ def read_request(options: argparse.Namespace) -> Request:
         saved, notes = _project_inputs(Path(source), name, options)
         inputs = replace(saved, model_name=name or saved.model_name)
         kind = MODELS[inputs.model_name]
-        own, (given, doubts) = inputs.settings.get(kind.name, {}), _settings(options, kind)
+        own, (given, doubts) = inputs.given, _settings(options, kind)
         settings = {key: value for key, value in own.items() if value is not None} | given
         if kind.name != saved.model_name:
             notes += _taken_over(kind, {key: value for key, value in settings.items() if key not in given})
@@ -101,10 +102,8 @@ def _settings(options: argparse.Namespace, kind: type[Model]) -> tuple[dict[str,
     declared = kind.settings()
     given = (name for name in all_settings() if getattr(options, name) is not None)
     if unknown := [flag(name) for name in given if name not in declared]:
-        raise InputError(
-            f"The {kind.name} model has no {' or '.join(unknown)}. "
-            f"Its settings are {', '.join(map(flag, declared))}."
-        )
+        own = ", ".join(flag(name) for name, setting in declared.items() if not setting.shared)
+        raise InputError(f"The {kind.name} model has no {' or '.join(unknown)}. Its own settings are {own}.")
     return given_settings(options, declared.values())
 
 
@@ -114,7 +113,7 @@ def _taken_over(kind: type[Model], settings: dict[str, Any]) -> list[str]:
     words = [
         flag(name) if value is True else f"{flag(name)} {_as_typed(value)}"
         for name, value in settings.items()
-        if value != declared[name].default
+        if value != declared[name].default and (kind.minimises_money or not declared[name].shared)
     ]
     return [f"Taken from the project's settings for {kind.name}: {' '.join(words)}."] if words else []
 

@@ -1,18 +1,27 @@
 """`locopt solve`: the best plan."""
 
 import argparse
+import threading
 
 from locopt.analysis.baselines import against_today
+from locopt.analysis.worth import refuse_unless_cheapest, worth
 from locopt.cli.options import add_output_options
 from locopt.cli.output import give
 from locopt.cli.request import add_request_options, read_request
 from locopt.cli.terminal import show_progress, stoppable
 from locopt.exports.catalogue import check_destination
 from locopt.exports.model_file import SUFFIXES, write_model
+from locopt.plans.plan import is_priced
 from locopt.solving import solve
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    add_plan_options(parser)
+    about = "for each new site, the extra cost of the best plan without it [fixed-charge]"
+    parser.add_argument("--worth", action="store_true", help=about)
+
+
+def add_plan_options(parser: argparse.ArgumentParser) -> None:
     add_request_options(parser)
     files = ".xlsx .csv .gpkg .geojson .json .png .pdf .html, or the model as .lp .mps .nl"
     add_output_options(parser, files, "the plan")
@@ -21,6 +30,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     request = read_request(options)
     problem, model = request.problem, request.model()
+    if options.worth:
+        refuse_unless_cheapest(model)
     files = [path for path in options.out if path.suffix.lower() not in SUFFIXES]
     for path in files:
         check_destination(path, problem)
@@ -31,5 +42,9 @@ def run(options: argparse.Namespace) -> None:
     with stoppable() as stop:
         plan = solve(problem, model, time_limit=limit, seed=request.seed, progress=show_progress, stop=stop)
         left = min(limit - plan.seconds, max(2.0, plan.seconds))
-        baselines = dict(against_today(plan, left, stop)) if left > 0 else {}
-    give(plan, files, options.json, baselines, request.network)
+        if is_priced(plan):  # the saving is then part of the answer, however the search ended
+            baselines = dict(against_today(plan, max(2.0, left), threading.Event()))
+        else:
+            baselines = dict(against_today(plan, left, stop)) if left > 0 else {}
+        sites = worth(plan, time_limit=limit, seed=request.seed, stop=stop) if options.worth else None
+    give(plan, files, options.json, baselines, request.network, sites)

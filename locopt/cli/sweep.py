@@ -15,7 +15,7 @@ from locopt.analysis.sweeps.ranges import STOPPED
 from locopt.analysis.sweeps.trials import TRIALS, VARIATION
 from locopt.cli.options import add_output_options, add_setting, read_settings
 from locopt.cli.output import table_text
-from locopt.cli.request import Request, add_request_options, all_settings, read_request
+from locopt.cli.request import Request, add_request_options, read_request
 from locopt.cli.terminal import note, print_json, say, show_progress, stoppable
 from locopt.common.messages import flag
 from locopt.common.ranges import doubt_about, in_words, parse_values
@@ -24,8 +24,10 @@ from locopt.common.wording import together
 from locopt.errors import InputError, NoPlanError
 from locopt.exports.destination import export_for, write_whole
 from locopt.exports.sweeps import SWEEP_EXPORTS
+from locopt.models import MODELS
 from locopt.parallel.cluster import Cluster
 from locopt.parallel.executors import Cores
+from locopt.report.money import caveats, cheapest_sentence
 from locopt.report.sentences import conclusions
 from locopt.report.summary import key_figures
 from locopt.report.sweeps import headings, shared_warnings, site_headings
@@ -69,7 +71,8 @@ def run(options: argparse.Namespace) -> None:
 
 
 def _sweepable() -> list[Setting]:
-    return [setting for setting in all_settings().values() if setting.sweepable]
+    declared = (setting for model in MODELS.values() for setting in model.settings().values())
+    return list({setting.name: setting for setting in declared if setting.sweepable}.values())
 
 
 def _flags() -> str:
@@ -146,6 +149,8 @@ def _give_sweep(found: Sweep, options: argparse.Namespace) -> None:
         print_json(plans, options.json)
     else:
         print(_text(found.table[~found.table["reason"].isin([STOPPED, _FAILED])], headings(found)))
+        if found.cheapest is not None:
+            print("", cheapest_sentence(found), *caveats(found.plans[found.cheapest]), sep="\n")
         for warning, values in shared_warnings(found).items():
             tell("Note", values, warning)
     for reason, rows in found.table.groupby("reason", sort=False):

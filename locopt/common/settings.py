@@ -14,7 +14,9 @@ from locopt.common.numerals import read_argument, remark, split_by_comma
 from locopt.common.ranges import doubt_about, parse_values
 from locopt.errors import InputError
 
-Kind = Literal["count", "whole", "number", "positive", "share", "numbers", "switch", "choice", "names"]
+Kind = Literal[
+    "count", "whole", "number", "positive", "share", "numbers", "switch", "choice", "names", "text"
+]
 
 _RULES: dict[Kind, str] = {
     "count": "a whole number, 1 or more",
@@ -25,9 +27,14 @@ _RULES: dict[Kind, str] = {
     "numbers": "a number, zero or more, or several with commas between them",
     "switch": "true or false",
     "names": "a name, or a list of names",
+    "text": "a word or a sign",
 }
 
 REQUIRED: Any = dataclasses.MISSING
+
+
+class Placeholder(float):
+    """A figure that locopt made up. It keeps this type, and is marked in every result, until it is set."""
 
 
 @dataclasses.dataclass(frozen=True)
@@ -50,6 +57,8 @@ class Setting:
     several: bool = False
     """Whether it takes a list of values of its kind, typed as 3,5,8 or 2..20..2."""
     sweepable: bool = False
+    shared: bool = False
+    """Whether a project keeps one value of it for all its questions."""
     is_distance: bool = False
     """Whether it is in the problem's unit of distance."""
     step: float | None = None
@@ -88,7 +97,7 @@ class Setting:
 
     def parsed(self, text: str) -> Any:
         """The value as a person types it. In a list of numbers, every comma or semicolon parts two."""
-        if self.kind == "choice":
+        if self.kind in ("choice", "text"):
             return self.checked(text)
         if self.kind == "numbers" and re.search(r"\d,0\d", text):
             raise InputError(
@@ -103,6 +112,8 @@ class Setting:
 
     def doubt(self, text: str) -> str | None:
         """What to tell a person whose text can be read in another way too."""
+        if self.kind == "text":
+            return None
         if self.several:
             said = doubt_about(text, whole=self.is_whole)
             return said and self.flagged_label + f": {said}"
@@ -130,7 +141,7 @@ class Setting:
         elif self.kind == "choice":
             if value in self.choices:
                 return value
-        elif self.kind == "names":
+        elif self.kind in ("names", "text"):
             if isinstance(value, str) and value.strip():
                 return value.strip()
         elif (number := self._number(value)) is not None:
@@ -149,7 +160,7 @@ class Setting:
             return None
         if self.is_whole:
             return None if number % 1 else int(number)
-        return float(number)
+        return value if isinstance(value, Placeholder) else float(number)
 
 
 def setting(kind: Kind, label: str, help: str, *, default: Any = REQUIRED, **options: Any) -> Any:

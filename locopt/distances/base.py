@@ -33,6 +33,10 @@ class Distances(ABC):
     def trips(self, markets: pd.DataFrame, sites: pd.DataFrame, geographic: bool) -> Floats:
         """The distance to each market from the site in the same row."""
 
+    def apart(self) -> "Distances":
+        """The same distances for another leg, so that what is remembered of this one's trips is not lost."""
+        return self
+
     def routes(self, markets: pd.DataFrame, sites: pd.DataFrame, geographic: bool) -> list[Floats] | None:
         """Each of those trips as rows of (x, y), from site to market. None if they are drawn straight."""
         return None

@@ -7,7 +7,7 @@ from locopt.analysis import service
 from locopt.exports.columns import with_own_columns
 from locopt.plans.plan import Plan, legs_of
 from locopt.problem import Problem
-from locopt.problem.layers import SITE_AMOUNTS
+from locopt.problem.layers import SITE_FACTS
 from locopt.report import summary
 
 NO_COORDINATES = (
@@ -66,7 +66,7 @@ def trunk(plan: Plan) -> pd.DataFrame:
 
 def candidate_facts(candidates: pd.DataFrame, problem: Problem) -> pd.DataFrame:
     """Each candidate's state, and what was given for it. Both tables are indexed as `Problem.sites` is."""
-    given = problem.sites.filter([*SITE_AMOUNTS, "existing"]).dropna(axis=1, how="all")
+    given = problem.sites.filter([*SITE_FACTS, "existing"]).dropna(axis=1, how="all")
     return candidates[["state"]].join(given)
 
 
@@ -78,7 +78,7 @@ def with_site_columns(table: pd.DataFrame, problem: Problem) -> pd.DataFrame:
 def _own_columns(problem: Problem) -> pd.DataFrame:
     files = [file for file in (problem.existing, problem.candidates) if file is not None]
     sites = pd.concat(files, ignore_index=True) if files else pd.DataFrame()
-    return sites.drop(columns=[*SITE_AMOUNTS, "existing"], errors="ignore").reindex(problem.sites.index)
+    return sites.drop(columns=[*SITE_FACTS, "existing"], errors="ignore").reindex(problem.sites.index)
 
 
 def sheets(plan: Plan) -> dict[str, pd.DataFrame]:

@@ -14,6 +14,7 @@ from locopt.common.arrays import Floats, Ints
 from locopt.common.run import Run
 from locopt.common.settings import Setting
 from locopt.models.objectives import Rules
+from locopt.models.tariff import Tariff
 from locopt.problem import Problem
 from locopt.problem.layers import LAYERS
 
@@ -56,16 +57,25 @@ class Solution:
     """The first stage cell by cell, for the recheck: `x`, `y`, `volume`, `market_row`, `storage_row`."""
     cheapest_flows: bool = True
     """False if the run ended before the flows that may be split were the cheapest for these storages."""
+    inbound: pd.DataFrame | None = None
+    """From the suppliers: `supplier_row`, `storage_row`, `volume`, `distance`, `product`.
+
+    If the model leaves them out, they are the cheapest that bring the storages what they send out.
+    """
+    direct: pd.DataFrame | None = None
+    """Past the storages: `supplier_row`, `market_row`, `volume`, `distance`."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class Model(ABC):
+class Model(Tariff, ABC):
     """A planner's question. Its fields are its settings, each declared with `setting`."""
 
     name: ClassVar[str]
     question: ClassVar[str]
     inputs: ClassVar[frozenset[str]] = frozenset()
     """The layers that it uses besides markets and rules; and "distances", for a matrix or a network."""
+    minimises_money: ClassVar[bool] = False
+    """Whether its objective is the total of the statement. Other models only report that total."""
 
     def __post_init__(self) -> None:
         for name, declared in self.settings().items():

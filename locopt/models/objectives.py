@@ -5,7 +5,6 @@ from dataclasses import KW_ONLY, dataclass, field
 from types import MappingProxyType
 from typing import NamedTuple, Protocol
 
-import numpy as np
 import pandas as pd
 
 from locopt.common.arrays import Bools, Floats
@@ -26,6 +25,9 @@ class Trips(Protocol):
     """How far rounding may have moved each length."""
     fixed_costs: Floats
     """One for each storage, NaN where it has none."""
+
+    def money(self) -> Mapping[str, "Measured"]:
+        """The parts of the total cost, if the rules count money."""
 
     def beyond(self, limit: float) -> Bools:
         """Which flows are longer than this."""
@@ -73,14 +75,9 @@ def _cost(trips: Trips) -> Measured:
     rules, volume, lengths, error = trips.rules, trips.volume, trips.lengths, trips.error
     if rules.power == 2:
         lengths, error = lengths * lengths, error * (2 * lengths + error)
-    transport, uncertain = (rules.rate * float((volume * each).sum()) for each in (lengths, error))
-    parts = {
-        "fixed_cost": Measured(float(np.nansum(trips.fixed_costs))),
-        "transport_cost": Measured(transport, uncertain),
-    }
-    if rules.handling:
-        parts["handling_cost"] = Measured(rules.handling * trips.total)
-    return Measured.total(parts, itemised=rules.sites is not None and "fixed_cost" in rules.sites)
+    if rules.counts_money:
+        return Measured.total(trips.money(), itemised=True)
+    return Measured(rules.rate * float((volume * lengths).sum()), rules.rate * float((volume * error).sum()))
 
 
 def _longest_trip(trips: Trips) -> Measured:
@@ -97,7 +94,7 @@ def _storage_count(trips: Trips) -> Measured:
 
 
 COST = Objective(_cost, "Total demand × distance", "demand × {distance}")
-"""Σ volume × (rate × distance ** power + handling), plus the fixed costs of the sites used."""
+"""Σ volume × distance ** power; or, where the rules count money, every cost of the network."""
 LONGEST_TRIP = Objective(
     _longest_trip, "Longest trip", "{distance}", figure="longest_trip", weighs_demand=False
 )
@@ -118,7 +115,8 @@ class Rules:
     sites: pd.DataFrame | None = None
     """The only places for storages, indexed by a storage's `candidate`, which is its row in `Problem.sites`.
 
-    `x` and `y`; optionally `fixed_cost`, `capacity` and `min_load`, blank where a site has none.
+    `x` and `y`; optionally `capacity`, `min_load` and `option`, blank where a site has none. With a column
+    `fixed_cost` the objective is money, and there may be `handling` and `closing_cost` too.
     """
     power: int = 1
     rate: float = 1.0
@@ -132,6 +130,18 @@ class Rules:
     objective: Objective = COST
     trunk_rate: float | None = None
     """In a plan of two stages, the cost of the second leg against the first."""
+
+    closable: Bools | None = None
+    """For each row of `Problem.sites`, whether it is a storage of today that may close."""
+    min_charge: float = 0.0
+    inbound_rate: float | None = None
+    """None unless the objective counts the goods from the suppliers."""
+    direct: bool = False
+    """Whether a supplier of every product may serve a market itself."""
+
+    @property
+    def counts_money(self) -> bool:
+        return self.sites is not None and "fixed_cost" in self.sites
 
     def __post_init__(self) -> None:
         if not isinstance(self.objective, Objective):

@@ -9,8 +9,10 @@ from locopt.common.messages import remedy
 from locopt.common.run import PROOF_GAP, Run
 from locopt.common.wording import some_of
 from locopt.distances.base import Distances
+from locopt.errors import InputError
 from locopt.models.base import Model, Solution
-from locopt.plans.legs import leg_table
+from locopt.models.supply import cheapest_inbound
+from locopt.plans.legs import ends_of, leg_table
 from locopt.plans.places import in_water, place_columns
 from locopt.plans.plan import Plan
 from locopt.problem import Problem
@@ -22,25 +24,29 @@ def assemble(problem: Problem, model: Model, solution: Solution, run: Run) -> Pl
     objective, bound = float(solution.objective), solution.bound
     if bound is not None:  # rounding may put it just past the objective. More is for the recheck to catch.
         beyond = model.rules(problem).objective.sign * (bound - objective)
-        bound = objective if 0 < beyond <= objective * PROOF_GAP / 10 else float(bound)
+        bound = objective if 0 < beyond <= abs(objective) * PROOF_GAP / 10 else float(bound)
     warnings = [*problem.notes, *solution.warnings, *_warnings(problem, storages)]
     trips = problem.markets.iloc[solution.market], storages.iloc[solution.storage]
     warnings += problem.distances.cautions(*trips, problem.geographic)
-    if cut_short and (bound is None or abs(objective - bound) > PROOF_GAP * objective):
+    if cut_short and (bound is None or abs(objective - bound) > PROOF_GAP * abs(objective)):
         cause = "was stopped" if run.stop.is_set() else "reached its time limit"
         warnings.append(f"The search {cause}. With more time it may find a better plan.")
+    flows = _flows(problem, storages, solution)
+    inbound = _supplied(problem, model, storages, flows) if solution.inbound is None else solution.inbound
     return Plan(
         problem,
         model,
         storages,
-        _flows(problem, storages, solution),
+        flows,
         objective=objective,
         bound=bound,
         seconds=seconds,
         warnings=tuple(warnings),
         costs=solution.costs,
         candidates=solution.candidates,
-        trunk=_trunk(problem, storages, solution),
+        trunk=_leg("trunk", solution.trunk, problem, storages),
+        inbound=_leg("inbound", inbound, problem, storages),
+        direct=_leg("direct", solution.direct, problem, storages),
     )
 
 
@@ -52,7 +58,7 @@ def _storages(problem: Problem, solution: Solution) -> pd.DataFrame:
     if "capacity" in storages:
         storages["capacity"] = storages["capacity"].replace(np.inf, np.nan)
         storages["utilisation"] = storages["load"] / storages["capacity"]
-    if problem.geographic and problem.mapped:
+    if problem.geographic and problem.mapped and len(storages):
         storages = storages.assign(**place_columns(problem, storages))
     leading = [name for name in ("name", "x", "y", "load", "capacity", "utilisation") if name in storages]
     return storages[leading + [column for column in storages if column not in leading]]
@@ -73,14 +79,30 @@ def _flows(problem: Problem, storages: pd.DataFrame, solution: Solution) -> pd.D
         markets = problem.markets[["name", "x", "y"]].iloc[solution.market]
         distance = problem.trip_lengths(markets, storages[["name", "x", "y"]].iloc[solution.storage])
     flows = {"market_row": solution.market, "storage_row": solution.storage, "volume": solution.volume}
-    return leg_table("flows", flows | {"distance": distance}, problem.markets, storages)
+    return leg_table(flows | {"distance": distance}, {"market": problem.markets, "storage": storages})
 
 
-def _trunk(problem: Problem, storages: pd.DataFrame, solution: Solution) -> pd.DataFrame | None:
-    if solution.trunk is None or problem.plants is None:
+def _supplied(
+    problem: Problem, model: Model, storages: pd.DataFrame, flows: pd.DataFrame
+) -> pd.DataFrame | None:
+    """For a model that chose its storages without regard to the suppliers."""
+    if problem.suppliers is None:
         return None
-    flows = {name: column.to_numpy() for name, column in solution.trunk.items()}
-    return leg_table("trunk", flows, problem.plants, storages)
+    if (inbound := cheapest_inbound(problem, storages, flows, model.supply_rate, model.min_charge)) is None:
+        raise InputError(
+            f"The {model.name} model pays no heed to the suppliers, and their routes cannot bring the "
+            f"goods to its storages: {some_of(storages['name'].tolist())}. Use fixed-charge, or "
+            + remedy("leave them out", "suppliers")
+        )
+    return inbound
+
+
+def _leg(
+    name: str, flows: pd.DataFrame | None, problem: Problem, storages: pd.DataFrame
+) -> pd.DataFrame | None:
+    if flows is None or (ends := ends_of(name, problem, storages)) is None:
+        return None
+    return leg_table({column: cells.array for column, cells in flows.items()}, ends)
 
 
 def _warnings(problem: Problem, storages: pd.DataFrame) -> Iterator[str]:
@@ -93,6 +115,7 @@ def _warnings(problem: Problem, storages: pd.DataFrame) -> Iterator[str]:
         fault = f"In water, by a coast that is good to about a kilometre: {some_of(wet)}. "
         yield fault + remedy("Keep storages on land", "on_land")
     sites = {"Storages": storages} if problem.candidates is None else {"Sites": problem.sites}
+    sites |= {} if problem.suppliers is None else {"Suppliers": problem.suppliers}
     yield from off_the_network({"Markets": problem.markets} | sites, problem.distances, problem.geographic)
 
 

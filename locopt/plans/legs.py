@@ -1,50 +1,45 @@
-"""A plan's legs. Each is a table of the same shape, of flows between the storages and one layer of places.
+"""A plan's legs. Each is a table of the same shape, of flows between two kinds of place.
 
-Its columns are the names at its two ends, `volume`, `distance`, and, as names may repeat, each end's row.
+Its columns are the names at its two ends, `volume`, `distance`, and, as names may repeat, each end's row. The
+inbound leg also has a `product`.
 """
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 
 from locopt.models.objectives import Rules
+from locopt.problem import Problem
 
-
-class LegKind(NamedTuple):
-    layer: str
-    ends: tuple[str, str]
-    """The columns of names: "storage", and the word for a place of the layer."""
-
-
-LEGS = {"flows": LegKind("markets", ("market", "storage")), "trunk": LegKind("plants", ("storage", "plant"))}
-"""By the field of `Plan` that holds each."""
+LEGS = {
+    "flows": ("market", "storage"),
+    "trunk": ("storage", "plant"),
+    "inbound": ("supplier", "storage"),
+    "direct": ("supplier", "market"),
+}
+"""By the field of `Plan` that holds each: its columns of names. Each but "storage" has its layer."""
 
 
 @dataclass(frozen=True, eq=False)
 class Leg:
     name: str
     table: pd.DataFrame
-    places: pd.DataFrame
-    storages: pd.DataFrame
+    ends: Mapping[str, pd.DataFrame]
+    """For each column of names, the table that its rows refer to."""
     inbound: bool = False
     """Whether the goods travel to the storages."""
 
     @property
-    def ends(self) -> dict[str, pd.DataFrame]:
-        """For each column of names, the table that its rows refer to."""
-        return _ends(self.name, self.places, self.storages)
-
-    @property
     def listed(self) -> pd.DataFrame:
         """The table as it is handed on, without the rows."""
-        return self.table[[*self.ends, "volume", "distance"]]
+        return self.table.filter([*self.ends, "product", "volume", "distance"])
 
     def at_ends(self) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """Each flow's storage, and each flow's place."""
+        """Each flow's storage, or with none its supplier; and each flow's other end."""
         rows = {end: table.iloc[self.table[f"{end}_row"]] for end, table in self.ends.items()}
-        return rows.pop("storage"), *rows.values()
+        return rows.pop("storage" if "storage" in rows else "supplier"), *rows.values()
 
     def trips(self) -> tuple[pd.DataFrame, pd.DataFrame]:
         """Where each flow arrives and where it sets out, which is the order that `Distances` take."""
@@ -57,15 +52,15 @@ class Leg:
         return rate * float(self.table["volume"] @ self.table["distance"])
 
 
-def leg_table(
-    name: str, flows: Mapping[str, Any], places: pd.DataFrame, storages: pd.DataFrame
-) -> pd.DataFrame:
-    """A leg's table, from the columns `volume`, `distance` and the two of rows."""
-    ends = _ends(name, places, storages)
+def ends_of(name: str, problem: Problem, storages: pd.DataFrame) -> dict[str, pd.DataFrame] | None:
+    """None if the problem lacks a layer that the leg needs."""
+    layers = problem.given_layers() | {"storages": storages}
+    ends = {end: layers[f"{end}s"] for end in LEGS[name] if f"{end}s" in layers}
+    return ends if len(ends) == 2 else None
+
+
+def leg_table(flows: Mapping[str, Any], ends: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """A leg's table, from the columns `volume`, `distance`, the two of rows, and any `product`."""
     names = {end: table["name"].array.take(flows[f"{end}_row"]) for end, table in ends.items()}
-    others = {column: flows[column] for column in ("volume", "distance", *(f"{end}_row" for end in ends))}
-    return pd.DataFrame(names | others)
-
-
-def _ends(name: str, places: pd.DataFrame, storages: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    return {end: storages if end == "storage" else places for end in LEGS[name].ends}
+    columns = "product", "volume", "distance", *(f"{end}_row" for end in ends)
+    return pd.DataFrame(names | {column: flows[column] for column in columns if column in flows})

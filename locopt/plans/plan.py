@@ -1,7 +1,7 @@
 """The plan: storages, flows, and how good they are known to be."""
 
 from collections.abc import Mapping
-from dataclasses import KW_ONLY, dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from enum import Enum
 from functools import cached_property
 from typing import Any, Literal
@@ -12,15 +12,19 @@ import shapely
 
 from locopt.common.arrays import Bools, Floats, Ints, Shapes, coordinates
 from locopt.common.run import PROOF_GAP
+from locopt.common.settings import Placeholder
 from locopt.common.wording import counted, percent_up
 from locopt.distances.network import MappedNetwork
 from locopt.geometry.tiling import Diagram
 from locopt.geometry.zones import SPLIT, region_zones, service_zones
 from locopt.models.base import Model
 from locopt.models.objectives import Rules
-from locopt.plans.legs import LEGS, Leg
+from locopt.models.tariff import Tariff
+from locopt.plans.legs import LEGS, Leg, ends_of
+from locopt.plans.statement import Statement, draw_up
 from locopt.plans.zoning import network_judge
 from locopt.problem import Problem
+from locopt.problem.sites import closed_rows
 
 _WIDEST_GAP_STATED = 0.5
 
@@ -59,6 +63,10 @@ class Plan:
     """The second stage: `storage`, `plant`, `volume`, `distance`, `storage_row`, `plant_row`."""
     evaluated: bool = False
     """Whether the storages were given, and only the flows sought."""
+    inbound: pd.DataFrame | None = None
+    """With suppliers: `supplier`, `storage`, `product`, `volume`, `distance`, and each end's row."""
+    direct: pd.DataFrame | None = None
+    """With direct delivery, what passes no storage: `supplier`, `market`, `volume`, `distance`, and rows."""
 
     def __repr__(self) -> str:
         storages = counted(len(self.storages), "storage")
@@ -94,12 +102,25 @@ class Plan:
     @property
     def mean_trip(self) -> float:
         """The distance that a unit of demand travels, on average."""
-        volume = self.flows["volume"]
-        return float(volume @ self.flows["distance"] / (volume.sum() or 1.0))
+        trips = deliveries(self)
+        return float(trips["volume"] @ trips["distance"] / (trips["volume"].sum() or 1.0))
 
     @property
     def longest_trip(self) -> float:
-        return float(self.flows["distance"].to_numpy()[self.flows["volume"] > 0].max(initial=0.0))
+        trips = deliveries(self)
+        return float(trips["distance"].to_numpy()[trips["volume"] > 0].max(initial=0.0))
+
+    @cached_property
+    def statement(self) -> Statement:
+        """What it costs by its model's rates, whatever the model sought."""
+        solved = self.as_solved()
+        return draw_up(solved.problem, self.model, self.storages, legs_of(solved))
+
+    @cached_property
+    def closed(self) -> pd.DataFrame:
+        """Today's storages that it does without, as rows of `Problem.sites`."""
+        sites = self.problem.original().sites
+        return sites.iloc[closed_rows(self.storages, sites)]
 
     @cached_property
     def uncovered(self) -> Bools:
@@ -121,6 +142,10 @@ class Plan:
     def to_dict(self) -> dict[str, Any]:
         """The plan as the command line's `--json` gives it."""
         storages = self.storages.drop(columns=["candidate", "price"], errors="ignore")
+        legs = {name: records(leg.listed) for name, leg in legs_of(self).items()}
+        legs["flows"] += [
+            {"market": flow["market"], "storage": None} | flow for flow in legs.pop("direct", [])
+        ]
         return {
             "model": self.model.name,
             "status": self.status,
@@ -129,23 +154,27 @@ class Plan:
             "gap": self.gap,
             "seconds": self.seconds,
             **({"costs": dict(self.costs)} if self.costs else {}),
+            "statement": self.statement.to_dict() | {"by_storage": records(self.statement.by_storage)},
             "storages": records(storages),
-            **{name: records(leg.listed) for name, leg in legs_of(self).items()},
+            "closed": list(self.closed["name"]),
+            **legs,
             "warnings": list(self.warnings),
         }
 
     @cached_property
     def owners(self) -> Ints:
-        """For each market, the row of the one storage that serves it, or -1 if it is split."""
+        """For each market, the row of the one storage that serves it, or -1 if there are more or none."""
         market = self.flows["market_row"].to_numpy()
         owners = np.full(len(self.problem.original().markets), SPLIT)
         owners[market] = self.flows["storage_row"]
-        owners[np.bincount(market, minlength=len(owners)) > 1] = SPLIT
+        owners[np.bincount(deliveries(self)["market_row"], minlength=len(owners)) > 1] = SPLIT
         return owners
 
     @cached_property
     def zones(self) -> Shapes:
         """Each storage's service zone, as a shapely polygon. Longitudes run on past 180° where markets do."""
+        if self.storages.empty:
+            return np.empty(0, dtype=object)
         problem = self.problem.original()
         power = self.model.rules(problem).power
         prices = np.asarray(self.storages.get("price", np.zeros(len(self.storages)))) / problem.scale**power
@@ -165,14 +194,33 @@ def proof_of(plan: Plan) -> Proof:
     return Proof.NONE if plan.gap is None or plan.gap >= _WIDEST_GAP_STATED else Proof.BOUNDED
 
 
+def is_priced(plan: Plan) -> bool:
+    """Whether the planner asks about money. If not, no page or file shows the statement."""
+    model = plan.model
+    values = ((each.default, getattr(model, each.name)) for each in fields(Tariff))
+    has_costs = any(
+        not isinstance(value, Placeholder) and (value != usual or isinstance(usual, Placeholder))
+        for usual, value in values
+    )
+    return model.minimises_money or has_costs or plan.problem.suppliers is not None
+
+
 def legs_of(plan: Plan) -> dict[str, Leg]:
     """Those that it has, by name. In a plan of two stages, the markets' supply travels to the storages."""
-    places = plan.problem.given_layers()
+    to_storages = "inbound" if plan.trunk is None else "flows"
     return {
-        name: Leg(name, table, places[kind.layer], plan.storages, name == "flows" and plan.trunk is not None)
-        for name, kind in LEGS.items()
-        if (table := getattr(plan, name)) is not None and kind.layer in places
+        name: Leg(name, table, ends, name == to_storages)
+        for name in LEGS
+        if (table := getattr(plan, name)) is not None and (ends := ends_of(name, plan.problem, plan.storages))
     }
+
+
+def deliveries(plan: Plan) -> pd.DataFrame:
+    """Every flow to a market. A direct one has a `supplier`, no `storage`, and a `storage_row` of -1."""
+    if plan.direct is None or plan.direct.empty:
+        return plan.flows
+    flows = pd.concat([plan.flows, plan.direct.drop(columns="supplier_row").assign(storage_row=-1)])
+    return flows.sort_values("market_row", kind="stable", ignore_index=True)
 
 
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:

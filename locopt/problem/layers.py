@@ -15,9 +15,14 @@ class Column(NamedTuple):
     examples: tuple[object, object, object] = ("", "", "")
     """For the three rows of the template."""
     is_switch: bool = False
-    """True or false, where other columns hold amounts of zero or more."""
+    """True or false. A column that is neither this nor text holds amounts of zero or more."""
     in_files: bool = True
     help: str | None = None
+    is_text: bool = False
+    signed: bool = False
+    """Whether its amounts may be negative."""
+    lenient: bool = False
+    """Whether a column of this name that holds other things is carried along with a note, and not refused."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +37,8 @@ class Layer:
     """Polygons, where other layers are places. An area's only possible column is `demand`."""
     role: Literal["demand", "site", "rule", "other"] = "other"
     """The "demand" is what a problem is about; a "site" may hold a storage; every model obeys a "rule"."""
+    has_lanes: bool = False
+    """Whether a matrix or an edge table gives the trips from its places, as it does for sites."""
     part: str = ""
     """What a polygon is called, if they all make up one whole."""
     sheet_words: tuple[str, ...] = ()
@@ -57,13 +64,32 @@ class Layer:
     @property
     def may_go_by_name(self) -> bool:
         """Whether a matrix or an edge table knows its places, so that they need no coordinates."""
-        return not self.is_area and self.role in ("demand", "site")
+        return self.has_lanes or (not self.is_area and self.role in ("demand", "site"))
 
 
 _SITE_COLUMNS = (
     Column("fixed_cost", "Fixed cost", (9000, 6000, 6500)),
     Column("capacity", "Capacity", (200, 150, "")),
     Column("min_load", "Minimum load", ("", 20, "")),
+    Column("handling", "Handling", (1.5, "", ""), help="The site's own cost for a unit.", lenient=True),
+    Column(
+        "option",
+        "Option",
+        help="Rows that share a name and differ here are sizes of one site, of which at most one opens.",
+        is_text=True,
+        lenient=True,
+    ),
+)
+_CLOSING_COLUMNS = (
+    Column("may_close", "May close", ("yes", "", ""), is_switch=True, lenient=True),
+    Column(
+        "closing_cost",
+        "Closing cost",
+        (2000, "", ""),
+        help="Paid in place of the fixed cost if this existing storage closes. Negative for a gain.",
+        signed=True,
+        lenient=True,
+    ),
 )
 _EXISTS = Column("existing", "Exists today", ("yes", "no", "no"), is_switch=True)
 _PINNED = Column(
@@ -73,7 +99,9 @@ _PINNED = Column(
     in_files=False,
     help="Kept in plans, but no part of today's network.",
 )
-SITE_AMOUNTS = tuple(column.name for column in _SITE_COLUMNS)
+SITE_FACTS = tuple(column.name for column in _SITE_COLUMNS)
+"""What holds for a storage on the site."""
+CLOSING_FACTS = tuple(column.name for column in _CLOSING_COLUMNS)
 
 _BUILT_IN = (
     Layer(
@@ -88,7 +116,7 @@ _BUILT_IN = (
         "candidates",
         "Candidate",
         "sites to choose among",
-        (*_SITE_COLUMNS, _EXISTS),
+        (*_SITE_COLUMNS, _EXISTS, *_CLOSING_COLUMNS),
         role="site",
         sheet_words=("site",),
         tool=("+ Candidate", "Click the map to add candidate sites."),
@@ -96,15 +124,36 @@ _BUILT_IN = (
     Layer(
         "existing",
         "Existing storage",
-        "storages that stay where they are",
-        (*_SITE_COLUMNS, _PINNED),
+        "today's storages, which stay unless they may close",
+        (*_SITE_COLUMNS, *_CLOSING_COLUMNS, _PINNED),
         role="site",
         sheet_words=("existing", "storage"),
         tool=("+ Existing", "Click where a storage stands today."),
         accumulates=True,
     ),
     Layer(
-        "plants", "Plant", "where the second stage delivers", (Column("demand", "Intake", (500, 200, 300)),)
+        "suppliers",
+        "Supplier",
+        "where the goods come from, such as factories and ports",
+        (
+            Column("capacity", "Capacity", (5000, "", 2000)),
+            Column("unit_cost", "Unit cost", (12, 14, 11.5), help="What a unit costs at this supplier."),
+            Column(
+                "product",
+                "Product",
+                help="The column of the markets that holds its demand. Blank for every product.",
+                is_text=True,
+            ),
+        ),
+        has_lanes=True,
+        sheet_words=("factory", "factories", "source", "vendor"),
+        tool=("+ Supplier", "Click where goods come from."),
+    ),
+    Layer(
+        "plants",
+        "Plant",
+        "mills or works that receive what the depots collect",
+        (Column("demand", "Intake", (500, 200, 300)),),
     ),
     Layer(
         "forbidden",

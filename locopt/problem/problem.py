@@ -1,6 +1,6 @@
 """The problem: markets, where storages may go, and how far apart things are."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -19,8 +19,10 @@ from locopt.errors import InputError
 from locopt.geometry.areas import allowed_area, inside, polygons_of, repair
 from locopt.geometry.districts import district_table
 from locopt.geometry.sphere import WORLD
-from locopt.problem.layers import LAYERS, SITE_AMOUNTS
-from locopt.problem.places import checked_places, same_places
+from locopt.problem.layers import CLOSING_FACTS, LAYERS, SITE_FACTS
+from locopt.problem.places import checked_places, same_places, unusable_columns
+from locopt.problem.products import with_products
+from locopt.problem.sites import switched_on
 from locopt.problem.siting.near_road import NEAR_ROAD
 from locopt.problem.siting.on_land import ON_LAND
 from locopt.problem.siting.rule import SitingRule, ground_near
@@ -42,9 +44,12 @@ class Problem:
     _: KW_ONLY
     geographic: bool
     candidates: pd.DataFrame | None = None
-    """Sites to choose among, optionally with `fixed_cost`, `capacity`, `min_load` and `existing`."""
+    """Sites to choose among, optionally with `existing` and any column of the existing storages."""
     existing: pd.DataFrame | None = None
-    """Storages that stay where they are, optionally with `fixed_cost`, `capacity` and `min_load`."""
+    """Today's storages, optionally with `fixed_cost`, `handling`, `capacity`, `min_load`, `option`,
+    `may_close` and `closing_cost`."""
+    suppliers: pd.DataFrame | None = None
+    """Where goods come from, optionally with `capacity`, `unit_cost` and `product`. See `products`."""
     plants: pd.DataFrame | None = None
     """Where the second stage delivers. A plant's `demand` is its intake."""
     districts: Sequence[BaseGeometry] | None = None
@@ -74,9 +79,16 @@ class Problem:
             raise InputError("The distances must be a locopt.Straight, Matrix or Network.")
         if unknown := [name for name in self.extra if name not in LAYERS or name in vars(self)]:
             raise InputError(f"There is no extra layer named {' or '.join(unknown)}. Leave it out.")
-        given = {"markets": self.markets} | self._held()
+        given, notes = {"markets": self.markets} | self._held(), list(self.notes)
+        products: tuple[str, ...] = ()
+        if self.suppliers is not None:
+            made = with_products(self.markets, self._checked("suppliers", self.suppliers))
+            given |= {"markets": made.markets, "suppliers": made.suppliers}
+            notes, products = [*notes, *made.notes], made.products
         layers = {name: self._checked(name, layer) for name, layer in given.items()}
-        checked = {"geographic": bool(self.geographic), "notes": tuple(self.notes), "forbidden": ()}
+        notes += [note for note in _carried_along(layers) if note not in notes]
+        checked = {"geographic": bool(self.geographic), "notes": tuple(notes), "forbidden": ()}
+        checked |= {"_products": products}
         checked |= {setting.name: setting.checked(getattr(self, setting.name)) for setting in SITING}
         for name, value in (checked | layer_arguments(layers)).items():
             object.__setattr__(self, name, value)
@@ -133,7 +145,9 @@ class Problem:
 
     def _edited(self) -> set[str]:
         tables = vars(self) | dict(self.extra)
-        return {name for name, made in self._as_made.items() if not same_places(tables[name], made)}
+        return {
+            name for name, made in self._as_made.items() if not same_places(tables[name], made, self.products)
+        }
 
     def current(self) -> "Problem":
         """This problem or, if a table was edited in place, a new one with nothing cached. Solve that."""
@@ -159,6 +173,12 @@ class Problem:
         return replace(self, **layer_arguments(made))
 
     @property
+    def products(self) -> tuple[str, ...]:
+        """The columns of the markets that the suppliers' `product` names. The demand is their sum."""
+        products: tuple[str, ...] = vars(self)["_products"]
+        return products
+
+    @property
     def unit(self) -> str:
         """The name of the unit of distance."""
         return self.distances.unit_name(self.geographic)
@@ -173,9 +193,10 @@ class Problem:
         tables = [self.markets[["name", "x", "y"]] if offered is None else offered]
         if self.existing is not None:
             tables.insert(0, self.existing.assign(existing=True))
-        tables = [table.assign(existing=table.get("existing", False)) for table in tables]
-        columns = ["name", "x", "y", "existing", *SITE_AMOUNTS]
-        sites = pd.concat([table.filter(columns) for table in tables], ignore_index=True)
+        sites = pd.concat(map(_as_sites, tables), ignore_index=True)
+        sites = sites.assign(
+            **{name: switched_on(sites, name) for name in ("may_close", "pinned") if name in sites}
+        )
         if self._edited():  # the edit may be undone, and would live on here
             object.__setattr__(self, "_mixed", True)
         self._as_made["sites"] = sites.copy()
@@ -284,6 +305,20 @@ class Problem:
         """Units of straight distance in one unit of the solvers, which measure the sphere in radians."""
         straight = self.distances if isinstance(self.distances, Straight) else Straight()
         return straight.scale(self.geographic)
+
+
+def _as_sites(table: pd.DataFrame) -> pd.DataFrame:
+    """The columns that mean something for a site."""
+    sites = table.assign(existing=table.get("existing", False))
+    pinned = ["pinned"] if switched_on(table, "pinned").any() else []
+    sites = sites.filter(["name", "x", "y", "existing", *SITE_FACTS, *CLOSING_FACTS, *pinned])
+    return sites.drop(columns=list(unusable_columns(sites, LAYERS["candidates"])))
+
+
+def _carried_along(layers: Mapping[str, Any]) -> Iterator[str]:
+    for layer in (LAYERS[name] for name in layers if not LAYERS[name].is_area):
+        for column, fault in unusable_columns(layers[layer.name], layer).items():
+            yield f"The {layer.title.lower()}' column {column} is only carried along, because of {fault}"
 
 
 def trace_allowed(problem: Problem, run: Run) -> None:

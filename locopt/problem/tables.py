@@ -7,6 +7,7 @@ from shapely.geometry.base import BaseGeometry
 
 from locopt.problem.layers import LAYERS
 from locopt.problem.problem import Problem
+from locopt.problem.sites import switched_on
 
 Tables = Mapping[str, pd.DataFrame]
 """By layer. Places have `name`, `x` and `y`; areas have `name` and `geometry`. The index identifies a row."""
@@ -22,7 +23,7 @@ def area_table(
 
 def flagged(table: pd.DataFrame, column: str) -> pd.Series:
     """Where an optional column of switches is on."""
-    return table[column].isin([True]) if column in table else pd.Series(False, table.index)
+    return pd.Series(switched_on(table, column), table.index)
 
 
 def is_placed(table: pd.DataFrame) -> bool:
@@ -45,6 +46,6 @@ def tables_of(problem: Problem) -> dict[str, pd.DataFrame]:
 
 
 def landmarks(problem: Problem) -> dict[str, pd.DataFrame]:
-    """The layers of places that are neither markets nor sites, such as plants."""
+    """The layers of places that are neither markets nor sites, such as suppliers and plants."""
     given = problem.given_layers().items()
     return {name: table for name, table in given if LAYERS[name].role == "other" and not LAYERS[name].is_area}

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from locopt.common.messages import as_json, from_json, joined
+from locopt.common.settings import Placeholder
 from locopt.distances.base import Distances
 from locopt.distances.straight import Straight
 from locopt.models import MODELS
@@ -41,12 +42,28 @@ def inputs_document(inputs: Inputs, parts: Parts) -> Document:
         "routes": _add(inputs.distance_source, parts),
         "model": inputs.model_name,
         # Defaults are written out, so that a release with other defaults asks the same question.
-        "settings": {**inputs.settings, inputs.model_name: inputs.values},
+        "settings": {**inputs.settings, inputs.model_name: _own_values(inputs)},
+        "costs": dict(inputs.costs),
+        "placeholders": _placeholders(inputs.costs),
         "time_limit": inputs.time_limit,
         "seed": inputs.seed,
         "example": inputs.example,
         "siting": {setting.name: getattr(inputs, setting.name) for setting in SITING},
     }
+
+
+def _own_values(inputs: Inputs) -> dict[str, Any]:
+    declared, own = MODELS[inputs.model_name].settings(), inputs.settings.get(inputs.model_name, {})
+    return {name: value for name, value in inputs.values.items() if name in own or not declared[name].shared}
+
+
+def _placeholders(values: Mapping[str, Any]) -> list[str]:
+    return [name for name, value in values.items() if isinstance(value, Placeholder)]
+
+
+def _marked(values: Mapping[str, Any], document: Document) -> dict[str, Any]:
+    made_up = document.get("placeholders", ())
+    return {name: Placeholder(value) if name in made_up else value for name, value in values.items()}
 
 
 def read_inputs(document: Document, fetch: Fetch, losses: list[Loss]) -> Inputs:
@@ -71,11 +88,25 @@ def read_inputs(document: Document, fetch: Fetch, losses: list[Loss]) -> Inputs:
         distance_source=source,
         model_name=model,
         settings=_read_settings(document["settings"], losses),
+        costs=_read_costs(document, losses),
         time_limit=float(document["time_limit"]),
         seed=int(document["seed"]),
         example=document["example"],
         **_read_siting(document.get("siting", {}), losses),
     )
+
+
+def _read_costs(document: Document, losses: list[Loss]) -> dict[str, Any]:
+    costs: dict[str, Any] = {}
+    declared = {
+        name: each for model in MODELS.values() for name, each in model.settings().items() if each.shared
+    }
+    for name, value in document.get("costs", {}).items():
+        with leaving_out(f'The setting "{name}"', losses, tuple(MODELS)):
+            if name not in declared:
+                raise ValueError("this locopt has no such setting")
+            costs |= _marked({name: declared[name].checked(value)}, document)
+    return costs
 
 
 def _read_siting(stored: Mapping[str, Any], losses: list[Loss]) -> dict[str, Any]:
@@ -94,6 +125,7 @@ def result_document(result: Result, parts: Parts) -> Document:
         "inputs": inputs_document(result.inputs, parts),
         "model": plan.model.name,
         "settings": dataclasses.asdict(plan.model),
+        "placeholders": _placeholders(vars(plan.model)),
         **{name: _add(getattr(plan, name), parts) for name in _PLAN_TABLES},
         **{name: getattr(plan, name) for name in _PLAN_FIGURES},
         "warnings": as_json(plan.warnings),
@@ -110,8 +142,8 @@ def read_result(document: Document, fetch: Fetch) -> Result:
         raise ValueError(f"this locopt has no model named {name}")
     plan = Plan(
         inputs.problem,
-        MODELS[name](**_read_settings({name: document["settings"]}, lost)[name]),
-        **{name: document[name] and unpacked_table(document[name], fetch) for name in _PLAN_TABLES},
+        MODELS[name](**_marked(_read_settings({name: document["settings"]}, lost)[name], document)),
+        **{name: document.get(name) and unpacked_table(document[name], fetch) for name in _PLAN_TABLES},
         objective=float(document["objective"]),
         bound=None if document["bound"] is None else float(document["bound"]),
         seconds=float(document["seconds"]),

@@ -13,7 +13,7 @@ from locopt.common.messages import prefixed
 from locopt.errors import InputError
 from locopt.geometry.circles import Circle
 from locopt.plans.plan import Plan
-from locopt.problem.layers import LAYERS, SITE_AMOUNTS
+from locopt.problem.layers import LAYERS, SITE_FACTS
 from locopt.problem.siting.rule import is_among
 from locopt.problem.tables import area_table, flagged, is_placed
 from locopt.problem.towns import town_table
@@ -85,7 +85,7 @@ def with_pin(inputs: Inputs, plan: Plan, row: int) -> Inputs:
     if "candidates" in plan.model.inputs:  # what its site had of its own, so that the settings still apply
         own = "candidate" in storage and not isinstance(capacity, tuple)
         site = plan.problem.sites.iloc[storage["candidate"]] if own else storage
-        values |= site.filter(SITE_AMOUNTS).dropna().to_dict()
+        values |= site.filter(SITE_FACTS).dropna().to_dict()
     elif isinstance(capacity, tuple) and len(table) <= row < len(capacity):  # existing ones take the first
         others = list(capacity)
         others.insert(len(table), others.pop(row))

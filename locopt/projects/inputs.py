@@ -17,6 +17,7 @@ from locopt.errors import InputError
 from locopt.geometry.areas import union_of
 from locopt.models import MODELS
 from locopt.models.base import Model, uses
+from locopt.models.tariff import reported_only
 from locopt.problem import Problem
 from locopt.problem.layers import LAYERS
 from locopt.problem.problem import layer_arguments
@@ -25,6 +26,7 @@ from locopt.problem.siting.rules import SITING
 from locopt.problem.tables import Tables, area_table
 from locopt.projects.parts import packed
 from locopt.readers.join import fit_distances
+from locopt.readers.products import with_product_amounts
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -41,6 +43,8 @@ class Inputs:
     model_name: str = "weber"
     settings: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     """By model, so that trying another question loses nothing."""
+    costs: Mapping[str, Any] = field(default_factory=dict)
+    """The `shared` settings that were set or suggested. They hold for every question."""
     time_limit: float = DEFAULT_TIME_LIMIT
     seed: int = 0
     example: str | None = None
@@ -63,8 +67,19 @@ class Inputs:
         return replace(self, tables=tables, notes=notes)
 
     def with_settings(self, **values: Any) -> "Inputs":
+        declared = MODELS[self.model_name].settings()
+        shared = {name: value for name, value in values.items() if name in declared and declared[name].shared}
         own = {**self.settings.get(self.model_name, {}), **values}
-        return replace(self, settings={**self.settings, self.model_name: own})
+        own = {name: value for name, value in own.items() if name not in shared}
+        return replace(self, settings={**self.settings, self.model_name: own}, costs={**self.costs, **shared})
+
+    @property
+    def given(self) -> dict[str, Any]:
+        """The settings of the chosen model that were set or suggested, shared ones included."""
+        shared = {
+            name: value for name, value in self.costs.items() if name in MODELS[self.model_name].settings()
+        }
+        return shared | dict(self.settings.get(self.model_name, {}))
 
     @property
     def layers(self) -> list[str]:
@@ -81,7 +96,7 @@ class Inputs:
             name: declared.suggested if declared.default is REQUIRED else declared.default
             for name, declared in MODELS[self.model_name].settings().items()
         }
-        return starting | dict(self.settings.get(self.model_name, {}))
+        return starting | self.given
 
     @property
     def distances(self) -> Distances:
@@ -132,8 +147,9 @@ class Inputs:
             return Problem.spread(supply=supply, names=names, geographic=self.geographic, **options)
         if "markets" not in used:
             raise InputError("There are no markets yet. Upload a file, or add them on the map.")
+        places["markets"], assumed = with_product_amounts(places["markets"], places.get("suppliers"))
         fitted = fit_distances(self.distances, places)
-        options = {"distances": fitted.distances, "notes": [*notes, *fitted.notes], **self.siting}
+        options = {"distances": fitted.distances, "notes": [*notes, *assumed, *fitted.notes], **self.siting}
         return Problem(geographic=self.geographic, **options, **layer_arguments(fitted.tables | areas))
 
     @cached_property
@@ -143,7 +159,14 @@ class Inputs:
         distances = self.straight if self.distances is self.straight else packed(self.distances).digest
         roads = self.siting.get("roads")
         siting = self.siting | {"roads": roads and packed(roads).digest}
-        return self.geographic, tables, distances, siting, self.model_name, self.values
+        values = {name: value for name, value in self.values.items() if name not in self.reported_only}
+        return self.geographic, tables, distances, siting, self.model_name, values
+
+    @property
+    def reported_only(self) -> frozenset[str]:
+        """The settings that change the statement of the chosen model's plan, and not the plan."""
+        has_suppliers = "suppliers" in self.tables and "suppliers" in self.layers
+        return reported_only(minimised=MODELS[self.model_name].minimises_money, has_suppliers=has_suppliers)
 
 
 def _supply(districts: pd.DataFrame) -> list[float] | None:

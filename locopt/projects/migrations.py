@@ -18,6 +18,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
+import pyarrow.parquet as pq
 
 from locopt.errors import InputError
 from locopt.projects.opening import SIGNS_OF_DAMAGE
@@ -27,6 +28,7 @@ Document = dict[str, Any]
 Kind = Literal["inputs", "result"]
 
 _FLAGS = re.compile(r" \(-{1,2}[a-z][^()]*\)")
+_NEW_COLUMNS = ("handling", "option", "may_close", "closing_cost")
 _DOCUMENTS: tuple[tuple[str, str, Kind], ...] = (
     ("projects", "id", "inputs"),
     ("projects", "id", "result"),
@@ -64,6 +66,42 @@ class Upgrade:
         return document
 
 
+def _to_version_2(kind: Kind, document: Document, parts: Upgrade) -> None:
+    _add_page_wording(kind, document, parts)
+    if kind == "inputs":
+        _share_costs(document)
+        _set_columns_aside(document, parts)
+    elif document["settings"].get("rate") == 1:
+        document["placeholders"] = ["rate"]
+
+
+def _share_costs(document: Document) -> None:
+    """In version 1 only fixed-charge has costs, and a default or a suggestion is stored like a choice.
+
+    A rate of 1 and no handling are taken as unset. A fixed cost is taken as the dashboard's suggestion if the
+    planner has gone on to another question and left the rate alone.
+    """
+    own = document["settings"].get("fixed-charge", {})
+    unset = {"rate": 1, "handling": 0, "fixed_cost": None}
+    costs = {name: value for name in unset if (value := own.pop(name, unset[name])) != unset[name]}
+    suggested = document["model"] != "fixed-charge" and list(costs) == ["fixed_cost"]
+    document |= {"costs": costs, "placeholders": ["fixed_cost"] if suggested else []}
+
+
+def _set_columns_aside(document: Document, parts: Upgrade) -> None:
+    """Version 2 gives meaning to some columns of sites. Those that version 1 only carried along stay so."""
+    for layer in document["tables"].keys() & {"candidates", "existing"}:
+        with suppress(*SIGNS_OF_DAMAGE):  # a damaged table must not hold back the rest
+            file = pq.ParquetFile(io.BytesIO(verified(document["tables"][layer], parts.fetch)))
+            names = list(file.schema_arrow.names)
+            for column in (place for place, name in enumerate(names) if name in _NEW_COLUMNS):
+                while names.count(names[column]) > 1 or names[column] in _NEW_COLUMNS:
+                    names[column] += " (file)"
+            if names != file.schema_arrow.names:
+                pq.write_table(file.read().rename_columns(names), buffer := io.BytesIO(), store_schema=False)
+                document["tables"][layer] = parts.add(buffer.getvalue())
+
+
 def _add_page_wording(kind: Kind, document: Document, parts: Upgrade) -> None:
     """Version 1 has only the terminal's wording of a message. The page showed it without its flags."""
 
@@ -84,7 +122,7 @@ def _add_page_wording(kind: Kind, document: Document, parts: Upgrade) -> None:
             document["routes"] = parts.add(buffer.getvalue())
 
 
-STEPS: list[Callable[[Kind, Document, Upgrade], None]] = [_add_page_wording]
+STEPS: list[Callable[[Kind, Document, Upgrade], None]] = [_to_version_2]
 """The first leads from version 1 to 2, and so on. Each changes one document in place."""
 
 

@@ -1,7 +1,7 @@
 """A project: the inputs, the latest plan, and the scenarios kept."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from locopt.plans.plan import Plan
 from locopt.projects.inputs import Inputs
@@ -21,6 +21,20 @@ class Result:
 
     def answers(self, inputs: Inputs) -> bool:
         return self.inputs.question == inputs.question
+
+    def restated(self, inputs: Inputs) -> "Result":
+        """The same plan, with the statement that follows from inputs that it `answers`."""
+        values = {name: inputs.values[name] for name in inputs.reported_only}
+        own = self.plan.model
+        if all(
+            (value, type(value)) == (vars(own)[name], type(vars(own)[name])) for name, value in values.items()
+        ):
+            return self
+        plan = replace(self.plan, model=replace(own, **values))
+        vars(plan).update(
+            {name: vars(self.plan)[name] for name in ("zones", "routes") if name in vars(self.plan)}
+        )
+        return replace(self, inputs=inputs, plan=plan)
 
 
 @dataclass(frozen=True, eq=False)

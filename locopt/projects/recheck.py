@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from locopt.errors import CheckError
+from locopt.models.supply import amounts
 from locopt.plans.check import check
 from locopt.plans.plan import Plan, legs_of
 from locopt.projects.opening import cause, log
-from locopt.solving import with_only
+from locopt.solving import with_closing_cost, with_only
 
 
 def rechecked(plan: Plan) -> Plan:
@@ -41,6 +42,11 @@ def _check(plan: Plan) -> None:
 
 def _as_held(plan: Plan) -> Plan:
     """An evaluated plan was solved for a problem whose only sites are its storages."""
+    closing = float(amounts(plan.closed, "closing_cost", 0.0).sum()) if plan.model.minimises_money else 0.0
+    paid = plan.costs.get("closing_cost", 0.0)
+    if paid != closing or (paid and not math.isclose(sum(plan.costs.values()), plan.objective)):
+        raise ValueError(f"its closing cost is {closing}, and its objective does not count that.")
+    plan = with_closing_cost(plan, 0.0)
     problem = with_only(plan.problem, plan.model, plan.storages)
     storages = plan.storages.assign(existing=True)
     if problem.candidates is None:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from locopt.common.run import Run
+from locopt.common.settings import Placeholder
 from locopt.common.wording import one_digit
 from locopt.errors import InputError
 from locopt.models import MODELS
@@ -19,16 +20,21 @@ _SAMPLED_MARKETS, _SAMPLED_SITES = 300, 12
 def asking(inputs: Inputs, model_name: str) -> Inputs:
     """The same data under another question. The number of storages carries over."""
     asked = replace(inputs, model_name=model_name)
-    unset = MODELS[model_name].settings().keys() - asked.settings.get(model_name, {}).keys()
+    declared = MODELS[model_name].settings()
+    unset = (
+        declared.keys()
+        - asked.given.keys()
+        - ({"p"} if MODELS[model_name].minimises_money else {"fixed_cost"})
+    )
     count = inputs.settings.get(inputs.model_name, {}).get("p")
     values: dict[str, float] = {} if count is None else {"p": count}
     if "candidates" in MODELS[model_name].inputs:
         with suppress(InputError):  # the solve will say what is wrong with the data
-            values = _suited(asked.problem, count or _USUAL_COUNT)
+            values = _suited(asked.problem, count or _USUAL_COUNT, asked.values["rate"])
     return asked.with_settings(**{name: value for name, value in values.items() if name in unset})
 
 
-def _suited(problem: Problem, count: int) -> dict[str, float]:
+def _suited(problem: Problem, count: int, rate: float) -> dict[str, float]:
     """k storages shorten the trips of one by about √k. That gives the radius and cost that call for k."""
     values: dict[str, float] = {"p": min(count, len(problem.sites))}
     markets, sites = problem.markets[problem.markets["demand"] > 0], problem.sites
@@ -38,6 +44,8 @@ def _suited(problem: Problem, count: int) -> dict[str, float]:
     trips[np.isinf(trips)] = trips[np.isfinite(trips)].max(initial=0.0)
     typical = float(np.average(trips, axis=0, weights=markets["demand"]).min())
     values["radius"] = one_digit(1.5 * typical / count**0.5)
-    if "fixed_cost" not in sites:
-        values["fixed_cost"] = one_digit(problem.markets["demand"].sum() * typical / (2 * count**1.5))
+    if "fixed_cost" not in sites or sites["fixed_cost"][~sites["existing"]].isna().all():
+        values["fixed_cost"] = Placeholder(
+            one_digit(rate * problem.markets["demand"].sum() * typical / (2 * count**1.5))
+        )
     return values

@@ -13,13 +13,15 @@ from locopt.world.gazetteer.spelling import fold
 _BLANKS = ("", "-", "–", "—")
 
 
-def read_amounts(sheet: Sheet, column: str, choices: Choices, report: Report, *, required: bool) -> Floats:
-    """Amounts of zero or more, with "20%" as 0.2; NaN where an amount that is not required is blank."""
+def read_amounts(
+    sheet: Sheet, column: str, choices: Choices, report: Report, *, required: bool, signed: bool = False
+) -> Floats:
+    """Amounts of zero or more unless `signed`, with "20%" as 0.2; NaN for a blank, unless `required`."""
     cells = sheet.cells[column]
     amounts = NumberReader(sheet, choices, report).read(column)
     is_faulty = np.isnan(amounts) if required else np.isnan(amounts) & ~cells.isin(_BLANKS).to_numpy()
     report.reject(cells[is_faulty], "which is not a number")
-    report.reject(cells[amounts < 0], "which is negative")
+    report.reject(cells[(amounts < 0) & (not signed)], "which is negative")
     is_share = cells.str.contains("%", regex=False).to_numpy() & ~np.isnan(amounts)
     if not is_share.any():
         return amounts

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from locopt.common.messages import Message, remedy
 from locopt.errors import InputError
 from locopt.problem.layers import all_columns
+from locopt.problem.products import product_columns
 from locopt.readers.choices import Choices, fields
 from locopt.readers.degrees import parse_angle, parse_pair
 from locopt.readers.numbers import looks_numeric
@@ -45,8 +46,10 @@ _CONTENT: dict[str, Callable[[str], bool]] = {
 class Columns:
     """Hands out a sheet's columns to fields, and records each in the report."""
 
-    def __init__(self, sheet: Sheet, choices: Choices, report: Report) -> None:
+    def __init__(self, sheet: Sheet, choices: Choices, report: Report, products: Sequence[str] = ()) -> None:
         self._sheet, self._report = sheet, report
+        self.products = product_columns(products, sheet.cells)
+        """The columns of these products, which no field may take."""
         self.chosen = chosen_columns(sheet, choices, fields(), _SHORT_FORMS)
 
     def find(self, field: str) -> list[str]:
@@ -108,13 +111,17 @@ class Columns:
         shared = {"name": "town", "town": "name"}.get(field)
         taken = self.chosen | self._report.columns
         used = {column for other, column in taken.items() if other not in (field, shared)}
-        return [column for column in self._sheet.cells if column not in used]
+        return [column for column in self._sheet.cells if column not in used and column not in self.products]
 
     def _suits(self, column: str, field: str, rank: Likeness) -> bool:
         """A plain heading is believed, so that its faulty cells are reported. Others need fitting content."""
         words, is_loose = words_of(column), rank.among_others
         if rank.tier == 0 and not is_loose and field not in ("position", "town"):
             return True
+        if (own := all_columns().get(field)) and (own.lenient or own.is_text):
+            return own.is_text and not own.lenient
+        if field == "unit_cost" and is_loose:
+            return rank.tier == 0 and self._mostly(column, looks_numeric)
         if is_loose and field in ("country", "state"):
             return False
         if is_loose and field == "name":

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +16,7 @@ from locopt.distances.names import in_quotes, refuse_repeats, unknown_names
 from locopt.distances.network import NamedNetwork
 from locopt.errors import InputError
 from locopt.problem.layers import LAYERS
+from locopt.problem.sites import site_numbers
 from locopt.readers.columns import choose_column
 from locopt.readers.report import named, quoted
 
@@ -50,7 +51,7 @@ class _Join:
 
 
 def fit_distances(distances: Distances, tables: Mapping[str, pd.DataFrame | None]) -> Fitted:
-    """Fit distances to the `markets`, and any `candidates` and `existing`, or raise `InputError`.
+    """Fit distances to the `markets`, and any sites and `suppliers`, or raise `InputError`.
 
     `Problem(**fitted.tables, distances=fitted.distances, ...)` then finds every place. Keep the distances as
     they were read, and fit them again whenever a table changes. Those that go by position need no fitting.
@@ -60,30 +61,78 @@ def fit_distances(distances: Distances, tables: Mapping[str, pd.DataFrame | None
         layer: table for layer, table in given.items() if LAYERS[layer].may_go_by_name and "name" in table
     }
     notes = list(distances.notes)
+    if not distances.by_name:
+        return Fitted(distances, given, tuple(notes))
+    rows = {layer: _first_rows(table) for layer, table in places.items()}
+    places = {layer: table.iloc[np.unique(rows[layer])] for layer, table in places.items()}
     if "markets" in places and isinstance(distances, Matrix):
         distances = _fit_matrix(distances, places, notes)
     elif isinstance(distances, NamedNetwork):
         distances = distances.renamed(_renaming(distances.names, places, "edge table", notes))
+    for layer, first in rows.items():
+        if len(places[layer]) < len(first):
+            names = places[layer]["name"].array.take(np.unique(first, return_inverse=True)[1])
+            places[layer] = given[layer].assign(name=names)
+        elif places[layer]["name"].equals(given[layer]["name"]):
+            places[layer] = given[layer]
     return Fitted(distances, given | places, tuple(notes))
+
+
+def _first_rows(table: pd.DataFrame) -> Ints:
+    """For each row, the first of the same place: a site's sizes, and a supplier's products, share a name."""
+    if "product" in table and "demand" not in table:
+        table = table.assign(option=table["product"])
+    return (
+        np.arange(len(table))
+        if "demand" in table
+        else site_numbers(table.reindex(columns=[*table.columns.union(["x", "y"])]))
+    )
 
 
 def _fit_matrix(matrix: Matrix, places: dict[str, pd.DataFrame], notes: list[str]) -> Matrix:
     frame = max(matrix.frame, matrix.frame.T, key=lambda frame: _agreement(frame, places))
-    markets = {"markets": places["markets"]}
-    sites = {layer: table for layer, table in places.items() if layer != "markets"}
+    markets, suppliers = (
+        {layer: places[layer] for layer in places.keys() & {name}} for name in ("markets", "suppliers")
+    )
+    sites = {layer: table for layer, table in places.items() if layer not in ("markets", "suppliers")}
     rows = _renaming(frame.index, markets, "matrix", notes)
     columns = _renaming(frame.columns, sites, "matrix", notes)
-    places |= markets | sites
-    if unused := [name for name in frame.index if name not in rows]:
-        notes.append(f"The matrix has {counted(len(unused), 'name')} that no market has: {named(unused)}.")
+    sources = _renaming(frame.columns, suppliers, "matrix", notes)
+    places |= markets | sites | suppliers
     if "candidates" not in places:
-        offered = {name: rows.get(name, name) for name in frame.columns if name not in columns}
-        if offered and (columns or rows.keys() & offered.keys()):
+        offered = {name: rows.get(name, name) for name in frame.columns if name not in columns | sources}
+        if offered and (columns or sources or rows.keys() & offered.keys()):
             names = pd.DataFrame({"name": list(offered.values())})
             places["candidates"] = names.merge(places["markets"].filter(["name", "x", "y"]), how="left")
         columns = offered | columns
-    frame = frame.loc[list(rows), list(columns)].rename(index=rows, columns=columns)
-    return Matrix(frame, unit=matrix.unit, notes=matrix.notes)
+    ends = [*rows.items(), *(columns.items() if sources else ())]
+    if unused := frame.index.difference([name for name, _ in ends], sort=False).tolist():
+        notes.append(f"The matrix has {counted(len(unused), 'name')} that no market has: {named(unused)}.")
+    (to, arrivals), (start, departures) = (
+        _distinct(pairs) for pairs in (ends, [*columns.items(), *sources.items()])
+    )
+    frame = frame.reindex(index=to, columns=start).set_axis(arrivals).set_axis(departures, axis=1)
+    fitted = Matrix(frame, unit=matrix.unit, notes=matrix.notes)
+    notes += _own_trips(
+        fitted, [(name, rows[known]) for known, name in columns.items() if known in rows], notes
+    )
+    return fitted
+
+
+def _own_trips(matrix: Matrix, pairs: Sequence[tuple[str, str]], notes: Sequence[str]) -> list[str]:
+    """A note on the sites that are markets too, with no trip to themselves. A stored matrix may have it."""
+    frame = matrix.frame
+    if not (blank := [site for site, market in pairs if np.isinf(frame.at[market, site])]):
+        return []
+    said = f"There is no trip from {named(blank, most=3)} to itself, so a storage there cannot "
+    said += "serve its own market. If it can, give that trip as 0."
+    return [] if any(note.endswith(said) for note in notes) else [said]
+
+
+def _distinct(pairs: Sequence[tuple[str, str]]) -> tuple[list[str], list[str]]:
+    """The matrix's names and the tables' names of some places. A market and a site may be one place."""
+    distinct = dict.fromkeys(pairs)
+    return [known for known, _ in distinct], [name for _, name in distinct]
 
 
 def _agreement(frame: pd.DataFrame, places: Mapping[str, pd.DataFrame]) -> tuple[int, int]:

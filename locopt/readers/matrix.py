@@ -40,7 +40,6 @@ def read_matrix(source: Source, *, unit: str | None = None, choices: Choices = D
             frame, found = _read_long(sheet, ends, chosen, choices, report)
         else:
             frame, found = _read_wide(sheet, headings, choices, report)
-        _note_own_trips(frame, report)
         return Matrix(frame, unit=unit or found or "units", notes=prefixed(report.file, report.notes))
 
 
@@ -184,13 +183,3 @@ def _sites_across(frame: pd.DataFrame, corner: str, report: Report) -> pd.DataFr
             'on its left. If they run from left to top, write "from" in the top left cell.'
         )
     return frame
-
-
-def _note_own_trips(frame: pd.DataFrame, report: Report) -> None:
-    both = frame.index.intersection(frame.columns)
-    blank = np.isinf(frame.to_numpy()[frame.index.get_indexer(both), frame.columns.get_indexer(both)])
-    if blank.any():
-        report.note(
-            f"There is no trip from {named(list(both[blank]), most=3)} to itself, so a storage there cannot "
-            "serve its own market. If it can, give that trip as 0."
-        )

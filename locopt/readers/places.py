@@ -1,5 +1,6 @@
 """Read a layer of places, such as markets or candidates."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,13 +9,14 @@ import pandas as pd
 
 from locopt.common.wording import counted
 from locopt.errors import InputError
-from locopt.problem.layers import LAYERS, Layer
+from locopt.problem.layers import LAYERS, Column, Layer
 from locopt.readers.amounts import read_amounts, read_flags
 from locopt.readers.choices import DETECT, Choices, Source
 from locopt.readers.columns import Columns, apart_from, choose_column
 from locopt.readers.formats import name_of, open_sheet
 from locopt.readers.position_columns import take_position_columns
 from locopt.readers.positions import locate, locate_where_given
+from locopt.readers.products import read_products
 from locopt.readers.report import Report, named, quoted, reporting
 from locopt.readers.sheet import Sheet
 from locopt.readers.totals import without_totals
@@ -38,24 +40,31 @@ class Reading:
 
 
 def read_places(
-    source: Source, name: str = "markets", choices: Choices = DETECT, *, placed: bool = True
+    source: Source,
+    name: str = "markets",
+    choices: Choices = DETECT,
+    *,
+    placed: bool = True,
+    products: Sequence[str] = (),
 ) -> Reading:
     """Read a table of places from a path, an upload or a data frame, or raise `ReadError`.
 
     Where a matrix gives the distances, places need not be `placed`: a row without coordinates then has
-    NaN for them, and towns are looked up only if their column is chosen.
+    NaN for them, and towns are looked up only if their column is chosen. `products` are those that the
+    suppliers name: their columns are read as amounts.
     """
     layer = LAYERS[name]
     with reporting(name_of(source)) as report:
         sheet = open_sheet(source, choices, report, wanted=name)
-        columns = Columns(sheet, choices, report)
+        columns = Columns(sheet, choices, report, products)
         way = _take_columns(sheet, columns, layer, choices, report, placed)
         sheet = without_totals(sheet, choices, report)
         points, geographic = (locate if placed else locate_where_given)(way, sheet, choices, report)
         own = {"name": read_names(sheet, layer.noun, report), "x": points[:, 0], "y": points[:, 1]}
         own |= _own_columns(sheet, columns, layer, choices, report)
         table = pd.DataFrame(own, sheet.cells.index)
-        table = pd.concat([table, _other_columns(sheet, layer, report)], axis=1)
+        others = _other_columns(sheet, layer, report).drop(columns=list(own), errors="ignore")
+        table = pd.concat([table, others], axis=1)
         table = table.loc[report.good_rows(table.index, skip=choices.skip_bad_rows)]
         _note_repeats(table, report)
         return Reading(table.reset_index(drop=True), geographic, tuple(report.notes), report)
@@ -81,8 +90,11 @@ def _take_columns(
     try:
         return take_position_columns(sheet, columns, choices, report, placed=placed)
     finally:
-        # "Minimum capacity" must be claimed before "capacity" can mistake it for its own.
-        for name in (*sorted(_own_fields(layer), key=lambda name: name != "min_load"), "name"):
+        # "Minimum capacity" and "Closing cost" must be claimed before "capacity" and "cost" can take them.
+        for name in (
+            *sorted(_own_fields(layer), key=lambda name: name not in ("min_load", "closing_cost")),
+            "name",
+        ):
             columns.take(name)
         if "name" not in report.columns | columns.chosen:
             columns.take_labels(any_kind=not placed)
@@ -96,23 +108,58 @@ def _own_columns(
     sheet: Sheet, columns: Columns, layer: Layer, choices: Choices, report: Report
 ) -> dict[str, Any]:
     values: dict[str, Any] = {}
+    products = read_products(sheet, columns.products, choices, report)
     for own in layer.file_columns:
         name, column = own.name, report.columns.get(own.name)
-        if column and own.is_switch:
-            values[name] = read_flags(sheet, column, report)
+        if (
+            column
+            and own.lenient
+            and name not in columns.chosen
+            and not _is_usable(sheet, own, choices, report)
+        ):
+            del report.columns[name]
         elif column:
-            values[name] = read_amounts(sheet, column, choices, report, required=name == "demand")
-            if name == "demand":
+            values[name] = _read_column(sheet, own, column, choices, report)
+            if name == "demand" and not products:
                 _note_if_guessed(column, columns, report)
-        elif name == "demand":
+        elif name == "demand" and not products:
             values[name] = np.ones(len(sheet.cells))
             _note_no_demand(columns, layer, report)
+    if products:
+        _note_other_amounts(columns, report)
+        return {"demand": sum(products.values())} | values | products
     if "demand" in values and (values["demand"] == 0).all():
         raise InputError(
             f"The demand in {named([report.columns['demand']])} is zero in {report.rows(sheet.cells.index)}. "
             + choose_column("Fill it in, or choose another column", "demand")
         )
     return values
+
+
+def _read_column(sheet: Sheet, own: Column, column: str, choices: Choices, report: Report) -> Any:
+    if own.is_text:
+        return sheet.cells[column].mask(sheet.cells[column] == "")
+    if own.is_switch:
+        return read_flags(sheet, column, report)
+    return read_amounts(sheet, column, choices, report, required=own.name == "demand", signed=own.signed)
+
+
+def _is_usable(sheet: Sheet, own: Column, choices: Choices, report: Report) -> bool:
+    """Whether every cell of a lenient column can be read. If not, it is only carried along, with a note."""
+    column, trial = report.columns[own.name], Report(report.file, separator=report.separator)
+    _read_column(sheet, own, column, choices, trial)
+    if trial.bad_rows:
+        kind = "yes or no" if own.is_switch else "a number" if own.signed else "a number, zero or more"
+        rows = report.rows(trial.bad_rows)
+        said = f"{quoted(column)} is only carried along, because it is not {kind} in {rows}."
+        report.note(f"{said} Mend that if it is meant as {quoted(own.label.lower())}.", doubt=own.name)
+    return not trial.bad_rows
+
+
+def _note_other_amounts(columns: Columns, report: Report) -> None:
+    if "demand" not in report.columns and (spare := columns.spare_numbers()):
+        said = f"The demand is the sum of {named(columns.products)}."
+        report.note(f"{said} No supplier has {named(spare)} as its product, so that is no part of it.")
 
 
 def _note_if_guessed(column: str, columns: Columns, report: Report) -> None:
@@ -149,11 +196,13 @@ def _other_columns(sheet: Sheet, layer: Layer, report: Report) -> pd.DataFrame:
 
 
 def _note_repeats(table: pd.DataFrame, report: Report) -> None:
-    word = report.row_word
-    if (same_name := table["name"].duplicated()).any():
+    """The sizes of a site, and the products of a supplier, are meant to share a name and a position."""
+    word, kinds = report.row_word, [name for name in ("option", "product") if name in report.columns]
+    if (same_name := table.duplicated(["name", *kinds])).any():
         examples = named(list(table["name"][same_name].unique()[:3]))
         count = counted(int(same_name.sum()), word)
         report.note(f"An earlier name, such as {examples}, is repeated in {count}; all were kept.")
-    if (same_place := pd.Series(table["x"] + 1j * table["y"]).duplicated() & table["x"].notna()).any():
+    same_place = pd.Series(table["x"] + 1j * table["y"]).duplicated() & table["x"].notna()
+    if (same_place := same_place & (same_name | ~table["name"].duplicated() if kinds else True)).any():
         count, rows = counted(int(same_place.sum()), word), report.rows(table.index[same_place], most=5)
         report.note(f"An earlier position is repeated in {count} ({rows}); all were kept.")

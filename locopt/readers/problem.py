@@ -18,12 +18,13 @@ from locopt.problem.problem import layer_arguments
 from locopt.problem.towns import with_towns
 from locopt.readers.areas import AreaReading, holds_polygons, read_areas
 from locopt.readers.choices import DETECT, PLANAR, Choices, Source
-from locopt.readers.formats import name_of
+from locopt.readers.columns import Columns
+from locopt.readers.formats import name_of, open_sheet
 from locopt.readers.join import fit_distances
 from locopt.readers.matrix import read_matrix
 from locopt.readers.network import Measure, Travel, read_network
 from locopt.readers.places import Reading, read_places
-from locopt.readers.report import ReadError
+from locopt.readers.report import ReadError, reporting
 
 T = TypeVar("T")
 
@@ -38,6 +39,7 @@ def read_problem(
     *,
     candidates: Source | None = None,
     existing: Source | None = None,
+    suppliers: Source | None = None,
     plants: Source | None = None,
     forbidden: Source | None = None,
     region: Source | None = None,
@@ -80,10 +82,11 @@ def read_problem(
     measured = read_distances()
     districts = files.districts(markets) if spread else None
     sources = {"markets": None if districts else markets, "candidates": candidates, "existing": existing}
-    sources |= {"plants": plants, "forbidden": forbidden, "region": region, **extra}
+    sources |= {"suppliers": suppliers, "plants": plants, "forbidden": forbidden, "region": region, **extra}
     given = {name: source for name, source in sources.items() if source is not None}
+    products = () if suppliers is None else files.products(suppliers)
     tables = {
-        name: files.places(source, name, placed=not measured.by_name).table
+        name: files.places(source, name, placed=not measured.by_name, products=products).table
         for name, source in given.items()
         if not LAYERS[name].is_area
     }
@@ -149,14 +152,23 @@ class _Files:
         self._note(source, reading.notes)
         return reading
 
-    def places(self, source: Source, name: str, *, placed: bool) -> Reading:
+    def products(self, suppliers: Source) -> list[str]:
+        """Those that the suppliers name, which must be known before the markets are read."""
+        with reporting(name_of(suppliers)) as report:
+            choices = self.choices_for("suppliers")
+            sheet = open_sheet(suppliers, choices, report, wanted="suppliers")
+            column = Columns(sheet, choices, report).take("product")
+        return [name for name in sheet.cells[column].unique() if name] if column else []
+
+    def places(self, source: Source, name: str, *, placed: bool, products: Sequence[str] = ()) -> Reading:
+        products = products if name == "markets" else ()
         reading = self._with_crs_if_needed(
             name,
-            lambda choices: read_places(source, name, choices, placed=placed),
+            lambda choices: read_places(source, name, choices, placed=placed, products=products),
             lambda reading: reading.has_coordinates and not reading.geographic,
         )
         if name == "markets" and self.crs and reading.geographic and "crs" in reading.report.doubts:
-            reading = self._in_degrees(source, placed) or reading
+            reading = self._in_degrees(source, placed, products) or reading
         if reading.has_coordinates:
             # Headings that say longitude are not overruled by a plane that nobody asked for.
             has_chosen_crs = self.crs or self.chosen.get(name, DETECT).crs
@@ -191,11 +203,11 @@ class _Files:
             otherwise = remedy(" If both are on that grid, read them as planar", "crs", PLANAR)
             raise InputError(fault + remedy(advice, "crs", "CODE") + otherwise)
 
-    def _in_degrees(self, markets: Source, placed: bool) -> Reading | None:
+    def _in_degrees(self, markets: Source, placed: bool, products: Sequence[str]) -> Reading | None:
         """The markets, if they are plainly in degrees: the `crs` was then meant for other files."""
         choices = replace(self.choices_for("markets"), crs=None)
         try:
-            reading = read_places(markets, "markets", choices, placed=placed)
+            reading = read_places(markets, "markets", choices, placed=placed, products=products)
         except ReadError:
             return None
         if not reading.geographic or "crs" in reading.report.doubts:

@@ -101,6 +101,32 @@ HEADINGS: dict[str, tuple[frozenset[str], ...]] = {
             minimum throughput, мінімальне завантаження, minimálne vyťaženie, minimální vytížení,
             minimalne obciążenie, mindestmenge, mindestauslastung, charge minimale, carga mínima"""),
     ),
+    "handling": (
+        word_set("""
+            handling, handling cost, handling costs, handling rate, обробка, вартість обробки, manipulácia,
+            manipulace, przeładunek, umschlagkosten, manutention, manipulación"""),
+    ),
+    "option": (word_set("option, size option, варіант, variant, varianta, wariant, variante, opción"),),
+    "may_close": (
+        word_set("""
+            may close, can close, closable, можна закрити, možno zavrieť, lze zavřít, można zamknąć,
+            darf schließen, peut fermer, puede cerrar"""),
+    ),
+    "closing_cost": (
+        word_set("""
+            closing cost, closing costs, closure cost, вартість закриття, náklady na zatvorenie,
+            náklady na uzavření, koszt zamknięcia, schließungskosten, coût de fermeture, coste de cierre"""),
+    ),
+    "unit_cost": (
+        word_set("""
+            unit cost, unit price, cost per unit, production cost, purchase price, собівартість,
+            jednotková cena, koszt jednostkowy, stückkosten, coût unitaire, coste unitario,
+            costo unitario"""),
+        word_set("price, cost, ціна, вартість, cena, koszt, preis, kosten, prix, coût, precio, coste, costo"),
+    ),
+    "product": (
+        word_set("product, commodity, продукт, товар, produkt, výrobok, výrobek, produit, producto"),
+    ),
     "existing": (
         word_set("""
             existing, exists, already open, існуючий, наявний, діючий, existujúci, existující,
@@ -129,6 +155,8 @@ SET_ASIDE = " (file)"
 
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _WORD_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[^\W\d])(?=\d)")
+_NO_SIGN_OF_A_HEADER = {"handling", "option", "may_close", "closing_cost", "unit_cost", "product"}
+"""Their words are as likely in a title or in a row of data, as in "Product 1"."""
 _LONGEST_HEADING = 120
 _ONLY_IN_FULL = _TOWN | word_set("east, este, north, norte, х, у, cap, units, load")
 
@@ -169,7 +197,11 @@ def _forms(heading: str) -> tuple[set[str], ...]:
 def fields_named(headings: list[str]) -> set[str]:
     """The fields that a row of cells would name, if it were the header."""
     short = [heading for heading in headings if heading and len(words_of(heading)) <= 5]
-    return {field for field in HEADINGS if any(likeness(heading, field) for heading in short)}
+    return {
+        field
+        for field in HEADINGS.keys() - _NO_SIGN_OF_A_HEADER
+        if any(likeness(heading, field) for heading in short)
+    }
 
 
 def is_total(text: str) -> bool:

@@ -1,18 +1,30 @@
 """What the further questions about a plan found, in a planner's words."""
 
+from collections.abc import Mapping
+
 from locopt.analysis.baselines import BEFORE_MOVE, TODAY, UNRESTRICTED, UNRESTRICTED_ESTIMATE
 from locopt.analysis.recosting import Recosting
 from locopt.analysis.sweeps import Robustness
 from locopt.common.wording import counted, figure, percent
 from locopt.plans.plan import Plan
+from locopt.report.money import money_sentences
 
 _SAME = 1e-7  # of an objective: a smaller difference is rounding
+
+
+def comparison_sentences(plan: Plan, baselines: Mapping[str, float]) -> list[str]:
+    """All that is said under a plan's headline. With money, the saving comes first."""
+    in_money = {TODAY} if plan.model.minimises_money else set()
+    others = [
+        baseline_sentence(plan, name, other) for name, other in baselines.items() if name not in in_money
+    ]
+    return [*money_sentences(plan), *others]
 
 
 def baseline_sentence(plan: Plan, name: str, other: float) -> str:
     change = plan.objective - other
     same = abs(change) <= _SAME * abs(other)
-    amount = figure(abs(change), 4) + (f" ({abs(change) / other:.1%})" if other else "")
+    amount = figure(abs(change), 4) + (f" ({abs(change / other):.1%})" if other else "")
     if name in (UNRESTRICTED, UNRESTRICTED_ESTIMATE):
         about = "about " if name == UNRESTRICTED_ESTIMATE else ""
         return f"The forbidden areas cost {about}{'nothing' if same else amount}."

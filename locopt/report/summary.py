@@ -3,9 +3,10 @@
 from typing import NamedTuple
 
 from locopt.analysis.service import total_demand
+from locopt.common.settings import Setting
 from locopt.common.wording import figure
 from locopt.distances.straight import Straight
-from locopt.plans.plan import Plan
+from locopt.plans.plan import Plan, is_priced
 from locopt.problem.layers import LAYERS
 
 
@@ -26,7 +27,8 @@ class Figure(NamedTuple):
 def key_figures(plan: Plan) -> list[Figure]:
     """The objective first."""
     problem, rules, total = plan.problem, plan.rules, total_demand(plan)
-    figures = {part: Figure(part.replace("_", " ").capitalize(), cost) for part, cost in plan.costs.items()}
+    parts = {} if plan.model.minimises_money else plan.costs  # those are in the statement
+    figures = {part: Figure(part.replace("_", " ").capitalize(), cost) for part, cost in parts.items()}
     figures["storages"] = Figure("Storages", len(plan.storages), in_tables=True)
     amount = "Total supply" if "plants" in plan.model.inputs else "Total demand"
     figures["demand"] = Figure(amount, total, in_tables=True)
@@ -47,8 +49,10 @@ def settings(plan: Plan) -> dict[str, str]:
     problem, model = plan.problem, plan.model
     listed = {"Model": model.name, "Question": model.question}
     for name, declared in model.settings().items():
-        if (value := getattr(model, name)) is not None:
-            listed[declared.label] = declared.choices.get(value) or _text(value)
+        value = getattr(model, name)
+        if value is not None and (not declared.shared or value is True or _is_a_cost(plan, value, declared)):
+            mark = " (placeholder)" if declared.shared and name in plan.statement.placeholders else ""
+            listed[declared.label] = (declared.choices.get(value) or _text(value)) + mark
     for layer, given in problem.given_layers().items():
         if not LAYERS[layer].part:
             listed[LAYERS[layer].title] = f"{len(given):,}"
@@ -61,6 +65,10 @@ def settings(plan: Plan) -> dict[str, str]:
         detour = "" if straight.detour == 1 else f" × {figure(straight.detour)}"
         listed["Distances"] = f"straight line{detour}, in {problem.unit}"
     return listed
+
+
+def _is_a_cost(plan: Plan, value: object, declared: Setting) -> bool:
+    return is_priced(plan) and bool(value or value != declared.default)
 
 
 def _text(value: object) -> str:

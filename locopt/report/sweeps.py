@@ -16,12 +16,17 @@ def headings(found: Sweep) -> dict[str, str]:
         "storages": "Storages",
         "objective": f"{objective} ({unit})" if objective_unit == unit else objective,
         "saving": f"{saving} per further storage",
+        "total_cost": "Total cost",
         "share_covered": Heading("Share covered", Quantity.SHARE),
         "mean_trip": Heading(f"Mean trip ({unit})", Quantity.LENGTH),
         "longest_trip": Heading(f"Longest trip ({unit})", Quantity.LENGTH),
         "verdict": "Verdict",
     }
-    repeats = {goal.figure, "storages" if found.setting == "p" else ""}
+    repeats = {
+        goal.figure,
+        "storages" if found.setting == "p" else "",
+        "total_cost" if model.minimises_money else "",
+    }
     return {name: heading for name, heading in named.items() if name in found.table and name not in repeats}
 
 

@@ -36,13 +36,17 @@ def main_settings(work: Workspace, without: str | None = None, key: str | None =
     """The controls of the model's settings that are not folded away."""
     with st.container(horizontal=True, gap="xsmall", key=key):
         for declared in MODELS[work.inputs.model_name].settings().values():
-            if declared.name != without and not declared.advanced:
+            if declared.name != without and not (declared.advanced or declared.shared):
                 with st.container(width=130 if declared.kind != "switch" else "stretch"):
                     setting_control(work, declared)
 
 
 def folded_settings(work: Workspace) -> list[Setting]:
-    return [each for each in MODELS[work.inputs.model_name].settings().values() if each.advanced]
+    return [
+        each
+        for each in MODELS[work.inputs.model_name].settings().values()
+        if each.advanced and not each.shared
+    ]
 
 
 def count_in_use(work: Workspace, settings: Iterable[Setting]) -> int:

@@ -39,7 +39,7 @@ class Trial:
         """How much worse the plan's storages do than the best, as a share of the best."""
         if self.kept is None or self.best is None:
             return None
-        return abs(self.kept - self.best) / (self.best or self.kept or 1.0)
+        return abs(self.kept - self.best) / abs(self.best or self.kept or 1.0)
 
 
 @dataclass(frozen=True, eq=False)

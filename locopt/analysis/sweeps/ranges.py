@@ -19,7 +19,7 @@ from locopt.common.settings import Setting
 from locopt.errors import InputError, NoPlanError
 from locopt.models.base import Model
 from locopt.parallel.executors import run_chains
-from locopt.plans.plan import Plan
+from locopt.plans.plan import Plan, is_priced
 from locopt.problem import Problem
 from locopt.solving import solve
 
@@ -58,6 +58,12 @@ class Sweep:
         """By value, for the values that have one."""
         return {point.value: point.plan for point in self.points if point.plan is not None}
 
+    @property
+    def cheapest(self) -> float | None:
+        """The number of storages of least total cost. None unless it is swept and costs are given."""
+        totals = {value: plan.statement.total for value, plan in self.plans.items() if is_priced(plan)}
+        return min(totals, key=totals.__getitem__, default=None) if self.setting == "p" else None
+
     @cached_property
     def table(self) -> pd.DataFrame:
         """A row for each value: cost, service, the `saving` from each further storage, and the verdict."""
@@ -91,7 +97,8 @@ def sweep(
     problem = problem.current()
     _refuse_setting(problem, model, setting)
     values = _checked_values(model.settings()[setting], values)
-    models = {value: replace(model, **{setting: value}) for value in values}
+    changes: dict[float, dict[str, Any]] = {value: {setting: value} for value in values}
+    models = {value: replace(model, **change) for value, change in changes.items()}
     points: list[Point] = []
     refusals: dict[float, InputError] = {}
 
@@ -160,7 +167,11 @@ def _solve(
 
 
 def _as_start(outcome: Plan | Exception) -> Plan | None:
-    return _without(outcome, "flows", "candidates", "trunk") if isinstance(outcome, Plan) else None
+    return (
+        _without(outcome, "flows", "candidates", "trunk", "inbound", "direct")
+        if isinstance(outcome, Plan)
+        else None
+    )
 
 
 def _without(plan: Plan, *parts: str) -> Plan:

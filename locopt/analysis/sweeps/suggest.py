@@ -10,6 +10,7 @@ from locopt.common.wording import round_steps
 from locopt.distances.straight import Straight
 from locopt.models.base import Model
 from locopt.problem import Problem
+from locopt.problem.sites import closable, site_numbers
 
 _POINTS = 10
 _MOST_COUNTS = 20
@@ -19,7 +20,7 @@ def suggested_range(problem: Problem, model: Model, setting: str) -> tuple[float
     """From, to and step, in round figures about the model's own value."""
     if setting == "p":
         return _counts(problem, model)
-    if setting == "capacity" and "p" in model.settings():
+    if setting == "capacity" and vars(model).get("p"):
         least = float(problem.markets["demand"].sum()) / vars(model)["p"]
         step = _round_up(least / _POINTS)
         first = math.ceil(least / step - 1e-9) * step
@@ -29,10 +30,15 @@ def suggested_range(problem: Problem, model: Model, setting: str) -> tuple[float
 
 
 def _counts(problem: Problem, model: Model) -> tuple[int, int, int]:
-    first = max(1, int(problem.sites["existing"].sum()))
-    most = len(problem.sites) if problem.districts is None else math.inf
+    sites = problem.sites
+    numbers, closing = site_numbers(sites), closable(sites, all_may_close=vars(model).get("may_close", False))
+    staying = sites["existing"] & (
+        True if closing is None or "may_close" not in model.settings() else ~closing
+    )
+    first = max(1, len(np.unique(numbers[staying])))
+    most = len(np.unique(numbers)) if problem.districts is None else math.inf
     most = min(most, first + (getattr(model, "largest", None) or math.inf) - 1)
-    last = int(min(max(first + _POINTS - 1, 2 * vars(model)["p"]), most))
+    last = int(min(max(first + _POINTS - 1, 2 * (vars(model)["p"] or 0)), most))
     return first, last, math.ceil((last - first + 1) / _MOST_COUNTS)
 
 
@@ -49,7 +55,7 @@ def _typical(problem: Problem, model: Model, setting: str) -> float:
     if setting == "radius":
         return float(trips.max() / 4) or 1.0
     # A fixed cost of a fiftieth of one storage's transport pays for a handful of them.
-    return float(getattr(model, "rate", 1.0) * (demand @ trips) / 50) or 1.0
+    return float(model.rate * (demand @ trips) / 50) or 1.0
 
 
 def _round_up(amount: float) -> float:

@@ -69,6 +69,8 @@ def robustness(
     variation, trials, seed = VARIATION.checked(variation), TRIALS.checked(trials), SEED.checked(seed)
     if plan.evaluated:
         raise InputError("This plan's storages were given, not sought. Solve first, and test that plan.")
+    if plan.storages.empty:
+        raise InputError("This plan delivers everything directly, so it has no storages to test.")
     done: dict[int, Trial] = {}
 
     def arrived(number: int, trial: Trial | None) -> None:
@@ -88,9 +90,12 @@ def varied(problem: Problem, variation: float, seed: int, number: int) -> Proble
     random = np.random.default_rng([seed, number])
 
     def vary(table: pd.DataFrame) -> pd.DataFrame:
-        demand = table["demand"] * random.uniform(1 - variation, 1 + variation, len(table))
+        factors = random.uniform(1 - variation, 1 + variation, len(table))
+        demand = table["demand"] * factors
         scale = 1.0 if problem.plants is None else table["demand"].sum() / demand.sum()
-        return table.assign(demand=demand * scale)
+        return table.assign(
+            **{name: table[name] * factors for name in problem.products} | {"demand": demand * scale}
+        )
 
     markets = vary(problem.markets)
     return replace(problem, markets=markets, plants=None if problem.plants is None else vary(problem.plants))
@@ -111,7 +116,7 @@ def _try(shared: _Shared, number: int, _: None, stop: threading.Event) -> Trial 
     if stop.is_set():
         return None
     sign = plan.rules.objective.sign
-    if kept and (best is None or sign * (kept.objective - best.objective) <= _TIE * best.objective):
+    if kept and (best is None or sign * (kept.objective - best.objective) <= _TIE * abs(best.objective)):
         # The plan's own storages are as good as any found, so a tie or a weaker search is not a change.
         best = replace(kept, storages=plan.storages, bound=best.bound if best else None, evaluated=False)
     return Trial(

@@ -56,6 +56,7 @@ class Network(Distances):
     """Roads or railways, along which each trip takes the shortest way. `read_network` makes one."""
 
     _cache: _CachedTable | None = None
+    _twin: "Network | None" = None
 
     def outline(self) -> list[Floats]:
         """Few enough lines, as rows of (x, y), to sketch the network on a map that has no tiles."""
@@ -83,6 +84,12 @@ class Network(Distances):
 
     def __reduce__(self) -> tuple[Callable[[Arrays], "Network"], tuple[Arrays]]:
         return type(self).from_arrays, (self.to_arrays(),)
+
+    def apart(self) -> "Network":
+        if self._twin is None:
+            self._twin = object.__new__(type(self))
+            vars(self._twin).update(vars(self) | {"_cache": None, "_twin": None})
+        return self._twin
 
     def table(self, markets: pd.DataFrame, sites: pd.DataFrame, geographic: bool, run: Run) -> Floats:
         row, market_keys, markets = self._distinct(markets, "market", geographic)

@@ -11,7 +11,10 @@ from locopt.common.wording import some_of
 from locopt.models.base import Solution
 from locopt.models.discrete.instance import Instance
 from locopt.models.objectives import COST, COVERED_DEMAND, LONGEST_TRIP, STORAGE_COUNT
-from locopt.solvers.capacitated.task import Allocation
+from locopt.models.supply import amounts, charge, cheapest_inbound, inbound_table
+from locopt.problem.layers import CLOSING_FACTS
+from locopt.solvers.capacitated.task import Allocation, whole
+from locopt.solvers.network.task import Shares, Shipments
 from locopt.solvers.transport import Flows
 from locopt.solvers.transport.duals import central_prices
 
@@ -26,22 +29,35 @@ class Answer(NamedTuple):
     warnings: tuple[str, ...] = ()
     objective: float | None = None
     """The plan's value. A model must state it if its objective is none of the four in `_objective`."""
+    direct: Shares | None = None
+    inbound: Shipments | None = None
+    """None where they are simply the cheapest for the allocation."""
+
+
+def cheapest_from(instance: Instance, sites: Ints, bound: float | None) -> Answer:
+    """These sites, where no limit keeps a market from its cheapest."""
+    if instance.surcharges is None:
+        return Answer(sites, bound)
+    return Answer(sites, bound, whole(sites, instance.costs.cheapest(sites)[0]))
 
 
 def solution(instance: Instance, answer: Answer, warnings: Iterable[str]) -> Solution:
     problem, sites = instance.problem, answer.sites
     prices = _prices(instance, answer)
     flows = _flows(instance, answer, prices)
-    storages = instance.sites.iloc[sites].dropna(axis=1, how="all").reset_index(names="candidate")
-    storages = storages.assign(x=storages.get("x", np.nan), y=storages.get("y", np.nan))
+    storages = instance.sites.iloc[sites].drop(columns=[*CLOSING_FACTS, "pinned"], errors="ignore")
+    blank = storages.columns[storages.isna().all()].difference(["name", "x", "y", "existing", "option"])
+    storages = storages.drop(columns=blank).reset_index(names="candidate")
+    inbound, direct = _inbound(instance, answer, flows), _direct(instance, answer)
     if prices is not None:
         storages["price"] = prices
-    objective, costs = _objective(instance, answer, flows)
+    objective, costs = _objective(instance, answer, flows, inbound, direct)
     candidates = problem.sites.loc[instance.offered.index, ["name", "x", "y"]].assign(state="forbidden")
-    candidates.loc[instance.sites.index, "state"] = "unused"
+    candidates.loc[instance.allowed, "state"] = "unused"
     candidates.loc[instance.sites.index[sites], "state"] = "open"
     warnings = [*warnings, *answer.warnings]
     served = np.isin(np.arange(len(problem.markets)), flows["market"])
+    served[[] if direct is None else direct["market_row"]] = True
     if stranded := problem.markets["name"][~served].tolist():
         warnings.append(f"No storage has a route to {some_of(stranded)}.")
     return Solution(
@@ -56,6 +72,8 @@ def solution(instance: Instance, answer: Answer, warnings: Iterable[str]) -> Sol
         warnings=warnings,
         distance=flows["distance"].to_numpy(),
         cheapest_flows=answer.allocation is None or answer.allocation.cheapest,
+        inbound=inbound,
+        direct=direct,
     )
 
 
@@ -71,7 +89,7 @@ def _flows(instance: Instance, answer: Answer, prices: Floats | None = None) -> 
         _, market, site, share, *_ = answer.allocation
         trips = instance.table(sites)[market, position[site]]
         parts = [(instance.markets[market], position[site], share * instance.demand[market], trips)]
-    if len(idle) and (prices is None or not prices.any()):
+    if len(idle) and len(sites) and (prices is None or not prices.any()):
         site, trips = instance.no_demand_distances.cheapest(sites)
         parts.append((idle, position[site], demand[idle], trips))
     elif prices is not None:
@@ -85,9 +103,39 @@ def _flows(instance: Instance, answer: Answer, prices: Floats | None = None) -> 
     return flows if flows["market"].is_monotonic_increasing else flows.sort_values("market", kind="stable")
 
 
+def _inbound(instance: Instance, answer: Answer, flows: pd.DataFrame) -> pd.DataFrame | None:
+    if (rate := instance.rules.inbound_rate) is None:
+        return None
+    if answer.inbound is not None:
+        storage = np.searchsorted(answer.sites, np.arange(len(instance.sites)))
+        return inbound_table(instance.problem, answer.inbound, instance.inbound_trips, storage)
+    flows = flows.rename(columns={"market": "market_row", "storage": "storage_row"})
+    return cheapest_inbound(
+        instance.problem, instance.sites.iloc[answer.sites], flows, rate, instance.rules.min_charge
+    )
+
+
+def _direct(instance: Instance, answer: Answer) -> pd.DataFrame | None:
+    if answer.direct is None or not instance.delivers_direct:
+        return None
+    market, supplier, share = answer.direct
+    table = {
+        "supplier_row": supplier,
+        "market_row": instance.markets[market],
+        "volume": share * instance.demand[market],
+    }
+    table["distance"] = instance.snapped(instance.direct_trips[market, supplier])
+    return pd.DataFrame(table).sort_values("market_row", kind="stable", ignore_index=True)
+
+
 def _prices(instance: Instance, answer: Answer) -> Floats | None:
-    """What a unit of each storage's capacity is worth in distance, where that alone shapes the zones."""
+    """What each storage's costs or capacity are worth in distance, where that shapes the zones."""
     rules, allocation = instance.rules, answer.allocation
+    if instance.surcharges is not None and rules.rate > 0 and not instance.side_constrained:
+        extra = instance.product_demand.sum(axis=0) @ instance.surcharges[:, answer.sites] / instance.total
+        return np.asarray((extra - extra.min()) / rules.rate)
+    if instance.surcharges is not None or rules.min_charge or answer.direct is not None:
+        return None
     if allocation is None or rules.single_source or rules.service_target or instance.min_load.any():
         return None
     capacity = instance.capacity[answer.sites]
@@ -100,10 +148,19 @@ def _prices(instance: Instance, answer: Answer) -> Floats | None:
 
 
 def objective_of(instance: Instance, answer: Answer) -> float:
-    return _objective(instance, answer, _flows(instance, answer))[0]
+    flows = _flows(instance, answer)
+    return _objective(instance, answer, flows, _inbound(instance, answer, flows), _direct(instance, answer))[
+        0
+    ]
 
 
-def _objective(instance: Instance, answer: Answer, flows: pd.DataFrame) -> tuple[float, dict[str, float]]:
+def _objective(
+    instance: Instance,
+    answer: Answer,
+    flows: pd.DataFrame,
+    inbound: pd.DataFrame | None,
+    direct: pd.DataFrame | None,
+) -> tuple[float, dict[str, float]]:
     """The value and its parts. `Objective.measure` is not used, so that the recheck stays independent."""
     rules, volume, distance = instance.rules, flows["volume"].to_numpy(), flows["distance"].to_numpy()
     if answer.objective is not None:
@@ -116,8 +173,38 @@ def _objective(instance: Instance, answer: Answer, flows: pd.DataFrame) -> tuple
         return float(volume[distance <= (rules.radius or 0.0)].sum()), {}
     if rules.objective != COST:
         raise instance.unknown_objective()
-    costs = {"fixed_cost": float(instance.fixed[answer.sites].sum())}
-    costs["transport_cost"] = rules.rate * float(volume @ distance)
-    if rules.handling:
-        costs["handling_cost"] = rules.handling * instance.total
-    return sum(costs.values()), costs if "fixed_cost" in instance.sites else {}
+    if not rules.counts_money:
+        return rules.rate * float(volume @ distance), {}
+    costs = _money(instance, answer.sites, flows, inbound, direct)
+    return sum(costs.values()), costs
+
+
+def _money(
+    instance: Instance,
+    sites: Ints,
+    flows: pd.DataFrame,
+    inbound: pd.DataFrame | None,
+    direct: pd.DataFrame | None,
+) -> dict[str, float]:
+    rules, offered = instance.rules, instance.offered
+
+    def carriage(leg: pd.DataFrame | None, rate: float) -> float:
+        return (
+            0.0
+            if leg is None
+            else float(leg["volume"] @ charge(leg["distance"].to_numpy(), rate, rules.min_charge))
+        )
+
+    costs = {"fixed_cost": float(instance.fixed[sites].sum())}
+    costs["transport_cost"] = carriage(flows, rules.rate) + carriage(direct, rules.rate)
+    if rules.handling or amounts(offered, "handling", 0.0).any():
+        costs["handling_cost"] = float(flows["volume"] @ instance.handling[sites][flows["storage"]])
+    if rules.inbound_rate is not None:
+        costs["inbound_cost"] = carriage(inbound, rules.inbound_rate)
+        if (prices := instance.unit_costs).any():
+            legs = (leg for leg in (inbound, direct) if leg is not None)
+            costs["supply_cost"] = sum(float(leg["volume"] @ prices[leg["supplier_row"]]) for leg in legs)
+    if rules.closable is not None:
+        closed = instance.closable & ~np.isin(instance.site, instance.site[sites])
+        costs["closing_cost"] = float(amounts(instance.sites, "closing_cost", 0.0)[closed].sum())
+    return costs

@@ -10,9 +10,10 @@ from locopt.common.arrays import Ints
 from locopt.common.budget import within
 from locopt.common.run import Progress, Run
 from locopt.errors import NoPlanError, UndecidedError
-from locopt.models.discrete.answer import Answer
+from locopt.models.discrete.answer import Answer, cheapest_from
 from locopt.models.discrete.formulation import solve_formulation
 from locopt.models.discrete.instance import Instance
+from locopt.models.discrete.network import best_design
 from locopt.models.discrete.options import PYOMO
 from locopt.models.objectives import COST
 from locopt.solvers.capacitated.solve import solve_capacitated
@@ -29,23 +30,28 @@ def least_cost(instance: Instance, run: Run, method: str = "auto") -> Answer | N
         answer = solve_formulation(instance, run, lambda: least_cost(instance, run))
         return answer and _without_unused(instance, answer)
 
-    def with_handling(cost: float | None) -> float | None:
-        """It is the same in every plan, so the solvers leave it out."""
-        return None if cost is None else cost + instance.rules.handling * instance.total
+    if instance.needs_network_solver:
+        return best_design(instance, run, [np.array(sorted(run.start))] if run.start else [])
+    charges = instance.charges.not_negative(instance.rules.count)
+    if instance.surcharges is None:
+        charges = charges._replace(constant=charges.constant + instance.rules.handling * instance.total)
 
     def report(state: Progress) -> None:
-        run.report(state.stage, with_handling(state.objective), with_handling(state.bound))
+        run.report(state.stage, charges.whole(state.objective), charges.whole(state.bound))
 
-    solver = _capacitated if instance.side_constrained else _uncapacitated
+    solver = _capacitated if instance.limits_loads or instance.rules.service_target else _uncapacitated
     answer = solver(instance, replace(run, progress=report), method)
-    return answer and _without_unused(instance, answer)._replace(bound=with_handling(answer.bound))
+    return answer and _without_unused(instance, answer)._replace(bound=charges.whole(answer.bound))
 
 
 def _uncapacitated(instance: Instance, run: Run, method: str) -> Answer | None:
-    costs, p, must_open = instance.costs, instance.rules.count, instance.must_open
-    bound = "lagrangian" if method == "auto" else method
-    found = choose_sites(costs, instance.fixed, p, run, must_open=must_open, bound=bound, start=run.start)
-    return None if found is None else Answer(found.sites, found.bound)
+    costs, p = instance.costs, instance.rules.count
+    bound, (fixed, _, must_open, _) = (
+        "lagrangian" if method == "auto" else method,
+        instance.charges.not_negative(p),
+    )
+    found = choose_sites(costs, fixed, p, run, must_open=must_open, bound=bound, start=run.start)
+    return None if found is None else cheapest_from(instance, found.sites, found.bound)
 
 
 def _capacitated(instance: Instance, run: Run, method: str) -> Answer | None:
@@ -53,7 +59,7 @@ def _capacitated(instance: Instance, run: Run, method: str) -> Answer | None:
     task, known_bound = instance.task(), 0.0
     starts: list[Ints] = []
     if run.start:
-        sites = np.union1d(run.start, np.flatnonzero(instance.must_open))
+        sites = np.union1d(run.start, np.flatnonzero(task.must_open))
         starts = [sites] if instance.rules.count in (None, len(sites)) else []
     brief = within(run, _RELAXED_SECONDS, _RELAXED_SHARE)
     quiet = replace(brief, progress=lambda _: run.report("Looking for a first plan"))
@@ -64,12 +70,13 @@ def _capacitated(instance: Instance, run: Run, method: str) -> Answer | None:
     allocation, bound = solve_capacitated(task, run, starts, known_bound)
     if allocation is None and bound < math.inf:
         raise UndecidedError
-    return allocation and Answer(allocation.sites, bound, allocation if instance.limits_loads else None)
+    return allocation and Answer(allocation.sites, bound, allocation if instance.assigns_by_cost else None)
 
 
 def _without_unused(instance: Instance, answer: Answer) -> Answer:
     """Where the number of storages is free, one that costs nothing may have opened for nothing."""
-    spare, allocation = ~instance.must_open[answer.sites], answer.allocation
+    spare, allocation = (instance.charges.fixed >= 0)[answer.sites], answer.allocation
+    spare &= ~np.isin(instance.site[answer.sites], instance.site[instance.kept])
     if instance.rules.count is not None or not spare.any():
         return answer
     used = instance.distances.cheapest(answer.sites)[0] if allocation is None else allocation.site

@@ -9,11 +9,14 @@ import numpy as np
 from locopt.common.messages import remedy
 from locopt.common.run import PROOF_GAP, Run
 from locopt.errors import UndecidedError
-from locopt.models.discrete.answer import Answer, objective_of
+from locopt.models.discrete.answer import Answer, cheapest_from, objective_of
 from locopt.models.discrete.instance import Instance
+from locopt.models.discrete.money_formulation import add_direct, add_supply, closing_cost, handling_cost
+from locopt.models.discrete.network import answer_of, network_task
 from locopt.models.objectives import COST, COVERED_DEMAND, LONGEST_TRIP, STORAGE_COUNT
 from locopt.solvers.capacitated.serve import serve
 from locopt.solvers.capacitated.task import Allocation, whole
+from locopt.solvers.network import flows as network_flows
 
 _MOST_PAIRS = 1_000_000
 
@@ -27,6 +30,7 @@ def formulate(instance: Instance, name: str, run: Run) -> Any:
     m.open = pyo.Var(sites, domain=pyo.Binary)
     existing = instance.sites.index[instance.must_open].tolist()
     m.kept = pyo.Constraint(existing, rule=lambda _, j: m.open[j] == 1)
+    _add_sizes(m, instance)
     if instance.rules.count is not None:
         m.storages = pyo.Constraint(expr=sum(m.open.values()) == instance.rules.count)
     if instance.rules.objective in (STORAGE_COUNT, COVERED_DEMAND):
@@ -36,6 +40,18 @@ def formulate(instance: Instance, name: str, run: Run) -> Any:
     else:
         raise instance.unknown_objective()
     return m
+
+
+def _add_sizes(m: Any, instance: Instance) -> None:
+    """At most one size of a site opens, and exactly one if the site is kept."""
+    import pyomo.environ as pyo
+
+    numbers = np.flatnonzero(np.bincount(instance.site) > 1).tolist()
+    m.one_size = pyo.Constraint(numbers)
+    for number in numbers:
+        rows = instance.site == number
+        opened = sum(m.open[j] for j in instance.sites.index[rows])
+        m.one_size[number] = opened == 1 if instance.kept[rows].any() else opened <= 1
 
 
 def _trips(instance: Instance, run: Run) -> Iterator[tuple[int, float, dict[int, float]]]:
@@ -76,18 +92,21 @@ def _add_serving(m: Any, instance: Instance, run: Run) -> None:
     m.share = pyo.Var(m.trips, bounds=(0, 1), domain=pyo.Binary if rules.single_source else pyo.Reals)
     m.served, m.only_if_open = pyo.Constraint(markets), pyo.Constraint(m.trips)
     load: dict[int, Any] = dict.fromkeys(m.open, 0)
-    trip, transport, near, longest = {}, [], [], 0.0
+    past, transport, near = add_direct(m, instance)
+    trip, longest = {}, 0.0
     for i, demand, trips in _trips(instance, run):
         for j in trips:
             m.trips.add((i, j))
             m.only_if_open[i, j] = m.share[i, j] <= m.open[j]
             load[j] += demand * m.share[i, j]
-        m.served[i] = sum(m.share[i, j] for j in trips) == 1
+        m.served[i] = sum(m.share[i, j] for j in trips) + past.get(i, 0) == 1
         trip[i] = sum(trips[j] * m.share[i, j] for j in trips)
         if rules.objective == COST:
-            transport.append(rules.rate * demand * trip[i])
+            transport += [
+                demand * max(rules.min_charge, rules.rate * trips[j]) * m.share[i, j] for j in trips
+            ]
         near += [demand * m.share[i, j] for j in trips if share and trips[j] <= within]
-        longest = max(longest, *trips.values())
+        longest = max([longest, *trips.values()])
     m.fits, m.busy = pyo.Constraint(list(m.open)), pyo.Constraint(list(m.open))
     capacities, min_loads = instance.capacity.tolist(), instance.min_load.tolist()
     for j, capacity, least in zip(m.open, capacities, min_loads, strict=True):
@@ -103,7 +122,8 @@ def _add_serving(m: Any, instance: Instance, run: Run) -> None:
         m.objective = pyo.Objective(expr=m.longest)
     else:
         fixed = sum(cost * m.open[j] for j, cost in zip(m.open, instance.fixed.tolist(), strict=True))
-        m.objective = pyo.Objective(expr=fixed + sum(transport) + rules.handling * instance.total)
+        others = handling_cost(instance, load) + closing_cost(m, instance) + add_supply(m, instance)
+        m.objective = pyo.Objective(expr=fixed + sum(transport) + others)
 
 
 def solve_formulation(instance: Instance, run: Run, tuned: Callable[[], Answer | None]) -> Answer | None:
@@ -132,7 +152,7 @@ def solve_formulation(instance: Instance, run: Run, tuned: Callable[[], Answer |
 
 def _proved(instance: Instance, answer: Answer) -> bool:
     objective = objective_of(instance, answer)
-    return answer.bound is not None and abs(objective - answer.bound) <= 0.9 * PROOF_GAP * objective
+    return answer.bound is not None and abs(objective - answer.bound) <= 0.9 * PROOF_GAP * abs(objective)
 
 
 def _answer(m: Any, instance: Instance, bound: float, run: Run) -> Answer | None:
@@ -141,14 +161,17 @@ def _answer(m: Any, instance: Instance, bound: float, run: Run) -> Answer | None
     if instance.rules.objective == STORAGE_COUNT and math.isfinite(bound):
         bound = math.ceil(bound)
     answer = Answer(sites, bound if math.isfinite(bound) else None)
-    if not instance.side_constrained:
-        return answer
+    if instance.needs_network_solver:
+        design, _ = network_flows.serve(network_task(instance), sites, run)
+        return design and answer_of(design, bound)
+    if not instance.limits_loads and instance.rules.service_target is None:
+        return cheapest_from(instance, sites, answer.bound)
     task = instance.task()
-    if instance.rules.single_source and instance.limits_loads:
+    if instance.rules.single_source and instance.assigns_by_cost:
         used = [j for (_, j), share in m.share.items() if share.value > 0.5]
         allocation: Allocation | None = whole(sites, instance.sites.index.get_indexer(used))
     else:
         allocation = serve(task, sites, run).allocation
     if allocation is None or task.objective(allocation) == math.inf:
         return None
-    return answer._replace(allocation=allocation if instance.limits_loads else None)
+    return answer._replace(allocation=allocation if instance.assigns_by_cost else None)

@@ -13,28 +13,30 @@ from locopt.common.run import Run
 from locopt.common.settings import setting
 from locopt.common.wording import counted, some_of
 from locopt.errors import InputError
+from locopt.models import tariff
 from locopt.models.base import Model, PyomoModel, Solution
 from locopt.models.discrete import options
 from locopt.models.discrete.answer import Answer, solution
 from locopt.models.discrete.cheapest import least_cost
 from locopt.models.discrete.covering import cover_with_least_transport
 from locopt.models.discrete.formulation import formulate
-from locopt.models.discrete.instance import Instance
+from locopt.models.discrete.instance import COST_COLUMNS, Instance
 from locopt.models.discrete.reasons import why_no_plan
 from locopt.models.discrete.refusals import plain_obstacle, refuse_unusable
 from locopt.models.ground import siting_sentence
 from locopt.models.objectives import Rules
 from locopt.problem import Problem
+from locopt.problem.sites import closable, site_numbers
 
 
 @dataclass(frozen=True, kw_only=True)
 class DiscreteModel(Model):
-    """Chooses among `Problem.sites`. Existing storages stay open, and forbidden candidates stay closed.
+    """Chooses among `Problem.sites`. Existing storages stay unless they may close.
 
     A subclass adds its objective to `rules`, and provides `choose`.
     """
 
-    inputs = frozenset({"candidates", "existing", "distances"})
+    inputs = frozenset({"candidates", "existing", "suppliers", "distances"})
 
     largest: int | None = options.optional(
         "count",
@@ -44,12 +46,14 @@ class DiscreteModel(Model):
     max_distance: float | None = options.optional(
         "number", "Longest trip", "No market may be served from farther away than this.", is_distance=True
     )
+    may_close: bool = tariff.may_close()
 
     def with_fixed_sites(self, count: int) -> Self:
-        return replace(super().with_fixed_sites(count), largest=None)
+        return replace(super().with_fixed_sites(count), largest=None, may_close=False)
 
     def rules(self, problem: Problem) -> Rules:
-        return Rules(sites=self._sites(problem), max_distance=self.max_distance)
+        may_close = closable(problem.sites, all_may_close=self.may_close)
+        return Rules(sites=self._sites(problem), max_distance=self.max_distance, closable=may_close)
 
     @abstractmethod
     def choose(self, instance: Instance, run: Run) -> Answer | None:
@@ -81,13 +85,15 @@ class DiscreteModel(Model):
         sites = instance.problem.sites
         if "fixed_cost" not in instance.sites and "fixed_cost" in sites and sites["fixed_cost"].notna().any():
             yield f"The {self.name} model does not count the sites' fixed_cost. The fixed-charge model does."
-        if barred := instance.offered["name"].drop(instance.sites.index).tolist():
+        if "option" not in instance.sites and (site_numbers(sites) != np.arange(len(sites))).any():
+            yield f"The {self.name} model knows no sizes, and takes each option for a site of its own."
+        if barred := instance.offered["name"].drop(instance.allowed).unique().tolist():
             said = f"Left out, on ground where no storage may stand: {some_of(barred)}."
             yield f"{said} " + siting_sentence(instance.problem) if instance.problem.siting else said
 
     def _sites(self, problem: Problem) -> pd.DataFrame:
-        """The sites to consider, without their fixed costs."""
-        sites = problem.sites.drop(columns="fixed_cost", errors="ignore")
+        """The sites to consider, without their costs."""
+        sites = problem.sites.drop(columns=COST_COLUMNS, errors="ignore")
         if self.largest is None:
             return sites
         offered = sites[len(sites) - len(problem.markets) :]
@@ -156,7 +162,8 @@ class CostModel(DiscreteModel):
         super()._refuse_unusable(instance)
         if self.method not in ("auto", options.PYOMO) and instance.side_constrained:
             fault = with_flag(f"The method {self.method}", "method")
-            fault += " cannot honour capacities, minimum loads or a service target."
+            fault += " cannot honour capacities, minimum loads or a service target"
+            fault += ", nor sizes or limits on supply." if instance.needs_network_solver else "."
             raise InputError(fault + " Use auto or pyomo.")
 
     def choose(self, instance: Instance, run: Run) -> Answer | None:
@@ -198,7 +205,7 @@ class CoverModel(DiscreteModel):
                 fault = f"The {self.name} model cannot honour the sites' {column}. Leave that column out, or "
                 instead = remedy("use p-median or fixed-charge with a longest trip", "max_distance")
                 raise InputError(fault + instead)
-        return sites
+        return sites.drop(columns="option", errors="ignore")
 
 
 def filled(sites: pd.DataFrame, column: str, amount: float | pd.Series) -> pd.DataFrame:

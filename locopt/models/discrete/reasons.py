@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from locopt.common.budget import OutOfTimeError, within
-from locopt.common.messages import joined
+from locopt.common.messages import joined, with_flag
 from locopt.common.run import PROOF_GAP, Run
 from locopt.common.wording import counted, figure, some_of, told_apart
 from locopt.errors import NoPlanError, UndecidedError
@@ -36,8 +36,10 @@ def why_no_plan(instance: Instance, run: Run, obstacle: Obstacle | None = None) 
     """The refusal of an instance that is proved to have no plan, by this obstacle or by a search."""
     run.report("No plan exists. Finding out why")
     run = replace(run, progress=None, start=None)
-    plain = instance.without("fixed_cost").under(rate=1.0, handling=0.0)
-    for reason in (_too_few_to_reach, _too_few_for_service, _too_little_in_reach):
+    plain = instance.free_of_charge().under(rate=1.0)
+    for reason in (
+        () if plain.delivers_direct else (_too_few_to_reach, _too_few_for_service, _too_little_in_reach)
+    ):
         obstacle = obstacle or reason(plain, run)
     cause, proposed, markets, hint = obstacle or _together(plain, run)
     offered = _verified(proposed, run)
@@ -46,7 +48,7 @@ def why_no_plan(instance: Instance, run: Run, obstacle: Obstacle | None = None) 
         offered += _verified(one_by_one, run)
         offered = offered or _verified([partial(remedies.without_several, plain)], run)
     offered += [hint] if hint else []
-    return NoPlanError(cause + " " + either(offered or ["ease these rules"]), instance.markets[markets])
+    return NoPlanError(cause, instance.markets[markets]).offering(either(offered or ["ease these rules"]))
 
 
 def _verified(proposed: Iterable[Remedy], run: Run) -> list[str]:
@@ -59,7 +61,7 @@ def _has_plan(instance: Instance, run: Run) -> bool:
     if run.expired() or plain_obstacle(instance):
         return False
     if instance.side_constrained:
-        return _sure_plan(instance.without("fixed_cost").under(rate=0.0, handling=0.0), run) is not None
+        return _sure_plan(instance.free_of_charge(), run) is not None
     count = instance.rules.count
     if count is None or not instance.serves_all or instance.any_trip_allowed:
         return True
@@ -82,7 +84,8 @@ def _sure_plan(instance: Instance, run: Run) -> Answer | None:
     Split flows are fitted to the limits in the same way by every search.
     """
     instance = instance.under(objective=COST, max_distance=instance.limit)
-    if (answer := _briefly(instance, run)) is None or not instance.side_constrained:
+    answer = _briefly(instance, run)
+    if answer is None or not instance.side_constrained or instance.needs_network_solver:
         return answer
     allocation = answer.allocation or whole(answer.sites, instance.distances.cheapest(answer.sites)[0])
     is_split = len(allocation.market) > len(instance.markets)
@@ -93,7 +96,8 @@ def _as_many_as(fewest: Answer | None) -> list[Remedy]:
     """The number of storages in a plan that keeps every other rule, and so needs no further trial."""
     if fewest is None:
         return []
-    count = len(fewest.sites)
+    if not (count := len(fewest.sites)):
+        return [lambda _: with_flag("leave the number of storages open", "p")]
     proved = fewest.bound is not None and fewest.bound > count - 1 + 1e-6
     return [lambda _: remedies.ask_for(count) + (", the fewest that will do" if proved else "")]
 
@@ -109,7 +113,7 @@ def _too_few_to_reach(instance: Instance, run: Run) -> Obstacle | None:
     count, is_limited = instance.rules.count, instance.max_trip < ANY_ROUTE
     if count is None or instance.any_trip_allowed:
         return None
-    bare = instance.without("capacity", "min_load").under(service_target=None, radius=None)
+    bare = instance.bare().under(service_target=None, radius=None)
     fewest = _briefly(bare.under(objective=STORAGE_COUNT, count=None, max_distance=instance.limit), run)
     if instance.side_constrained and (fewest is None or (fewest.bound or 0) <= count):
         return None
@@ -130,7 +134,7 @@ def _too_few_for_service(instance: Instance, run: Run) -> Obstacle | None:
     if instance.rules.service_target is None or instance.rules.count is None:
         return None
     share, within = instance.rules.service_target
-    bare = instance.without("capacity", "min_load")
+    bare = instance.bare()
     most = _briefly(bare.under(objective=COVERED_DEMAND, radius=within, service_target=None), run)
     if most is None or most.bound is None or most.bound >= (share - 4 * slack(instance)) * instance.total:
         return None
@@ -153,7 +157,7 @@ def _too_little_in_reach(instance: Instance, run: Run) -> Obstacle | None:
     """
     if not instance.limits_loads or run.expired() or math.prod(instance.distances.shape) > _MOST_PAIRS:
         return None
-    if not (barred := np.isinf(instance.task().cost)).any():
+    if instance.has_sizes or not (barred := np.isinf(instance.task().cost)).any():
         return None
     try:
         flows = transport(Transport.of(barred, instance.demand, instance.capacity), run=run)
@@ -186,5 +190,7 @@ def _together(instance: Instance, run: Run) -> Obstacle:
     """No one rule was found to blame."""
     rules, count = list(rules_in_force(instance)), instance.rules.count
     storages = "" if count is None else f" with {counted(count, 'storage')}"
-    kept = joined(" and ", rules or ["the routes given"]) + (" together." if len(rules) > 1 else ".")
+    rules += ["the routes given"] if not rules or instance.lacks_inbound_routes else []
+    rules += ["one size for each site"] if instance.has_sizes else []
+    kept = joined(" and ", rules) + (" together." if len(rules) > 1 else ".")
     return Obstacle(f"No plan{storages} keeps to " + kept, _other_count(instance, run))

@@ -11,13 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from locopt.common.arrays import Floats, Ints
-from locopt.common.messages import with_flag
-from locopt.common.wording import counted, figure, rounded_safely, some_of, told_apart
+from locopt.common.messages import remedy, with_flag
+from locopt.common.wording import counted, figure, rounded_safely, some_of, together, told_apart
 from locopt.errors import InputError
 from locopt.models.discrete import remedies
 from locopt.models.discrete.instance import Instance
 from locopt.models.discrete.remedies import Remedy
 from locopt.models.ground import siting_sentence
+from locopt.problem.sites import site_numbers
 from locopt.solvers.rounding import load_tolerance
 
 _MOST_PAIRS_WITH_LIMITS = 20_000_000
@@ -35,14 +36,15 @@ class Obstacle(NamedTuple):
 
 
 def refuse_unusable(instance: Instance) -> None:
-    count, offered, existing = instance.rules.count or 0, len(instance.offered), int(instance.must_open.sum())
+    count, offered, existing = instance.rules.count or 0, _offered(instance), instance.kept_count
     if 0 < count < existing:
         fault = with_flag(f"{existing:,} storages exist already, and the number of storages", "p")
-        raise InputError(fault + f" includes them. Ask for {existing:,} or more, not {count:,}.")
+        fault += f" includes them. Ask for {existing:,} or more, not {count:,}. "
+        raise InputError(fault + remedy("Or let them close", "may_close"))
     if count > offered:
         fault = with_flag(f"{count:,} storages", "p") + " are asked for, but "
         fault += f"there {'is' if offered == 1 else 'are'} only {counted(offered, 'site')} to choose among."
-        raise InputError(fault + f" Ask for at most {len(instance.sites) or offered:,}, or add candidates.")
+        raise InputError(fault + f" Ask for at most {instance.site_count or offered:,}, or add candidates.")
     if instance.side_constrained:
         instance.refuse_more_than(_MOST_PAIRS_WITH_LIMITS, "capacities, minimum loads or a service target")
     if unusable := instance.sites["name"][instance.min_load > instance.capacity].tolist():
@@ -50,9 +52,26 @@ def refuse_unusable(instance: Instance) -> None:
         raise InputError(excess + with_flag("Lower it", "min_load") + ", or add capacity.")
 
 
+def _offered(instance: Instance) -> int:
+    """The number of sites, forbidden ones included, whatever their sizes."""
+    if "option" not in instance.offered:
+        return len(instance.offered)
+    return len(np.unique(site_numbers(instance.problem.sites)[instance.offered.index]))
+
+
 def plain_obstacle(instance: Instance) -> Obstacle | None:
-    tests = _too_few_sites, _min_loads_too_high, _capacity_too_low, _out_of_reach, _out_of_service, _oversized
+    tests = [_too_few_sites, _min_loads_too_high, _capacity_too_low, _out_of_reach, _out_of_service]
+    tests += [_oversized, _unsupplied]
+    if instance.delivers_direct:  # the storages need not carry all the demand
+        tests = [test for test in tests if test not in (_capacity_too_low, _oversized, _unsupplied)]
     return next(filter(None, (test(instance) for test in tests)), None)
+
+
+def _one_size_each(instance: Instance, amounts: Floats) -> Ints:
+    """Each site's row of least amount: those of the sites that stay, and then the rest by that amount."""
+    stays = np.isin(instance.site, instance.site[instance.kept])
+    rows = np.lexsort((amounts, ~stays))
+    return rows[np.sort(np.unique(instance.site[rows], return_index=True)[1])]
 
 
 def slack(instance: Instance) -> float:
@@ -71,10 +90,10 @@ def names(instance: Instance, markets: Ints, notes: Sequence[str] = ()) -> str:
 
 
 def _too_few_sites(instance: Instance) -> Obstacle | None:
-    allowed, needed = len(instance.sites), instance.rules.count or 1
+    allowed, needed = instance.site_count, instance.rules.count or int(not instance.delivers_direct)
     if allowed >= needed:
         return None
-    sites = f"{allowed:,} of the {counted(len(instance.offered), 'site')}, and the plan needs {needed:,}."
+    sites = f"{allowed:,} of the {counted(_offered(instance), 'site')}, and the plan needs {needed:,}."
     fault, relax = f"The forbidden areas and the region leave {sites}", "shrink the areas"
     if instance.problem.siting:
         fault, relax = siting_sentence(instance.problem) + f" That leaves {sites}", "relax those rules"
@@ -89,9 +108,9 @@ def _levels(amounts: Floats, total: float) -> Floats:
 
 
 def _capacity_too_low(instance: Instance) -> Obstacle | None:
-    largest, need = np.lexsort((-instance.capacity, ~instance.must_open)), instance.total
+    largest, need = _one_size_each(instance, -instance.capacity), instance.total
     held = np.cumsum(np.append(0.0, instance.capacity[largest]))  # entry k: the most that k storages hold
-    count, enough = instance.rules.count or len(instance.sites), held >= need * (1 - slack(instance))
+    count, enough = instance.rules.count or instance.site_count, held >= need * (1 - slack(instance))
     if enough[count]:
         return None
     capacity, (most, needed) = instance.capacity[largest[:count]], told_apart(held[count], need)
@@ -107,9 +126,9 @@ def _capacity_too_low(instance: Instance) -> Obstacle | None:
 
 
 def _min_loads_too_high(instance: Instance) -> Obstacle | None:
-    loads, need = instance.min_load[np.lexsort((instance.min_load, ~instance.must_open))], instance.total
+    loads, need = instance.min_load[_one_size_each(instance, instance.min_load)], instance.total
     required = np.cumsum(np.append(0.0, loads))  # entry k: the least that k storages must serve
-    count = instance.rules.count or max(1, int(instance.must_open.sum()))
+    count = instance.rules.count or max(int(not instance.delivers_direct), instance.kept_count)
     if (met := required <= need * (1 + slack(instance)))[count]:
         return None
     least, needed = told_apart(required[count], need)
@@ -171,3 +190,18 @@ def _oversized(instance: Instance) -> Obstacle | None:
     cause = with_flag("With a single source", "single_source") + f", no storage can hold {listed}."
     larger = partial(remedies.capacities, instance, instance.demand[large[0]])
     return Obstacle(cause, [larger, partial(remedies.split_markets, instance)], large)
+
+
+def _unsupplied(instance: Instance) -> Obstacle | None:
+    """Markets whose storages within reach have no route from a supplier of what they need."""
+    if instance.surcharges is None or not (shut := np.isinf(instance.surcharges)).any():
+        return None
+    if not len(lost := np.flatnonzero(np.isinf(instance.costs.nearest(np.arange(len(instance.sites)))))):
+        return None
+    wanted = instance.product_demand[lost].sum(axis=0) * shut.sum(axis=1)
+    products = [
+        f'"{name}"' for name, lacking in zip(instance.problem.products, wanted, strict=False) if lacking
+    ]
+    goods = together(products) if products else "goods"
+    cause = f"No site that can serve {names(instance, lost)} can get {goods} from the suppliers."
+    return Obstacle(cause, [], lost, "add routes from the suppliers to those sites")

@@ -5,6 +5,7 @@ function here becomes one when `partial` has given it its other arguments.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import reduce
 
 import numpy as np
@@ -26,7 +27,7 @@ def ask_for(count: int, qualifier: str = "") -> str:
 
 
 def storages(instance: Instance, count: int, qualifier: str, has_plan: HasPlan) -> str | None:
-    if instance.rules.count is None or not max(1, instance.must_open.sum()) <= count <= len(instance.sites):
+    if instance.rules.count is None or not max(1, instance.kept_count) <= count <= instance.site_count:
         return None
     return ask_for(count, f"{qualifier} ") if has_plan(instance.under(count=count)) else None
 
@@ -38,7 +39,8 @@ def split_markets(instance: Instance, has_plan: HasPlan) -> str | None:
 def capacity_at(instance: Instance, site: int, missing: float, has_plan: HasPlan) -> str | None:
     more, capacity = rounded_safely(missing, up=True), instance.capacity.copy()
     capacity[site] += more
-    words = f"add {typed(more)} of capacity at {instance.sites['name'].iloc[site]}"
+    name, option = instance.sites.reindex(columns=["name", "option"]).iloc[site]
+    words = f"add {typed(more)} of capacity at {name}" + (f" ({option})" if isinstance(option, str) else "")
     return words if has_plan(instance.with_column("capacity", capacity)) else None
 
 
@@ -131,12 +133,14 @@ def without_several(instance: Instance, has_plan: HasPlan) -> str | None:
 def rules_in_force(instance: Instance) -> dict[str, Callable[[Instance], Instance]]:
     """Each rule in words, with the way to do without it."""
     rules: dict[str, Callable[[Instance], Instance]] = {}
-    if instance.rules.single_source and instance.limits_loads:
+    if instance.rules.single_source and (instance.limits_loads or instance.supply_binds):
         rules[with_flag("a single source", "single_source")] = lambda i: i.under(single_source=False)
-    if instance.capacity.min() < instance.total:
+    if instance.capacity.min(initial=np.inf) < instance.total:
         rules[with_flag("the capacities", "capacity")] = lambda i: i.without("capacity")
     if instance.min_load.any():
         rules[with_flag("the minimum loads", "min_load")] = lambda i: i.without("min_load")
+    if instance.supply is not None and np.isfinite(instance.supply.capacity).any():
+        rules["the suppliers' capacities"] = lambda i: replace(i, ample_supply=True)
     if instance.rules.max_distance is not None:
         rules[with_flag("the longest trip", "max_distance")] = lambda i: i.under(max_distance=None)
     if instance.rules.service_target is not None:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from locopt.common.arrays import Floats, Ints
 from locopt.common.messages import aside, flag, with_flag
@@ -25,6 +26,8 @@ _SPLIT = "let markets be split" + aside(f"leave out {flag('single_source')}")
 @dataclass(frozen=True)
 class Capacities:
     problem: Problem
+    existing: pd.DataFrame
+    """Those that stay."""
     capacity: Floats
     """One for each storage, the existing ones first."""
     single_source: bool
@@ -86,9 +89,9 @@ class Capacities:
 
     def _enough(self, run: Run) -> str:
         """One figure for the capacity setting or, if every storage has its own, for the largest of them."""
-        existing, total = self.problem.existing, float(self._demand.sum())
+        existing, total = self.existing, float(self._demand.sum())
         own = np.zeros(len(self.capacity), np.bool_)
-        if existing is not None and "capacity" in existing:
+        if "capacity" in existing:
             own[: len(existing)] = existing["capacity"].notna()
         raised = np.arange(len(own)) == self.capacity.argmax() if own.all() else ~own
         needed = (total - self.capacity[~raised].sum()) / raised.sum()
@@ -102,7 +105,6 @@ class Capacities:
         ample = rounded_safely(total, up=True)  # one such storage holds everything
         each = typed(nearest_that_works(min(max(needed, 0.0), ample), ample, works) or ample)
         if own.all():
-            assert existing is not None
             return f"raise the capacity of {existing['name'].iloc[raised.argmax()]} to {each}"
         others = " that has none of its own" if own.any() else ""
         return with_flag(f"give a capacity of {each} each", "capacity") + f" to every storage{others}"

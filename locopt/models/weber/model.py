@@ -15,18 +15,21 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from locopt.common.arrays import Floats, Ints, coordinates
+from locopt.common.arrays import Bools, Floats, Ints, coordinates
 from locopt.common.messages import with_flag
 from locopt.common.run import Run
 from locopt.common.settings import setting
 from locopt.common.wording import counted, some_of
 from locopt.errors import InputError, UndecidedError
 from locopt.geometry.areas import outline, step_inside
+from locopt.models import tariff
 from locopt.models.base import CUT_SHORT, Model, PyomoModel, Solution
 from locopt.models.ground import refuse_no_ground
 from locopt.models.objectives import COST, Rules
+from locopt.models.supply import amounts
 from locopt.models.weber.capacities import Capacities
 from locopt.problem import Problem
+from locopt.problem.sites import closable
 from locopt.solvers.metric import embed, flatten
 from locopt.solvers.nearest import cheapest
 from locopt.solvers.transport import Flows
@@ -47,7 +50,7 @@ class Weber(Model):
 
     name = "weber"
     question = "Where are the best places, anywhere on the map?"
-    inputs = frozenset({"existing"})
+    inputs = frozenset({"existing", "suppliers"})
 
     p: int = setting(
         "count", "Storages", "How many storages in all, existing ones included.", default=1, sweepable=True
@@ -73,6 +76,7 @@ class Weber(Model):
         default=False,
         advanced=True,
     )
+    may_close: bool = tariff.may_close()
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -84,7 +88,7 @@ class Weber(Model):
     def with_fixed_sites(self, count: int) -> Self:
         """Existing storages come first, so of one capacity each, the first ones are theirs."""
         capacity = self.capacity[:count] if isinstance(self.capacity, tuple) else self.capacity
-        return replace(self, p=count, capacity=capacity)
+        return replace(self, p=count, capacity=capacity, may_close=False)
 
     def rules(self, problem: Problem) -> Rules:
         capacity = self._capacities(problem)
@@ -94,11 +98,12 @@ class Weber(Model):
             capacity=capacity if np.isfinite(capacity).any() else None,
             power=2 if self.squared else 1,
             single_source=self.single_source,
+            closable=self._closable(problem),
         )
 
     def search(self, problem: Problem, run: Run) -> Solution:
         self._refuse_unusable(problem)
-        refuse_no_ground(problem, self.p - len(_existing(problem)), run)
+        refuse_no_ground(problem, self.p - len(self._kept(problem)), run)
         self._held(problem).refuse_too_small(run)
         task = self.task(problem, run)
         unit = problem.scale ** (2 if self.squared else 1)
@@ -108,7 +113,7 @@ class Weber(Model):
             raise UndecidedError("No plan was found in time. " + advice)
         if not isinstance(self.capacity, tuple):
             layout = _west_to_east(layout, len(task.existing), problem.geographic)
-        storages = _storages(problem, task, layout)
+        storages = _storages(problem, self._kept(problem), task, layout)
         sites = embed(coordinates(storages), problem.geographic)
         trips = task.trips(sites, layout.flows)
         objective = float((layout.flows.volume * (trips * trips if self.squared else trips)).sum()) * unit
@@ -119,8 +124,8 @@ class Weber(Model):
             storages,
             *_with_idle_markets(problem, task, sites, flows),
             objective,
-            None if bound is None else bound * unit,
-            warnings=tuple(_warnings(problem, cut_short and not run.expired())),
+            None if bound is None or self._irreplaceable(problem) else bound * unit,
+            warnings=tuple(self._warnings(problem, cut_short and not run.expired())),
             distance=trips * problem.scale if len(task.markets) == len(problem.markets) else None,
             cheapest_flows=layout.cheapest,
         )
@@ -131,7 +136,7 @@ class Weber(Model):
         markets = np.column_stack([embed(coordinates(problem.markets), problem.geographic), demand])
         markets = markets.compress(demand > 0, axis=0)
         region = make_region(outline(problem.allowed), sphere=problem.geographic, squared=self.squared)
-        task = Task(markets, capacity, region, embed(coordinates(_existing(problem)), problem.geographic))
+        task = Task(markets, capacity, region, embed(coordinates(self._kept(problem)), problem.geographic))
         if not self.single_source or not task.capacitated:
             return task
         capacity, packing = self._held(problem).packed(run)
@@ -142,18 +147,18 @@ class Weber(Model):
         from locopt.models.weber.formulation import program  # Pyomo is slow to import
 
         self._refuse_unusable(problem)
-        existing = coordinates(_existing(problem))
+        existing = coordinates(self._kept(problem))
         return program(self.name, problem, existing, self._capacities(problem), self.rules(problem))
 
     def _capacities(self, problem: Problem) -> Floats:
         """One for each storage, infinite where there is none. An existing storage's own comes first."""
         capacity = np.full(self.p, np.inf if self.capacity is None else self.capacity, dtype=np.float64)
-        own = np.asarray(_existing(problem).get("capacity", []), dtype=np.float64)[: self.p]
+        own = np.asarray(self._kept(problem).get("capacity", []), dtype=np.float64)[: self.p]
         capacity[: len(own)] = np.where(np.isnan(own), capacity[: len(own)], own)
         return capacity
 
     def _refuse_unusable(self, problem: Problem) -> None:
-        existing, markets = _existing(problem), len(problem.markets)
+        existing, markets = self._kept(problem), len(problem.markets)
         if self.p < (kept := len(existing)):
             fault = f"There are {kept:,} existing storages, but the plan is to have {self.p:,} in all"
             raise InputError(with_flag(fault, "p") + f". Ask for {kept:,} or more.")
@@ -171,20 +176,33 @@ class Weber(Model):
             raise InputError(f"{fault} {merge}, ask for fewer storages, or leave the capacities out.")
 
     def _held(self, problem: Problem) -> Capacities:
-        return Capacities(problem, self._capacities(problem), self.single_source)
+        return Capacities(problem, self._kept(problem), self._capacities(problem), self.single_source)
 
+    def _closable(self, problem: Problem) -> Bools | None:
+        return None if problem.existing is None else closable(problem.sites, all_may_close=self.may_close)
 
-def _existing(problem: Problem) -> pd.DataFrame:
-    if problem.existing is None:
-        return pd.DataFrame({"name": pd.Series(dtype="str"), "x": np.zeros(0), "y": np.zeros(0)})
-    return problem.existing
+    def _kept(self, problem: Problem) -> pd.DataFrame:
+        """The existing storages that stay. One that may close does, since a new one may take its place."""
+        if problem.existing is None:
+            return pd.DataFrame({"name": pd.Series(dtype="str"), "x": np.zeros(0), "y": np.zeros(0)})
+        closing = self._closable(problem)
+        return problem.existing if closing is None else problem.existing[~closing[: len(problem.existing)]]
 
+    def _irreplaceable(self, problem: Problem) -> list[str]:
+        """Those that close, though no new storage may stand there or be as large: no bound then holds."""
+        if (closing := self._closable(problem)) is None:
+            return []
+        closed, new = problem.sites[closing], self._capacities(problem)[len(self._kept(problem)) :]
+        larger = amounts(closed, "capacity", 0.0) > new.min(initial=np.inf)
+        return list(closed["name"][larger | ~problem.allows(closed)]) if len(new) else []
 
-def _warnings(problem: Problem, cut_short: bool) -> Iterator[str]:
-    if np.nansum(_existing(problem).get("fixed_cost", 0.0)) > 0:
-        yield "The weber model counts transport only, so the existing storages' fixed costs are left out."
-    if cut_short:
-        yield CUT_SHORT
+    def _warnings(self, problem: Problem, cut_short: bool) -> Iterator[str]:
+        if np.nansum(self._kept(problem).get("fixed_cost", 0.0)) > 0:
+            yield "The weber model counts transport only, so the existing storages' fixed costs are left out."
+        if names := self._irreplaceable(problem):
+            yield f"The weber model closes all that may close. Keeping {some_of(names)} may be better."
+        if cut_short:
+            yield CUT_SHORT
 
 
 def _west_to_east(layout: Layout, kept: int, sphere: bool) -> Layout:
@@ -196,7 +214,7 @@ def _west_to_east(layout: Layout, kept: int, sphere: bool) -> Layout:
     return layout._replace(sites=layout.sites[order], flows=flows)
 
 
-def _storages(problem: Problem, task: Task, layout: Layout) -> pd.DataFrame:
+def _storages(problem: Problem, kept: pd.DataFrame, task: Task, layout: Layout) -> pd.DataFrame:
     """The existing storages, then the new. One that stands on its market gets that market's very figures."""
     xy, flows = flatten(layout.sites, problem.geographic), layout.flows
     upon = np.flatnonzero(task.points[flows.market, 0] == layout.sites[flows.storage, 0])
@@ -204,7 +222,7 @@ def _storages(problem: Problem, task: Task, layout: Layout) -> pd.DataFrame:
     rows = np.flatnonzero(problem.markets["demand"] > 0)[flows.market[upon]]
     xy[flows.storage[upon]] = coordinates(problem.markets.iloc[rows])
     new = pd.DataFrame(step_inside(xy[len(task.existing) :], problem.allowed), columns=["x", "y"])
-    kept = _existing(problem)[["name", "x", "y"]]
+    kept = kept[["name", "x", "y"]]
     return pd.concat([kept.assign(existing=True), new.assign(existing=False)], ignore_index=True)
 
 

@@ -13,6 +13,7 @@ from locopt.plans.check.flows import Flows, distance_faults, service_faults, vol
 from locopt.plans.check.ground import ground_faults
 from locopt.plans.check.objective import objective_faults
 from locopt.plans.check.sites import Sites, site_faults
+from locopt.plans.check.supply import supply_faults
 from locopt.plans.check.tables import figure_faults, name_faults, row_faults
 from locopt.plans.check.two_stage import stage_faults
 from locopt.plans.plan import Plan
@@ -48,6 +49,7 @@ def _faults(plan: Plan, cells: pd.DataFrame | None, cheapest_flows: bool) -> Ite
         return
     flows = Flows(plan, rules, sites)
     broken = [*volume_faults(flows), *distance_faults(flows), *service_faults(flows)]
+    broken += supply_faults(plan, flows.suppliers, flows.inbound, flows.direct, rules.direct)
     yield from broken
     if flows.routed:
         yield from objective_faults(plan, rules.objective, rules.objective.measure(flows))

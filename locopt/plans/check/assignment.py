@@ -9,6 +9,7 @@ from locopt.distances.straight import Straight
 from locopt.plans.check.columns import even_sample, figures
 from locopt.plans.check.flows import Flows
 from locopt.plans.check.rerouting import can_be_rerouted
+from locopt.plans.check.sourcing import goes_by_money, sourcing_faults
 
 _MOST_FOR_A_TREE = 100_000  # markets
 _MOST_PAIRS = 10_000_000  # of a market and a storage, where there can be no tree
@@ -17,12 +18,15 @@ _PRICE_ROUNDING = 1e-12  # of a price
 
 
 def assignment_faults(flows: Flows, cheapest_flows: bool) -> Iterator[str]:
-    if not _limits_loads(flows):  # the nearest storage is then the best for a service target too
+    limited, by_money = _limits_loads(flows), goes_by_money(flows)
+    if not (limited or by_money):  # the nearest storage is then the best for a service target too
         yield from _nearest_faults(flows, np.arange(len(flows.volume)), None)
         return
     prices = figures(flows.plan.storages, "price") if "price" in flows.plan.storages else None
     yield from _nearest_faults(flows, np.flatnonzero(flows.demand[flows.market] == 0), prices)
-    if cheapest_flows and not flows.rules.single_source and can_be_rerouted(flows):
+    if by_money:
+        yield from sourcing_faults(flows, limited=limited, cheapest_flows=cheapest_flows)
+    elif cheapest_flows and not flows.rules.single_source and can_be_rerouted(flows):
         yield "its flows are not the cheapest for its storages."
 
 
@@ -37,6 +41,8 @@ def _limits_loads(flows: Flows) -> bool:
 
 def _nearest_faults(flows: Flows, rows: Ints, prices: Floats | None) -> Iterator[str]:
     """These flows come from the storage of least distance, or least distance plus price."""
+    if not len(rows):
+        return
     by_tree = prices is None and isinstance(flows.plan.problem.distances, Straight)
     most = max(_MOST_PAIRS // len(flows.loads), _MOST_FOR_A_TREE if by_tree else 0)
     rows, power = even_sample(rows, most), flows.rules.power

@@ -5,9 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from locopt.common.arrays import Bools, Floats, Ints
-from locopt.models.objectives import Rules
+from locopt.models.objectives import Measured, Rules
 from locopt.plans.check.columns import figures, sums
+from locopt.plans.check.money import carriage, site_costs, supply_costs
 from locopt.plans.check.sites import Sites
+from locopt.plans.check.supply import Hauls, Suppliers
 from locopt.plans.check.tolerances import differ, load_slack
 from locopt.plans.check.trips import ruler
 from locopt.plans.plan import Plan
@@ -31,7 +33,10 @@ class Flows:
         self.loads = sums(self.storage, self.volume, len(plan.storages))
         self.ruler = ruler(plan.problem, plan.problem.markets, plan.storages)
         self.lengths = self.ruler.pairs(self.market, self.storage)
-        self.routed = bool(np.isfinite(self.lengths).all())
+        self.suppliers = Suppliers(plan)
+        self.inbound = Hauls(plan, plan.inbound, "storage", plan.storages)
+        self.direct = Hauls(plan, plan.direct, "market", plan.problem.markets)
+        self.routed = all(np.isfinite(leg.lengths).all() for leg in (self, self.inbound, self.direct))
         self.error: Floats = self.ruler.error(self.lengths) * ((self.lengths > 0) | (self.stated > 0))
         """How far each length may be off. A storage on its market makes no trip, and has no error."""
         self.shift_error = 2 * _largest_shift(plan) * self.ruler.scale if rules.sites is None else 0.0
@@ -40,6 +45,19 @@ class Flows:
     def beyond(self, limit: float) -> Bools:
         """By the distance that is stated, or by the one that is measured."""
         return (self.stated > limit) | ~self.ruler.perhaps_within(self.lengths, limit)
+
+    def far_volume(self, limit: float) -> float:
+        """All that is delivered from beyond this distance."""
+        direct = self.direct
+        far = (direct.stated > limit) | ~self.ruler.perhaps_within(direct.lengths, limit)
+        return float(self.volume[self.beyond(limit)].sum() + direct.volume[far].sum())
+
+    def money(self) -> dict[str, Measured]:
+        rules, legs = self.rules, (self, self.direct)
+        carried = [carriage(leg.volume, leg.lengths, leg.error, rules.rate, rules.min_charge) for leg in legs]
+        transport = Measured(sum(each.value for each in carried), sum(each.error for each in carried))
+        parts = site_costs(rules, self.sites, self.loads) | {"transport_cost": transport}
+        return parts | supply_costs(rules, self.suppliers, self.inbound, self.direct)
 
     def market_name(self, row: int | np.integer) -> str:
         return str(self.plan.problem.markets["name"].iloc[row])
@@ -51,7 +69,7 @@ class Flows:
 def _largest_shift(plan: Plan) -> float:
     """A storage that is placed freely on the edge of the allowed ground is moved just inside it."""
     problem = plan.problem
-    if not problem.restricted:
+    if not problem.restricted or plan.storages.empty:
         return 0.0
     largest = max(float(np.abs(figures(plan.storages, axis)).max()) for axis in "xy")
     return _INWARD_SHIFT * (np.pi if problem.geographic else largest)
@@ -61,8 +79,9 @@ def volume_faults(flows: Flows) -> Iterator[str]:
     demand, rules = flows.demand, flows.rules
     if not (flows.volume >= 0).all():
         yield "a volume is negative."
-    received = sums(flows.market, flows.volume, len(demand))
-    parts = np.bincount(flows.market, minlength=len(demand))
+    market = np.append(flows.market, flows.direct.place)
+    received = sums(market, np.append(flows.volume, flows.direct.volume), len(demand))
+    parts = np.bincount(market, minlength=len(demand))
     wrong = differ(received, demand, max(_DEMAND_TOLERANCE, flows.slack)) | (parts == 0)
     if len(unlisted := np.flatnonzero(parts == 0)):
         optional = (demand[unlisted] == 0) | (rules.objective.counts_cover and rules.max_distance is None)
@@ -104,9 +123,9 @@ def distance_faults(flows: Flows) -> Iterator[str]:
 def service_faults(flows: Flows) -> Iterator[str]:
     rules = flows.rules
     for limit in (rules.max_distance, rules.radius if rules.objective.needs_cover else None):
-        if limit is not None and flows.volume[flows.beyond(limit)].any():
+        if limit is not None and flows.far_volume(limit) > 0:
             yield f"a trip is longer than {limit}."
     if rules.service_target is not None:
         share, within = rules.service_target
-        if flows.volume[flows.beyond(within)].sum() > (1 - share + flows.slack) * flows.total:
+        if flows.far_volume(within) > (1 - share + flows.slack) * flows.total:
             yield f"less than {share:.1%} of the demand is served within {within}."

@@ -15,7 +15,8 @@ def objective_faults(plan: Plan, objective: Objective, found: Measured) -> Itera
     for name, stated in plan.costs.items():
         if name in found.parts and _is_not(found.parts[name], stated):
             yield f"its {name.removesuffix('_cost')} cost is {found.parts[name].value}, not {stated}."
-    if plan.costs and _is_not(Measured(plan.objective), sum(plan.costs.values())):
+    rounding = 1e-13 * sum(map(abs, plan.costs.values()))  # a gain from closing may cancel the rest
+    if plan.costs and _is_not(Measured(plan.objective, rounding), sum(plan.costs.values())):
         yield "the parts of its cost do not add up to its objective."
     bound, sign = plan.bound, objective.sign
     if bound is not None and not sign * bound <= sign * found.value and _is_not(found, bound):

@@ -9,6 +9,7 @@ from locopt.common.arrays import Bools, Floats, Ints
 from locopt.models.objectives import Rules
 from locopt.plans.check.columns import figures
 from locopt.plans.plan import Plan
+from locopt.problem.sites import site_numbers
 
 
 class Sites:
@@ -25,6 +26,21 @@ class Sites:
             capacity = self._of("capacity")
         self.capacity: Floats = np.where(capacity < np.inf, capacity, np.nan)
         self.min_load, self.fixed_cost = self._of("min_load"), self._of("fixed_cost")
+        self.handling = self._of("handling")
+        closable = np.zeros(len(plan.problem.sites), np.bool_) if rules.closable is None else rules.closable
+        self.closable: Bools = closable if rules.sites is None else closable[rules.sites.index]
+        """For each site on offer; for free placement, each of the problem's."""
+        self.number: Ints = np.arange(len(self.closable))
+        """Likewise: a number that the sizes of one site share."""
+        if rules.sites is not None and "option" in rules.sites:
+            self.number = site_numbers(plan.problem.sites)[rules.sites.index]
+
+    @property
+    def closed(self) -> Bools:
+        """The existing sites on offer that are open in no size."""
+        assert self._offered is not None
+        existing: Bools = self._offered["existing"].to_numpy(np.bool_)
+        return existing & ~np.isin(self.number, self.number[self.rows])
 
     def _of(self, column: str) -> Floats:
         if self._offered is None:
@@ -37,6 +53,13 @@ def site_faults(plan: Plan, rules: Rules, sites: Sites) -> Iterator[str]:
     if rules.count is not None and len(storages) != rules.count:
         yield f"it has {len(storages)} storages, not {rules.count}."
     wanted, kept = (np.flatnonzero(table["existing"].to_numpy()) for table in (problem.sites, storages))
+    if rules.sites is None:
+        wanted = wanted[~sites.closable[wanted]]
+    elif (sites.rows >= 0).all():
+        yield from _size_faults(storages, rules.sites, sites)
+        released = sites.closable | np.isin(sites.number, sites.number[sites.rows])
+        released[sites.rows] = False
+        wanted = np.setdiff1d(wanted, rules.sites.index[released])
     if not _same_places(problem.sites, wanted, storages, kept):
         yield "the existing storages are not all kept where they are, in their order."
     if rules.sites is None:
@@ -50,6 +73,17 @@ def site_faults(plan: Plan, rules: Rules, sites: Sites) -> Iterator[str]:
         yield "its candidates are not the sites on offer."
     elif not np.array_equal(np.flatnonzero(has_state(plan.candidates, "open")), np.sort(sites.rows)):
         yield "the candidates that are marked open are not its storages."
+
+
+def _size_faults(storages: pd.DataFrame, offered: pd.DataFrame, sites: Sites) -> Iterator[str]:
+    if "option" not in offered:
+        return
+    if len(set(sites.number[sites.rows])) < len(set(sites.rows)):
+        yield "a site is open in two sizes."
+    if "option" not in storages or not storages["option"].array.equals(offered["option"].array[sites.rows]):
+        yield "a storage's option is not the one that was given."
+    if "pinned" in offered and not np.isin(np.flatnonzero(offered["pinned"]), sites.rows).all():
+        yield "a pinned storage is not open in its own size."
 
 
 def has_state(candidates: pd.DataFrame, state: str) -> Bools:

@@ -19,7 +19,7 @@ def _ends(plan: Plan) -> Iterator[tuple[pd.DataFrame, str, pd.DataFrame]]:
 def row_faults(plan: Plan, sites: Sites) -> Iterator[str]:
     """What makes the plan impossible to measure."""
     placed = all(np.isfinite(figures(plan.storages, axis)).all() for axis in "xy")
-    if len(plan.storages) == 0 or (sites.rows < 0).any():
+    if (plan.storages.empty and plan.direct is None) or (sites.rows < 0).any():
         yield "it has no storage, or one on a site that is not on offer."
     elif not placed and not plan.problem.distances.by_name:
         yield "a storage has no finite position."
@@ -41,7 +41,7 @@ def figure_faults(plan: Plan, sites: Sites) -> Iterator[str]:
     stated = figures(storages, "load")
     if differ(stated, loads, DIGITS).any():
         yield "the loads are not the sums of the flows."
-    for column in ("capacity", "min_load", "fixed_cost"):
+    for column in ("capacity", "min_load", "fixed_cost", "handling"):
         if not np.array_equal(figures(storages, column), getattr(sites, column), equal_nan=True):
             yield f"a storage's {column} is not the one that was given."
     used, rated = figures(storages, "utilisation"), sites.capacity > 0

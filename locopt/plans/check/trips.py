@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from locopt.common.arrays import Bools, Floats, Ints
+from locopt.common.run import Run
 from locopt.distances.matrix import Matrix
 from locopt.distances.straight import Straight
 from locopt.plans.check.columns import figures
@@ -43,8 +44,8 @@ class Ruler(ABC):
 
     def least(self, market: Ints, prices: Floats | None = None, power: int = 1) -> Floats:
         """For each market, the least among the sites of distance ** power + price."""
-        found = np.empty(len(market))
-        for part, block in self.blocks(market):
+        found = np.full(len(market), np.inf)
+        for part, block in self.blocks(market) if len(self.sites) else ():
             block = block if power == 1 else block**power
             found[part] = (block if prices is None else block + prices).min(axis=1)
         return found
@@ -57,7 +58,8 @@ class Ruler(ABC):
             return 0.0
         if problem.geographic:
             return 64 * EPSILON * self.scale
-        tables = [table for table in (problem.markets, problem.sites, problem.plants) if table is not None]
+        layers = (problem.markets, problem.sites, problem.plants, problem.suppliers)
+        tables = [table for table in layers if table is not None]
         largest = max(float(np.abs(figures(table, axis)).max()) for table in tables for axis in "xy")
         return 4 * EPSILON * largest * self.scale
 
@@ -100,12 +102,16 @@ class _Network(Ruler):
     """A network. The trips that are made are searched for again, and the others come from its last table."""
 
     def pairs(self, market: Ints, site: Ints) -> Floats:
+        if not len(market):
+            return np.zeros(0)
         place = ["name", "x", "y"]
         return routes_again(self.problem, self.sites[place].iloc[site], self.markets[place].iloc[market])
 
     @cached_property
     def _table(self) -> Floats:
-        return self.problem.distance_table(self.sites)
+        problem = self.problem
+        network = problem.distances.apart() if self.sites is problem.suppliers else problem.distances
+        return network.table(self.markets, self.sites, problem.geographic, Run())
 
     def _block(self, market: Ints) -> Floats:
         return self._table[market]
@@ -165,7 +171,6 @@ class _Sphere(_Plane):
 
 
 def ruler(problem: Problem, markets: pd.DataFrame, sites: pd.DataFrame) -> Ruler:
-    """On a network, `markets` must be the problem's own for anything but `pairs`."""
     if isinstance(problem.distances, Matrix):
         return _Lookup(problem, markets, sites, problem.distances)
     if isinstance(problem.distances, Straight):

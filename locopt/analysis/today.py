@@ -1,0 +1,108 @@
+"""Today's network: the existing storages, all open and as they are, whatever a plan does with them."""
+
+import threading
+from dataclasses import dataclass, replace
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import pandas as pd
+
+from locopt.common.messages import said_by
+from locopt.errors import InputError, NoPlanError, UndecidedError
+from locopt.models.base import Model
+from locopt.plans.plan import Plan
+from locopt.problem import Problem
+from locopt.problem.sites import rows_of, stand_today
+from locopt.solving import evaluate
+
+_LEAST_SECONDS = 2.0
+_WISHES: dict[str, Any] = {
+    "max_distance": None,
+    "service_share": None,
+    "service_distance": None,
+    "min_load": None,
+    "single_source": False,
+}
+"""The rules that today's network may break and still be costed, each with its value when off."""
+
+
+@dataclass(frozen=True, eq=False)
+class Today:
+    """What a plan is held against. `locopt.today` makes it."""
+
+    plan: Plan | None
+    """Today's storages, serving the markets as well as they can. None if they cannot serve them at all."""
+    reason: str | None
+    """Which rule they cannot meet, if any. A `plan` is then made without the rules on service."""
+    saving: float | None
+    """Today's total cost, less that of the plan that is held against it."""
+
+    @property
+    def share(self) -> float | None:
+        """The saving as a share of today's total cost."""
+        total = self.plan.statement.total if self.plan else 0.0
+        return self.saving / total if self.saving is not None and total else None
+
+    def to_dict(self) -> dict[str, Any]:
+        statement = self.plan and self.plan.statement.to_dict()
+        return {"statement": statement, "saving": self.saving, "share": self.share, "reason": self.reason}
+
+
+_Costed = tuple[Plan | None, str | None]
+_KNOWN: WeakKeyDictionary[Problem, tuple[str, _Costed]] = WeakKeyDictionary()
+"""The latest for each problem, which the plans of a sweep share. Its plan is kept without the problem."""
+
+
+def today(
+    plan: Plan, *, time_limit: float | None = None, stop: threading.Event | None = None
+) -> Today | None:
+    """Today's network under the plan's model and costs. None if there is none, or if the plan is today's.
+
+    The `time_limit` is by default about as long as the plan took.
+    """
+    plan = plan.as_solved()
+    problem = plan.problem
+    standing = stand_today(problem.sites)
+    if not standing.any() or (plan.evaluated and _is_today(plan)):
+        return None
+    model = plan.model.with_fixed_sites(int(standing.sum()))
+    key = repr([(value, type(value)) for value in vars(model).values()]) + model.name
+    known, (costed, reason) = _KNOWN.get(problem, ("", (None, None)))
+    if known != key:
+        seconds = time_limit or max(_LEAST_SECONDS, 1.2 * plan.seconds)
+        try:
+            costed, reason = _costed(problem, model, problem.sites[standing], seconds, stop)
+        except UndecidedError:
+            return Today(None, "They could not be costed in the time allowed.", None)
+        if stop is None or not stop.is_set():
+            _KNOWN[problem] = key, (costed and _with_problem(costed, None), reason)
+    if costed is None:
+        return Today(None, reason, None)
+    costed = _with_problem(costed, problem)
+    return Today(costed, reason, costed.statement.total - plan.statement.total)
+
+
+def _with_problem(plan: Plan, problem: Any) -> Plan:
+    return replace(plan, problem=problem)
+
+
+def _is_today(plan: Plan) -> bool:
+    sites = plan.problem.sites
+    return sorted(rows_of(plan.storages, sites)) == list(sites.index[stand_today(sites)])
+
+
+def _costed(
+    problem: Problem, model: Model, storages: pd.DataFrame, seconds: float, stop: threading.Event | None
+) -> _Costed:
+    eased = replace(model, **{name: off for name, off in _WISHES.items() if name in model.settings()})
+    reason = None
+    for asked in dict.fromkeys([model, eased]):
+        try:
+            costed = evaluate(problem, asked, storages, time_limit=seconds, stop=stop)
+        except UndecidedError:
+            raise
+        except (InputError, NoPlanError) as error:
+            reason = error.cause if isinstance(error, NoPlanError) else said_by(error)
+        else:
+            return costed, reason or (None if costed.model.name == model.name else costed.warnings[-1])
+    return None, reason

@@ -1,0 +1,160 @@
+"""What each new site is worth: the extra cost of the best plan that does without it."""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from locopt.common.messages import with_flag
+from locopt.common.run import DEFAULT_TIME_LIMIT
+from locopt.errors import InputError, NoPlanError, UndecidedError
+from locopt.models.base import Model
+from locopt.parallel.executors import run_chains
+from locopt.plans.plan import Plan, records
+from locopt.problem.sites import site_numbers
+from locopt.solving import solve
+
+
+class Alternative(NamedTuple):
+    """The best plan without one of a plan's storages, or else the `reason` that there is none."""
+
+    storage_row: int
+    plan: Plan | None
+    reason: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Worth:
+    """A plan's new sites and new sizes, each with the best plan without it. `locopt.worth` makes it."""
+
+    plan: Plan
+    alternatives: tuple[Alternative, ...]
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """A row for each, the most valuable first.
+
+        `extra_cost` is what the other plan costs more, and the true figure lies from `at_least` to `at_most`.
+        The site pays until its fixed cost reaches `break_even`. `instead` names what would open.
+        """
+        figures = ("fixed_cost", "extra_cost", "at_least", "at_most", "break_even")
+        table = pd.DataFrame([self._row(*each) for each in self.alternatives])
+        table = table.reindex(columns=["name", "option", *figures, "instead", "verdict", "reason"])
+        table = table.astype(
+            dict.fromkeys(figures, float) | dict.fromkeys(("option", "instead", "reason"), "str")
+        )
+        table = table if "option" in self.plan.storages else table.drop(columns="option")
+        return table.sort_values(
+            "extra_cost", ascending=False, na_position="first", kind="stable", ignore_index=True
+        )
+
+    def to_dict(self) -> list[dict[str, Any]]:
+        return records(self.table)
+
+    def _row(self, row: int, other: Plan | None, reason: str | None) -> dict[str, Any]:
+        plan = self.plan
+        said: dict[str, Any] = plan.storages.iloc[row].filter(["name", "option", "fixed_cost"]).to_dict()
+        if other is None:
+            return said | {"verdict": "no plan", "reason": reason}
+        extra, own = other.objective - plan.objective, set(_labels(plan))
+        return said | {
+            "extra_cost": extra,
+            "at_least": max(0.0, (other.bound or 0.0) - plan.objective),
+            "at_most": np.nan if plan.bound is None else other.objective - plan.bound,
+            "break_even": said["fixed_cost"] + extra,
+            "instead": ", ".join(label for label in _labels(other) if label not in own),
+            "verdict": other.verdict,
+        }
+
+
+class _Shared(NamedTuple):
+    plan: Plan
+    time_limit: float | None
+    seed: int
+
+
+def new_storages(plan: Plan) -> list[int]:
+    """The rows of those that a planner would have to rent, build or resize."""
+    return [row for row in range(len(plan.storages)) if plan.statement.by_storage["state"][row] != "kept"]
+
+
+def worth(
+    plan: Plan,
+    *,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    seed: int = 0,
+    progress: Callable[[Alternative], None] | None = None,
+    stop: threading.Event | None = None,
+    executor: Executor | None = None,
+) -> Worth:
+    """Solve a `FixedCharge` plan's problem again without each of its new sites in turn, in any size.
+
+    A site that the plan resizes keeps today's size on offer. `time_limit` is for each solve, and `progress`
+    gets each alternative as it arrives. One that `stop` cuts short is left out.
+    """
+    plan = plan.as_solved()
+    refuse_unless_cheapest(plan.model)
+    if plan.evaluated:
+        raise InputError("This plan's storages were given, not sought. Solve first, and ask of that plan.")
+    done: dict[int, Alternative] = {}
+
+    def arrived(row: int, found: Alternative | None) -> None:
+        if found is not None:
+            done[row] = found
+            if progress is not None:
+                progress(found)
+
+    shared, chains = _Shared(replace(plan), time_limit, seed), [[row] for row in new_storages(plan)]
+    run_chains(_without, shared, chains, arrived=arrived, executor=executor, stop=stop)
+    return Worth(plan, tuple(done[row] for row in sorted(done)))
+
+
+def refuse_unless_cheapest(model: Model) -> None:
+    if not model.minimises_money:
+        fault = with_flag("What a site is worth", "worth") + " follows from the least cost, which "
+        raise InputError(fault + f"{model.name} does not seek. Use fixed-charge.")
+
+
+def _labels(plan: Plan) -> list[str]:
+    storages = plan.storages.reindex(columns=["name", "option"])
+    return [name if pd.isna(option) else f"{name} ({option})" for name, option in storages.to_numpy()]
+
+
+def _without(shared: _Shared, row: int, _: None, stop: threading.Event) -> Alternative | None:
+    """A pinned storage is given up too, with any candidate on its spot."""
+    plan, time_limit, seed = shared
+    assert plan.candidates is not None
+    sites, own = plan.problem.sites, plan.storages["candidate"][row]
+    numbers, place = site_numbers(sites), sites[["name", "x", "y"]].fillna(0)
+    barred = (numbers == numbers[own]) | (place == place.iloc[own]).all(axis=1)
+    barred &= ~sites["existing"] | sites.get("pinned", False)
+    left = plan.rules.sites.loc[lambda offered: ~barred[offered.index]]  # type: ignore[union-attr]
+    model = plan.model
+    changes: dict[str, Any] = {"largest": None} | (
+        {"capacity": None} if isinstance(vars(model)["capacity"], tuple) else {}
+    )
+    opened = left.index.get_indexer(plan.storages["candidate"])
+    start = replace(plan, storages=pd.DataFrame({"candidate": opened[opened >= 0]}))
+    if left.empty:
+        return Alternative(row, None, "It is the only site on offer.")
+    try:
+        problem = replace(plan.problem, candidates=left, existing=None)
+        other = solve(
+            problem, replace(model, **changes), time_limit=time_limit, seed=seed, stop=stop, start=start
+        )
+    except UndecidedError:
+        return (
+            None
+            if stop.is_set()
+            else Alternative(row, None, "No plan was found in time, though one may exist.")
+        )
+    except NoPlanError as error:
+        return Alternative(row, None, error.cause)
+    except InputError:
+        return Alternative(row, None, "Too few other sites are on offer.")
+    return None if stop.is_set() else Alternative(row, other)

@@ -1,0 +1,56 @@
+"""To and from the network solver: for sizes, direct delivery, and suppliers whose capacities bind."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from locopt.common.arrays import Ints
+from locopt.common.run import Run
+from locopt.errors import UndecidedError
+from locopt.models.discrete.answer import Answer
+from locopt.models.discrete.instance import Instance
+from locopt.models.supply import charge
+from locopt.solvers.capacitated.task import Allocation
+from locopt.solvers.network.solve import solve_network
+from locopt.solvers.network.task import Design, Supply, Task
+
+
+def network_task(instance: Instance) -> Task:
+    rules, trips, direct_trips = instance.rules, instance.table(), instance.direct_trips
+    volume, charges = instance.demand[:, None], instance.charges
+    cost = volume * (charge(trips, rules.rate, rules.min_charge) + instance.handling)
+    direct = charge(direct_trips, rules.rate, rules.min_charge)
+    supply = instance.supply or Supply(np.zeros(0), np.zeros(0, np.int64), np.zeros((0, len(instance.sites))))
+    if instance.supply is not None:
+        direct = volume * (direct + instance.unit_costs)
+    return Task(
+        cost=np.where(trips <= instance.max_trip, cost, np.inf),
+        demand=instance.product_demand,
+        fixed=charges.fixed,
+        constant=charges.constant,
+        capacity=instance.capacity,
+        min_load=instance.min_load,
+        site=instance.site,
+        kept=np.bincount(instance.site, instance.kept) > 0,
+        count=rules.count,
+        single_source=rules.single_source,
+        supply=supply,
+        direct=np.where(direct_trips <= instance.max_trip, direct, np.inf),
+        far=trips > instance.service_distance,
+        far_direct=direct_trips > instance.service_distance,
+        allowance=(1 - (rules.service_target[0] if rules.service_target else 0.0)) * instance.total,
+    )
+
+
+def best_design(instance: Instance, run: Run, starts: Sequence[Ints]) -> Answer | None:
+    design, bound = solve_network(network_task(instance), run, starts)
+    if design is None and bound < math.inf:
+        raise UndecidedError
+    return design and answer_of(design, bound - instance.charges.error)
+
+
+def answer_of(design: Design, bound: float) -> Answer:
+    allocation = Allocation(design.sites, *design.outbound, cheapest=design.cheapest)
+    known = bound if math.isfinite(bound) else None
+    return Answer(design.sites, known, allocation, direct=design.direct, inbound=design.inbound)

@@ -1,0 +1,77 @@
+"""How the rows of `Problem.sites` make up sites: their sizes, and which of them stand today."""
+
+import numpy as np
+import pandas as pd
+
+from locopt.common.arrays import Bools, Ints
+
+
+def switched_on(table: pd.DataFrame, column: str) -> Bools:
+    """Where an optional column of switches is on."""
+    return np.array(table[column].isin([True])) if column in table else np.zeros(len(table), np.bool_)
+
+
+def stand_today(sites: pd.DataFrame) -> Bools:
+    """The existing storages, without those that were only pinned."""
+    return switched_on(sites, "existing") & ~switched_on(sites, "pinned")
+
+
+def closable(sites: pd.DataFrame, *, all_may_close: bool) -> Bools | None:
+    """Today's storages that may close, or None if none may."""
+    marked = stand_today(sites) & (all_may_close | switched_on(sites, "may_close"))
+    return marked if marked.any() else None
+
+
+def site_numbers(sites: pd.DataFrame) -> Ints:
+    """For each row, the position of the first row of its site. Only a site's sizes share a number.
+
+    Sizes are rows that share a name and differ in `option`. Where an option comes twice under one name, as
+    with two towns called alike, the position tells the sites apart. No two of today's storages are one site.
+    """
+    numbers = np.arange(len(sites))
+    if "option" not in sites:
+        return numbers
+    rows = sites[["name", "x", "y"]].assign(option=sites["option"].fillna(""), today=stand_today(sites))
+    rows = rows.assign(pinned=switched_on(sites, "pinned")).reset_index(drop=True)
+    rows = rows[rows["name"].duplicated(keep=False) & rows["name"].isin(rows["name"][rows["option"] != ""])]
+    repeated = rows["name"][rows.duplicated(["name", "option", "today", "pinned"])]
+    rows.loc[~rows["name"].isin(repeated), ["x", "y"]] = np.nan
+    place = ["name", "x", "y"]
+    rows = rows[~((rows["today"] | rows["pinned"]) & rows.duplicated([*place, "today", "pinned"]))]
+    numbers[rows.index] = rows.assign(row=rows.index).groupby(place, dropna=False)["row"].transform("min")
+    return numbers
+
+
+def rows_of(storages: pd.DataFrame, sites: pd.DataFrame) -> Ints:
+    """For each storage, the position of its row among the sites, or -1 if it stands on none of them."""
+    if "candidate" in storages:
+        return np.array(sites.index.get_indexer(storages["candidate"]), np.int64)
+
+    rows, named = np.full(len(storages), -1), sites["name"].isin(storages["name"]).to_numpy(copy=True)
+    for columns in (
+        ["name", "x", "y", "option", "existing"],
+        ["name", "x", "y", "option"],
+        ["name", "x", "y"],
+    ):
+        if len(known := np.flatnonzero(named)) and (unknown := rows < 0).any():
+            found = _keys(sites.iloc[known], columns).get_indexer(_keys(storages[unknown], columns))
+            rows[unknown] = np.append(known, -1)[found]
+            named[known[found[found >= 0]]] = False
+    return rows
+
+
+def _keys(table: pd.DataFrame, columns: list[str]) -> pd.Index:
+    """Each row's cells, and how many rows before it have the same."""
+    cells = table.reindex(columns=columns).astype(object).fillna("")
+    repeats = cells.groupby(columns, sort=False).cumcount()
+    return pd.Index(
+        list(zip(*(cells[column] for column in columns), repeats, strict=True)), tupleize_cols=False
+    )
+
+
+def closed_rows(storages: pd.DataFrame, sites: pd.DataFrame) -> Ints:
+    """The positions among the sites of today's storages that are not among these, in any size."""
+    if not (today := stand_today(sites)).any():
+        return np.zeros(0, np.int64)
+    numbers, rows = site_numbers(sites), rows_of(storages, sites)
+    return np.flatnonzero(today & ~np.isin(numbers, numbers[rows[rows >= 0]]))

@@ -1,0 +1,156 @@
+"""A plan's money in words and tables, the same for every door. Show it only where `is_priced`."""
+
+import unicodedata
+
+import pandas as pd
+
+from locopt.analysis.sweeps import Sweep
+from locopt.analysis.today import Today, today
+from locopt.analysis.worth import Worth
+from locopt.common.messages import joined, with_flag
+from locopt.common.wording import counted, figure, some_of
+from locopt.plans.plan import Plan, is_priced
+from locopt.plans.statement import PARTS, Statement
+
+_SAME = 1e-7  # of a total: a smaller difference is rounding
+
+
+def money(amount: float, currency: str | None, digits: int = 6) -> str:
+    """As in €1,250 or 1,250 UAH."""
+    if currency and unicodedata.category(currency[-1]) == "Sc":
+        return f"{'-' if amount < 0 else ''}{currency}{figure(abs(amount), digits)}"
+    return f"{figure(amount, digits)} {currency or ''}".rstrip()
+
+
+def periodic(amount: float, statement: Statement, digits: int = 6) -> str:
+    """As in €1,250 per year."""
+    return money(amount, statement.currency, digits) + (
+        f" per {statement.period}" if statement.period else ""
+    )
+
+
+def money_unit(statement: Statement) -> str:
+    """As in "€ per year". It may be empty."""
+    return f"{statement.currency or ''} {f'per {statement.period}' if statement.period else ''}".strip()
+
+
+def unit_cost_label(statement: Statement) -> str:
+    return "Cost for a unit" + (f" ({statement.demand_unit})" if statement.demand_unit else "")
+
+
+def statement_table(plan: Plan) -> pd.DataFrame:
+    """An `item` for each cost, the total, a unit and CO₂: the `plan`'s, and any `today` and `change`."""
+    before = (found := today(plan)) and found.plan
+    columns = {"today": before.statement} if before else {}
+    columns["plan"] = plan.statement
+    parts = [part for part in PARTS if any(each.parts.get(part) for each in columns.values())]
+    items = [*map(PARTS.__getitem__, parts), "Total cost", unit_cost_label(plan.statement), "CO₂, kg"]
+    table = pd.DataFrame({"item": items})
+    for name, each in columns.items():
+        table[name] = pd.array(
+            [*(each.parts.get(part, 0.0) for part in parts), each.total, each.per_unit, each.co2], float
+        )
+    table = table.dropna(subset="plan")
+    return table.assign(change=table["plan"] - table["today"]) if before else table
+
+
+def statement_headings(plan: Plan) -> dict[str, str]:
+    """For the columns of `statement_table` and of `Statement.by_storage`."""
+    named = {
+        "item": money_unit(plan.statement) or "Costs",
+        "today": "Today",
+        "plan": "This plan",
+        "change": "Change",
+    }
+    named |= {"name": "Storage", "state": "State", "load": "Load", **PARTS, "total": "Total cost"}
+    return named | {"per_unit": unit_cost_label(plan.statement), "co2": "CO₂, kg"}
+
+
+def saving_sentence(plan: Plan, before: Today) -> str:
+    said = []
+    if before.plan is not None and before.saving is not None:
+        statement, total = plan.statement, before.plan.statement.total
+        amount = periodic(abs(before.saving), statement) + (
+            f" ({abs(before.share):.1%})" if before.share else ""
+        )
+        if abs(before.saving) <= _SAME * abs(total):
+            said.append("Costs the same as today's network.")
+        else:
+            verb = f"Saves {amount} against" if before.saving > 0 else f"Costs {amount} more than"
+            said.append(f"{verb} today's network, which costs {money(total, statement.currency)}.")
+    return joined(" ", [*said, *filter(None, [shortfall_sentence(before)])])
+
+
+def shortfall_sentence(before: Today) -> str | None:
+    """Which rule today's storages cannot meet, if any."""
+    if before.reason is None:
+        return None
+    if before.plan is None:
+        return "There is no figure for today's storages. " + before.reason
+    return "Today's storages are costed without the rules that they cannot meet. " + before.reason
+
+
+def changes_sentence(plan: Plan) -> str | None:
+    """What opens, closes and changes size, unless nothing stands today."""
+    table = plan.statement.by_storage
+    if not table["state"].isin(["kept", "resized", "closed"]).any():
+        return None
+    names = table["name"]
+    if "option" in plan.storages:
+        options = plan.storages["option"].reindex(table.index)
+        names = names.mask(options.notna(), names + " (" + options + ")")
+    verbs = {"new": "Opens", "resized": "Resizes", "closed": "Closes", "kept": "Keeps"}
+    groups = {verb: names[table["state"] == state].tolist() for state, verb in verbs.items()}
+    return " ".join(f"{verb} {some_of(listed)}." for verb, listed in groups.items() if listed)
+
+
+def caveats(plan: Plan) -> list[str]:
+    """What a reader must know before relying on the total."""
+    statement, declared, said = plan.statement, plan.model.settings(), []
+    if not statement.minimised and not plan.evaluated:
+        sought = plan.model.objective_name(plan.problem)[0].lower()
+        said.append(
+            f"This total was not minimised: {plan.model.name} goes by {sought}. A cheaper plan may exist."
+        )
+    for name in statement.placeholders:
+        label = with_flag(f"The {declared[name].label.lower()}", name)
+        said.append(label + f" of {figure(getattr(plan.model, name))} is a placeholder. Set your own.")
+    return said
+
+
+def money_sentences(plan: Plan) -> list[str]:
+    """The saving, the changes and the caveats. None unless the plan is priced."""
+    if not is_priced(plan):
+        return []
+    before = today(plan)
+    said = [] if before is None else [saving_sentence(plan, before), changes_sentence(plan)]
+    return [*filter(None, said), *caveats(plan)]
+
+
+def cheapest_sentence(found: Sweep) -> str | None:
+    """Which number of storages costs least, of those in a priced sweep."""
+    if found.cheapest is None:
+        return None
+    plan, values = found.plans[found.cheapest], [point.value for point in found.points]
+    total = periodic(plan.statement.total, plan.statement)
+    said = f"The cheapest is {counted(len(plan.storages), 'storage')}, at {total}."
+    if found.cheapest == max(values) and len(values) > 1:
+        said += " That is the most that was tried, and more may cost less."
+    before = today(plan)
+    return said if before is None else said + " " + saving_sentence(plan, before)
+
+
+def worth_headings(found: Worth) -> dict[str, str]:
+    """For the columns of the table that a planner reads. The range is shown only where a plan is unproved."""
+    named = {
+        "name": "Site",
+        "option": "Option",
+        "fixed_cost": "Fixed cost",
+        "extra_cost": "Extra cost without it",
+    }
+    plans = found.plan, *(each.plan for each in found.alternatives if each.plan)
+    if any(plan.status != "optimal" for plan in plans):
+        named |= {"at_least": "At least", "at_most": "At most"}
+    named |= {"break_even": "Break-even fixed cost", "instead": "Opens instead"}
+    named |= {"reason": "Why no other plan"} if found.table["reason"].notna().any() else {}
+    return {name: heading for name, heading in named.items() if name in found.table}
