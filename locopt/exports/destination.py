@@ -40,6 +40,8 @@ class Export(Generic[T]):
     """Why nothing about a problem can be given in this form, if nothing can."""
     by_name: bool = False
     """Whether a path must contain its name, since the extension alone picks another."""
+    gives_way: bool = False
+    """Whether the extension does pick that other where there is an `obstacle`."""
 
     @property
     def suffix(self) -> str:
@@ -59,6 +61,7 @@ def export_for(exports: Sequence[Export[T]], path: Path, problem: Problem | None
     refuse_other_suffix(path, suffixes, "Its extension picks the format. End it in")
     alike = [export for export in exports if export.suffix == path.suffix.lower()]
     named = [each for each in alike if each.by_name and Path(each.file_name).stem in path.stem.lower()]
+    named = [each for each in named if not (each.gives_way and problem and each.obstacle(problem))]
     export = named[-1] if named else next(export for export in alike if not export.by_name)
     if problem is not None and (obstacle := export.obstacle(problem)):
         raise _refusal(path, obstacle)

@@ -9,14 +9,14 @@ import shapely
 
 from locopt.common.arrays import Floats, Shapes, coordinates
 from locopt.errors import InputError
-from locopt.exports import tables
+from locopt.exports import money, tables
 from locopt.exports.columns import with_own_columns
 from locopt.geometry.areas import repair
 from locopt.geometry.sphere import cartesian, ground_distance
 from locopt.maps.palette import storage_colours
 from locopt.plans.legs import LEGS
 from locopt.plans.lines import cut_at_date_line, ferry_lines, flow_lines, leg_lines
-from locopt.plans.plan import Plan, legs_of
+from locopt.plans.plan import Plan, deliveries, legs_of
 from locopt.plans.reach import reach_of
 from locopt.problem.layers import LAYERS
 from locopt.problem.tables import landmarks, tables_of
@@ -28,7 +28,7 @@ Features = tuple[str, pd.DataFrame, Shapes]
 
 
 def layers(plan: Plan) -> dict[str, "GeoDataFrame"]:
-    """Storages, markets, flows and zones; and any reach, ferries, candidates, trunk and other inputs.
+    """Storages, markets, flows and zones; and any reach, ferries, candidates, other legs and other inputs.
 
     Shapes are valid, and are in WGS84 and cut at the date line, or have no CRS if the problem is planar.
     """
@@ -52,7 +52,7 @@ def _always(plan: Plan) -> Iterator[Features]:
     storages, geographic = plan.storages, plan.problem.geographic
     colours = storage_colours(coordinates(storages))
     facts = storages[["name"]].join(tables.storage_facts(plan)).assign(colour=colours)
-    yield "storages", facts, _points(storages)
+    yield "storages", facts.join(money.storage_costs(plan)), _points(storages)
     yield "markets", _markets(plan), _points(plan.problem.markets)
     flows = legs_of(plan)["flows"].listed.assign(unit=plan.problem.unit)
     if credit := plan.problem.distances.credit:
@@ -91,6 +91,8 @@ def _optional(plan: Plan) -> Iterator[Features]:
     if (candidates := plan.candidates) is not None:
         facts = candidates[["name"]].join(tables.candidate_facts(candidates, problem))
         yield "candidates", tables.with_site_columns(facts, problem), _points(candidates)
+    if len(closed := plan.closed):
+        yield "closed", closed.filter(["name", "closing_cost"]), _points(closed)
     for name, places in landmarks(problem).items():
         facts = with_own_columns(places.filter(["name", "demand"]), places, problem.geographic)
         yield name, facts, _points(places)
@@ -106,7 +108,9 @@ def _optional(plan: Plan) -> Iterator[Features]:
 
 def _markets(plan: Plan) -> pd.DataFrame:
     """A row for each market. A split one names all its storages, and has the mean of their distances."""
-    problem, flows = plan.problem, plan.flows.sort_values("storage_row").set_index("market_row")
+    problem, flows = plan.problem, deliveries(plan).sort_values("storage_row").set_index("market_row")
+    if "supplier" in flows:
+        flows["storage"] = flows["storage"].fillna(flows["supplier"] + " (direct)")
     table = problem.markets[["name", "demand"]].copy()
     if problem.relative_supply:
         table["demand"] = np.bincount(flows.index, flows["volume"], len(table))

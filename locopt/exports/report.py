@@ -8,22 +8,33 @@ from markupsafe import Markup
 
 from locopt.analysis import service
 from locopt.common.wording import counted, figure
-from locopt.exports import tables
+from locopt.exports import money, tables
 from locopt.exports.page import html_page, html_table, render
 from locopt.exports.picture import picture_bytes
 from locopt.exports.picture.view import round_length
-from locopt.plans.plan import Plan, legs_of
+from locopt.plans.plan import Plan, is_priced, legs_of
 from locopt.report import summary
+from locopt.report.money import money_sentences
 
 _WORST_SERVED = 10
 
 
 def report_html(plan: Plan) -> str:
     problem = plan.problem
-    sections: dict[str, str] = {"": render("figures.html", figures=summary.key_figures(plan), plan=plan)}
+    objective, *others = summary.key_figures(plan)
+    figures = [objective, *money.money_figures(plan), *others]
+    sections: dict[str, str] = {
+        "": render("figures.html", figures=figures, said=money_sentences(plan), plan=plan)
+    }
     if problem.mapped:
         sections["Map"] = _map(plan)
+    if is_priced(plan):
+        sections["Costs"] = html_table(_in_words(money.statement(plan)), numbers_from=1)
+        sections["Costs by storage"] = html_table(money.by_storage(plan))
     sections["Storages"] = html_table(_storages(plan))
+    if plan.inbound is not None:
+        inbound = legs_of(plan)["inbound"].listed.drop(columns=[] if problem.products else "product")
+        sections["From suppliers to storages"] = html_table(_with_unit(inbound, plan))
     if plan.trunk is not None:
         sections["From storages to plants"] = html_table(_with_unit(legs_of(plan)["trunk"].listed, plan))
     if problem.districts is None:
@@ -59,6 +70,11 @@ def _storages(plan: Plan) -> pd.DataFrame:
     if plan.problem.mapped and list(table["name"]) != [f"S{number}" for number in numbers]:
         table.insert(0, "no.", numbers)
     return table
+
+
+def _in_words(statement: pd.DataFrame) -> pd.DataFrame:
+    """A total and a unit's cost share a column, so each figure has its own digits."""
+    return pd.concat([statement.iloc[:, :1], statement.iloc[:, 1:].map(figure)], axis=1)
 
 
 def _with_unit(table: pd.DataFrame, plan: Plan) -> pd.DataFrame:

@@ -8,6 +8,7 @@ from locopt.exports.destination import Export
 from locopt.exports.tables import settings_table, with_axis_names
 from locopt.exports.workbook import workbook_bytes
 from locopt.report import summary
+from locopt.report.money import cheapest_sentence
 from locopt.report.sentences import conclusions
 from locopt.report.sweeps import headings, shared_warnings
 
@@ -27,6 +28,7 @@ def sheets(found: Sweep | Robustness) -> dict[str, pd.DataFrame]:
     said = summary.settings(example) | {
         example.model.settings()[found.setting].label: "swept",
         "Objective": headings(found)["objective"],
+        **({} if found.cheapest is None else {"Findings": cheapest_sentence(found) or ""}),
         "Warnings": " ".join(shared_warnings(found)) or "none",
     }
     storages = with_axis_names(storages, example.problem)

@@ -1,0 +1,61 @@
+"""A priced plan's money as tables to hand on."""
+
+import pandas as pd
+
+from locopt.analysis.today import today
+from locopt.plans.plan import Plan, is_priced
+from locopt.report.money import money_unit, statement_headings, statement_table, unit_cost_label
+from locopt.report.summary import Figure
+
+_BESIDE_A_STORAGE = {
+    "state": "change",
+    "supply_cost": "goods",
+    "inbound_cost": "inbound transport",
+    "transport_cost": "outbound transport",
+    "handling_cost": "handling paid",
+    "total": "total paid",
+    "co2": "CO2 (kg)",
+}
+"""No heading has the word "cost", which an upload would take for the fixed cost."""
+
+
+def statement(plan: Plan) -> pd.DataFrame:
+    return statement_table(plan).rename(columns=statement_headings(plan))
+
+
+def by_storage(plan: Plan) -> pd.DataFrame:
+    """With the closed storages, and without the kinds of cost that the plan does not have."""
+    table = plan.statement.by_storage
+    unpaid = [part for part in plan.statement.parts if not table[part].any()]
+    return table.drop(columns=unpaid).rename(columns=statement_headings(plan))
+
+
+def storage_costs(plan: Plan) -> pd.DataFrame:
+    """A row for each of the plan's storages; with no columns unless it is priced."""
+    if not is_priced(plan):
+        return plan.storages[[]]
+    table = plan.statement.by_storage.filter(_BESIDE_A_STORAGE).rename(columns=_BESIDE_A_STORAGE)
+    return table.iloc[: len(plan.storages)]
+
+
+def money_figures(plan: Plan) -> list[Figure]:
+    """Those that lead a summary, but for a total that is the objective. None unless the plan is priced."""
+    if not is_priced(plan):
+        return []
+    own, before, unit = plan.statement, today(plan), money_unit(plan.statement)
+    figures = [] if own.minimised else [Figure("Total cost in money", own.total, unit)]
+    if before is not None and before.plan is not None and before.saving is not None:
+        figures.append(Figure("Today's cost", before.plan.statement.total, unit))
+        figures.append(Figure("Saving against today", before.saving, unit))
+    figures.append(Figure(unit_cost_label(own), own.per_unit, own.currency or "", digits=4))
+    return figures + ([] if own.co2 is None else [Figure("CO₂", own.co2, "kg")])
+
+
+def with_saving(table: pd.DataFrame, plan: Plan) -> pd.DataFrame:
+    """For a file of one table. The saving stands in the first row alone, so that its column adds up to it."""
+    before = today(plan) if is_priced(plan) else None
+    if before is None or before.saving is None:
+        return table
+    unit = money_unit(plan.statement)
+    saving = pd.Series([before.saving], name="saving against today" + (f" ({unit})" if unit else ""))
+    return pd.concat([table.reset_index(drop=True), saving[: len(table)]], axis=1)
