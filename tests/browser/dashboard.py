@@ -2,11 +2,13 @@
 
 import os
 import re
+import shutil
 import signal
 import socket
 import subprocess
 import sys
 import time
+from pathlib import Path
 from urllib.parse import parse_qs, urlparse
 
 from playwright.sync_api import expect
@@ -17,6 +19,30 @@ from scripts.find_chromium import system_chromium
 PATIENCE = 90_000  # ms: the first solve of each model compiles it
 expect.set_options(timeout=PATIENCE)
 
+_ROOT = str(Path(__file__).parents[2])
+_VIEWPORT = {"width": 1366, "height": 768}
+_QUIET = [
+    "--disable-background-networking",
+    "--no-proxy-server",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+]
+_LEAN = [
+    "--process-per-site",  # so that a `WarmProfile`'s tabs share their compiled scripts
+    # A page lives for seconds, which does not repay optimising its scripts or keeping its heap small.
+    "--js-flags=--max-opt=1 --no-flush-bytecode --min-semi-space-size=64 --single-threaded-gc",
+]
+# Streamlit's fades and spinners are drawn in software, 60 times a second. Maps and saved files keep theirs.
+_NO_ANIMATIONS = """if (window === top && location.protocol === "http:") {
+  const sheet = new CSSStyleSheet();
+  sheet.replaceSync(`*, ::before, ::after {
+    animation-duration: 0s !important;
+    animation-iteration-count: 1 !important;
+    transition: none !important;
+  }`);
+  document.adoptedStyleSheets.push(sheet);
+}"""
+_NOT_RUNNING = "!!document.querySelector('[data-testid=stApp][data-test-script-state=notRunning]')"
+
 
 class Server:
     def __init__(self, home, *options, command=(sys.executable, "-m", "locopt"), env=()):
@@ -24,7 +50,9 @@ class Server:
             self.port = probe.getsockname()[1]
         self.home, self.url = home, f"http://127.0.0.1:{self.port}"
         self.command = [*command, "--no-browser", "--port", str(self.port), *options]
-        self.env = {**os.environ, "LOCOPT_HOME": str(home), **dict(env)}
+        # This checkout's locopt, even if the environment has another's installed.
+        path = os.pathsep.join(filter(None, [_ROOT, os.environ.get("PYTHONPATH")]))
+        self.env = {**os.environ, "PYTHONPATH": path, "LOCOPT_HOME": str(home), **dict(env)}
         self.start()
 
     def start(self):
@@ -37,6 +65,10 @@ class Server:
             time.sleep(0.05)
         raise TimeoutError("the server never listened")
 
+    def link_to(self, project):
+        """Store a project, and return the address that opens it."""
+        return f"{self.url}/?project={Store(self.home / 'projects.sqlite').create(project)}"
+
     def kill(self):
         if not hasattr(os, "killpg"):
             self.process.kill()
@@ -46,20 +78,49 @@ class Server:
 
 
 def launch(playwright):
-    quiet = [
-        "--disable-background-networking",
-        "--no-proxy-server",
-        "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-    ]
-    return playwright.chromium.launch(executable_path=system_chromium(), args=quiet)
+    """Chromium as a planner has it, which is the one to time."""
+    return playwright.chromium.launch(executable_path=system_chromium(), args=_QUIET)
+
+
+def launch_lean(playwright):
+    """The same engine for less CPU: the headless shell, if there is one, draws no browser round the page."""
+    program = shutil.which("chromium-headless-shell") or system_chromium()
+    return playwright.chromium.launch(executable_path=program, args=_QUIET + _LEAN)
+
+
+def new_profile(browser):
+    context = browser.new_context(viewport=_VIEWPORT)
+    context.add_init_script(_NO_ANIMATIONS)
+    return context
+
+
+class WarmProfile:
+    """One server's scripts, kept fetched and compiled from test to test. That halves the cost of a tab."""
+
+    def __init__(self, browser, server):
+        self.server, self.context = server, new_profile(browser)
+        self._keeper = self.context.new_page()  # the process that holds the scripts ends with its last page
+        self._keeper.goto(f"{server.url}/_stcore/health")
+
+    def reset(self):
+        """Close the tabs and forget all but the caches, so that the next tab is a new visitor's."""
+        for page in self.context.pages:
+            if page is not self._keeper:
+                page.close()
+        self.context.unroute_all(behavior="ignoreErrors")
+        self.context.clear_cookies()
+        self.context.clear_permissions()
+        self.context.set_offline(False)
+        self._keeper.evaluate("localStorage.clear()")
 
 
 class Tab:
-    def __init__(self, browser, server, url=None):
+    def __init__(self, browser, server, url=None, context=None):
         self.server, self.errors, self.refused = server, [], []
-        self.context = browser.new_context(viewport={"width": 1366, "height": 768})
+        self.context = context or browser.new_context(viewport=_VIEWPORT)
         self.context.on("request", self._note_if_outside)
         self.page = self.context.new_page()
+        self.page.on("close", lambda _: self.context.remove_listener("request", self._note_if_outside))
         self.page.set_default_timeout(PATIENCE)
         self.page.on("pageerror", lambda error: self.errors.append(error.message))
         self.page.goto(url or server.url)
@@ -91,9 +152,7 @@ class Tab:
         """Wait until the page has stopped running, and the map's edits are all acknowledged."""
         for _ in range(2):
             self.page.wait_for_timeout(200)
-            expect(self.page.get_by_test_id("stApp")).to_have_attribute(
-                "data-test-script-state", "notRunning"
-            )
+            self.page.wait_for_function(_NOT_RUNNING, polling=100)  # `expect` slows to one look a second
             if self.page.locator(".st-key-board iframe").count():
                 self.until(
                     lambda: self.script("window.locopt?.view?.scene && !locopt.editor.outbox.waiting.length")

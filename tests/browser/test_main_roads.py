@@ -11,8 +11,8 @@ def choose(tab, words):
     tab.settle()
 
 
-def test_one_switch_puts_the_plan_on_the_main_roads(tab):
-    tab.upload("Markets", "italy.csv", TOWNS)
+def test_one_switch_puts_the_plan_on_the_main_roads(open_markets):
+    tab = open_markets(TOWNS)
     tab.set("Storages", 1)
     straight = tab.solve().objective
     choose(tab, "Go by main roads")
@@ -29,8 +29,8 @@ def test_one_switch_puts_the_plan_on_the_main_roads(tab):
     assert 450 < plan.model.radius != 700
 
 
-def test_an_upload_changes_its_unit_and_outlasts_the_switch_and_a_reload(tab):
-    tab.upload("Markets", "banks.csv", "name,lon,lat,demand\nLeft,10.00,50.00,2\nRight,10.02,50.00,1\n")
+def test_an_upload_changes_its_unit_and_outlasts_the_switch_and_a_reload(open_markets):
+    tab = open_markets("name,lon,lat,demand\nLeft,10.00,50.00,2\nRight,10.02,50.00,1\n")
     tab.upload("Road or rail network", "river.osm", BRIDGE)
     tab.ask("p‑median")
     tab.set("Storages", 1)

@@ -25,8 +25,8 @@ def test_a_drawn_region_and_two_plants_give_a_plan_of_two_stages(tab):
     expect(tab.results).to_contain_text("Ignoring the plants costs")
 
 
-def test_a_plan_follows_the_road_round_by_the_bridge(tab):
-    tab.upload("Markets", "banks.csv", "name,lon,lat,demand\nLeft,10.00,50.00,2\nRight,10.02,50.00,1\n")
+def test_a_plan_follows_the_road_round_by_the_bridge(open_markets):
+    tab = open_markets("name,lon,lat,demand\nLeft,10.00,50.00,2\nRight,10.02,50.00,1\n")
     tab.upload("Road or rail network", "river.osm", BRIDGE)
     tab.ask("p‑median")
     tab.set("Storages", 1)
@@ -48,8 +48,8 @@ def test_a_matrix_gives_tables_in_place_of_the_map(tab):
     expect(tab.page.locator(".st-key-board")).to_contain_text("no map")
 
 
-def test_a_storage_can_be_dragged_pinned_and_held_against_today(tab):
-    tab.upload("Markets", "line.csv", LINE)
+def test_a_storage_can_be_dragged_pinned_and_held_against_today(open_markets):
+    tab = open_markets(LINE)
     tab.set("Storages", 1)
     best = tab.solve()
     tab.drag((0, 0), (500, 0), lift=18)
@@ -69,8 +69,8 @@ def test_a_storage_can_be_dragged_pinned_and_held_against_today(tab):
     expect(tab.results).to_contain_text("better than today's network")
 
 
-def test_the_markets_in_the_way_of_a_plan_are_named_and_marked(tab):
-    tab.upload("Markets", "line.csv", LINE)
+def test_the_markets_in_the_way_of_a_plan_are_named_and_marked(open_markets):
+    tab = open_markets(LINE)
     tab.upload("Candidates", "sites.csv", "name,x,y\nP,0,0\nQ,1000,0\n")
     tab.ask("set‑cover")
     tab.set("Radius", 100)

@@ -38,8 +38,8 @@ def test_a_storage_leaves_the_sea(tab):
     assert pin["x"] + pin["width"] / 2 == pytest.approx(tab.pixel(*ON_LAND)[0], abs=3)
 
 
-def test_towns_of_a_chosen_country_near_a_road_become_the_candidates(tab):
-    tab.upload("Markets", "towns.csv", CSV)
+def test_towns_of_a_chosen_country_near_a_road_become_the_candidates(open_markets):
+    tab = open_markets(CSV)
     tab.ask("p‑median")
     tab.set("Storages", 2)
     open_where(tab)
@@ -57,7 +57,7 @@ def test_towns_of_a_chosen_country_near_a_road_become_the_candidates(tab):
     assert set(plan.storages["place"]) <= {f"{name}, Italy" for name in plan.candidates["name"]}
 
 
-def test_a_circle_is_drawn_given_its_radius_and_turned_into_the_allowed_region(tab):
+def test_a_circle_is_drawn_given_its_radius_and_turned_into_the_allowed_region(open_markets):
     def radii(layer):
         [area] = tab.project.inputs.tables[layer]["geometry"]
         corners = shapely.get_coordinates(area)
@@ -65,7 +65,7 @@ def test_a_circle_is_drawn_given_its_radius_and_turned_into_the_allowed_region(t
         sphere = pyproj.Geod(a=6371.0088, f=0)
         return sphere.inv([x] * len(corners), [y] * len(corners), *corners.T.tolist())[2]
 
-    tab.upload("Markets", "towns.csv", CSV)
+    tab = open_markets(CSV)
     tab.set("Storages", 1)
     tab.tool("Forbid circle")
     tab.drag((5.0, 45.0), (5.0, 46.0))
