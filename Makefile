@@ -7,17 +7,22 @@ BUILD := pyproject.toml scripts/build_hook.py
 # The tests start many processes, each of which would compile every module again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test chromium kernels lint stress oldest
+.PHONY: run test bytecode chromium kernels lint stress oldest
 
 run: .venv/installed
 	$(BIN)/locopt $(ARGS)
 
+# The kernels take longest, so they have one core to themselves.
 test: .venv/installed-dev
-	$(MAKE) --no-print-directory -j 3 lint chromium kernels
+	$(MAKE) --no-print-directory -j 2 kernels chromium lint bytecode
 	$(BIN)/pytest -n 2 --dist loadfile
 
+# pip would do this while the other core stood idle. As in pip, a file that does not compile is passed over.
+bytecode: .venv/installed-dev
+	$(BIN)/python -W ignore -m compileall -qq .venv/lib || true
+
 chromium: .venv/installed-dev
-	$(BIN)/python scripts/find_chromium.py
+	command -v chromium-headless-shell || $(BIN)/python scripts/find_chromium.py
 
 # Once, or each of the tests' workers would compile them.
 kernels: .venv/installed-dev
@@ -46,7 +51,7 @@ $(BIN)/python:
 	@touch $@
 
 .venv/installed-dev: $(BUILD) constraints.txt | $(BIN)/python
-	$(INSTALL) --editable '.[dev]'
+	$(INSTALL) --no-compile --editable '.[dev]'
 	@touch $@ .venv/installed
 
 $(OLDEST)/installed: $(BUILD) scripts/lower_bounds.py
