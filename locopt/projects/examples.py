@@ -1,8 +1,8 @@
 """The examples that the dashboard offers."""
 
 import json
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from itertools import product
 from typing import Any
 
@@ -11,6 +11,7 @@ import shapely
 
 from locopt.common.bundled import DATA
 from locopt.problem.tables import Tables, area_table
+from locopt.projects import ukraine
 from locopt.projects.inputs import Inputs
 
 
@@ -22,6 +23,9 @@ class Example:
     settings: dict[str, Any]
     geographic: bool = False
     model: str = "weber"
+    costs: Mapping[str, Any] = field(default_factory=dict)
+    in_menu: bool = False
+    """Whether it is offered in a menu, and has no button of its own."""
 
     def inputs(self) -> Inputs:
         return Inputs(
@@ -29,6 +33,7 @@ class Example:
             tables=self.tables(),
             model_name=self.model,
             settings={self.model: self.settings},
+            costs=self.costs,
             example=self.title,
             on_land=True,
         )
@@ -85,6 +90,15 @@ _ALL = (
         geographic=True,
     ),
     Example(
+        "Ukraine network",
+        "Towns from GeoNames (CC BY 4.0). Demand, costs, suppliers and today's storages are illustrative.",
+        ukraine.tables,
+        {},
+        geographic=True,
+        model="fixed-charge",
+        costs=ukraine.COSTS,
+    ),
+    Example(
         "Kyiv grid",
         f"The Kyiv markets on the grid of {_STETSYUK}, whose solvers ended between 1,015.9 and 1,277.8.",
         lambda: {"markets": _shipped("kyiv_markets.csv", "x", "y", 10.0)},
@@ -101,8 +115,15 @@ _ALL = (
         f"Example 1 of {_STETSYUK}. Its markets are inferred from the paper's optimum.",
         lambda: _lattice(4),
         {"p": 6, "capacity": 40.0},
+        in_menu=True,
     ),
-    Example("Example 2", f"Example 2 of {_STETSYUK}.", lambda: _lattice(2), {"p": 3, "capacity": 40.0}),
+    Example(
+        "Example 2",
+        f"Example 2 of {_STETSYUK}.",
+        lambda: _lattice(2),
+        {"p": 3, "capacity": 40.0},
+        in_menu=True,
+    ),
     Example(
         "Slovak towns",
         "Demand is population, and the 60 largest towns are the candidates. Data from GeoNames (CC BY 4.0).",
