@@ -25,6 +25,7 @@ from locopt.problem.siting.near_road import NEAR_ROAD
 from locopt.problem.siting.rules import SITING
 from locopt.problem.tables import Tables, area_table
 from locopt.projects.parts import packed
+from locopt.projects.products import in_step
 from locopt.readers.join import fit_distances
 from locopt.readers.products import with_product_amounts
 
@@ -64,7 +65,11 @@ class Inputs:
     def with_table(self, layer: str, table: pd.DataFrame) -> "Inputs":
         tables = {name: other for name, other in {**self.tables, layer: table}.items() if len(other)}
         notes = {name: said for name, said in self.notes.items() if name in tables}
-        return replace(self, tables=tables, notes=notes)
+        if layer not in ("markets", "suppliers"):
+            return replace(self, tables=tables, notes=notes)
+        stepped, assumed = in_step(self.tables, tables)
+        notes |= {"markets": (*notes.get("markets", ()), *assumed)} if assumed else {}
+        return replace(self, tables=stepped, notes=notes)
 
     def with_settings(self, **values: Any) -> "Inputs":
         declared = MODELS[self.model_name].settings()
