@@ -9,7 +9,7 @@ import pandas as pd
 from locopt.common.arrays import Floats, Ints
 from locopt.common.messages import with_flag
 from locopt.common.run import Run
-from locopt.common.wording import rounded_safely, some_of, together, told_apart, typed
+from locopt.common.wording import some_of, together, told_apart
 from locopt.errors import NoPlanError
 from locopt.problem import Problem
 from locopt.solvers.network.flows import supply_sites
@@ -120,7 +120,5 @@ def _shortages(problem: Problem, suppliers: pd.DataFrame) -> Iterator[tuple[str,
         needed, held = told_apart(need, most)
         what = " of " + together([f'"{problem.products[k]}"' for k in short]) if problem.products else ""
         names = some_of(suppliers["name"][general | np.isin(made, short)].unique().tolist())
-        more = f"Add {typed(rounded_safely(need - most, up=True))} of capacity"
-        each = "" if len(short) == 1 or general.any() else ", for each product as it is short"
         fault = f"The markets need {needed}{what}, but the suppliers can send at most {held}: {names}."
-        yield fault, f"{more} among them{each}, or " + with_flag("add a supplier", "suppliers") + "."
+        yield fault, "Raise their capacities, or " + with_flag("add a supplier", "suppliers") + "."

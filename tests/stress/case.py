@@ -16,6 +16,11 @@ class Case:
     candidates: list | None = None
     existing: list = field(default_factory=list)
     plants: list | None = None
+    suppliers: list | None = None
+    """Not None for a network in money, though it may be empty."""
+    products: tuple = ()
+    inbound: dict | None = None
+    """With a `matrix`: for each supplier's name, its distance to each site by name."""
     geographic: bool = False
     detour: float = 1.0
     unit: str = "km"
@@ -63,10 +68,14 @@ class Case:
         count, capacity = len(kept), self.settings.get("capacity")
         if isinstance(capacity, tuple):
             capacity = None if self.discrete else capacity[:count]
-        case = self.under(p=count if "p" in self.settings else None, capacity=capacity, largest=None)
+        case = self.under(
+            p=count if "p" in self.settings else None, capacity=capacity, largest=None, may_close=None
+        )
         if not self.discrete:
             return case
-        return replace(case, existing=[], candidates=[site | {"existing": True} for site in kept])
+        return replace(
+            case, existing=[], candidates=[site | {"existing": True, "may_close": False} for site in kept]
+        )
 
     def offered(self):
         """The candidates, or else the markets that stand for them."""

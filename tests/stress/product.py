@@ -14,6 +14,7 @@ TIME_LIMIT = 10.0
 
 def problem_of(case):
     tables = {"candidates": case.candidates, "existing": case.existing, "plants": case.plants}
+    tables["suppliers"] = case.suppliers
     inputs = {name: pd.DataFrame(rows) for name, rows in tables.items() if rows} | {
         "geographic": case.geographic,
         "forbidden": [polygon(rings) for rings in case.forbidden],
@@ -27,7 +28,10 @@ def problem_of(case):
 
 def _distances(case):
     if case.matrix is not None:
-        return locopt.Matrix(pd.DataFrame(case.matrix, [market["name"] for market in case.markets]))
+        outbound = pd.DataFrame(case.matrix, [market["name"] for market in case.markets])
+        return locopt.Matrix(
+            pd.concat([outbound, pd.DataFrame(case.inbound)]) if case.suppliers else outbound
+        )
     if case.edges is not None:
         return locopt.read_network(pd.DataFrame(case.edges, columns=["from", "to", "length", "oneway"]))
     return locopt.Straight(detour=case.detour, unit=case.unit)
@@ -67,7 +71,7 @@ def _plan(case, reports):
 def _similar_plan(problem, model):
     """A start that may have the wrong number of storages, or break a rule."""
     changes = {"max_distance": None} if hasattr(model, "max_distance") else {}
-    if getattr(model, "p", 0) % 2 == 0 and hasattr(model, "p"):
+    if (getattr(model, "p", None) or 1) % 2 == 0:
         changes["p"] = model.p - 1
     with suppress(locopt.InputError, locopt.NoPlanError):
         return locopt.solve(problem, replace(model, **changes), time_limit=TIME_LIMIT)

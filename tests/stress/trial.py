@@ -11,6 +11,7 @@ from tests.stress.judges.advice import refusal_faults
 from tests.stress.judges.claims import claim_faults
 from tests.stress.judges.exports import export_faults
 from tests.stress.judges.feasibility import Flows, site_faults
+from tests.stress.judges.network import Network
 from tests.stress.judges.stages import Stages
 from tests.stress.judges.zones import zone_faults
 from tests.stress.oracles.discrete import unusable
@@ -57,7 +58,7 @@ def _faults(case, tally):
         asked = replace(asked, model="MaxCover").under(p=len(asked.sites()))
     tally["evaluated" if case.evaluated else "proved" if found.status == "optimal" else "gap"] += 1
     yield from plan_faults(asked, found, reports)
-    if case.zones:
+    if case.zones and len(found.storages):
         tally["zones"] += 1
         yield from zone_faults(case, found)
     if case.export:
@@ -66,7 +67,7 @@ def _faults(case, tally):
 
 
 def plan_faults(case, plan, reports=()):
-    if faults := list(site_faults(case, plan)):
+    if case.suppliers is None and (faults := list(site_faults(case, plan))):
         return faults
-    flows = (Stages if case.model == "TwoStage" else Flows)(case, plan)
+    flows = (Stages if case.model == "TwoStage" else Flows if case.suppliers is None else Network)(case, plan)
     return list(flows.faults()) or list(claim_faults(case, plan, reports, reference(case), flows.noise))

@@ -24,9 +24,9 @@ _BOUNDS = ["lagrangian", "erlenkotter", "kubat", "weak-lp"]
 
 def uncapacitated(random, medium=False):
     size = (random.randint(20, 60), random.randint(8, 13)) if medium else _tiny(random)
-    case = _costed(random, _inputs(random, random.choice(["PMedian", "FixedCharge"]), *size))
+    case = costed(random, _inputs(random, random.choice(["PMedian", "FixedCharge"]), *size))
     method = random.choice(["auto"] * 5 + ["pyomo", *_BOUNDS])
-    return _with_longest_trip(random, case, 0.3).under(method=method, single_source=chance(random, 0.1))
+    return with_longest_trip(random, case, 0.3).under(method=method, single_source=chance(random, 0.1))
 
 
 def capacitated(random, medium=False):
@@ -34,14 +34,18 @@ def capacitated(random, medium=False):
     size = _tiny(random)
     if medium:
         size = random.randint(10, 16) if single_source else random.randint(20, 36), random.randint(6, 9)
-    case = _costed(random, _inputs(random, random.choice(["PMedian", "FixedCharge"]), *size))
-    storages = case.settings.get("p") or random.randint(1, min(4, len(case.sites())))
+    case = costed(random, _inputs(random, random.choice(["PMedian", "FixedCharge"]), *size))
+    case = with_limits(random, case, case.settings.get("p") or random.randint(1, min(4, len(case.sites()))))
+    method = "pyomo" if chance(random, 0.12) else "auto"
+    return with_longest_trip(random, case, 0.25).under(method=method, single_source=single_source)
+
+
+def with_limits(random, case, storages):
     rules = [_with_capacities, _with_min_loads, _with_service_target]
     chosen = [rule for rule, share in zip(rules, (0.75, 0.25, 0.25), strict=True) if chance(random, share)]
     for rule in chosen or [random.choice(rules)]:
         case = rule(random, case, storages)
-    method = "pyomo" if chance(random, 0.12) else "auto"
-    return _with_longest_trip(random, case, 0.25).under(method=method, single_source=single_source)
+    return case
 
 
 def covering(random, medium=False):
@@ -49,7 +53,7 @@ def covering(random, medium=False):
     case = _inputs(random, random.choice(["PCenter", "MaxCover", "SetCover"]), *size)
     if case.model != "PCenter":
         case = case.under(radius=_distance_limit(random, case, binding=case.model == "SetCover"))
-    return _with_longest_trip(random, case, 0.25).under(method="pyomo" if chance(random, 0.12) else "auto")
+    return with_longest_trip(random, case, 0.25).under(method="pyomo" if chance(random, 0.12) else "auto")
 
 
 def _tiny(random):
@@ -85,7 +89,7 @@ def _measured(random, case, chart):
     return replace(case, **straight_lines(random, chart), **ground(random, chart, 0.15))
 
 
-def _with_column(random, case, column, figures, blanks):
+def with_column(random, case, column, figures, blanks):
     """The figures in the sites' own column, of which this share is left blank."""
     figures = iter(figures)
 
@@ -97,7 +101,7 @@ def _with_column(random, case, column, figures, blanks):
     return replace(case, existing=filled(case.existing), candidates=filled(case.candidates))
 
 
-def _costed(random, case):
+def costed(random, case):
     if case.model != "FixedCharge":
         return case
     lengths = trips(case, case.sites())
@@ -109,7 +113,7 @@ def _costed(random, case):
     if chance(random, 0.08):
         costs[random.randrange(len(costs))] = typed(size * 1e12)
     handling = typed(usual * random.choice([0.1, 1e6])) if chance(random, 0.2) else None
-    case = _with_column(random, case, "fixed_cost", costs, random.choice([0, 0, 0.3, 1]))
+    case = with_column(random, case, "fixed_cost", costs, random.choice([0, 0, 0.3, 1]))
     return case.under(fixed_cost=typed(size), rate=rate, handling=handling)
 
 
@@ -127,7 +131,7 @@ def _distance_limit(random, case, binding):
     return barely(random, random.choice([length, typed(length, 8), typed(length, 8), typed(length * 1.1, 2)]))
 
 
-def _with_longest_trip(random, case, share):
+def with_longest_trip(random, case, share):
     return case.under(max_distance=_distance_limit(random, case, True)) if chance(random, share) else case
 
 
@@ -137,7 +141,7 @@ def _with_capacities(random, case, storages):
         return case.under(capacity=common_capacity(random, case.demand, storages))
     if (way < 0.45 or case.candidates is None) and len(case.offered()) > 1:
         return case.under(capacity=tuple(figures[: len(case.offered())]))
-    case = _with_column(random, case, "capacity", figures, random.choice([0, 0, 0.2]))
+    case = with_column(random, case, "capacity", figures, random.choice([0, 0, 0.2]))
     return case.under(capacity=figures[0]) if chance(random, 0.3) else case
 
 
@@ -149,7 +153,7 @@ def _with_min_loads(random, case, storages):
         most = min(site["capacity"] for site in sites) if chance(random, 0.95) else np.inf
         return case.under(min_load=min(barely(random, random.choice(choices)), most))
     figures = [min(barely(random, random.choice(choices)), site["capacity"]) for site in sites]
-    return _with_column(random, case, "min_load", figures, 0)
+    return with_column(random, case, "min_load", figures, 0)
 
 
 def _with_service_target(random, case, storages):

@@ -7,6 +7,7 @@ from random import Random
 from tests.stress.draw.discrete import capacitated, covering, uncapacitated
 from tests.stress.draw.figures import chance
 from tests.stress.draw.free import two_stage, weber
+from tests.stress.draw.network import network
 
 FAMILIES = {
     "uncapacitated": (uncapacitated, 20),
@@ -18,8 +19,9 @@ FAMILIES = {
     "medium-capacitated": (partial(capacitated, medium=True), 1.8),
     "medium-covering": (partial(covering, medium=True), 1.7),
     "medium-weber": (partial(weber, medium=True), 0.5),
+    "network": (network, 0),
 }
-"""How to draw each, and its percentage of the cases."""
+"""How to draw each, and its percentage of the cases that are no networks. Every tenth case is one."""
 
 EXPORTS = {
     "plan.csv": 6,
@@ -37,6 +39,8 @@ EXPORTS = {
 
 
 def family_of(seed):
+    if seed % 10 == 3:
+        return "network"
     return Random(f"family {seed}").choices(list(FAMILIES), [share for _, share in FAMILIES.values()])[0]
 
 

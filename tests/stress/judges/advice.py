@@ -35,6 +35,7 @@ REMEDIES = [
         for words, names in RAISED.items()
     ),
     (r"lower the target \(--service-share\) to #%", do.setting("service_share"), None),
+    (r"leave the number of storages open \(-p\)", lambda case: case.under(p=None), None),
     (r"add # of capacity(?: at (.+))?", do.add_capacity, None),
     (r"raise the capacity \(--capacity\) to #", do.setting("capacity"), None),
     (r"give a capacity of # each \(--capacity\) to every storage.*", do.setting("capacity"), None),
@@ -47,6 +48,8 @@ REMEDIES = [
 ]
 HINTS = re.compile(
     r"shrink (the areas|them)|widen the region|add routes or candidates|leave those markets out"
+    r"|add a supplier( of it)? \(--suppliers\)|raise their capacities"
+    r"|add routes from the suppliers to those sites"
     r"|ease these rules|add storages|add (nearer )?candidates( on allowed ground)?",
     re.IGNORECASE,
 )

@@ -1,7 +1,7 @@
 """Whether a plan's proof and its bounds are true."""
 
 from tests.stress.judges.feasibility import DIGITS
-from tests.stress.oracles.discrete import optimum
+from tests.stress.oracles.reference import optimum
 
 PROOF_GAP = 1e-6
 

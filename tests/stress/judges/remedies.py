@@ -33,6 +33,11 @@ def without(case, rules="--single-source"):
         return sites and [{key: value for key, value in site.items() if key not in names} for site in sites]
 
     case = replace(case, existing=stripped(case.existing), candidates=stripped(case.candidates))
+    if "the suppliers' capacities" in rules:
+        unlimited = [
+            {key: value for key, value in each.items() if key != "capacity"} for each in case.suppliers
+        ]
+        case = replace(case, suppliers=unlimited)
     return case.under(**dict.fromkeys(names))
 
 
@@ -50,13 +55,17 @@ def _with_figures(case, column, change):
 def add_capacity(case, figure, name=None):
     """At the site of this name or, where none is named, at the last."""
     sites = case.sites()
-    chosen = iter([site is sites[-1] if name is None else site["name"] == name for site in sites])
+    chosen = iter([site is sites[-1] if name is None else _label(site) == name for site in sites])
 
     def change(site):
         here = next(chosen) and site["capacity"] < math.inf
         return float(exact(site["capacity"]) + exact(float(figure))) if here else site["capacity"]
 
     return _with_figures(case, "capacity", change)
+
+
+def _label(site):
+    return site["name"] + (f" ({site['option']})" if "option" in site else "")
 
 
 def raise_capacity_of(case, name, figure):

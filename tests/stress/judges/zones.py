@@ -25,10 +25,13 @@ def zone_faults(case, plan):
 def _stray_faults(case, plan, hair):
     """Markets at one place that have several storages are as one market that is split."""
     storages = defaultdict(set)
-    for row, storage in zip(plan.flows["market_row"], plan.flows["storage_row"], strict=True):
+    direct = [] if plan.direct is None else [(row, None) for row in plan.direct["market_row"]]
+    for row, storage in [*zip(plan.flows["market_row"], plan.flows["storage_row"], strict=True), *direct]:
         x, y = case.markets[row]["x"], case.markets[row]["y"]
         storages[x % 360 if case.geographic and abs(x) == 180 else x, y].add(storage)
     turns = np.array([-360, 0, 360] if case.geographic else [0])
     for (x, y), (storage, *others) in storages.items():
-        if not others and not shapely.dwithin(plan.zones[storage], shapely.points(x + turns, y), hair).any():
+        if storage is None or others:
+            continue
+        if not shapely.dwithin(plan.zones[storage], shapely.points(x + turns, y), hair).any():
             yield f"zones: the market at {x}, {y} is outside the zone of storage {storage}"

@@ -21,7 +21,12 @@ class Reference(NamedTuple):
 def unusable(case):
     """Whether the docs let locopt refuse the case with an `InputError`."""
     sites, settings = case.sites(), case.settings
-    if "p" in settings and not sum(site["existing"] for site in sites) <= settings["p"] <= len(sites):
+    kept = sum(
+        site["existing"] and not (site.get("may_close") or settings.get("may_close")) for site in sites
+    )
+    if "p" in settings and not kept <= settings["p"] <= len(
+        {site.get("name", row) for row, site in enumerate(sites)}
+    ):
         return True
     limited = "service_share" in settings or any(s["min_load"] or s["capacity"] < math.inf for s in sites)
     named_bound = settings.get("method", "auto") not in ("auto", "pyomo")
@@ -30,7 +35,7 @@ def unusable(case):
 
 def optimum(case, lenient=False):
     """Over the plans that fit exactly or, if `lenient`, over all that locopt may give."""
-    sites = _allowed_sites(case, lenient)
+    sites = allowed_sites(case, lenient)
     served, demand = np.array(case.demand) > 0, np.array([d for d in case.demand if d > 0], float)
     lengths = trips(case, sites)
 
@@ -58,7 +63,7 @@ def optimum(case, lenient=False):
     )
 
 
-def _allowed_sites(case, lenient):
+def allowed_sites(case, lenient):
     sites, ground = case.sites(), Ground(case)
     allowed = (ground.perhaps_allows if lenient else ground.surely_allows)(coordinates(sites))
     return [site for site, free in zip(sites, allowed, strict=True) if free or site["existing"]]

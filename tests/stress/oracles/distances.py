@@ -64,7 +64,7 @@ def resolution(case):
         return 0.0
     if case.geographic:
         return 64 * sys.float_info.epsilon * EARTH_RADIUS[case.unit] * case.detour
-    places = [*case.markets, *(case.candidates or ()), *case.existing, *(case.plants or ())]
+    places = [*case.markets, *(case.candidates or ()), *case.existing, *(case.plants or case.suppliers or ())]
     return 4 * sys.float_info.epsilon * np.abs(coordinates(places)).max() * case.detour
 
 
