@@ -1,7 +1,7 @@
 """Today's network: the existing storages, all open and as they are, whatever a plan does with them."""
 
 import threading
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -10,6 +10,7 @@ import pandas as pd
 from locopt.common.messages import said_by
 from locopt.errors import InputError, NoPlanError, UndecidedError
 from locopt.models.base import Model
+from locopt.models.tariff import Tariff, reported_only
 from locopt.plans.plan import Plan
 from locopt.problem import Problem
 from locopt.problem.sites import rows_of, stand_today
@@ -49,6 +50,7 @@ class Today:
 
 
 _Costed = tuple[Plan | None, str | None]
+_UNDECIDED = "They could not be costed in the time allowed."
 _KNOWN: WeakKeyDictionary[Problem, tuple[str, _Costed]] = WeakKeyDictionary()
 """The latest for each problem, which the plans of a sweep share. Its plan is kept without the problem."""
 
@@ -62,28 +64,46 @@ def today(
     """
     plan = plan.as_solved()
     problem = plan.problem
-    standing = stand_today(problem.sites)
-    if not standing.any() or (plan.evaluated and _is_today(plan)):
+    if (model := _todays_model(plan)) is None:
         return None
-    model = plan.model.with_fixed_sites(int(standing.sum()))
-    key = repr([(value, type(value)) for value in vars(model).values()]) + model.name
+    key = _key(problem, model)
     known, (costed, reason) = _KNOWN.get(problem, ("", (None, None)))
-    if known != key:
+    if known != key or (reason is _UNDECIDED and time_limit is not None):
         seconds = time_limit or max(_LEAST_SECONDS, 1.2 * plan.seconds)
         try:
-            costed, reason = _costed(problem, model, problem.sites[standing], seconds, stop)
+            costed, reason = _costed(problem, model, problem.sites[stand_today(problem.sites)], seconds, stop)
         except UndecidedError:
-            return Today(None, "They could not be costed in the time allowed.", None)
+            costed, reason = None, _UNDECIDED
         if stop is None or not stop.is_set():
-            _KNOWN[problem] = key, (costed and _with_problem(costed, None), reason)
+            _KNOWN[problem] = key, (costed and _without_problem(costed), reason)
     if costed is None:
         return Today(None, reason, None)
-    costed = _with_problem(costed, problem)
+    tariff = {each.name: getattr(model, each.name) for each in fields(Tariff)}
+    costed = replace(costed, problem=problem, model=replace(costed.model, **tariff))
     return Today(costed, reason, costed.statement.total - plan.statement.total)
 
 
-def _with_problem(plan: Plan, problem: Any) -> Plan:
-    return replace(plan, problem=problem)
+def today_is_known(plan: Plan) -> bool:
+    """Whether `today` answers without a solve."""
+    plan = plan.as_solved()
+    model = _todays_model(plan)
+    return model is None or _KNOWN.get(plan.problem, ("",))[0] == _key(plan.problem, model)
+
+
+def _todays_model(plan: Plan) -> Model | None:
+    count = int(stand_today(plan.problem.sites).sum())
+    return None if not count or (plan.evaluated and _is_today(plan)) else plan.model.with_fixed_sites(count)
+
+
+def _key(problem: Problem, model: Model) -> str:
+    """Of the settings that can change today's flows."""
+    idle = reported_only(minimised=model.minimises_money, has_suppliers=problem.suppliers is not None)
+    return model.name + repr([value for name, value in vars(model).items() if name not in idle])
+
+
+def _without_problem(plan: Plan) -> Plan:
+    nothing: Any = None
+    return replace(plan, problem=nothing)
 
 
 def _is_today(plan: Plan) -> bool:

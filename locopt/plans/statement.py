@@ -128,12 +128,12 @@ def _summed(table: pd.DataFrame, problem: Problem, model: Model) -> Statement:
         None if model.co2 is None else float(listed["co2"].sum()),
         listed,
         model.minimises_money,
-        _placeholders(problem, model),
+        placeholders_of(problem, model),
         *(model.currency, model.period, model.demand_unit),
     )
 
 
-def _placeholders(problem: Problem, model: Model) -> tuple[str, ...]:
+def placeholders_of(problem: Problem, model: Model) -> tuple[str, ...]:
     """Those that count. A table in no unit of distance holds costs, so its rate of 1 is no guess."""
     idle = set()
     if isinstance(problem.distances, Matrix) and problem.unit in ("units", model.currency):

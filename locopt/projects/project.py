@@ -1,8 +1,9 @@
 """A project: the inputs, the latest plan, and the scenarios kept."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 
+from locopt.models.tariff import Tariff
 from locopt.plans.plan import Plan
 from locopt.projects.inputs import Inputs
 from locopt.projects.opening import Loss
@@ -24,7 +25,7 @@ class Result:
 
     def restated(self, inputs: Inputs) -> "Result":
         """The same plan, with the statement that follows from inputs that it `answers`."""
-        values = {name: inputs.values[name] for name in inputs.reported_only}
+        values = {name: inputs.values[name] for name in (each.name for each in fields(Tariff))}
         own = self.plan.model
         if all(
             (value, type(value)) == (vars(own)[name], type(vars(own)[name])) for name, value in values.items()

@@ -14,11 +14,13 @@ _SAME = 1e-7  # of an objective: a smaller difference is rounding
 
 def comparison_sentences(plan: Plan, baselines: Mapping[str, float]) -> list[str]:
     """All that is said under a plan's headline. With money, the saving comes first."""
+    return [*money_sentences(plan), *baseline_sentences(plan, baselines)]
+
+
+def baseline_sentences(plan: Plan, baselines: Mapping[str, float]) -> list[str]:
+    """Without today's objective where that is money, which the saving states."""
     in_money = {TODAY} if plan.model.minimises_money else set()
-    others = [
-        baseline_sentence(plan, name, other) for name, other in baselines.items() if name not in in_money
-    ]
-    return [*money_sentences(plan), *others]
+    return [baseline_sentence(plan, name, other) for name, other in baselines.items() if name not in in_money]
 
 
 def baseline_sentence(plan: Plan, name: str, other: float) -> str:
