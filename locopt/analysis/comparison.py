@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from locopt.common.arrays import Floats, coordinates
-from locopt.plans.plan import Plan
+from locopt.plans.plan import Plan, deliveries
 from locopt.solvers.metric import embed, paired_costs
 
 _SAME_PLACE = 0.005
@@ -66,9 +66,14 @@ def _matched(plan: Plan, known: pd.DataFrame, tolerance: float) -> list[int]:
 
 
 def main_flows(plan: Plan, numbers: list[int]) -> pd.DataFrame:
-    """Each market's largest flow, by its name and its number among markets of that name."""
+    """Each market's largest flow, by its name and its number among markets of that name.
+
+    A direct one has its supplier for a `storage`, and a `site` of -1.
+    """
     markets = plan.problem.markets
-    flows = plan.flows.sort_values(["market_row", "volume"]).drop_duplicates("market_row", keep="last")
+    flows = deliveries(plan).sort_values(["market_row", "volume"]).drop_duplicates("market_row", keep="last")
+    if "supplier" in flows:
+        flows["storage"] = flows["storage"].fillna(flows["supplier"] + " (direct)")
     keys = pd.MultiIndex.from_arrays([markets["name"], markets.groupby("name").cumcount()])
-    site, rows = np.array(numbers)[flows["storage_row"]], flows["market_row"]
+    site, rows = np.array([*numbers, -1])[flows["storage_row"]], flows["market_row"]
     return flows.assign(site=site, demand=markets["demand"].to_numpy()[rows]).set_axis(keys[rows])

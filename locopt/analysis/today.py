@@ -17,6 +17,7 @@ from locopt.problem.sites import rows_of, stand_today
 from locopt.solving import evaluate
 
 _LEAST_SECONDS = 2.0
+_MOST_KNOWN = 30
 _WISHES: dict[str, Any] = {
     "max_distance": None,
     "service_share": None,
@@ -51,8 +52,8 @@ class Today:
 
 _Costed = tuple[Plan | None, str | None]
 _UNDECIDED = "They could not be costed in the time allowed."
-_KNOWN: WeakKeyDictionary[Problem, tuple[str, _Costed]] = WeakKeyDictionary()
-"""The latest for each problem, which the plans of a sweep share. Its plan is kept without the problem."""
+_KNOWN: WeakKeyDictionary[Problem, dict[str, _Costed]] = WeakKeyDictionary()
+"""For each problem, by the settings, which the plans of a sweep share. A plan is kept without the problem."""
 
 
 def today(
@@ -67,15 +68,18 @@ def today(
     if (model := _todays_model(plan)) is None:
         return None
     key = _key(problem, model)
-    known, (costed, reason) = _KNOWN.get(problem, ("", (None, None)))
-    if known != key or (reason is _UNDECIDED and time_limit is not None):
+    known = _KNOWN.setdefault(problem, {})
+    costed, reason = known.get(key, (None, None))
+    if key not in known or (reason is _UNDECIDED and time_limit is not None):
         seconds = time_limit or max(_LEAST_SECONDS, 1.2 * plan.seconds)
         try:
             costed, reason = _costed(problem, model, problem.sites[stand_today(problem.sites)], seconds, stop)
         except UndecidedError:
             costed, reason = None, _UNDECIDED
         if stop is None or not stop.is_set():
-            _KNOWN[problem] = key, (costed and _without_problem(costed), reason)
+            known[key] = costed and _without_problem(costed), reason
+            for old in list(known)[:-_MOST_KNOWN]:
+                known.pop(old, None)
     if costed is None:
         return Today(None, reason, None)
     tariff = {each.name: getattr(model, each.name) for each in fields(Tariff)}
@@ -87,7 +91,7 @@ def today_is_known(plan: Plan) -> bool:
     """Whether `today` answers without a solve."""
     plan = plan.as_solved()
     model = _todays_model(plan)
-    return model is None or _KNOWN.get(plan.problem, ("",))[0] == _key(plan.problem, model)
+    return model is None or _key(plan.problem, model) in _KNOWN.get(plan.problem, {})
 
 
 def _todays_model(plan: Plan) -> Model | None:

@@ -27,10 +27,10 @@ from locopt.exports.sweeps import SWEEP_EXPORTS
 from locopt.models import MODELS
 from locopt.parallel.cluster import Cluster
 from locopt.parallel.executors import Cores
-from locopt.report.money import caveats, cheapest_sentence
+from locopt.report.money import cheapest_sentence
 from locopt.report.sentences import conclusions
 from locopt.report.summary import key_figures
-from locopt.report.sweeps import headings, shared_warnings, site_headings
+from locopt.report.sweeps import cost_caveats, headings, shared_warnings, site_headings
 from locopt.report.tables import text_table
 from locopt.solving import solve
 
@@ -150,7 +150,7 @@ def _give_sweep(found: Sweep, options: argparse.Namespace) -> None:
     else:
         print(_text(found.table[~found.table["reason"].isin([STOPPED, _FAILED])], headings(found)))
         if found.cheapest is not None:
-            print("", cheapest_sentence(found), *caveats(found.plans[found.cheapest]), sep="\n")
+            print("", cheapest_sentence(found), *cost_caveats(found), sep="\n")
         for warning, values in shared_warnings(found).items():
             tell("Note", values, warning)
     for reason, rows in found.table.groupby("reason", sort=False):

@@ -134,7 +134,7 @@ _BUILT_IN = (
     Layer(
         "suppliers",
         "Supplier",
-        "where the goods come from, such as factories and ports",
+        "factories or ports that send goods to the storages",
         (
             Column("capacity", "Capacity", (5000, "", 2000)),
             Column("unit_cost", "Unit cost", (12, 14, 11.5), help="What a unit costs at this supplier."),

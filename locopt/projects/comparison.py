@@ -1,23 +1,27 @@
 """Two or more plans side by side. Differences are taken against the first."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from markupsafe import Markup
 
 from locopt.analysis.comparison import main_flows, site_numbers
+from locopt.analysis.today import today
 from locopt.common.wording import figure
 from locopt.exports.page import html_page, html_table
 from locopt.exports.workbook import workbook_bytes
 from locopt.maps.pages import map_html
 from locopt.models.objectives import COST
-from locopt.plans.plan import Plan
+from locopt.plans.plan import Plan, deliveries, is_priced
+from locopt.plans.statement import PARTS, Statement
 from locopt.problem.layers import LAYERS
 from locopt.projects.parts import packed
 from locopt.projects.project import Result
+from locopt.report.money import money_unit, unit_cost_label
 from locopt.report.summary import Figure, key_figures, settings
 
 
@@ -32,7 +36,8 @@ class Comparison:
     @cached_property
     def _key_figures(self) -> dict[str, dict[tuple[str, str], Figure]]:
         """For each plan, every figure that any of them has, by label and unit. One that it lacks is NaN."""
-        found = {name: _figures(plan) for name, plan in self.plans.items()}
+        priced = [plan.statement for plan in self.plans.values() if is_priced(plan)]
+        found = {name: _figures(plan, priced) for name, plan in self.plans.items()}
         blank = {key: Figure(key[0], np.nan) for own in found.values() for key in own}
         return {name: blank | own for name, own in found.items()}
 
@@ -74,7 +79,7 @@ class Comparison:
     @cached_property
     def sites(self) -> pd.DataFrame:
         """Every site that any plan uses, those in most plans first, with its name in each."""
-        count = 1 + max(max(numbers) for numbers in self._site_numbers.values())
+        count = 1 + max(max(numbers, default=-1) for numbers in self._site_numbers.values())
         columns = []
         for name, plan in self.plans.items():
             names = pd.Series(list(plan.storages["name"]), self._site_numbers[name])
@@ -128,14 +133,36 @@ class Comparison:
         }
 
 
-def _figures(plan: Plan) -> dict[tuple[str, str], Figure]:
-    """The key figures, and transport as one that every model has."""
-    figures = {(each.label, each.unit): each for each in key_figures(plan)}
+def _figures(plan: Plan, statements: Sequence[Statement]) -> dict[tuple[str, str], Figure]:
+    """Any money first; the key figures; and transport as one that every model has."""
+    listed = [*_money(plan, statements), *key_figures(plan)[1 if plan.model.minimises_money else 0 :]]
+    figures = {(each.label, each.unit): each for each in listed}
     if "plants" not in plan.model.inputs:
         label, unit = COST.label, COST.unit.format(distance=plan.problem.unit)
-        transport = float(plan.flows["volume"] @ plan.flows["distance"])
+        transport = float(deliveries(plan)["volume"] @ deliveries(plan)["distance"])
         figures.setdefault((label, unit), Figure(label, transport, unit))
     return figures
+
+
+def _money(plan: Plan, statements: Sequence[Statement]) -> list[Figure]:
+    """With each kind of cost in any of these statements, and with their labels where it has none."""
+    if not is_priced(plan):
+        return []
+    labels: dict[str, Any] = {
+        name: next(filter(None, (getattr(each, name) for each in (plan.statement, *statements))), None)
+        for name in ("currency", "period", "demand_unit")
+    }
+    own, before = replace(plan.statement, **labels), today(plan)
+    unit, parts = (
+        money_unit(own),
+        [part for part in PARTS if any(each.parts.get(part) for each in statements)],
+    )
+    figures = [Figure("Total cost", own.total, unit)]
+    if before is not None and before.saving is not None:
+        figures.append(Figure("Saving against today", before.saving, unit))
+    figures += [Figure(PARTS[part], own.parts.get(part, 0.0), unit) for part in parts]
+    figures.append(Figure(unit_cost_label(own), own.per_unit, own.currency or "", digits=4))
+    return figures + ([] if own.co2 is None else [Figure("CO₂", own.co2, "kg")])
 
 
 def _worded(own: Figure, base: float) -> str:

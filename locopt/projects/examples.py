@@ -103,6 +103,7 @@ _ALL = (
         f"The Kyiv markets on the grid of {_STETSYUK}, whose solvers ended between 1,015.9 and 1,277.8.",
         lambda: {"markets": _shipped("kyiv_markets.csv", "x", "y", 10.0)},
         {"p": 5, "capacity": 40.0},
+        in_menu=True,
     ),
     Example(
         "Six stores",

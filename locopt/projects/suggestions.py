@@ -10,6 +10,7 @@ from locopt.common.settings import Placeholder
 from locopt.common.wording import one_digit
 from locopt.errors import InputError
 from locopt.models import MODELS
+from locopt.models.discrete.instance import COST_COLUMNS
 from locopt.problem import Problem
 from locopt.projects.inputs import Inputs
 
@@ -32,6 +33,29 @@ def asking(inputs: Inputs, model_name: str) -> Inputs:
         with suppress(InputError):  # the solve will say what is wrong with the data
             values = _suited(asked.problem, count or _USUAL_COUNT, asked.values["rate"])
     return asked.with_settings(**{name: value for name, value in values.items() if name in unset})
+
+
+def without_cost(inputs: Inputs, name: str) -> Inputs:
+    """With one of the costs unset. A question that needs it gets a placeholder."""
+    costs = {other: value for other, value in inputs.costs.items() if other != name}
+    return _with_needed_cost(replace(inputs, costs=costs))
+
+
+def suiting_upload(inputs: Inputs, layer: str) -> Inputs:
+    """With a question that uses a layer that has just come, and placeholders that suit it."""
+    if layer in ("markets", "candidates"):
+        costs = {name: value for name, value in inputs.costs.items() if not isinstance(value, Placeholder)}
+        inputs = _with_needed_cost(replace(inputs, costs=costs))
+    if layer in inputs.layers:
+        return inputs
+    users = [name for name in MODELS if layer in replace(inputs, model_name=name).layers]
+    has_costs = inputs.table(layer).filter(COST_COLUMNS).notna().any(axis=None)
+    in_money = [name for name in users if has_costs and MODELS[name].minimises_money]
+    return asking(inputs, [*in_money, *users, Inputs.model_name][0])
+
+
+def _with_needed_cost(inputs: Inputs) -> Inputs:
+    return asking(inputs, inputs.model_name) if MODELS[inputs.model_name].minimises_money else inputs
 
 
 def _suited(problem: Problem, count: int, rate: float) -> dict[str, float]:

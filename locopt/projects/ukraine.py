@@ -28,12 +28,12 @@ _CANDIDATES = (
     *("Mykolayiv", "Odesa", "Poltava", "Rivne", "Ternopil", "Vinnytsya", "Zaporizhzhya"),
 )
 _TODAY = (
-    {"name": "Kyiv", "option": "as it is", "fixed_cost": 600e3, "capacity": 70e3},
+    {"name": "Kyiv", "option": "as it is", "fixed_cost": 600e3, "capacity": 50e3},
     {"name": "Lviv", "fixed_cost": 400e3, "capacity": 90e3, "may_close": True, "closing_cost": 80e3},
     {"name": "Kharkiv", "fixed_cost": 500e3, "capacity": 170e3, "may_close": True, "closing_cost": 100e3},
     {"name": "Zhytomyr", "fixed_cost": 550e3, "capacity": 150e3, "may_close": True, "closing_cost": 90e3},
 )
-_SIZES = ({"name": "Kyiv", "option": "enlarged", "fixed_cost": 800e3, "capacity": 140e3},)
+_SIZES = ({"name": "Kyiv", "option": "enlarged", "fixed_cost": 750e3, "capacity": 140e3},)
 _SUPPLIERS = (
     ("Stryi springs", "Stryi", "Drinks", np.nan),
     ("Kremenchuk bottling", "Kremenchuk", "Drinks", 170e3),

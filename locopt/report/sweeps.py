@@ -1,6 +1,10 @@
 """The headings and notes of sweeps and robustness runs."""
 
 from locopt.analysis.sweeps import Robustness, Sweep
+from locopt.analysis.sweeps.table import cost_column
+from locopt.common.messages import remedy
+from locopt.plans.statement import PARTS
+from locopt.report.money import caveats, money_unit
 from locopt.report.tables import Heading, Quantity
 
 
@@ -11,12 +15,14 @@ def headings(found: Sweep) -> dict[str, str]:
     objective, objective_unit = model.objective_name(plan.problem)
     goal = plan.rules.objective
     saving = "Transport saved" if found.setting == "fixed_cost" else "Gain" if goal.maximised else "Saving"
+    money = money_unit(plan.statement)
+    gained = money if model.minimises_money else objective_unit
     named = {
         found.setting: model.settings()[found.setting].label,
         "storages": "Storages",
-        "objective": f"{objective} ({unit})" if objective_unit == unit else objective,
-        "saving": f"{saving} per further storage",
-        "total_cost": "Total cost",
+        "objective": _with_unit(objective, gained if model.minimises_money or gained == unit else ""),
+        "saving": _with_unit(f"{saving} per further storage", gained),
+        "total_cost": _with_unit("Total cost", money),
         "share_covered": Heading("Share covered", Quantity.SHARE),
         "mean_trip": Heading(f"Mean trip ({unit})", Quantity.LENGTH),
         "longest_trip": Heading(f"Longest trip ({unit})", Quantity.LENGTH),
@@ -28,6 +34,29 @@ def headings(found: Sweep) -> dict[str, str]:
         "total_cost" if model.minimises_money else "",
     }
     return {name: heading for name, heading in named.items() if name in found.table and name not in repeats}
+
+
+def _with_unit(heading: str, unit: str) -> str:
+    return f"{heading} ({unit})" if unit else heading
+
+
+def cost_headings(found: Sweep) -> dict[str, str]:
+    """For the kinds of cost that any of its plans has, and for CO₂."""
+    named = {cost_column(part): label for part, label in PARTS.items()} | {"co2": "CO₂, kg"}
+    return {
+        name: heading for name, heading in named.items() if name in found.table and found.table[name].any()
+    }
+
+
+def cost_caveats(found: Sweep) -> list[str]:
+    """What a reader must know before relying on the cheapest number of storages."""
+    if found.cheapest is None:
+        return []
+    said = caveats(found.plans[found.cheapest])
+    if not any(plan.statement.parts["fixed_cost"] for plan in found.plans.values()):
+        free = "With no fixed cost, a further storage costs nothing to run, so more storages tend to win. "
+        said.insert(0, free + remedy("Set a fixed cost", "fixed_cost"))
+    return said
 
 
 def site_headings(found: Robustness) -> dict[str, str]:

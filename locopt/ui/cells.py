@@ -64,8 +64,10 @@ def number_cells(column: str, layer: str, geographic: bool) -> NumberCells:
         return NumberCells("Latitude", -90, 90, is_coordinate=True)
     if column in ("x", "y"):
         return NumberCells("Longitude" if geographic else column, -math.inf, is_coordinate=True)
-    labels = {each.name: each.label for each in (*all_columns().values(), *LAYERS[layer].columns)}
-    return NumberCells(labels[column]) if column in labels else NumberCells(column, -math.inf)
+    known = {each.name: each for each in (*all_columns().values(), *LAYERS[layer].columns)}
+    if column not in known:
+        return NumberCells(column, -math.inf)
+    return NumberCells(known[column].label, -math.inf if known[column].signed else 0)
 
 
 def _quoted(text: str) -> str:

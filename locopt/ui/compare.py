@@ -4,16 +4,19 @@ from functools import lru_cache
 
 import streamlit as st
 
+from locopt.analysis.today import today
+from locopt.common.messages import joined
 from locopt.common.wording import counted
 from locopt.exports.destination import Export
 from locopt.maps.pages import map_html
-from locopt.plans.plan import Plan
+from locopt.plans.plan import Plan, is_priced
 from locopt.projects.comparison import Comparison
 from locopt.projects.project import Result
-from locopt.ui import server
+from locopt.ui import money, server
 from locopt.ui.downloads import download_buttons
 from locopt.ui.grids import grid
 from locopt.ui.shell import script
+from locopt.ui.solving import has_todays_figures
 from locopt.ui.text import plain
 from locopt.ui.workspace import Workspace
 
@@ -35,12 +38,17 @@ def show(work: Workspace) -> None:
             "**Keep**; then change something and solve again."
         )
         return
+    if not all(has_todays_figures(work, each.plan) for each in chosen.values() if is_priced(each.plan)):
+        return
     comparison = _comparison(tuple(chosen.items()))
     with st.sidebar:
         st.caption("Differences are against the first.")
         download_buttons(_EXPORTS, comparison, type="secondary", width="stretch")
     _maps(comparison.plans)
-    grid(comparison.figures_in_words, literal=True)
+    grid(comparison.figures_in_words, literal=True, whole=True)
+    for name, plan in comparison.plans.items():
+        if said := money.warnings(plan, today(plan)) if is_priced(plan) else None:
+            st.caption(f"**{plain(name)}.** {plain(joined(' ', said))}")
     parts = {
         f"Settings that differ ({len(comparison.differing_settings)})": comparison.differing_settings,
         f"{counted(comparison.common_sites, 'site')} in common": comparison.sites,
@@ -85,7 +93,8 @@ def _confirm_deletion(work: Workspace, name: str) -> None:
 
 
 def _same(one: Result, other: Result) -> bool:
-    return one.answers(other.inputs) and one.plan.objective == other.plan.objective
+    is_same_plan = one.answers(other.inputs) and one.plan.objective == other.plan.objective
+    return is_same_plan and one.inputs.values == other.inputs.values
 
 
 @lru_cache(maxsize=2)

@@ -13,6 +13,9 @@ from locopt.ui.fields import NumberField
 from locopt.ui.text import plain
 from locopt.ui.workspace import Workspace
 
+WITH_SUPPLIERS = ("inbound_rate", "direct")
+"""The settings that mean nothing without suppliers. Their controls are among the costs."""
+
 
 def bound(work: Workspace, key: str, value: Any, store: Callable[[Any], None]) -> dict[str, Any]:
     """The options of a widget that shows `value`. A bad entry is named, and put back.
@@ -45,7 +48,7 @@ def folded_settings(work: Workspace) -> list[Setting]:
     return [
         each
         for each in MODELS[work.inputs.model_name].settings().values()
-        if each.advanced and not each.shared
+        if each.advanced and not each.shared and each.name not in WITH_SUPPLIERS
     ]
 
 

@@ -44,7 +44,10 @@ def straight_controls(work: Workspace) -> None:
     )
     if inputs.geographic:
         options = bound(
-            work, "unit", inputs.straight.unit, lambda unit: _change(work, _straight(work.inputs, unit=unit))
+            work,
+            "unit",
+            inputs.straight.unit,
+            lambda unit: change_measure(work, _straight(work.inputs, unit=unit)),
         )
         st.radio("Unit of distance", _LENGTHS, horizontal=True, **options)
 
@@ -53,10 +56,10 @@ def _switch(work: Workspace, on: bool) -> None:
     """The main roads take over the unit in use, and hold an uploaded matrix or network until they go."""
     inputs, source = work.inputs, work.inputs.distance_source
     if isinstance(source, MainRoads):
-        _change(work, inputs if on else replace(inputs, distance_source=source.instead_of))
+        change_measure(work, inputs if on else replace(inputs, distance_source=source.instead_of))
     elif on:
         unit = source.unit if source is not None and source.unit in _UNITS else inputs.straight.unit
-        _change(work, replace(inputs, distance_source=MainRoads(unit, "truck", instead_of=source)))
+        change_measure(work, replace(inputs, distance_source=MainRoads(unit, "truck", instead_of=source)))
         if work.inputs.spare_network is not None:
             work.toasts.append(
                 "Storages that may go anywhere are placed by straight lines, and then costed by road. "
@@ -68,14 +71,15 @@ def _choose_unit(work: Workspace, unit: str) -> None:
     inputs, source = work.inputs, work.inputs.distance_source
     if isinstance(source, MappedNetwork):
         inputs = _straight(inputs, unit=unit) if unit in _LENGTHS and inputs.geographic else inputs
-        _change(work, replace(inputs, distance_source=source.in_unit(unit)))
+        change_measure(work, replace(inputs, distance_source=source.in_unit(unit)))
 
 
 def _straight(inputs: Inputs, **changes: Any) -> Inputs:
     return replace(inputs, straight=replace(inputs.straight, **changes))
 
 
-def _change(work: Workspace, inputs: Inputs) -> None:
+def change_measure(work: Workspace, inputs: Inputs) -> None:
+    """Make a change after which trips may be in another unit."""
     inputs, said = remeasured(work.inputs, inputs)
     work.change(inputs)
     if said:

@@ -26,6 +26,8 @@ class NumberField:
     blank: str | None = None
     """What an empty field means, if it may be left empty."""
     help: str | None = None
+    aside: str = ""
+    """Markdown that follows the label, such as a unit."""
 
     @classmethod
     def of(cls, setting: Setting, **changes: Any) -> "NumberField":
@@ -84,7 +86,9 @@ class NumberField:
 
         with st.container(key=f"number-{key}", width=width, gap=None):
             options |= {"placeholder": self.blank, "autocomplete": "off", "help": self.help}
-            st.text_input(self.label, key=key, on_change=entered, **options)
+            st.text_input(
+                ", ".join(filter(None, [self.label, self.aside])), key=key, on_change=entered, **options
+            )
             if self.step is not None:
                 with st.container(key=f"steps-{key}", horizontal=True, gap=None, width="content"):
                     for sign, steps in (("−", -1), ("\\+", 1)):

@@ -9,8 +9,11 @@ import streamlit as st
 from locopt.exports.cells import SHARES
 
 
-def grid(table: pd.DataFrame, unit: str = "", *, literal: bool = False) -> None:
-    """Headings are capitalised, unless they are `literal`: names that the user gave."""
+def grid(table: pd.DataFrame, unit: str = "", *, literal: bool = False, whole: bool = False) -> None:
+    """Headings are capitalised, unless they are `literal`: names that the user gave.
+
+    A long table scrolls, unless it is to be seen `whole`.
+    """
     columns: dict[Any, Any] = {}
     for name, cells in table.items():
         label = str(name) if literal else str(name).capitalize()
@@ -22,7 +25,8 @@ def grid(table: pd.DataFrame, unit: str = "", *, literal: bool = False) -> None:
             columns[name] = st.column_config.NumberColumn(label, format=f"%,.{_decimals(cells)}f")
         else:
             columns[name] = st.column_config.Column(label)
-    st.dataframe(table, hide_index=True, column_config=columns, row_height=27, placeholder="")
+    height: Any = "content" if whole else "auto"
+    st.dataframe(table, height=height, hide_index=True, column_config=columns, row_height=27, placeholder="")
 
 
 def _decimals(cells: pd.Series) -> int:

@@ -11,7 +11,8 @@ from locopt.models import MODELS
 from locopt.problem.layers import LAYERS
 from locopt.projects.suggestions import asking
 from locopt.ui.controls import bound, count_in_use, folded_settings, main_settings, setting_control
-from locopt.ui.distances import network_controls, straight_controls
+from locopt.ui.costs import costs_section
+from locopt.ui.distances import change_measure, network_controls, straight_controls
 from locopt.ui.fields import NumberField
 from locopt.ui.siting import siting_controls
 from locopt.ui.text import plain
@@ -35,7 +36,7 @@ def question_choice(work: Workspace) -> None:
         for name, model in MODELS.items()
     }
     current = work.inputs.model_name
-    options = bound(work, "model", current, lambda name: work.change(asking(work.inputs, name)))
+    options = bound(work, "model", current, lambda name: change_measure(work, asking(work.inputs, name)))
     st.radio("**What do you want to know?**", list(labels), format_func=labels.get, **options)
 
 
@@ -43,6 +44,7 @@ def question_section(work: Workspace) -> None:
     question_choice(work)
     inputs = work.inputs
     main_settings(work, key="settings")
+    costs_section(work)
     network_controls(work)
     siting_controls(work)
     in_use = count_in_use(work, folded_settings(work))
@@ -62,6 +64,8 @@ def _inventory(work: Workspace) -> str:
     used = [layer for layer in inputs.layers if layer in inputs.tables]
     listed = ", ".join(counted(len(inputs.tables[layer]), LAYERS[layer].noun.lower()) for layer in used)
     lines = [f"**{plain(work.project.name)}**: {listed or 'no data yet'}."]
+    if "markets" in used and len(markets := inputs.tables["markets"]) > 1 and (markets["demand"] == 1).all():
+        lines.append("Each market counts as 1.")
     unused = [LAYERS[layer].title.lower() for layer in LAYERS if layer in inputs.tables and layer not in used]
     if inputs.distances is inputs.distance_source:
         lines.append(f"{plain(inputs.distance_source)}.")

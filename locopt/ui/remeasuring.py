@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from locopt.common.settings import Placeholder
 from locopt.common.wording import figure, together
 from locopt.distances.base import Distances
 from locopt.distances.network.mapped import UNITS, measure_of
@@ -13,40 +14,62 @@ from locopt.problem.siting.near_road import road_unit
 from locopt.projects.inputs import Inputs
 
 _SIZES = UNITS["distance"] | UNITS["time"]
-_RATE = "rate"  # the setting that is a cost for each unit of distance
+_RATES = ("rate", "inbound_rate", "co2")  # the costs that are for each unit of distance
 _SAMPLED_MARKETS, _SAMPLED_SITES = 200, 4
 _LIKE_TRIPS = 40  # those nearest in length to a setting, whose speed converts it
 _EXACT_DIGITS, _ROUGH_DIGITS = 4, 2
 
 
 def remeasured(before: Inputs, after: Inputs) -> tuple[Inputs, str]:
-    """`after` with each model's radius, limits and rate in its new unit; and what to say of the chosen one's.
+    """`after` with its rates and each model's radius and limits in their new unit; and what to say of that.
 
     Between a distance and a time they go by the speed of the markets' own trips.
     """
-    settings, said = dict(after.settings), ""
+    settings = dict(after.settings)
+    told: dict[str, float] = {}
     for name in dict.fromkeys([*settings, after.model_name]):
         old, new = replace(before, model_name=name), replace(after, model_name=name)
         if changes := _converted(old, new.distances):
             settings[name] = {**settings.get(name, {}), **changes}
-            said = _in_words(old, changes, new.distances.unit) if name == after.model_name else said
+            told = changes if name == after.model_name else told
+    rates = _converted_rates(before, after.distances)
+    told |= {name: rate for name, rate in rates.items() if not isinstance(rate, Placeholder)}
     near_road = after.near_road and _rounded(
         after.near_road * _road_size(after) / _road_size(before), _EXACT_DIGITS
     )
-    return replace(after, settings=settings, near_road=near_road), said
+    after = replace(after, settings=settings, costs={**after.costs, **rates}, near_road=near_road)
+    return after, _in_words(before, told, after.distances.unit) if told else ""
 
 
 def _converted(inputs: Inputs, new: Distances) -> dict[str, float]:
-    old, changes = inputs.distances, {}
-    if old.unit == new.unit or not {old.unit, new.unit} <= _SIZES.keys() or not inputs.geographic:
+    if (digits := _digits(inputs, new)) is None:
         return {}
-    digits = _EXACT_DIGITS if measure_of(old.unit) == measure_of(new.unit) else _ROUGH_DIGITS
-    for name, declared in MODELS[inputs.model_name].settings().items():
-        if (value := inputs.values[name]) and declared.is_distance:
-            changes[name] = _rounded(value * _factor(inputs, new, value), digits)
-        elif value and name == _RATE:
-            changes[name] = _rounded(value / _factor(inputs, new, None), digits)
-    return changes
+    return {
+        name: _rounded(value * _factor(inputs, new, value), digits)
+        for name, declared in MODELS[inputs.model_name].settings().items()
+        if declared.is_distance and (value := inputs.values[name])
+    }
+
+
+def _converted_rates(inputs: Inputs, new: Distances) -> dict[str, float]:
+    """Each in the fewest digits that convert back to it, so that there and back changes nothing."""
+    if (digits := _digits(inputs, new)) is None:
+        return {}
+    factor, rates = _factor(inputs, new, None), {}
+    for name in _RATES:
+        if value := inputs.values[name]:
+            near = [_rounded(value / factor, count) for count in range(1, digits + 1)]
+            rate = next((each for each in near if _rounded(each * factor, digits) == value), near[-1])
+            rates[name] = Placeholder(rate) if isinstance(value, Placeholder) else rate
+    return rates
+
+
+def _digits(inputs: Inputs, new: Distances) -> int | None:
+    """To how many a figure is converted. None if the unit stays, or cannot be converted."""
+    old = inputs.distances
+    if old.unit == new.unit or not {old.unit, new.unit} <= _SIZES.keys() or not inputs.geographic:
+        return None
+    return _EXACT_DIGITS if measure_of(old.unit) == measure_of(new.unit) else _ROUGH_DIGITS
 
 
 def _factor(inputs: Inputs, new: Distances, length: float | None) -> float:
@@ -81,8 +104,14 @@ def _rounded(value: float, digits: int) -> float:
 def _in_words(before: Inputs, changes: dict[str, float], unit: str) -> str:
     declared, old = MODELS[before.model_name].settings(), before.distances.unit
     parts = [
-        f"{declared[name].label.lower()} from {figure(before.values[name])} to {figure(value)}"
+        f"{_in_a_sentence(declared[name].label)} from {figure(before.values[name])} to {figure(value)}"
         for name, value in changes.items()
     ]
     rough = "" if measure_of(old) == measure_of(unit) else ", at the usual speed of these trips"
     return f"Converted from {old} to {unit}{rough}: {together(parts)}."
+
+
+def _in_a_sentence(label: str) -> str:
+    """As in "transport rate" and "CO₂"."""
+    label = label.partition(",")[0]
+    return label if label.isupper() else label.lower()

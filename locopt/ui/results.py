@@ -3,26 +3,29 @@
 from string import ascii_uppercase
 from typing import Any
 
-import pandas as pd
 import streamlit as st
 
 from locopt.analysis import service
+from locopt.analysis.today import today
+from locopt.analysis.worth import new_storages
 from locopt.common.messages import said_by
-from locopt.common.wording import counted, figure
+from locopt.common.wording import counted, figure, some_of
 from locopt.errors import InputError
 from locopt.exports.catalogue import EXPORTS
-from locopt.plans.plan import Plan, Proof, legs_of, proof_of
+from locopt.plans.plan import Plan, Proof, is_priced, proof_of
 from locopt.projects.project import Result
-from locopt.report.sentences import baseline_sentence
+from locopt.report.sentences import baseline_sentences
 from locopt.report.summary import key_figures
-from locopt.ui import charts, server, variants
+from locopt.ui import charts, money, server, variants
 from locopt.ui.downloads import download_buttons, export_menu, model_file_dialog
+from locopt.ui.flows import flow_tables
 from locopt.ui.grids import grid
-from locopt.ui.solving import failure
+from locopt.ui.shell import script
+from locopt.ui.solving import failure, has_todays_figures
+from locopt.ui.sweep import worth
 from locopt.ui.text import plain
 from locopt.ui.workspace import Workspace
 
-_MOST_FLOWS = 20_000
 _BADGES: dict[Proof, tuple[Any, str]] = {
     Proof.OPTIMAL: ("green", "verified"),
     Proof.BOUNDED: ("blue", "check"),
@@ -43,31 +46,51 @@ def result_panel(work: Workspace, result: Result) -> None:
         advice = "" if failure(work) else " Solve again."
         st.warning(f"**Out of date.** The inputs have changed since this plan.{advice}")
     with st.container(key="fresh" if fresh else "outdated", gap="xsmall"):
-        _headline(plan)
-        for name, other in result.baselines.items():
-            st.markdown(plain(baseline_sentence(plan, name, other)))
+        in_money = is_priced(plan)
+        is_compared = in_money and has_todays_figures(work, plan)
+        before = today(plan) if is_compared else None
+        if in_money:
+            money.lead(plan, before)
+        _headline(plan, leads=not in_money)
+        if in_money:
+            money.remarks(plan, before)
+        for sentence in baseline_sentences(plan, result.baselines):
+            st.markdown(plain(sentence))
         if fresh:
             variants.switches(work, result)
         _warnings(plan)
         with st.container(horizontal=True, gap="xsmall"):
             _export_menu(plan)
             _keep_menu(work, result)
-        _tables(plan)
+        if fresh and plan.model.minimises_money and not plan.evaluated and new_storages(plan):
+            _worth_button(work)
+        _tables(plan, with_statement=is_compared)
 
 
-def _headline(plan: Plan) -> None:
+def _headline(plan: Plan, *, leads: bool) -> None:
+    """The objective, unless it is the total that leads; how good it is; and the other key figures."""
     first, *others = key_figures(plan)
-    with st.container(key="headline", gap=None):
-        st.metric(plain(first.label), f"{figure(first.value)} :small[:gray[{plain(first.unit)}]]")
+    others = [other for other in others if not other.in_tables]
+    if not plan.model.minimises_money:
+        with st.container(key="headline" if leads else "objective", gap=None):
+            st.metric(plain(first.label), f"{figure(first.value)} :small[:gray[{plain(first.unit)}]]")
     proof = proof_of(plan)
     colour, icon = _BADGES[proof]
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         st.badge(plan.verdict.capitalize(), icon=f":material/{icon}:", color=colour, help=_MEANINGS[proof])
         st.caption(f"in {figure(max(plan.seconds, 0.01), 2)} s", width="content")
+    if not leads:
+        st.caption(plain(" ".join(f"{other.label} {other.text}." for other in others)))
+        return
     with st.container(horizontal=True, gap="xsmall"):
         for other in others:
-            if not other.in_tables:
-                st.metric(plain(other.label), plain(other.text), width=150)
+            st.metric(plain(other.label), plain(other.text), width=150)
+
+
+def _worth_button(work: Workspace) -> None:
+    if st.button(worth.TITLE, icon=":material/sell:", width="stretch"):
+        worth.start(work)
+        st.switch_page(script("sweep"), query_params={"project": work.key, "tab": worth.TITLE})
 
 
 def _warnings(plan: Plan) -> None:
@@ -108,24 +131,16 @@ def _keep_menu(work: Workspace, result: Result) -> None:
         st.form_submit_button("Keep as a scenario", type="primary", on_click=keep)
 
 
-def _tables(plan: Plan) -> None:
-    storages, flows, service_levels = st.tabs([f"Storages ({len(plan.storages):,})", "Flows", "Service"])
+def _tables(plan: Plan, *, with_statement: bool) -> None:
+    titles = [f"Storages ({len(plan.storages):,})", "Flows", "Service"]
+    *costs, storages, flows, service_levels = st.tabs(["Costs", *titles] if is_priced(plan) else titles)
+    if with_statement:
+        with costs[0]:
+            money.costs_tab(plan)
     with storages:
-        where = "place" if "place" in plan.storages else "near"  # which is all that older plans have
-        table = plan.storages.filter(["name", "load", "utilisation", where]).dropna(axis=1, how="all")
-        if plan.storages["existing"].any():
-            table.insert(1, "kept", plan.storages["existing"])
-        if not plan.storages["name"].str.len().le(4).all():
-            table.insert(0, "#", table.index + 1)
-        grid(table)
-        st.caption(f"Total load {figure(plan.storages['load'].sum())}.")
+        _storages(plan)
     with flows:
-        if plan.trunk is not None:
-            st.caption("From each depot to each plant")
-            grid(_depots_by_plants(plan.trunk, plan), literal=True)
-        grid(legs_of(plan)["flows"].listed.head(_MOST_FLOWS), plan.problem.unit)
-        if len(plan.flows) > _MOST_FLOWS:
-            st.caption(f"The first {_MOST_FLOWS:,} of {len(plan.flows):,}. Exports hold them all.")
+        flow_tables(plan)
     with service_levels:
         charts.service_curve(plan)
         grid(service.bands(plan).drop(columns="demand"))
@@ -133,10 +148,16 @@ def _tables(plan: Plan) -> None:
         grid(service.worst_served(plan), plan.problem.unit)
 
 
-def _depots_by_plants(trunk: pd.DataFrame, plan: Plan) -> pd.DataFrame:
-    table = trunk.pivot_table("volume", "storage_row", "plant_row", "sum", fill_value=0)
-    names = trunk.drop_duplicates("plant_row").set_index("plant_row")["plant"]
-    repeated = names.duplicated(keep=False) | (names == "Depot")
-    table = table.rename(columns=names.mask(repeated, names + " (" + (names.index + 1).astype("str") + ")"))
-    table.insert(0, "Depot", plan.storages["name"])
-    return table
+def _storages(plan: Plan) -> None:
+    closed = f" Closed: {plain(some_of(plan.closed['name'].tolist()))}." if len(plan.closed) else ""
+    if plan.storages.empty:
+        st.caption(f"None: every market is served straight from a supplier.{closed}")
+        return
+    where = "place" if "place" in plan.storages else "near"  # which is all that older plans have
+    table = plan.storages.filter(["name", "load", "utilisation", "option", where]).dropna(axis=1, how="all")
+    if plan.storages["existing"].any():
+        table.insert(1, "kept", plan.storages["existing"])
+    if not plan.storages["name"].str.len().le(4).all():
+        table.insert(0, "#", table.index + 1)
+    grid(table)
+    st.caption(f"Total load {figure(plan.storages['load'].sum())}.{closed}")

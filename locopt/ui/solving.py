@@ -8,6 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from locopt.analysis import baselines
+from locopt.analysis.today import today, today_is_known
 from locopt.common.wording import figure
 from locopt.errors import InputError, NoPlanError
 from locopt.plans.plan import Plan
@@ -16,6 +17,7 @@ from locopt.projects.project import Result
 from locopt.solving import evaluate, solve
 from locopt.ui import charts, server
 from locopt.ui.jobs import Job
+from locopt.ui.text import plain
 from locopt.ui.watching import WORTH_WAITING, poll, status, stop_button
 from locopt.ui.workspace import Workspace
 
@@ -23,7 +25,7 @@ from locopt.ui.workspace import Workspace
 def start_solve(work: Workspace) -> None:
     inputs = work.inputs
     if work.result is not None and work.result.plan.evaluated and work.result.answers(inputs):
-        work.show(inputs, work.result)  # storages placed by hand cannot be found again
+        work.change(inputs)  # storages placed by hand cannot be found again
 
     def plan(job: Job) -> Plan:
         return solve(inputs.problem, inputs.model, progress=job.progress.append, **job.run_options(inputs))
@@ -33,7 +35,7 @@ def start_solve(work: Workspace) -> None:
 
 def start_evaluation(work: Workspace, storages: pd.DataFrame, references: Mapping[str, float]) -> None:
     inputs = work.inputs
-    work.show(inputs, work.result)  # so that undo brings back the plan that this replaces
+    work.change(inputs)  # so that undo brings back the plan that this replaces
 
     def plan(job: Job) -> Plan:
         return evaluate(inputs.problem, inputs.model, storages, time_limit=inputs.time_limit, stop=job.stop)
@@ -81,6 +83,23 @@ def _start(work: Workspace, make: Callable[[Job], Plan], references: Mapping[str
     work.refresh()
 
 
+def has_todays_figures(work: Workspace, plan: Plan) -> bool:
+    """Whether `today` answers at once. If not, it is worked out in the background, and the page follows."""
+    if today_is_known(plan):
+        return True
+    solving, job = work.job("solve"), work.job("today")
+    if solving is not None and not solving.done.is_set():  # it comes to today next
+        return False
+    if job is None or job.about is not plan.problem or job.done.is_set():
+        job = work.start("today", lambda job: job.results.append(today(plan, stop=job.stop)), plan.problem)
+        job.done.wait(WORTH_WAITING)
+    if job.error is not None:
+        st.error(plain(job.error))
+    elif not today_is_known(plan):
+        poll(job, lambda: False, _comparing, seconds=0.4)
+    return today_is_known(plan)
+
+
 def failure(work: Workspace) -> Exception | None:
     """Why the inputs on screen got no plan, if they were tried."""
     job = work.job("solve")
@@ -98,9 +117,13 @@ def watch(job: Job, results_shown: int) -> None:
     poll(job, lambda: len(job.results) > results_shown, lambda: _progress(job), seconds=0.4)
 
 
+def _comparing() -> None:
+    st.caption("Working out the comparisons…")
+
+
 def _progress(job: Job) -> None:
     if job.results:
-        st.caption("Working out the comparisons…")
+        _comparing()
         return
     with st.container(border=True, gap="xsmall"):
         with st.container(horizontal=True, vertical_alignment="center"):

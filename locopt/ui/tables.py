@@ -11,10 +11,11 @@ import pandas as pd
 import streamlit as st
 
 from locopt.common.numerals import read_number
-from locopt.common.wording import some_of
+from locopt.common.wording import some_of, together
 from locopt.problem.layers import LAYERS
 from locopt.problem.tables import flagged
 from locopt.projects.edits import free_id, with_row
+from locopt.projects.products import products_in
 from locopt.ui.cells import NumberCells, number_cells
 from locopt.ui.question import data_section
 from locopt.ui.text import plain
@@ -51,7 +52,9 @@ def show(work: Workspace) -> None:
         required=True,
         label_visibility="collapsed",
     )
-    table = inputs.table(layer)
+    table, products = inputs.table(layer), products_in(inputs.tables) if layer == "markets" else []
+    about = f"The demand is the sum of {together(products)}." if products else ""
+    st.caption(plain(f"{LAYERS[layer].title}: {LAYERS[layer].about}. {about}"))
     if LAYERS[layer].is_area and table.empty:
         st.info("There are none yet. Draw them on the map, or upload a file.")
     elif len(table) > _MOST_EDITED:
@@ -59,7 +62,7 @@ def show(work: Workspace) -> None:
         advice = "Edit so long a table in its file, and upload that."
         st.caption(f"The first {_PREVIEWED:,} of {len(table):,} rows. {advice}")
     else:
-        _editor(work, layer)
+        _editor(work, layer, products)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.caption(
             "Double-click a cell to change it, or paste from Excel. Click below the last row to add one, "
@@ -76,7 +79,7 @@ def show(work: Workspace) -> None:
             st.button("Go back to straight lines", on_click=work.change, args=(straight,))
 
 
-def _editor(work: Workspace, layer: str) -> None:
+def _editor(work: Workspace, layer: str, products: list[str]) -> None:
     stored, slot = work.inputs.tables.get(layer), f"editor-{layer}"
     editor: _EditorState | None = st.session_state.get(slot)
     if editor is None or editor.latest is not stored or editor.key not in st.session_state:
@@ -84,13 +87,16 @@ def _editor(work: Workspace, layer: str) -> None:
         shown = _as_text(table, layer, _numbers(table, layer, work.inputs.geographic))
         editor = st.session_state[slot] = _EditorState(secrets.token_hex(4), table, shown, stored)
     numbers = _numbers(editor.opened_on, layer, work.inputs.geographic)
+    numbers |= {name: NumberCells(name) for name in products if name in numbers}
 
     def store() -> None:
         entered = st.session_state[editor.key]
         changes, said, is_faithful = _read(entered, numbers, editor, work.inputs.table(layer))
         work.remark(" ".join(said))
-        work.change(work.inputs.with_table(layer, _changed(editor.opened_on, layer, changes)))
+        table = _changed(editor.opened_on, layer, changes)
+        work.change(work.inputs.with_table(layer, table))
         editor.latest = work.inputs.tables.get(layer)
+        is_faithful &= not products or work.inputs.table(layer).equals(table)
         if not is_faithful:  # only a new editor can show what is stored in place of what was entered
             st.session_state.pop(slot, None)
 
@@ -103,15 +109,18 @@ def _editor(work: Workspace, layer: str) -> None:
         height=min(540, 110 + 28 * max(len(editor.opened_on), 6)),
         row_height=28,
         placeholder="",
-        column_config=_columns(layer, numbers),
+        column_config=_columns(layer, editor.shown, numbers),
     )
 
 
 def _with_optional_columns(table: pd.DataFrame, layer: str) -> pd.DataFrame:
-    own = {
-        column.name: flagged(table, column.name) if column.is_switch else table.get(column.name, np.nan)
-        for column in LAYERS[layer].columns
-    }
+    """A column that is only carried along stays as it is."""
+    own = {}
+    for column in LAYERS[layer].columns:
+        blank = pd.Series(np.nan, table.index, "str" if column.is_text else np.float64)
+        cells = table.get(column.name, blank)
+        is_carried = column.lenient and pd.api.types.is_string_dtype(cells) and cells.dtype != object
+        own[column.name] = flagged(table, column.name) if column.is_switch and not is_carried else cells
     return table.assign(**own)
 
 
@@ -166,7 +175,7 @@ def _changed(table: pd.DataFrame, layer: str, changes: Changes) -> pd.DataFrame:
     for row, values in changes["edited_rows"].items():
         for column, value in values.items():
             blank = "" if column == "name" else False if table[column].dtype == bool else np.nan
-            table.at[table.index[int(row)], column] = blank if value is None else value
+            table.at[table.index[int(row)], column] = blank if value is None or value == "" else value
     table = table.drop(index=table.index[changes["deleted_rows"]])
     for values in changes["added_rows"]:
         if given := _given(values, table):
@@ -189,11 +198,16 @@ def _as_text(table: pd.DataFrame, layer: str, numbers: Mapping[str, NumberCells]
     return shown
 
 
-def _columns(layer: str, numbers: Mapping[str, NumberCells]) -> dict[str, Any]:
+def _columns(layer: str, shown: pd.DataFrame, numbers: Mapping[str, NumberCells]) -> dict[str, Any]:
     columns = {"name": st.column_config.TextColumn("Name")}
+    helps = {column.name: column.help for column in LAYERS[layer].columns}
     for column in LAYERS[layer].columns:
-        if column.is_switch:
-            columns[column.name] = st.column_config.CheckboxColumn(column.label, help=column.help)
+        kind = (
+            st.column_config.CheckboxColumn
+            if shown[column.name].dtype == bool
+            else st.column_config.TextColumn
+        )
+        columns[column.name] = kind(column.label, help=column.help)
     for name, cells in numbers.items():
-        columns[name] = st.column_config.TextColumn(cells.label, alignment="right")
+        columns[name] = st.column_config.TextColumn(cells.label, help=helps.get(name), alignment="right")
     return columns

@@ -5,11 +5,10 @@ from functools import partial
 import streamlit as st
 
 from locopt.analysis.baselines import todays_sites
-from locopt.plans.plan import legs_of
 from locopt.projects.examples import EXAMPLES
 from locopt.ui import server, solving
 from locopt.ui.board import board
-from locopt.ui.grids import grid
+from locopt.ui.flows import flow_tables
 from locopt.ui.question import data_section, question_section
 from locopt.ui.results import result_panel
 from locopt.ui.text import plain
@@ -64,10 +63,13 @@ def _actions(work: Workspace) -> None:
 def _examples(work: Workspace) -> None:
     with st.container(key="examples", horizontal=True, gap="xxsmall", vertical_alignment="center"):
         st.caption("Examples", width="content")
-        for title in EXAMPLES:
-            if st.button(title, key=f"example-{title}"):
-                open_example(title)
-                st.rerun()
+        folded = [title for title, example in EXAMPLES.items() if example.in_menu]
+        pressed = [
+            title for title in EXAMPLES if title not in folded and st.button(title, key=f"example-{title}")
+        ]
+        if chosen := st.menu_button("More", folded, key="more-examples") or next(iter(pressed), None):
+            open_example(chosen)
+            st.rerun()
         latest = [] if server.shared() or work.revision else server.store().entries()[:1]
         if latest and latest[0].id != work.key:
             label = f"Back to {plain(latest[0].name[:20])}"
@@ -83,7 +85,7 @@ def _map(work: Workspace) -> None:
         outcome = "there is no map" if has_distances else "upload a distance matrix or an edge table"
         st.info(f"The markets have no coordinates, so {outcome}.")
         if work.result is not None and work.result.answers(work.inputs):
-            grid(legs_of(work.result.plan)["flows"].listed, work.result.plan.problem.unit)
+            flow_tables(work.result.plan)
         return
     board(work)
     if work.inputs.example in EXAMPLES:

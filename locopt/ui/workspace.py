@@ -51,6 +51,7 @@ class Workspace:
     """The notice about the last entry, if it had one."""
     unsolved: bool = False
     """Whether the map should solve without being asked."""
+    _restated: tuple[Result, Inputs, Result] | None = None
 
     @property
     def inputs(self) -> Inputs:
@@ -58,7 +59,13 @@ class Workspace:
 
     @property
     def result(self) -> Result | None:
-        return self.project.result
+        """The stored one, with any costs that have been entered since and that leave its plan as it is."""
+        stored, inputs = self.project.result, self.inputs
+        if stored is None or not stored.answers(inputs):
+            return stored
+        if self._restated is None or self._restated[:2] != (stored, inputs):
+            self._restated = stored, inputs, stored.restated(inputs)
+        return self._restated[2]
 
     @property
     def history(self) -> History:
@@ -66,7 +73,7 @@ class Workspace:
 
     def change(self, inputs: Inputs, *, refit: bool = False) -> None:
         """Make these the inputs. The plan stays, out of date, unless the map is to `refit` to other data."""
-        self.show(inputs, None if refit else self.result, refit=refit)
+        self.show(inputs, None if refit else self.project.result, refit=refit)
 
     def show(self, inputs: Inputs, result: Result | None, *, refit: bool = False) -> None:
         """Make these the inputs and the plan, as one step that can be undone."""
@@ -105,7 +112,7 @@ class Workspace:
         self.revision = revision
 
     def _here(self) -> Step:
-        return Step(self.inputs, self.result, self.history.view)
+        return Step(self.inputs, self.project.result, self.history.view)
 
     def _retrace(self, source: deque[Step], target: deque[Step]) -> None:
         if source:
@@ -113,7 +120,7 @@ class Workspace:
             self._go(source.pop())
 
     def _go(self, step: Step) -> None:
-        same_plan = step.result is self.result
+        same_plan = step.result is self.project.result
         self.project = replace(self.project, inputs=step.inputs, result=step.result)
         try:
             self.revision = server.store().save_inputs(self.key, step.inputs, self.revision)

@@ -13,6 +13,7 @@ from urllib.parse import parse_qs, urlparse
 
 from playwright.sync_api import expect
 
+from locopt.projects.examples import EXAMPLES
 from locopt.projects.store import Store
 from scripts.find_chromium import system_chromium
 
@@ -176,7 +177,12 @@ class Tab:
 
     def example(self, title):
         self.settle()
-        self.press(title)
+        if EXAMPLES[title].in_menu:
+            self.page.locator(".st-key-more-examples button").click()
+            self.page.get_by_role("menuitem", name=title).click()
+            self.settle()
+        else:
+            self.press(title)
 
     def go(self, title):
         self.page.get_by_test_id("stTopNavLink").filter(has_text=title).click()
@@ -196,7 +202,7 @@ class Tab:
         """Choose a file in an upload dialog."""
         self.settle()
         self.page.locator(".st-key-upload button").click()
-        self.page.get_by_role("menuitem", name=kind, exact=True).click()
+        self.page.get_by_role("menuitem", name=re.compile(f"^{kind}")).click()
         data = content.encode() if isinstance(content, str) else content
         self.dialog.locator("input[type=file]").set_input_files(
             {"name": name, "mimeType": "text/plain", "buffer": data}

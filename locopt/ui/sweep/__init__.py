@@ -1,9 +1,10 @@
-"""The "How many?" page: a sweep over one setting, and a test of the plan under varied demand."""
+"""The "How many?" page: a sweep over one setting, a test under varied demand, and each site's worth."""
 
 import streamlit as st
 
+from locopt.models import MODELS
 from locopt.ui.question import question_choice
-from locopt.ui.sweep import ranges, trials
+from locopt.ui.sweep import ranges, trials, worth
 from locopt.ui.workspace import Workspace
 
 
@@ -11,6 +12,8 @@ def show(work: Workspace) -> None:
     with st.sidebar:
         question_choice(work)
     parts = {"Sweep": ranges.show, "Robustness": trials.show}
+    if MODELS[work.inputs.model_name].minimises_money:
+        parts[worth.TITLE] = worth.show
     tabs = st.tabs(list(parts), key="tab", on_change="rerun", bind="query-params")
     for tab, part in zip(tabs, parts.values(), strict=True):
         if tab.open:

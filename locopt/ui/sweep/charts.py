@@ -1,8 +1,8 @@
 """The page's charts, as Vega-Lite specifications."""
 
-from functools import partial
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 
 from locopt.analysis.sweeps import Robustness, Sweep
@@ -17,7 +17,7 @@ Spec = dict[str, Any]
 _HEIGHT = 215
 _PROOFS = {Proof.OPTIMAL: "Proved optimal", Proof.BOUNDED: "Near optimal", Proof.NONE: "Best found"}
 _PROOF_COLOURS = dict(zip(_PROOFS.values(), (STORAGES[2], STORAGES[0], STORAGES[1]), strict=True))
-_TRIPS = {"mean_trip": ("Mean", STORAGES[0]), "longest_trip": ("Longest", INK)}
+TRIPS = {"mean_trip": ("Mean", STORAGES[0]), "longest_trip": ("Longest", INK)}
 _SHORT = (
     "abs(datum.value) >= 1e4 ? replace(format(datum.value, '~s'), 'G', 'bn') : format(datum.value, ',~g')"
 )
@@ -29,29 +29,47 @@ def sweep_charts(found: Sweep, headings: dict[str, str], key: str) -> None:
     table["value"] = table[found.setting]
     table["proof"] = [_PROOFS[proof_of(plan)] for plan in found.plans.values()]
     table["chosen"] = table["value"] == st.session_state.get(key, table["value"].iloc[0])
-    x, trips = _across(found, headings[found.setting]), [name for name in _TRIPS if name in headings]
+    x, trips = _across(found, headings[found.setting]), [name for name in TRIPS if name in headings]
     proofs = [(proof, colour) for proof, colour in _PROOF_COLOURS.items() if proof in set(table["proof"])]
     unit = next(iter(found.plans.values())).problem.unit
     drawn = [(headings["objective"], _cost(), proofs)]
     for name in [name for name in ("storages", "saving") if name in headings][:1]:
         drawn.append((headings[name], [_bars(name, len(found.points))], []))
-    drawn.append((f"Trips ({unit})", _service(trips), [_TRIPS[name] for name in trips]))
-    tips = [_tip(name, heading) for name, heading in headings.items()]
+    drawn.append((f"Trips ({unit})", _service(trips), [TRIPS[name] for name in trips]))
+    tips = [tip(name, heading) for name, heading in headings.items()]
+    bands = targets({"type": "rule", "strokeWidth": _width(len(found.points))}, tips)
+    for number, (column, (title, layers, legend)) in enumerate(
+        zip(st.columns(len(drawn)), drawn, strict=True)
+    ):
+        with column:
+            spec = {"encoding": {"x": x}, "layer": [*layers, bands]}
+            chart(found, table, spec, title, legend, (key, number), height=_HEIGHT)
 
-    def pick(chart: str) -> None:
-        for point in st.session_state[chart].selection.get("point", ()):
-            st.session_state[key] = min(found.plans, key=lambda value: abs(value - point["value"]))
 
-    columns = st.columns(len(drawn))
-    for number, (title, layers, legend) in enumerate(drawn):
-        spec = {"encoding": {"x": x}, "layer": [*layers, _targets(tips, len(found.points))]}
-        chart = f"{key}-{number}"
-        with columns[number].container(gap="xxsmall"):
-            st.markdown(f"**{plain(title)}**")
-            st.vega_lite_chart(table, spec, height=_HEIGHT, key=chart, on_select=partial(pick, chart))
-            # Not Vega's own legend, which would take a different height from each chart.
-            entries = [f':color[●]{{foreground="{colour}"}} {name}' for name, colour in legend]
-            st.caption(" &ensp; ".join(entries))
+def chart(
+    found: Sweep,
+    table: pd.DataFrame,
+    spec: Spec,
+    title: str,
+    legend: list[tuple[str, str]],
+    place: tuple[str, int],
+    *,
+    height: int,
+) -> None:
+    """Its `place` is the key under which the session holds the chosen value, and the chart's number."""
+    key, own_key = place[0], "{}-{}".format(*place)
+
+    def pick() -> None:
+        for point in st.session_state[own_key].selection.get("point", ()):
+            if point.get("value") is not None:
+                st.session_state[key] = min(found.plans, key=lambda value: abs(value - point["value"]))
+
+    # Not Vega's own legend, which would take a different height from each chart.
+    entries = [f':color[●]{{foreground="{colour}"}}&nbsp;{name}' for name, colour in legend]
+    with st.container(gap="xxsmall"):
+        st.markdown(f"**{plain(title)}**")
+        st.vega_lite_chart(table, spec, height=height, key=own_key, on_select=pick)
+        st.caption(" &ensp; ".join(entries))
 
 
 def _across(found: Sweep, title: str) -> Spec:
@@ -65,12 +83,12 @@ def _across(found: Sweep, title: str) -> Spec:
     return quantitative("value", title, scale=scale, axis=axis)
 
 
-def _up(field: str) -> Spec:
+def upwards(field: str) -> Spec:
     axis = {"labelExpr": _SHORT} | ({"tickMinStep": 1} if field == "storages" else {})
     return quantitative(field, None, axis=axis)
 
 
-def _tip(field: str, title: str) -> Spec:
+def tip(field: str, title: str) -> Spec:
     if field == "verdict":
         return {"field": field, "title": title}
     digits = {Quantity.SHARE: ".1%", Quantity.LENGTH: ",.4~r"}.get(quantity_of(title), ",.9~r")
@@ -82,10 +100,10 @@ def _width(count: int) -> int:
     return max(2, min(32, 270 // count))
 
 
-def _targets(tips: list[Spec], count: int) -> Spec:
+def targets(mark: Spec, tips: list[Spec]) -> Spec:
     """A band over each value, which takes its click and its tooltip, and shades the one that is chosen."""
     return {
-        "mark": {"type": "rule", "color": MUTED, "strokeWidth": _width(count), "cursor": "pointer"},
+        "mark": mark | {"color": MUTED, "cursor": "pointer"},
         "params": [{"name": "point", "select": {"type": "point", "fields": ["value"], "toggle": False}}],
         "encoding": {
             "tooltip": tips,
@@ -97,7 +115,7 @@ def _targets(tips: list[Spec], count: int) -> Spec:
 def _cost() -> list[Spec]:
     scale = {"domain": list(_PROOF_COLOURS), "range": list(_PROOF_COLOURS.values())}
     colour = {"field": "proof", "type": "nominal", "scale": scale, "legend": None}
-    y = {"y": _up("objective")}
+    y = {"y": upwards("objective")}
     return [
         {"mark": {"type": "line", "color": MUTED, "strokeWidth": 1.5}, "encoding": y},
         {"mark": {"type": "circle", "size": 60, "opacity": 1}, "encoding": y | {"color": colour}},
@@ -106,13 +124,13 @@ def _cost() -> list[Spec]:
 
 def _bars(field: str, count: int) -> Spec:
     mark = {"type": "bar", "color": STORAGES[0], "size": 0.7 * _width(count)}
-    return {"mark": mark, "encoding": {"y": _up(field)}}
+    return {"mark": mark, "encoding": {"y": upwards(field)}}
 
 
 def _service(fields: list[str]) -> list[Spec]:
     marks: list[Spec] = [{"type": "line", "strokeWidth": 1.5}, {"type": "circle", "size": 35, "opacity": 1}]
     return [
-        {"mark": mark | {"color": _TRIPS[field][1]}, "encoding": {"y": _up(field)}}
+        {"mark": mark | {"color": TRIPS[field][1]}, "encoding": {"y": upwards(field)}}
         for field in fields
         for mark in marks
     ]

@@ -1,27 +1,32 @@
 """The Sweep tab: a range in the sidebar, and its charts and table as the plans arrive."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import partial
 
 import streamlit as st
 
-from locopt.analysis.sweeps import Sweep, sweep
+from locopt.analysis.sweeps import Point, Sweep, sweep
 from locopt.analysis.sweeps.ranges import sweepable
 from locopt.analysis.sweeps.suggest import suggested_range
+from locopt.analysis.today import today
 from locopt.common.ranges import in_words, spaced
 from locopt.common.wording import counted, figure
 from locopt.errors import InputError
 from locopt.models import MODELS
+from locopt.plans.plan import Plan
 from locopt.projects.inputs import Inputs
 from locopt.projects.project import Result
-from locopt.report.sweeps import headings, shared_warnings
+from locopt.report.money import cheapest_sentence
+from locopt.report.sweeps import cost_caveats, cost_headings, headings, shared_warnings
 from locopt.ui import server
+from locopt.ui.costs import costs_section, open_costs
 from locopt.ui.fields import NumberField
 from locopt.ui.grids import grid
 from locopt.ui.jobs import Job
 from locopt.ui.shell import script
-from locopt.ui.sweep import charts, shared
+from locopt.ui.solving import has_todays_figures
+from locopt.ui.sweep import charts, costs, shared
 from locopt.ui.text import plain
 from locopt.ui.watching import WORTH_WAITING, Snapshot, Tally
 from locopt.ui.workspace import Workspace
@@ -42,6 +47,11 @@ class Asked:
 
     def at(self, value: float) -> Inputs:
         return self.inputs.with_settings(**{self.setting: value})
+
+    def restated(self, point: Point, inputs: Inputs) -> Plan | None:
+        """The point's plan, with the costs of inputs that the sweep `answers`."""
+        at_value = inputs.with_settings(**{self.setting: point.value})
+        return point.plan and Result(at_value, point.plan).restated(at_value).plan
 
     def answers(self, inputs: Inputs) -> bool:
         """Whatever value they give the swept setting."""
@@ -88,7 +98,8 @@ def _controls(work: Workspace) -> None:
         asked = None
         st.error(plain(error))
     shared.other_settings(work, setting)
-    if st.button("Run the sweep", type="primary", width="stretch", disabled=asked is None) and asked:
+    costs_section(work, without=setting)
+    if st.button("Run the sweep", type="primary", width="stretch", key="run", disabled=not asked) and asked:
         _start(work, asked)
 
 
@@ -126,15 +137,23 @@ def _results(work: Workspace, job: Job, fresh: bool) -> None:
     asked: Asked = job.about
     _, finished, points = snapshot = Snapshot.of(job)
     shared.follow(snapshot, Tally(len(points), len(asked.values), "plan"), fresh=fresh)
-    found = Sweep.of(asked.setting, asked.values, points)
+    found = _found(job, tuple(points), work.inputs if fresh else asked.inputs)
     if not found.plans:
         if points and finished and job.error is None:
             last = max(points, key=lambda point: point.value)
             st.error(f"No value has a plan. At {figure(last.value, 12)}: {plain(last.reason)}")
         return
-    named, key = headings(found), f"sweep-point-{id(job)}"
+    cheapest = found.cheapest if finished else None
+    named, key = headings(found), f"sweep-point-{id(job)}-{cheapest}"
+    if cheapest is not None:
+        st.session_state.setdefault(key, cheapest)
     with st.container(key="fresh" if fresh else "outdated", gap="xsmall"):
-        charts.sweep_charts(found, named, key)
+        if found.cheapest is None:
+            charts.sweep_charts(found, named, key)
+            _offer_costs(work, found)
+        else:
+            named |= cost_headings(found)
+            _in_money(work, found, named, key, finished)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         _open_controls(work, asked, found, named[found.setting], key, fresh)
         shared.exports(found, "sweep")
@@ -143,6 +162,35 @@ def _results(work: Workspace, job: Job, fresh: bool) -> None:
     table = found.table[found.table[found.setting].isin(solved)]
     verdicts = table["verdict"].str.capitalize()
     grid(shared.readable(table.assign(verdict=verdicts), named), literal=True)
+
+
+def _found(job: Job, points: tuple[Point, ...], inputs: Inputs) -> Sweep:
+    """With the costs of these inputs, which the sweep answers. Made again only when something is new."""
+    asked: Asked = job.about
+    if st.session_state.get("sweep-found", (None,))[0] != (job, len(points), inputs):
+        restated = [replace(point, plan=asked.restated(point, inputs)) for point in points]
+        found = Sweep.of(asked.setting, asked.values, restated)
+        st.session_state["sweep-found"] = (job, len(points), inputs), found
+    known: Sweep = st.session_state["sweep-found"][1]
+    return known
+
+
+def _in_money(work: Workspace, found: Sweep, named: dict[str, str], key: str, finished: bool) -> None:
+    assert found.cheapest is not None
+    plan = found.plans[found.cheapest]
+    with st.container(gap="xsmall"):
+        before = today(plan) if (is_compared := has_todays_figures(work, plan)) else None
+        if finished and is_compared:
+            st.markdown(f"**{plain(cheapest_sentence(found))}**")
+        shared.warn(cost_caveats(found))
+    costs.cost_charts(found, named, before.plan if before else None, key)
+
+
+def _offer_costs(work: Workspace, found: Sweep) -> None:
+    if found.setting == "p":
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            st.button("Enter costs", icon=":material/payments:", on_click=open_costs, args=(work,))
+            st.caption("With a transport rate and a fixed cost, this shows which number is cheapest.")
 
 
 def _open_controls(work: Workspace, asked: Asked, found: Sweep, label: str, key: str, fresh: bool) -> None:
@@ -160,7 +208,7 @@ def _open_controls(work: Workspace, asked: Asked, found: Sweep, label: str, key:
         inputs = work.inputs.with_settings(**{asked.setting: value}) if fresh else asked.at(value)
         work.show(inputs, Result(inputs, plans[value]), refit=not fresh)
         st.switch_page(script("map"))
-    st.caption("Click a point of a chart to choose its plan.", width="stretch")
+    st.caption("Click in a chart to choose its plan.", width="stretch")
 
 
 def _notes(found: Sweep, label: str, solved: set[float]) -> None:

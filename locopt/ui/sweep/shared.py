@@ -4,12 +4,15 @@ import pandas as pd
 import streamlit as st
 
 from locopt.analysis.sweeps import Robustness, Sweep
+from locopt.common.messages import joined
 from locopt.common.wording import counted
 from locopt.exports.sweeps import SWEEP_EXPORTS
+from locopt.plans.plan import Plan
 from locopt.report.tables import Quantity, quantity_of
 from locopt.ui import server, watching
 from locopt.ui.controls import count_in_use, folded_settings, main_settings
 from locopt.ui.downloads import download_buttons, export_menu
+from locopt.ui.text import plain
 from locopt.ui.watching import Snapshot, Tally
 from locopt.ui.workspace import Workspace
 
@@ -23,7 +26,18 @@ def other_settings(work: Workspace, swept: str | None = None) -> None:
     st.caption(f"{more} limit of {work.inputs.time_limit:g} s for each solve, as set on the Map page.")
 
 
-def follow(snapshot: Snapshot, tally: Tally, *, fresh: bool) -> None:
+def solved_plan(work: Workspace) -> Plan | None:
+    """The map's plan, if it was sought for the inputs as they are."""
+    result = work.result
+    return result.plan if result and result.answers(work.inputs) and not result.plan.evaluated else None
+
+
+def warn(sentences: list[str]) -> None:
+    if sentences:
+        st.warning(plain(joined(" ", sentences)))
+
+
+def follow(snapshot: Snapshot, tally: Tally | None, *, fresh: bool) -> None:
     turn = " Other visitors may have been waiting for their turn." if server.shared() else ""
     stopped = f"Stopped after {tally}.{turn}"
     with st.container(gap="xsmall"):

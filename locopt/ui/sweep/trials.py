@@ -13,6 +13,7 @@ from locopt.report.sentences import conclusions
 from locopt.report.sweeps import site_headings
 from locopt.solving import solve
 from locopt.ui import server
+from locopt.ui.costs import costs_section
 from locopt.ui.fields import NumberField
 from locopt.ui.grids import grid
 from locopt.ui.jobs import Job
@@ -46,17 +47,17 @@ def show(work: Workspace) -> None:
 
 
 def _controls(work: Workspace) -> None:
-    job, result = work.job("robustness"), work.result
+    job, given = work.job("robustness"), shared.solved_plan(work)
     last: Asked = job.about if job else Asked(work.inputs, round(100 * VARIATION.default), TRIALS.default)
     with st.container(horizontal=True, gap="xsmall"):
         spread = NumberField.of(VARIATION).show(last.percent, "spread", width=130)
         most = _MOST_WHEN_SHARED if server.shared() else _MOST_TRIALS
         trials = NumberField.of(TRIALS, most=most).show(last.trials, "trials", width=130)
     shared.other_settings(work)
-    usable = result is not None and result.answers(work.inputs) and not result.plan.evaluated
-    if st.button("Test the plan", type="primary", width="stretch"):
-        _start(work, Asked(work.inputs, spread, trials), result.plan if result and usable else None)
-    if not usable:
+    costs_section(work)
+    if st.button("Test the plan", type="primary", width="stretch", key="run"):
+        _start(work, Asked(work.inputs, spread, trials), given)
+    if given is None:
         st.caption("The map has no solved plan for these inputs, so the test first finds one.")
 
 

@@ -7,11 +7,12 @@ from typing import Any
 import streamlit as st
 
 from locopt.common.run import Progress
+from locopt.common.settings import Placeholder
 from locopt.distances.base import Distances
 from locopt.distances.network.mapped import UNITS, MappedNetwork
 from locopt.errors import InputError
 from locopt.models import MODELS
-from locopt.projects.suggestions import asking
+from locopt.projects.suggestions import asking, without_cost
 from locopt.readers.choices import Choices, Upload
 from locopt.readers.matrix import read_matrix
 from locopt.readers.network import is_extract, read_network
@@ -21,7 +22,8 @@ from locopt.ui.workspace import Workspace
 
 _ADVICE = {
     "matrix": "Distances, times or costs, with markets down the side and sites across the top, or one "
-    "trip a row. Places are matched by name, and a blank cell means no route.",
+    "trip a row, which may also list the lanes from suppliers. Places are matched by name, and a blank "
+    "cell means no route.",
     "network": "An OpenStreetMap extract (.osm.pbf, .osm or .osm.gz), as at download.geofabrik.de; "
     "a layer of lines; or a table with the columns from, to and length. "
     "Between towns you need no file: switch on “Go by main roads”.",
@@ -102,6 +104,8 @@ def _read(kind: str, upload: Upload, file_id: str, choices: Choices, options: di
 
 def _use(work: Workspace, distances: Distances) -> None:
     inputs = replace(work.inputs, distance_source=distances)
+    if distances.by_name and isinstance(inputs.values["rate"], Placeholder):  # its figures may be costs
+        inputs = without_cost(inputs, "rate")
     if isinstance(distances, MappedNetwork) and not inputs.tables:
         inputs = replace(inputs, geographic=distances.geographic)
     if "distances" not in MODELS[inputs.model_name].inputs and (distances.by_name or not work.result):

@@ -1,6 +1,7 @@
 """One upload under review: its content, the user's corrections, and what they read as."""
 
 import secrets
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -31,6 +32,8 @@ class Draft:
     geographic: bool | None
     placed_at_first: bool
     placed: bool = True
+    products: Sequence[str] = ()
+    """Those that the project's suppliers name."""
     token: str = field(default_factory=lambda: secrets.token_hex(4))
     upload: Upload | None = None
     choices: Choices = _FRESH
@@ -101,7 +104,7 @@ class Draft:
             if self.layer.is_area:
                 reading = read_areas(upload, geographic=self.geographic, choices=choices, layer=self.role)
             else:
-                reading = read_places(upload, self.role, choices, placed=self.placed)
+                reading = read_places(upload, self.role, choices, placed=self.placed, products=self.products)
         except ReadError as error:
             return Outcome(error.report, refusal=said_by(error))
         return Outcome(reading.report, reading)

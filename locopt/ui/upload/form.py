@@ -1,6 +1,6 @@
 """The form: the source, the verdict with its button, the doubts, and the preview."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import pandas as pd
 import streamlit as st
@@ -10,12 +10,14 @@ from locopt.common.wording import counted, figure, together
 from locopt.errors import InputError
 from locopt.maps.pages import preview_html
 from locopt.problem.layers import Layer
+from locopt.problem.products import product_columns
 from locopt.readers import limits
 from locopt.readers.areas import AreaReading
 from locopt.readers.choices import POSITION_FIELDS, Upload
 from locopt.readers.crs import WGS84
 from locopt.readers.places import Reading
 from locopt.readers.report import Report, named
+from locopt.readers.vocabulary import words_of
 from locopt.ui.text import plain
 from locopt.ui.upload.controls import Control, controls_for
 from locopt.ui.upload.draft import Draft, Outcome
@@ -27,15 +29,18 @@ Accept = Callable[[Reading | AreaReading, str], None]
 _PREVIEW_HEIGHT = 250
 _MOST_PLACES_PREVIEWED = 5_000
 _LONGEST_CELL_SHOWN = 80
+_ON_PRODUCTS = "If those columns are products, go on: once suppliers name them, their sum is the demand."
 
 
-def upload_form(role: str, *, geographic: bool | None, accept: Accept, placed: bool = True) -> None:
+def upload_form(
+    role: str, *, geographic: bool | None, accept: Accept, placed: bool = True, products: Sequence[str] = ()
+) -> None:
     """Draw the form, which starts clean at each call. Nothing changes until it calls `accept`.
 
     `geographic` is the kind of project that the file must match, or None to let the file decide.
     """
     # Only the fragment reruns while the form is in use, so the draft lives as long as the dialog is open.
-    st.fragment(review)(Draft(role, geographic, placed), accept)
+    st.fragment(review)(Draft(role, geographic, placed, products=products), accept)
 
 
 def review(draft: Draft, accept: Accept) -> None:
@@ -50,6 +55,8 @@ def review(draft: Draft, accept: Accept) -> None:
     with st.container(gap="xsmall"):
         _verdict(draft, outcome, accept)
         _doubts(draft, outcome, controls)
+        if draft.role == "markets" and report.doubts.get("demand") and "demand" not in report.columns:
+            st.caption(_ON_PRODUCTS)
         if report.towns:
             settle_towns(draft, report)
         _preview(draft, outcome)
@@ -98,7 +105,7 @@ def _guidance(draft: Draft) -> str:
     optional = [f'"{column.label}"' for column in layer.file_columns if column.name != "demand"]
     others = f"It may also have the columns {together(optional)}. " if optional else ""
     return (
-        f"A row for each {noun}: {together(parts)}. {others}"
+        f"{layer.title}: {layer.about}. A row for each {noun}: {together(parts)}. {others}"
         "CSV, Excel, ODS, GeoJSON, KML, GeoPackage or a zipped shapefile. "
         "You will see how it was read before anything changes."
     )
@@ -140,14 +147,22 @@ def _summary(draft: Draft, reading: Reading | AreaReading) -> str:
             kind = "by town" if "town" in columns else "in degrees"
         parts.append(f"Placed {kind}" + (f", from {named(used)}." if used else "."))
     amounts = reading.table.get("demand") if isinstance(reading, Reading) else reading.amounts
-    if amounts is not None and "demand" in columns and (word := draft.layer.amount):
-        parts.append(f"{word} from {named([columns['demand']])}: {figure(float(amounts.sum()))} in all.")
-    parts += [
-        f"{name.replace('_', ' ').capitalize()} from {named([column])}."
-        for name, column in columns.items()
-        if name not in ("name", "demand", *POSITION_FIELDS)
-    ]
+    products = product_columns(draft.products, reading.report.first_rows)
+    sources = [columns["demand"]] if "demand" in columns else products
+    if amounts is not None and sources and (word := draft.layer.amount):
+        parts.append(f"{word} from {named(sources)}: {figure(float(amounts.sum()))} in all.")
+    others = {
+        name: column for name, column in columns.items() if name not in ("name", "demand", *POSITION_FIELDS)
+    }
+    renamed = {name: column for name, column in others.items() if words_of(name) != words_of(column)}
+    parts += [f"{_in_words(name).capitalize()} from {named([column])}." for name, column in renamed.items()]
+    if as_named := [_in_words(name) for name in others if name not in renamed]:
+        parts.append(f"With {together(as_named)}.")
     return " ".join(parts)
+
+
+def _in_words(field: str) -> str:
+    return field.replace("_", " ")
 
 
 def _doubts(draft: Draft, outcome: Outcome, controls: dict[str, Control]) -> None:
@@ -179,7 +194,7 @@ def _preview(draft: Draft, outcome: Outcome) -> None:
         faults = faults.set_index(faults.columns[0])
         tables[f"{counted(len(faults), report.row_word)} that cannot be used"] = faults
     if isinstance(outcome.reading, Reading):
-        tables["First rows, as read"] = _as_read(outcome.reading)
+        tables["First rows, as read"] = _as_read(outcome.reading, draft.layer)
     if not report.first_rows.empty:
         tables["First rows in the file"] = report.first_rows.map(lambda cell: cell[:_LONGEST_CELL_SHOWN])
     tabs = right.tabs(list(tables), key=draft.key("tabs")) if tables else ()
@@ -189,10 +204,13 @@ def _preview(draft: Draft, outcome: Outcome) -> None:
         )
 
 
-def _as_read(reading: Reading) -> pd.DataFrame:
+def _as_read(reading: Reading, layer: Layer) -> pd.DataFrame:
     """The file's other columns are left to the other tab."""
     table = reading.table.head(50)
-    own = table[["name", *table.select_dtypes(["number", "bool"])]]
+    texts = [
+        column.name for column in layer.columns if column.is_text and column.name in reading.report.columns
+    ]
+    own = table[["name", *texts, *table.select_dtypes(["number", "bool"])]]
     if not reading.has_coordinates:
         return own.drop(columns=["x", "y"])
     return own.rename(columns={"x": "longitude", "y": "latitude"}) if reading.geographic else own
