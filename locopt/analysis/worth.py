@@ -16,8 +16,10 @@ from locopt.errors import InputError, NoPlanError, UndecidedError
 from locopt.models.base import Model
 from locopt.parallel.executors import run_chains
 from locopt.plans.plan import Plan, records
-from locopt.problem.sites import site_numbers
+from locopt.problem.sites import site_numbers, stand_today
 from locopt.solving import solve
+
+_TOO_FEW = "Too few other sites are on offer."
 
 
 class Alternative(NamedTuple):
@@ -126,35 +128,30 @@ def _labels(plan: Plan) -> list[str]:
 
 
 def _without(shared: _Shared, row: int, _: None, stop: threading.Event) -> Alternative | None:
-    """A pinned storage is given up too, with any candidate on its spot."""
     plan, time_limit, seed = shared
-    assert plan.candidates is not None
-    sites, own = plan.problem.sites, plan.storages["candidate"][row]
-    numbers, place = site_numbers(sites), sites[["name", "x", "y"]].fillna(0)
-    barred = (numbers == numbers[own]) | (place == place.iloc[own]).all(axis=1)
-    barred &= ~sites["existing"] | sites.get("pinned", False)
-    left = plan.rules.sites.loc[lambda offered: ~barred[offered.index]]  # type: ignore[union-attr]
-    model = plan.model
-    changes: dict[str, Any] = {"largest": None} | (
-        {"capacity": None} if isinstance(vars(model)["capacity"], tuple) else {}
-    )
+    if (left := _other_sites(plan, row)).empty:
+        return Alternative(row, None, _TOO_FEW)
+    settled: dict[str, Any] = {"largest": None, "capacity": None}  # the table of sites now says both
+    problem, model = replace(plan.problem, candidates=left, existing=None), replace(plan.model, **settled)
     opened = left.index.get_indexer(plan.storages["candidate"])
     start = replace(plan, storages=pd.DataFrame({"candidate": opened[opened >= 0]}))
-    if left.empty:
-        return Alternative(row, None, "It is the only site on offer.")
     try:
-        problem = replace(plan.problem, candidates=left, existing=None)
-        other = solve(
-            problem, replace(model, **changes), time_limit=time_limit, seed=seed, stop=stop, start=start
+        found = Alternative(
+            row, solve(problem, model, time_limit=time_limit, seed=seed, stop=stop, start=start)
         )
     except UndecidedError:
-        return (
-            None
-            if stop.is_set()
-            else Alternative(row, None, "No plan was found in time, though one may exist.")
-        )
+        found = Alternative(row, None, "No plan was found in time, though one may exist.")
     except NoPlanError as error:
-        return Alternative(row, None, error.cause)
-    except InputError:
-        return Alternative(row, None, "Too few other sites are on offer.")
-    return None if stop.is_set() else Alternative(row, other)
+        found = Alternative(row, None, error.cause)
+    except InputError:  # the rest of the problem has been solved before
+        found = Alternative(row, None, _TOO_FEW)
+    return None if stop.is_set() else found
+
+
+def _other_sites(plan: Plan, row: int) -> pd.DataFrame:
+    """Those on offer, but for every size of this storage's site that does not stand today, pinned or not."""
+    sites, offered, own = plan.problem.sites, plan.rules.sites, plan.storages["candidate"][row]
+    assert offered is not None
+    numbers, place = site_numbers(sites), sites[["name", "x", "y"]].fillna(0)
+    same = (numbers == numbers[own]) | (place == place.iloc[own]).all(axis=1).to_numpy()
+    return offered[~(same & ~stand_today(sites))[offered.index]]

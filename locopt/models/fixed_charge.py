@@ -64,7 +64,7 @@ class FixedCharge(CostModel):
         )
 
     def _refuse_unusable(self, instance: Instance) -> None:
-        if self.direct and not instance.delivers_direct:
+        if self.direct and instance.direct_trips is None:
             fault = with_flag("Direct delivery", "direct") + " needs a supplier with no product of its own. "
             raise InputError(fault + remedy("Leave it out, or add such a supplier", "suppliers"))
         super()._refuse_unusable(instance)

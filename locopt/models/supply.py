@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -59,15 +60,32 @@ def _distinct(places: pd.DataFrame, problem: Problem) -> tuple[Ints, pd.DataFram
     return pd.factorize(places["name"])[0], places.drop_duplicates("name")
 
 
-def supply_of(
-    problem: Problem, lengths: Floats, rate: float, min_charge: float, unit_costs: Floats
-) -> Supply:
-    """For the sites to which these are the `lengths_from_suppliers`. A capacity that cannot bind is none."""
-    assert problem.suppliers is not None
-    made, wanted = products_made(problem), product_demand(problem).sum(axis=0)
-    capacity = amounts(problem.suppliers, "capacity", math.inf)
-    capacity[capacity >= np.where(made == ANY_PRODUCT, wanted.sum(), wanted[made])] = math.inf
-    return Supply(capacity, made, unit_costs[:, None] + charge(lengths, rate, min_charge))
+@dataclass(frozen=True, eq=False)
+class Sources:
+    """A problem's suppliers, with their trips to some sites."""
+
+    product: Ints
+    capacity: Floats
+    """Infinite where it cannot bind."""
+    unit_cost: Floats
+    inbound_trips: Floats
+    """From each supplier (a row) to each site."""
+
+    @classmethod
+    def of(cls, problem: Problem, inbound_trips: Floats) -> "Sources":
+        made, wanted = products_made(problem), product_demand(problem).sum(axis=0)
+        capacity = amounts(problem.suppliers, "capacity", math.inf)
+        capacity[capacity >= np.where(made == ANY_PRODUCT, wanted.sum(), wanted[made])] = math.inf
+        return cls(made, capacity, amounts(problem.suppliers, "unit_cost", 0.0), inbound_trips)
+
+    @property
+    def bind(self) -> bool:
+        """Whether a supplier can send something, and not everything."""
+        return bool(np.isfinite(self.capacity[self.capacity > 0]).any())
+
+    def priced(self, rate: float, min_charge: float) -> Supply:
+        inbound = self.unit_cost[:, None] + charge(self.inbound_trips, rate, min_charge)
+        return Supply(self.capacity, self.product, inbound)
 
 
 def cheapest_supply(supply: Supply, products: int) -> Floats:
@@ -94,7 +112,7 @@ def cheapest_inbound(
     shares = flows["volume"].to_numpy() / np.maximum(demand.sum(axis=1), np.finfo(float).tiny)[market]
     needs = [np.bincount(flows["storage_row"], shares * each[market], len(storages)) for each in demand.T]
     lengths = lengths_from_suppliers(problem, storages, Run())
-    supply = supply_of(problem, lengths, rate, min_charge, amounts(problem.suppliers, "unit_cost", 0.0))
+    supply = Sources.of(problem, lengths).priced(rate, min_charge)
     sent = supply_sites(np.array(needs, np.float64).T, supply, Run())
     return None if sent is None else inbound_table(problem, sent, lengths, np.arange(len(storages)))
 

@@ -84,8 +84,9 @@ def _share_costs(document: Document) -> None:
     own = document["settings"].get("fixed-charge", {})
     unset = {"rate": 1, "handling": 0, "fixed_cost": None}
     costs = {name: value for name in unset if (value := own.pop(name, unset[name])) != unset[name]}
-    suggested = document["model"] != "fixed-charge" and list(costs) == ["fixed_cost"]
-    document |= {"costs": costs, "placeholders": ["fixed_cost"] if suggested else []}
+    document |= {"costs": costs} if costs else {}
+    if document["model"] != "fixed-charge" and list(costs) == ["fixed_cost"]:
+        document["placeholders"] = ["fixed_cost"]
 
 
 def _set_columns_aside(document: Document, parts: Upgrade) -> None:

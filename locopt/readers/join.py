@@ -18,6 +18,7 @@ from locopt.errors import InputError
 from locopt.problem.layers import LAYERS
 from locopt.problem.sites import site_numbers
 from locopt.readers.columns import choose_column
+from locopt.readers.matrix import TO_ITSELF, no_own_trip
 from locopt.readers.report import named, quoted
 
 _NUMBER = re.compile(r"0*([0-9]+)(?:[.,]([0-9]*?)0*)?")
@@ -113,20 +114,11 @@ def _fit_matrix(matrix: Matrix, places: dict[str, pd.DataFrame], notes: list[str
     )
     frame = frame.reindex(index=to, columns=start).set_axis(arrivals).set_axis(departures, axis=1)
     fitted = Matrix(frame, unit=matrix.unit, notes=matrix.notes)
-    notes += _own_trips(
-        fitted, [(name, rows[known]) for known, name in columns.items() if known in rows], notes
-    )
+    if sources:  # a site is then both a start and an end of lanes, and need not be a market
+        notes[:] = [note for note in notes if not note.endswith(TO_ITSELF)]
+        own = ((name, fitted.frame.at[rows[known], name]) for known, name in columns.items() if known in rows)
+        notes += [no_own_trip(blank)] if (blank := [name for name, trip in own if np.isinf(trip)]) else []
     return fitted
-
-
-def _own_trips(matrix: Matrix, pairs: Sequence[tuple[str, str]], notes: Sequence[str]) -> list[str]:
-    """A note on the sites that are markets too, with no trip to themselves. A stored matrix may have it."""
-    frame = matrix.frame
-    if not (blank := [site for site, market in pairs if np.isinf(frame.at[market, site])]):
-        return []
-    said = f"There is no trip from {named(blank, most=3)} to itself, so a storage there cannot "
-    said += "serve its own market. If it can, give that trip as 0."
-    return [] if any(note.endswith(said) for note in notes) else [said]
 
 
 def _distinct(pairs: Sequence[tuple[str, str]]) -> tuple[list[str], list[str]]:

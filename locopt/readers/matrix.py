@@ -21,6 +21,7 @@ from locopt.readers.trips import headed, unit_in
 from locopt.readers.vocabulary import HEADINGS, fields_named, is_total, words_of
 from locopt.world.gazetteer.spelling import fold
 
+TO_ITSELF = "to itself, so a storage there cannot serve its own market. If it can, give that trip as 0."
 _MOST_COLUMNS_IF_LONG = 30
 _OWN_DATA = HEADINGS["demand"][0] | HEADINGS["longitude"][0] | HEADINGS["latitude"][0] | {"population"}
 
@@ -40,6 +41,7 @@ def read_matrix(source: Source, *, unit: str | None = None, choices: Choices = D
             frame, found = _read_long(sheet, ends, chosen, choices, report)
         else:
             frame, found = _read_wide(sheet, headings, choices, report)
+        _note_own_trips(frame, report)
         return Matrix(frame, unit=unit or found or "units", notes=prefixed(report.file, report.notes))
 
 
@@ -183,3 +185,14 @@ def _sites_across(frame: pd.DataFrame, corner: str, report: Report) -> pd.DataFr
             'on its left. If they run from left to top, write "from" in the top left cell.'
         )
     return frame
+
+
+def _note_own_trips(frame: pd.DataFrame, report: Report) -> None:
+    both = frame.index.intersection(frame.columns)
+    blank = np.isinf(frame.to_numpy()[frame.index.get_indexer(both), frame.columns.get_indexer(both)])
+    if blank.any():
+        report.note(no_own_trip(list(both[blank])))
+
+
+def no_own_trip(names: list[str]) -> str:
+    return f"There is no trip from {named(names, most=3)} {TO_ITSELF}"

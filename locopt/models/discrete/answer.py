@@ -104,11 +104,11 @@ def _flows(instance: Instance, answer: Answer, prices: Floats | None = None) -> 
 
 
 def _inbound(instance: Instance, answer: Answer, flows: pd.DataFrame) -> pd.DataFrame | None:
-    if (rate := instance.rules.inbound_rate) is None:
+    if (rate := instance.rules.inbound_rate) is None or instance.sources is None:
         return None
     if answer.inbound is not None:
         storage = np.searchsorted(answer.sites, np.arange(len(instance.sites)))
-        return inbound_table(instance.problem, answer.inbound, instance.inbound_trips, storage)
+        return inbound_table(instance.problem, answer.inbound, instance.sources.inbound_trips, storage)
     flows = flows.rename(columns={"market": "market_row", "storage": "storage_row"})
     return cheapest_inbound(
         instance.problem, instance.sites.iloc[answer.sites], flows, rate, instance.rules.min_charge
@@ -116,7 +116,7 @@ def _inbound(instance: Instance, answer: Answer, flows: pd.DataFrame) -> pd.Data
 
 
 def _direct(instance: Instance, answer: Answer) -> pd.DataFrame | None:
-    if answer.direct is None or not instance.delivers_direct:
+    if answer.direct is None or instance.direct_trips is None:
         return None
     market, supplier, share = answer.direct
     table = {
@@ -199,12 +199,11 @@ def _money(
     costs["transport_cost"] = carriage(flows, rules.rate) + carriage(direct, rules.rate)
     if rules.handling or amounts(offered, "handling", 0.0).any():
         costs["handling_cost"] = float(flows["volume"] @ instance.handling[sites][flows["storage"]])
-    if rules.inbound_rate is not None:
+    if rules.inbound_rate is not None and instance.sources is not None:
         costs["inbound_cost"] = carriage(inbound, rules.inbound_rate)
-        if (prices := instance.unit_costs).any():
+        if (prices := instance.sources.unit_cost).any():
             legs = (leg for leg in (inbound, direct) if leg is not None)
             costs["supply_cost"] = sum(float(leg["volume"] @ prices[leg["supplier_row"]]) for leg in legs)
     if rules.closable is not None:
-        closed = instance.closable & ~np.isin(instance.site, instance.site[sites])
-        costs["closing_cost"] = float(amounts(instance.sites, "closing_cost", 0.0)[closed].sum())
+        costs["closing_cost"] = float(instance.closing[instance.roster.closed_by(sites)].sum())
     return costs

@@ -15,6 +15,7 @@ from locopt.models.discrete.formulation import solve_formulation
 from locopt.models.discrete.instance import Instance
 from locopt.models.discrete.network import best_design
 from locopt.models.discrete.options import PYOMO
+from locopt.models.discrete.ties import without_unused
 from locopt.models.objectives import COST
 from locopt.solvers.capacitated.solve import solve_capacitated
 from locopt.solvers.uncapacitated import choose_sites
@@ -28,7 +29,7 @@ def least_cost(instance: Instance, run: Run, method: str = "auto") -> Answer | N
         raise instance.unknown_objective()
     if method == PYOMO:
         answer = solve_formulation(instance, run, lambda: least_cost(instance, run))
-        return answer and _without_unused(instance, answer)
+        return answer and without_unused(instance, answer)
 
     if instance.needs_network_solver:
         return best_design(instance, run, [np.array(sorted(run.start))] if run.start else [])
@@ -41,7 +42,7 @@ def least_cost(instance: Instance, run: Run, method: str = "auto") -> Answer | N
 
     solver = _capacitated if instance.limits_loads or instance.rules.service_target else _uncapacitated
     answer = solver(instance, replace(run, progress=report), method)
-    return answer and _without_unused(instance, answer)._replace(bound=charges.whole(answer.bound))
+    return answer and without_unused(instance, answer)._replace(bound=charges.whole(answer.bound))
 
 
 def _uncapacitated(instance: Instance, run: Run, method: str) -> Answer | None:
@@ -71,17 +72,3 @@ def _capacitated(instance: Instance, run: Run, method: str) -> Answer | None:
     if allocation is None and bound < math.inf:
         raise UndecidedError
     return allocation and Answer(allocation.sites, bound, allocation if instance.assigns_by_cost else None)
-
-
-def _without_unused(instance: Instance, answer: Answer) -> Answer:
-    """Where the number of storages is free, one that costs nothing may have opened for nothing."""
-    spare, allocation = (instance.charges.fixed >= 0)[answer.sites], answer.allocation
-    spare &= ~np.isin(instance.site[answer.sites], instance.site[instance.kept])
-    if instance.rules.count is not None or not spare.any():
-        return answer
-    used = instance.distances.cheapest(answer.sites)[0] if allocation is None else allocation.site
-    kept = ~spare | np.isin(answer.sites, used)
-    if allocation is not None:
-        prices = None if allocation.prices is None else allocation.prices[kept]
-        allocation = allocation._replace(sites=allocation.sites[kept], prices=prices)
-    return answer._replace(sites=answer.sites[kept], allocation=allocation)

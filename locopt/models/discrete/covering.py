@@ -13,8 +13,9 @@ from locopt.common.run import Run
 from locopt.errors import NoPlanError, UndecidedError
 from locopt.models.discrete.answer import Answer
 from locopt.models.discrete.cheapest import least_cost
+from locopt.models.discrete.folding import weighted
 from locopt.models.discrete.formulation import solve_formulation
-from locopt.models.discrete.instance import Instance, weighted
+from locopt.models.discrete.instance import Instance
 from locopt.models.discrete.options import PYOMO
 from locopt.models.objectives import COST, COVERED_DEMAND, LONGEST_TRIP, STORAGE_COUNT
 from locopt.solvers.covering.maximal import MaximalCover

@@ -5,21 +5,61 @@ constant of the site, and joins the cost of every arc from it. A closing cost is
 it is a constant, which opening earns back.
 """
 
+from collections.abc import Hashable
 from typing import NamedTuple
 
 import numpy as np
 
 from locopt.common.arrays import Bools, Floats, Ints
+from locopt.solvers.covering.solve import ANY_ROUTE
 from locopt.solvers.rounding import sum_error
 
 
-def with_surcharges(costs: Floats, demand: Floats, surcharges: Floats) -> Floats:
-    """In place: each market's `demand` for each product, times what a unit of it costs at each site."""
-    is_shut = np.isinf(surcharges)
-    costs += demand @ np.where(is_shut, 0.0, surcharges)
-    if is_shut.any():
-        costs[(demand > 0) @ is_shut] = np.inf
-    return costs
+def weighted(trips: Floats, weights: Floats, max_trip: float) -> Floats:
+    """Each row times its weight, in place, and infinite beyond `max_trip`."""
+    if max_trip == ANY_ROUTE and weights.all():
+        trips *= weights[:, None]
+        return trips
+    beyond = trips > max_trip
+    with np.errstate(invalid="ignore"):
+        trips *= weights[:, None]
+    trips[beyond] = np.inf
+    return trips
+
+
+class Pricing(NamedTuple):
+    """From the length of each arc to the cost of serving its market wholly by it."""
+
+    demand: Floats
+    product_demand: Floats
+    rate: float
+    min_charge: float
+    max_trip: float
+    surcharges: Floats | None
+    """For a unit of each product (a row) at each site."""
+
+    @property
+    def key(self) -> Hashable:
+        """Equal for two that price the same markets alike."""
+        return self.rate, self.min_charge, self.max_trip, self.surcharges is None or self.surcharges.tobytes()
+
+    def carriage(self, trips: Floats, markets: Ints) -> Floats:
+        """For trips to these markets (rows), in place. It keeps the order within each row."""
+        costs = weighted(trips, self.rate * self.demand[markets], self.max_trip)
+        if self.min_charge:
+            np.maximum(costs, self.min_charge * self.demand[markets, None], out=costs)
+        return costs
+
+    def of(self, trips: Floats, markets: Ints, sites: Ints) -> Floats:
+        """The same, with the surcharges of these sites (columns)."""
+        costs = self.carriage(trips, markets)
+        if self.surcharges is None:
+            return costs
+        demand, is_shut = self.product_demand[markets], np.isinf(self.surcharges[:, sites])
+        costs += demand @ np.where(is_shut, 0.0, self.surcharges[:, sites])
+        if is_shut.any():
+            costs[(demand > 0) @ is_shut] = np.inf
+        return costs
 
 
 class Charges(NamedTuple):

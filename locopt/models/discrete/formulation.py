@@ -46,12 +46,12 @@ def _add_sizes(m: Any, instance: Instance) -> None:
     """At most one size of a site opens, and exactly one if the site is kept."""
     import pyomo.environ as pyo
 
-    numbers = np.flatnonzero(np.bincount(instance.site) > 1).tolist()
+    roster = instance.roster
+    numbers = np.flatnonzero(np.bincount(roster.site) > 1).tolist()
     m.one_size = pyo.Constraint(numbers)
     for number in numbers:
-        rows = instance.site == number
-        opened = sum(m.open[j] for j in instance.sites.index[rows])
-        m.one_size[number] = opened == 1 if instance.kept[rows].any() else opened <= 1
+        opened = sum(m.open[j] for j in instance.sites.index[roster.site == number])
+        m.one_size[number] = opened == 1 if roster.kept[number] else opened <= 1
 
 
 def _trips(instance: Instance, run: Run) -> Iterator[tuple[int, float, dict[int, float]]]:

@@ -1,11 +1,10 @@
 """A problem and a model's rules, as the arrays that the solvers take."""
 
 import math
-import weakref
-from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
-from typing import Any, TypeVar
+from functools import cached_property
+from itertools import chain
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,29 +14,19 @@ from locopt.common.messages import with_flag
 from locopt.common.run import Run
 from locopt.distances.straight import Straight
 from locopt.errors import InputError
-from locopt.models.discrete.folding import Charges, with_surcharges
+from locopt.models.discrete.cache import cached
+from locopt.models.discrete.folding import Charges, Pricing
 from locopt.models.discrete.lengths import measure
+from locopt.models.discrete.roster import Roster, allowed_rows, without_rivals_of_pinned
 from locopt.models.objectives import Rules
-from locopt.models.supply import (
-    amounts,
-    cheapest_supply,
-    lengths_from_suppliers,
-    product_demand,
-    products_made,
-    supply_of,
-)
+from locopt.models.supply import Sources, amounts, cheapest_supply, lengths_from_suppliers, product_demand
 from locopt.problem import Problem
-from locopt.problem.sites import site_numbers, switched_on
 from locopt.solvers.capacitated.task import Task
 from locopt.solvers.covering.solve import ANY_ROUTE
 from locopt.solvers.network.task import ANY_PRODUCT, Supply
 from locopt.solvers.uncapacitated import Costs
 
-T = TypeVar("T")
-
 COST_COLUMNS = ["fixed_cost", "handling", "closing_cost"]
-
-_CACHE: "weakref.WeakKeyDictionary[Problem, dict[str, tuple[Hashable, Any]]]" = weakref.WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,24 +41,26 @@ class Instance:
     """From `sites` to the markets that have demand."""
     no_demand_distances: Costs
     """The same, to the other markets."""
-    ample_supply: bool = False
-    """Whether the suppliers' capacities are set aside, to find out if they stand in the way of a plan."""
-    free_goods: bool = False
-    """Whether their unit costs are."""
+    sources: Sources | None = None
+    """None unless the objective counts the goods from the suppliers."""
+    direct_trips: Floats | None = None
+    """With direct delivery, to each market (a row) from each supplier; infinite from one that may not."""
 
     @classmethod
     def of(cls, problem: Problem, rules: Rules, run: Run) -> "Instance":
         assert rules.sites is not None
-        sites = rules.sites[rules.sites["existing"] | problem.allows(rules.sites)]
-        sites = _without_rivals_of_pinned(sites, problem)
+        sites = without_rivals_of_pinned(problem, allowed_rows(problem, rules.sites))
         key = sites.index.to_numpy().tobytes()
-        distances = _cached(problem, "distances", key, lambda: measure(problem, sites, run))
-        instance = cls(problem, rules, sites, distances[0], distances[1])
-        if rules.inbound_rate is not None:  # here, where the clock is at hand
-            instance._from_suppliers("sites", run)
-        if instance.delivers_direct:
-            instance._from_suppliers("markets", run)
-        return instance
+        distances, others = cached(problem, "distances", key, lambda: measure(problem, sites, run))
+        if rules.inbound_rate is None:
+            return cls(problem, rules, sites, distances, others)
+        trips = cached(problem, "inbound", key, lambda: lengths_from_suppliers(problem, sites, run))
+        sources, direct = Sources.of(problem, trips), None
+        if rules.direct and (general := sources.product == ANY_PRODUCT).any():
+            markets = problem.markets[problem.markets["demand"] > 0]
+            trips = cached(problem, "direct", None, lambda: lengths_from_suppliers(problem, markets, run))
+            direct = np.where(general, trips.T, np.inf)
+        return cls(problem, rules, sites, distances, others, sources, direct)
 
     def under(self, **changes: Any) -> "Instance":
         """The same markets and sites under other rules."""
@@ -83,22 +74,17 @@ class Instance:
 
     def free_of_charge(self) -> "Instance":
         """The same limits with no costs, to ask if there is a plan at all."""
-        inbound = None if self.rules.inbound_rate is None else 0.0
-        free = self.under(rate=0.0, handling=0.0, min_charge=0.0, inbound_rate=inbound)
-        return replace(free.without(*COST_COLUMNS), free_goods=True)
-
-    def bare(self) -> "Instance":
-        """A relaxation that only the trips to the markets constrain. Any size of a site may open."""
-        return self.without("capacity", "min_load", "option").under(
-            inbound_rate=None, closable=self._not_forced()
+        free = self.without(*COST_COLUMNS).under(rate=0.0, handling=0.0, min_charge=0.0, inbound_rate=0.0)
+        return replace(
+            free, sources=self.sources and replace(self.sources, unit_cost=0 * self.sources.unit_cost)
         )
 
-    def _not_forced(self) -> Bools | None:
-        if not self.has_sizes:
-            return self.rules.closable
-        free = np.ones(len(self.problem.sites), np.bool_)
-        free[self.sites.index[self.must_open]] = False
-        return free
+    def bare(self) -> "Instance":
+        """A relaxation that only the trips to the markets constrain. Any of a site's sizes may open."""
+        closable = np.ones(len(self.problem.sites), np.bool_)
+        closable[self.sites.index[self.must_open]] = False
+        bare = self.without("capacity", "min_load", "option").under(closable=closable)
+        return replace(bare, sources=None, direct_trips=None)
 
     @property
     def offered(self) -> pd.DataFrame:
@@ -106,13 +92,10 @@ class Instance:
         assert self.rules.sites is not None
         return self.rules.sites
 
-    @cached_property
+    @property
     def allowed(self) -> pd.Index:
-        """Those of them on ground where they may stand."""
-        if "pinned" not in self.sites:
-            return self.sites.index
-        rivals = self.offered.drop(self.sites.index)
-        return self.sites.index.union(rivals.index[rivals["existing"] | self.problem.allows(rivals)])
+        """The rows of the `sites`, and of the other sizes of those that are pinned."""
+        return (allowed_rows(self.problem, self.offered) if "pinned" in self.sites else self.sites).index
 
     @cached_property
     def markets(self) -> Ints:
@@ -131,45 +114,15 @@ class Instance:
     @cached_property
     def product_demand(self) -> Floats:
         """Of each market (a row) for each product that the objective tells apart."""
-        counted = self.rules.inbound_rate is not None
-        return product_demand(self.problem)[self.markets] if counted else self.demand[:, None]
+        return self.demand[:, None] if self.sources is None else product_demand(self.problem)[self.markets]
 
     @cached_property
-    def site(self) -> Ints:
-        """For each row, the number of the site that it is a size of."""
-        if "option" not in self.sites:
-            return np.arange(len(self.sites))
-        numbers: Ints = pd.factorize(site_numbers(self.problem.sites)[self.sites.index])[0]
-        return numbers
+    def roster(self) -> Roster:
+        return Roster.of(self.problem, self.rules, self.sites)
 
-    @cached_property
-    def closable(self) -> Bools:
-        closable = self.rules.closable
-        return np.zeros(len(self.sites), np.bool_) if closable is None else closable[self.sites.index]
-
-    @cached_property
-    def kept(self) -> Bools:
-        """The existing storages whose sites stay open, in this size or another."""
-        return np.array(self.sites["existing"], np.bool_) & ~self.closable
-
-    @cached_property
+    @property
     def must_open(self) -> Bools:
-        """Those of them that have no other size."""
-        return self.kept & (np.bincount(self.site)[self.site] == 1) if self.has_sizes else self.kept
-
-    @cached_property
-    def has_sizes(self) -> bool:
-        return bool(self.site.max(initial=-1) + 1 < len(self.sites))
-
-    @property
-    def kept_count(self) -> int:
-        """The fewest storages that a plan can have, unless that is none."""
-        return len(np.unique(self.site[self.kept]))
-
-    @property
-    def site_count(self) -> int:
-        """The most storages that a plan can have."""
-        return int(self.site.max(initial=-1)) + 1
+        return self.roster.must_open
 
     @cached_property
     def fixed(self) -> Floats:
@@ -188,59 +141,18 @@ class Instance:
         return amounts(self.sites, "handling", self.rules.handling)
 
     @cached_property
+    def closing(self) -> Floats:
+        return amounts(self.sites, "closing_cost", 0.0) * self.roster.closable
+
+    @cached_property
     def charges(self) -> Charges:
-        closing = amounts(self.sites, "closing_cost", 0.0) * self.closable
-        return Charges.net(self.fixed, closing, self.site, self.must_open)
-
-    def _from_suppliers(self, end: str, run: Run) -> Floats:
-        places = self.sites if end == "sites" else self.problem.markets.iloc[self.markets]
-        key = places.index.to_numpy().tobytes()
-        return _cached(
-            self.problem, f"to {end}", key, lambda: lengths_from_suppliers(self.problem, places, run)
-        )
-
-    @property
-    def inbound_trips(self) -> Floats:
-        """From each supplier (a row) to each site."""
-        return self._from_suppliers("sites", Run())
+        return Charges.net(self.fixed, self.closing, self.roster.site, self.must_open)
 
     @cached_property
     def supply(self) -> Supply | None:
-        """None unless the objective counts the goods from the suppliers."""
-        if (rate := self.rules.inbound_rate) is None:
+        if self.sources is None:
             return None
-        supply = supply_of(self.problem, self.inbound_trips, rate, self.rules.min_charge, self.unit_costs)
-        return replace(supply, capacity=supply.capacity + math.inf) if self.ample_supply else supply
-
-    @property
-    def unit_costs(self) -> Floats:
-        return amounts(self.problem.suppliers, "unit_cost", 0.0) * (not self.free_goods)
-
-    @property
-    def lacks_inbound_routes(self) -> bool:
-        return self.supply is not None and bool(np.isinf(self.supply.inbound).any())
-
-    @property
-    def supply_binds(self) -> bool:
-        return self.supply is not None and bool(
-            (self.supply.capacity[self.supply.capacity > 0] < math.inf).any()
-        )
-
-    @property
-    def delivers_direct(self) -> bool:
-        if not self.rules.direct or self.rules.inbound_rate is None:
-            return False
-        return bool((products_made(self.problem) == ANY_PRODUCT).any())
-
-    @cached_property
-    def direct_trips(self) -> Floats:
-        """To each market (a row) from each supplier. Infinite from one that may not serve it itself."""
-        if not self.delivers_direct:
-            return np.full(
-                (len(self.markets), 0 if self.supply is None else len(self.supply.product)), np.inf
-            )
-        trips = self._from_suppliers("markets", Run()).T
-        return np.where(products_made(self.problem) == ANY_PRODUCT, trips, np.inf)
+        return self.sources.priced(self.rules.inbound_rate or 0.0, self.rules.min_charge)
 
     @cached_property
     def surcharges(self) -> Floats | None:
@@ -281,24 +193,19 @@ class Instance:
     def closest(self) -> Floats:
         """Each market's distance from the nearest site, or supplier that may serve it."""
         everyone = np.arange(len(self.sites))
-        closest = _cached(self.problem, "closest", self.distances, lambda: self.distances.nearest(everyone))
-        return np.minimum(closest, self.direct_trips.min(axis=1)) if self.delivers_direct else closest
+        closest = cached(self.problem, "closest", self.distances, lambda: self.distances.nearest(everyone))
+        return closest if self.direct_trips is None else np.minimum(closest, self.direct_trips.min(axis=1))
 
     @property
     def farthest(self) -> float:
         """No trip that has a route is longer."""
-        direct = self.direct_trips
-        farthest = float(direct.max(where=np.isfinite(direct), initial=0.0))
-        return max(farthest, self._farthest_site) if len(self.sites) else farthest
-
-    @property
-    def _farthest_site(self) -> float:
-        if self.straight:  # by the triangle inequality, through the first market and the first site
-            first, everyone = np.zeros(1, np.int64), np.arange(len(self.sites))
-            to_first_site = self.distances.nearest(first).max()
-            return float(2 * to_first_site + self.distances.block(first, everyone).max())
-        blocks = self.distances.blocks(np.arange(len(self.sites)))
-        return max(float(block.max(where=np.isfinite(block), initial=0.0)) for _, block in blocks)
+        tables = [] if self.direct_trips is None else [self.direct_trips]
+        everyone = np.arange(len(self.sites))
+        if self.straight and len(everyone):  # by the triangle inequality, through the first market and site
+            first = np.zeros(1, np.int64)
+            tables.append(2 * self.distances.nearest(first).max() + self.distances.block(first, everyone))
+        blocks = () if self.straight else (block for _, block in self.distances.blocks(everyone))
+        return max(float(each.max(where=np.isfinite(each), initial=0.0)) for each in chain(tables, blocks))
 
     def snapped(self, trips: Floats) -> Floats:
         """The trips, with each that only rounding puts beyond a limit set to that limit."""
@@ -334,7 +241,8 @@ class Instance:
     def needs_network_solver(self) -> bool:
         """Whether its money cannot be folded into the costs of a plain location problem."""
         earns = self.rules.count is None and bool(self.min_load[self.charges.fixed < 0].any())
-        return self.has_sizes or self.delivers_direct or self.supply_binds or earns
+        binds = self.sources is not None and self.sources.bind
+        return self.roster.has_sizes or self.direct_trips is not None or binds or earns
 
     @property
     def side_constrained(self) -> bool:
@@ -348,28 +256,22 @@ class Instance:
 
         Handling is left out where there are no `surcharges`, since every plan then pays the same.
         """
-        distances, surcharges, demand, rules = (
-            self.distances,
-            self.surcharges,
-            self.product_demand,
-            self.rules,
-        )
-        carriage = partial(_carriage, self.demand, rules.rate, rules.min_charge, self.max_trip)
+        distances, pricing = self.distances, self._pricing
 
         def block(markets: Ints, sites: Ints) -> Floats:
-            assert surcharges is not None
-            costs = carriage(distances.block(markets, sites), markets)
-            return with_surcharges(costs, demand[markets], surcharges[:, sites])
+            return pricing.of(distances.block(markets, sites), markets, sites)
 
-        costs = distances.mapped(carriage) if surcharges is None else Costs(distances.shape, block)
-        key = (
-            distances,
-            rules.rate,
-            rules.min_charge,
-            self.max_trip,
-            surcharges is None or surcharges.tobytes(),
+        costs = (
+            distances.mapped(pricing.carriage) if self.surcharges is None else Costs(distances.shape, block)
         )
-        return _cached(self.problem, "costs", key, lambda: costs)
+        return cached(self.problem, "costs", (distances, pricing.key), lambda: costs)
+
+    @property
+    def _pricing(self) -> Pricing:
+        rules = self.rules
+        return Pricing(
+            self.demand, self.product_demand, rules.rate, rules.min_charge, self.max_trip, self.surcharges
+        )
 
     def unknown_objective(self) -> InputError:
         label = self.rules.objective.label
@@ -381,7 +283,7 @@ class Instance:
             return
         fault = f"{markets:,} markets × {sites:,} candidates are too many for {what}"
         fault += f", where the limit is {pairs:,} pairs. "
-        room, existing = pairs // markets, self.kept_count
+        room, existing = pairs // markets, self.roster.kept_count
         if room <= existing or room < (self.rules.count or 1):
             raise InputError(fault + "Merge nearby markets.")
         offer = f"Offer at most {room - existing:,} candidates"
@@ -398,54 +300,8 @@ class Instance:
         trips, rules, charges = self.table(), self.rules, self.charges.not_negative(self.rules.count)
         share = rules.service_target[0] if rules.service_target else 0.0
         far = np.ascontiguousarray(trips > self.service_distance)
-        cost = _carriage(
-            self.demand, rules.rate, rules.min_charge, self.max_trip, trips, np.arange(len(trips))
-        )
-        if self.surcharges is not None:
-            cost = with_surcharges(cost, self.product_demand, self.surcharges)
         return Task(
-            np.ascontiguousarray(cost),
+            np.ascontiguousarray(self._pricing.of(trips, *map(np.arange, trips.shape))),
             *(self.demand, charges.fixed, self.capacity, self.min_load, charges.must_open),
             *(rules.count, rules.single_source, far, (1 - share) * self.total),
         )
-
-
-def _without_rivals_of_pinned(sites: pd.DataFrame, problem: Problem) -> pd.DataFrame:
-    """A pinned size is the one that its site has."""
-    if "option" not in sites or not (pinned := switched_on(sites, "pinned")).any():
-        return sites
-    numbers = site_numbers(problem.sites)[sites.index]
-    return sites[pinned | ~np.isin(numbers, numbers[pinned])]
-
-
-def _carriage(
-    demand: Floats, rate: float, least: float, max_trip: float, trips: Floats, markets: Ints
-) -> Floats:
-    """What the whole demand of these markets (rows) pays for each trip, in place."""
-    costs = weighted(trips, rate * demand[markets], max_trip)
-    return np.maximum(costs, least * demand[markets, None], out=costs) if least else costs
-
-
-def weighted(trips: Floats, weights: Floats, max_trip: float) -> Floats:
-    """Each row times its weight, in place, and infinite beyond `max_trip`."""
-    if max_trip == ANY_ROUTE and weights.all():
-        trips *= weights[:, None]
-        return trips
-    beyond = trips > max_trip
-    with np.errstate(invalid="ignore"):
-        trips *= weights[:, None]
-    trips[beyond] = np.inf
-    return trips
-
-
-def _cached(problem: Problem, name: str, key: Hashable, make: Callable[[], T]) -> T:
-    """The last thing of this name made for the problem, if it has this key: a sweep measures distances once.
-
-    Nothing kept may refer to the problem, or the problem would never be freed.
-    """
-    kept = _CACHE.setdefault(problem, {})
-    last = kept.get(name)
-    if last is None or last[0] != key:
-        last = kept[name] = key, make()
-    thing: T = last[1]
-    return thing

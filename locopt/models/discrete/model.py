@@ -23,6 +23,7 @@ from locopt.models.discrete.formulation import formulate
 from locopt.models.discrete.instance import COST_COLUMNS, Instance
 from locopt.models.discrete.reasons import why_no_plan
 from locopt.models.discrete.refusals import plain_obstacle, refuse_unusable
+from locopt.models.discrete.ties import keeping_today
 from locopt.models.ground import siting_sentence
 from locopt.models.objectives import Rules
 from locopt.problem import Problem
@@ -66,7 +67,7 @@ class DiscreteModel(Model):
             run = replace(run, start=known[known >= 0].tolist() or None)
         if (answer := self.choose(instance, run)) is None:
             raise why_no_plan(instance, run)
-        return solution(instance, answer, self._warnings(instance))
+        return solution(instance, keeping_today(instance, answer), self._warnings(instance))
 
     def formulation(self, problem: Problem) -> PyomoModel:
         return formulate(self._instance(problem, Run()), self.name, Run())

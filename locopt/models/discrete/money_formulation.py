@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from locopt.models.discrete.instance import Instance
-from locopt.models.supply import amounts
 from locopt.solvers.network.task import ANY_PRODUCT
 
 
@@ -20,10 +19,10 @@ def add_direct(m: Any, instance: Instance) -> tuple[dict[int, Any], list[Any], l
     import pyomo.environ as pyo
 
     rules, trips = instance.rules, instance.direct_trips
+    if trips is None or instance.sources is None:
+        return {}, [], []
     shares: dict[int, Any] = defaultdict(int)
-    costs, near, prices = [], [], instance.unit_costs.tolist()
-    if not instance.delivers_direct:
-        return shares, [], []
+    costs, near, prices = [], [], instance.sources.unit_cost.tolist()
     arcs = np.argwhere(trips <= instance.max_trip).tolist()
     domain = pyo.Binary if rules.single_source else pyo.Reals
     m.direct = pyo.Var([(int(instance.markets[row]), s) for row, s in arcs], bounds=(0, 1), domain=domain)
@@ -58,7 +57,7 @@ def add_supply(m: Any, instance: Instance) -> Any:
     for (i, j), share in m.share.items():
         for k in np.flatnonzero(demand[i]).tolist():
             surplus[j, k] -= demand[i][k] * share
-    for (i, s), share in m.direct.items() if instance.delivers_direct else ():
+    for (i, s), share in () if instance.direct_trips is None else m.direct.items():
         made[s] += sum(demand[i]) * share
     balanced = [(j, k) for j, k in surplus if totals[k] > 0]
     m.balanced = pyo.Constraint(balanced, rule=lambda _, j, k: surplus[j, k] == 0)
@@ -74,9 +73,8 @@ def handling_cost(instance: Instance, load: dict[int, Any]) -> Any:
 
 
 def closing_cost(m: Any, instance: Instance) -> Any:
-    costs = amounts(instance.sites, "closing_cost", 0.0) * instance.closable
-    paid: Any = 0
-    for row in np.flatnonzero(costs):
-        sizes = instance.sites.index[instance.site == instance.site[row]]
-        paid += float(costs[row]) * (1 - sum(m.open[j] for j in sizes))
-    return paid
+    site, costs = instance.roster.site, instance.closing
+    opened = {
+        row: sum(m.open[j] for j in instance.sites.index[site == site[row]]) for row in np.flatnonzero(costs)
+    }
+    return sum(float(costs[row]) * (1 - is_open) for row, is_open in opened.items())

@@ -17,13 +17,20 @@ from locopt.solvers.network.task import Design, Supply, Task
 
 
 def network_task(instance: Instance) -> Task:
-    rules, trips, direct_trips = instance.rules, instance.table(), instance.direct_trips
-    volume, charges = instance.demand[:, None], instance.charges
-    cost = volume * (charge(trips, rules.rate, rules.min_charge) + instance.handling)
-    direct = charge(direct_trips, rules.rate, rules.min_charge)
+    rules, trips, volume, charges = (
+        instance.rules,
+        instance.table(),
+        instance.demand[:, None],
+        instance.charges,
+    )
+    sources, direct_trips = instance.sources, instance.direct_trips
     supply = instance.supply or Supply(np.zeros(0), np.zeros(0, np.int64), np.zeros((0, len(instance.sites))))
-    if instance.supply is not None:
-        direct = volume * (direct + instance.unit_costs)
+    if direct_trips is None:
+        direct_trips = np.full((len(trips), len(supply.product)), np.inf)
+    cost = volume * (charge(trips, rules.rate, rules.min_charge) + instance.handling)
+    direct = volume * (
+        charge(direct_trips, rules.rate, rules.min_charge) + (sources.unit_cost if sources else 0)
+    )
     return Task(
         cost=np.where(trips <= instance.max_trip, cost, np.inf),
         demand=instance.product_demand,
@@ -31,8 +38,8 @@ def network_task(instance: Instance) -> Task:
         constant=charges.constant,
         capacity=instance.capacity,
         min_load=instance.min_load,
-        site=instance.site,
-        kept=np.bincount(instance.site, instance.kept) > 0,
+        site=instance.roster.site,
+        kept=instance.roster.kept,
         count=rules.count,
         single_source=rules.single_source,
         supply=supply,

@@ -38,7 +38,9 @@ def why_no_plan(instance: Instance, run: Run, obstacle: Obstacle | None = None) 
     run = replace(run, progress=None, start=None)
     plain = instance.free_of_charge().under(rate=1.0)
     for reason in (
-        () if plain.delivers_direct else (_too_few_to_reach, _too_few_for_service, _too_little_in_reach)
+        ()
+        if plain.direct_trips is not None
+        else (_too_few_to_reach, _too_few_for_service, _too_little_in_reach)
     ):
         obstacle = obstacle or reason(plain, run)
     cause, proposed, markets, hint = obstacle or _together(plain, run)
@@ -157,7 +159,7 @@ def _too_little_in_reach(instance: Instance, run: Run) -> Obstacle | None:
     """
     if not instance.limits_loads or run.expired() or math.prod(instance.distances.shape) > _MOST_PAIRS:
         return None
-    if instance.has_sizes or not (barred := np.isinf(instance.task().cost)).any():
+    if instance.roster.has_sizes or not (barred := np.isinf(instance.task().cost)).any():
         return None
     try:
         flows = transport(Transport.of(barred, instance.demand, instance.capacity), run=run)
@@ -190,7 +192,8 @@ def _together(instance: Instance, run: Run) -> Obstacle:
     """No one rule was found to blame."""
     rules, count = list(rules_in_force(instance)), instance.rules.count
     storages = "" if count is None else f" with {counted(count, 'storage')}"
-    rules += ["the routes given"] if not rules or instance.lacks_inbound_routes else []
-    rules += ["one size for each site"] if instance.has_sizes else []
+    lacks_routes = instance.sources is not None and np.isinf(instance.sources.inbound_trips).any()
+    rules += ["the routes given"] if lacks_routes or not rules else []
+    rules += ["one size for each site"] if instance.roster.has_sizes else []
     kept = joined(" and ", rules) + (" together." if len(rules) > 1 else ".")
     return Obstacle(f"No plan{storages} keeps to " + kept, _other_count(instance, run))

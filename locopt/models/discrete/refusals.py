@@ -36,7 +36,7 @@ class Obstacle(NamedTuple):
 
 
 def refuse_unusable(instance: Instance) -> None:
-    count, offered, existing = instance.rules.count or 0, _offered(instance), instance.kept_count
+    count, offered, existing = instance.rules.count or 0, _offered(instance), instance.roster.kept_count
     if 0 < count < existing:
         fault = with_flag(f"{existing:,} storages exist already, and the number of storages", "p")
         fault += f" includes them. Ask for {existing:,} or more, not {count:,}. "
@@ -44,7 +44,9 @@ def refuse_unusable(instance: Instance) -> None:
     if count > offered:
         fault = with_flag(f"{count:,} storages", "p") + " are asked for, but "
         fault += f"there {'is' if offered == 1 else 'are'} only {counted(offered, 'site')} to choose among."
-        raise InputError(fault + f" Ask for at most {instance.site_count or offered:,}, or add candidates.")
+        raise InputError(
+            fault + f" Ask for at most {instance.roster.site_count or offered:,}, or add candidates."
+        )
     if instance.side_constrained:
         instance.refuse_more_than(_MOST_PAIRS_WITH_LIMITS, "capacities, minimum loads or a service target")
     if unusable := instance.sites["name"][instance.min_load > instance.capacity].tolist():
@@ -62,16 +64,16 @@ def _offered(instance: Instance) -> int:
 def plain_obstacle(instance: Instance) -> Obstacle | None:
     tests = [_too_few_sites, _min_loads_too_high, _capacity_too_low, _out_of_reach, _out_of_service]
     tests += [_oversized, _unsupplied]
-    if instance.delivers_direct:  # the storages need not carry all the demand
+    if instance.direct_trips is not None:  # the storages need not carry all the demand
         tests = [test for test in tests if test not in (_capacity_too_low, _oversized, _unsupplied)]
     return next(filter(None, (test(instance) for test in tests)), None)
 
 
 def _one_size_each(instance: Instance, amounts: Floats) -> Ints:
     """Each site's row of least amount: those of the sites that stay, and then the rest by that amount."""
-    stays = np.isin(instance.site, instance.site[instance.kept])
-    rows = np.lexsort((amounts, ~stays))
-    return rows[np.sort(np.unique(instance.site[rows], return_index=True)[1])]
+    roster = instance.roster
+    rows = np.lexsort((amounts, ~roster.kept[roster.site]))
+    return rows[np.sort(np.unique(roster.site[rows], return_index=True)[1])]
 
 
 def slack(instance: Instance) -> float:
@@ -90,7 +92,7 @@ def names(instance: Instance, markets: Ints, notes: Sequence[str] = ()) -> str:
 
 
 def _too_few_sites(instance: Instance) -> Obstacle | None:
-    allowed, needed = instance.site_count, instance.rules.count or int(not instance.delivers_direct)
+    allowed, needed = instance.roster.site_count, instance.rules.count or int(instance.direct_trips is None)
     if allowed >= needed:
         return None
     sites = f"{allowed:,} of the {counted(_offered(instance), 'site')}, and the plan needs {needed:,}."
@@ -110,7 +112,7 @@ def _levels(amounts: Floats, total: float) -> Floats:
 def _capacity_too_low(instance: Instance) -> Obstacle | None:
     largest, need = _one_size_each(instance, -instance.capacity), instance.total
     held = np.cumsum(np.append(0.0, instance.capacity[largest]))  # entry k: the most that k storages hold
-    count, enough = instance.rules.count or instance.site_count, held >= need * (1 - slack(instance))
+    count, enough = instance.rules.count or instance.roster.site_count, held >= need * (1 - slack(instance))
     if enough[count]:
         return None
     capacity, (most, needed) = instance.capacity[largest[:count]], told_apart(held[count], need)
@@ -128,7 +130,7 @@ def _capacity_too_low(instance: Instance) -> Obstacle | None:
 def _min_loads_too_high(instance: Instance) -> Obstacle | None:
     loads, need = instance.min_load[_one_size_each(instance, instance.min_load)], instance.total
     required = np.cumsum(np.append(0.0, loads))  # entry k: the least that k storages must serve
-    count = instance.rules.count or max(int(not instance.delivers_direct), instance.kept_count)
+    count = instance.rules.count or max(int(instance.direct_trips is None), instance.roster.kept_count)
     if (met := required <= need * (1 + slack(instance)))[count]:
         return None
     least, needed = told_apart(required[count], need)

@@ -27,7 +27,10 @@ def ask_for(count: int, qualifier: str = "") -> str:
 
 
 def storages(instance: Instance, count: int, qualifier: str, has_plan: HasPlan) -> str | None:
-    if instance.rules.count is None or not max(1, instance.kept_count) <= count <= instance.site_count:
+    if (
+        instance.rules.count is None
+        or not max(1, instance.roster.kept_count) <= count <= instance.roster.site_count
+    ):
         return None
     return ask_for(count, f"{qualifier} ") if has_plan(instance.under(count=count)) else None
 
@@ -133,14 +136,16 @@ def without_several(instance: Instance, has_plan: HasPlan) -> str | None:
 def rules_in_force(instance: Instance) -> dict[str, Callable[[Instance], Instance]]:
     """Each rule in words, with the way to do without it."""
     rules: dict[str, Callable[[Instance], Instance]] = {}
-    if instance.rules.single_source and (instance.limits_loads or instance.supply_binds):
+    sources = instance.sources
+    if instance.rules.single_source and (instance.limits_loads or (sources and sources.bind)):
         rules[with_flag("a single source", "single_source")] = lambda i: i.under(single_source=False)
     if instance.capacity.min(initial=np.inf) < instance.total:
         rules[with_flag("the capacities", "capacity")] = lambda i: i.without("capacity")
     if instance.min_load.any():
         rules[with_flag("the minimum loads", "min_load")] = lambda i: i.without("min_load")
-    if instance.supply is not None and np.isfinite(instance.supply.capacity).any():
-        rules["the suppliers' capacities"] = lambda i: replace(i, ample_supply=True)
+    if sources is not None and np.isfinite(sources.capacity).any():
+        ample = replace(sources, capacity=sources.capacity + np.inf)
+        rules["the suppliers' capacities"] = lambda i: replace(i, sources=ample)
     if instance.rules.max_distance is not None:
         rules[with_flag("the longest trip", "max_distance")] = lambda i: i.under(max_distance=None)
     if instance.rules.service_target is not None:

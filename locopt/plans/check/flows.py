@@ -56,7 +56,7 @@ class Flows:
         rules, legs = self.rules, (self, self.direct)
         carried = [carriage(leg.volume, leg.lengths, leg.error, rules.rate, rules.min_charge) for leg in legs]
         transport = Measured(sum(each.value for each in carried), sum(each.error for each in carried))
-        parts = site_costs(rules, self.sites, self.loads) | {"transport_cost": transport}
+        parts = site_costs(rules, self.sites, self.loads, self.total) | {"transport_cost": transport}
         return parts | supply_costs(rules, self.suppliers, self.inbound, self.direct)
 
     def market_name(self, row: int | np.integer) -> str:

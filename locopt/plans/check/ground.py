@@ -28,7 +28,8 @@ def ground_faults(plan: Plan) -> Iterator[str]:
     for name in new["name"][ground.bars(coordinates(new))]:
         yield f"{name} stands on ground that is not allowed."
     if plan.candidates is not None:
-        yield from _state_faults(plan.candidates, ground)
+        stands = problem.sites["existing"].reindex(plan.candidates.index, fill_value=False).to_numpy()
+        yield from _state_faults(plan.candidates[~(stands & has_state(plan.candidates, "unused"))], ground)
 
 
 def _state_faults(candidates: pd.DataFrame, ground: "_FeasibleRegion") -> Iterator[str]:

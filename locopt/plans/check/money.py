@@ -23,12 +23,15 @@ def carriage(volume: Floats, lengths: Floats, error: Floats, rate: float, least:
     )
 
 
-def site_costs(rules: Rules, sites: Sites, loads: Floats) -> dict[str, Measured]:
+def site_costs(rules: Rules, sites: Sites, loads: Floats, demand: float) -> dict[str, Measured]:
     assert rules.sites is not None
     parts = {"fixed_cost": Measured(float(np.nansum(sites.fixed_cost)))}
+    if rules.direct or np.isfinite(sites.handling).any():
+        handled = float((np.nan_to_num(sites.handling, nan=rules.handling) * loads).sum())
+    else:
+        handled = rules.handling * demand
     if rules.handling or np.nansum(figures(rules.sites, "handling")):
-        each = np.nan_to_num(sites.handling, nan=rules.handling)
-        parts["handling_cost"] = Measured(float((each * loads).sum()))
+        parts["handling_cost"] = Measured(handled)
     if sites.closable.any():
         closing = np.nan_to_num(figures(rules.sites, "closing_cost"))[sites.closed]
         parts["closing_cost"] = Measured(float(closing.sum()), 1e-13 * float(np.abs(closing).sum()))

@@ -5,20 +5,19 @@ for cheaper flows. It is believed only if they keep every limit, so its toleranc
 """
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from locopt.common.arrays import Floats, Ints
 from locopt.plans.check.columns import even_sample, figures
 from locopt.plans.check.flows import Flows
+from locopt.plans.check.linear import LinearProgram
 from locopt.plans.check.money import unit_charges
 from locopt.plans.check.trips import Ruler, ruler
 
 _SAVING = 1e-6  # of the costs that depend on the flows
 _MOST_PAIRS = 10_000_000  # of a market and a source; beyond it, an even sample of the markets is checked
 _MOST_VARIABLES = 40_000  # of the linear program; a larger one is not solved
-_SECONDS = 1.0
 
 
 def goes_by_money(flows: Flows) -> bool:
@@ -101,59 +100,26 @@ def _has_cheaper_way(flows: Flows, markets: Ints) -> bool:
 
 def _least_cost(flows: Flows, markets: Ints) -> float:
     """Of flows that keep every limit, or infinity if none were found. The variables are volumes."""
-    from scipy.optimize import linprog  # slow to import
-    from scipy.sparse import coo_array, vstack
-
     rules, suppliers, count = flows.rules, flows.suppliers, len(flows.loads)
     (lengths, costs), intakes = _deliveries(flows, markets), _intakes(flows)
-    (market, source), (product, storage, supplier) = np.nonzero(costs < np.inf), np.nonzero(intakes < np.inf)
-    cost = np.append(costs[market, source], intakes[product, storage, supplier])
-    out, sent = np.arange(len(market)), len(market) + np.arange(len(product))
-    stored, direct = out[source < count], out[source >= count]
-
-    def rows(height: int, row: Any, variable: Ints, weight: Any = 1.0) -> Any:
-        return coo_array(
-            (np.broadcast_to(weight, len(variable)), (row, variable)), (height, len(cost))
-        ).tocsr()
-
-    loads = rows(count, source[stored], stored)
-    sides = [
-        (rows(len(markets), market, out), flows.demand[markets], flows.demand[markets]),
-        (loads, np.nan_to_num(flows.sites.min_load), np.nan_to_num(flows.sites.capacity, nan=np.inf)),
-    ]
-    if rules.inbound_rate is not None:
-        made = rows(
-            len(suppliers.table), np.append(supplier, source[direct] - count), np.append(sent, direct)
-        )
-        sides.append((made, np.zeros(len(suppliers.table)), suppliers.capacity))
+    market, source = np.nonzero(costs < np.inf)
+    product, storage, supplier = np.nonzero(intakes < np.inf)
+    program = LinearProgram(np.append(costs[market, source], intakes[product, storage, supplier]))
+    delivered, sent = np.arange(len(market)), len(market) + np.arange(len(product))
+    stored, direct = delivered[source < count], delivered[source >= count]
+    program.at_least(flows.demand[markets], market, delivered)
+    program.at_most(flows.demand[markets], market, delivered)
+    program.at_least(flows.sites.min_load, source[stored], stored)
+    program.at_most(flows.sites.capacity, source[stored], stored)
+    program.at_most(suppliers.capacity, np.append(supplier, source[direct] - count), np.append(sent, direct))
     if rules.service_target is not None:
-        far = out[~flows.ruler.surely_within(lengths[market, source], rules.service_target[1])]
-        sides.append(
-            (rows(1, 0 * far, far), np.zeros(1), np.array([(1 - rules.service_target[0]) * flows.total]))
-        )
-    products = range(len(suppliers.products) if rules.inbound_rate is not None else 0)
-    needs = [rows(count, source[stored], stored, suppliers.mix[markets[market[stored]], k]) for k in products]
-    brought = [rows(count, storage[product == k], sent[product == k]) for k in products]
-    matrix, least, most = (
-        vstack([side[0] for side in sides]),
-        *(np.concatenate([s[n] for s in sides]) for n in (1, 2)),
-    )
-    upper = vstack(
-        [
-            matrix.tocsr()[most < np.inf],
-            -matrix.tocsr()[least > 0],
-            *(a - b for a, b in zip(needs, brought, strict=True)),
-        ]
-    )
-    limits = np.concatenate([most[most < np.inf], -least[least > 0], np.zeros(count * len(needs))])
-    unit, typical = flows.total / len(markets), max(_variable_cost(flows) / flows.total, np.finfo(float).tiny)
-    if not len(cost) or _variable_cost(flows) <= 0:
-        return np.inf
-    found = linprog(np.minimum(cost / typical, 1e12), upper, limits / unit, options={"time_limit": _SECONDS})
-    if found.x is None:
-        return np.inf
-    volume = np.maximum(found.x, 0.0) * unit
-    totals = matrix @ volume
-    keeps = (totals <= most * (1 + 1e-14)).all() and (totals >= least * (1 - 1e-14)).all()
-    keeps &= all((a @ volume <= b @ volume * (1 + 1e-13)).all() for a, b in zip(needs, brought, strict=True))
-    return float(cost @ volume) if keeps else np.inf
+        share, within = rules.service_target
+        far = delivered[~flows.ruler.surely_within(lengths[market, source], within)]
+        program.at_most(np.array([(1 - share) * flows.total]), 0 * far, far)
+    for k, mix in enumerate(
+        suppliers.mix[markets[market[stored]]].T if rules.inbound_rate is not None else ()
+    ):
+        brought = product == k
+        rows, variables = np.append(source[stored], storage[brought]), np.append(stored, sent[brought])
+        program.at_most(np.zeros(count), rows, variables, np.append(mix, -np.ones(brought.sum())))
+    return program.least(flows.total / len(markets), _variable_cost(flows) / flows.total)
