@@ -25,6 +25,12 @@ def test_the_librarys_first_example_runs(tmp_path, monkeypatch, capsys):
     assert (tmp_path / "plan.gpkg").exists()
 
 
+def test_the_example_in_money_prints_what_its_comments_say(capsys):
+    code = re.search(r"```python\n(.*?)```", (ROOT / "docs/money.md").read_text(encoding="utf-8"), re.S)[1]
+    exec(code, {})
+    assert capsys.readouterr().out.splitlines() == re.findall(r"  # (.*)", code)
+
+
 def test_the_architecture_page_names_every_package():
     page = (ROOT / "docs/architecture.md").read_text(encoding="utf-8")
     packages = [*ROOT.glob("locopt/*/__init__.py"), *ROOT.glob("locopt/solvers/*/__init__.py")]

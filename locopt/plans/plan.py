@@ -146,6 +146,9 @@ class Plan:
         legs["flows"] += [
             {"market": flow["market"], "storage": None} | flow for flow in legs.pop("direct", [])
         ]
+        money = {}
+        if is_priced(self):
+            money["statement"] = self.statement.to_dict() | {"by_storage": records(self.statement.by_storage)}
         return {
             "model": self.model.name,
             "status": self.status,
@@ -154,9 +157,9 @@ class Plan:
             "gap": self.gap,
             "seconds": self.seconds,
             **({"costs": dict(self.costs)} if self.costs else {}),
-            "statement": self.statement.to_dict() | {"by_storage": records(self.statement.by_storage)},
+            **money,
             "storages": records(storages),
-            "closed": list(self.closed["name"]),
+            **({"closed": list(self.closed["name"])} if money or self.rules.closable is not None else {}),
             **legs,
             "warnings": list(self.warnings),
         }

@@ -25,7 +25,7 @@ class Result:
 
     def restated(self, inputs: Inputs) -> "Result":
         """The same plan, with the statement that follows from inputs that it `answers`."""
-        values = {name: inputs.values[name] for name in (each.name for each in fields(Tariff))}
+        values = {each.name: inputs.values[each.name] for each in fields(Tariff)}
         own = self.plan.model
         if all(
             (value, type(value)) == (vars(own)[name], type(vars(own)[name])) for name, value in values.items()

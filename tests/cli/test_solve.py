@@ -52,6 +52,24 @@ def test_json_is_alone_on_standard_output_and_keeps_the_contract():
     assert list(plan["flows"][0]) == ["market", "storage", "volume", "distance"]
 
 
+def test_the_network_in_money_is_printed_with_its_saving_and_what_a_site_is_worth(run):
+    Path("supply.csv").write_text("name,x,y,unit_cost\nWorks,0,0,1\n")
+    words = "solve fixed-charge m.csv --candidates sites.csv --suppliers supply.csv --may-close --worth"
+    words += " --fixed-cost 900 --rate 2 --inbound-rate 1.9 --currency € --period year --co2 0.5"
+    status, text, _ = run(words)
+    today, least = 900 + 12 + 12 * 1900 + 10 * 2000 + 600, 900 + 12 + 2000 + 2600
+    assert (status, text.splitlines()[0]) == (0, f"Total cost: €{least:,} per year")
+    assert f"Saves €{today - least:,} per year (87.6%) against today's network" in text
+    assert "Opens P. Closes Q." in text
+    plan = json.loads(run(words + " --json")[1])
+    assert (plan["closed"], plan["compared_with"], plan["statement"]["co2"]) == (
+        ["Q"],
+        {"today": today},
+        1150,
+    )
+    assert (plan["today"]["saving"], plan["worth"][0]["extra_cost"]) == (today - least, today - least)
+
+
 @pytest.mark.parametrize(
     ("words", "objective"),
     [

@@ -15,6 +15,7 @@ import pytest
 
 import locopt
 from locopt.common.messages import on_page, remedy
+from locopt.plans.plan import is_priced
 from locopt.projects import migrations, parts
 from locopt.projects.archive import archive_bytes, read_archive
 from locopt.projects.project import Project, Result
@@ -120,8 +121,62 @@ def test_work_that_is_damaged_or_invalid_today_is_carried_over_as_it_is(database
     change(database, """UPDATE projects SET inputs = replace(inputs, '"p": 2', '"p": -2')""")
     before = dump(database)[1]
     assert any('"p": -2' in statement for statement in before)
-    assert list(opened(database).scenarios) == ["Matrix", "Roads", "Stages", "Today"]
-    assert dump(database)[1] == before
+    project, after = opened(database), dump(database)[1]
+    assert list(project.scenarios) == ["Matrix", "Roads", "Stages", "Today"]
+    damaged = [statement for statement in before if "'not JSON'" in statement or "'{}'" in statement]
+    assert len(damaged) == 2
+    assert set(damaged) <= set(after)
+    assert len(after) == len(before)
+    assert sum('"p": -2' in statement for statement in after) == 1
+
+
+def released_file(inputs):
+    """The file that the release would have saved, which knew no shared costs."""
+    with zipfile.ZipFile(BytesIO(archive_bytes(Project("p", inputs)))) as saved:
+        files = {name: saved.read(name) for name in saved.namelist()}
+    document = json.loads(files["project.json"]) | {"version": 1}
+    for key in ("costs", "placeholders", "siting"):
+        del document["inputs"][key]
+    with zipfile.ZipFile(content := BytesIO(), "w") as old:
+        for name, data in (files | {"project.json": json.dumps(document)}).items():
+            old.writestr(name, data)
+    return content.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("model", "own", "costs", "made_up"),
+    [
+        ("fixed-charge", {"fixed_cost": 20, "rate": 1, "handling": 0}, {"fixed_cost": 20}, ["rate"]),
+        (
+            "fixed-charge",
+            {"fixed_cost": 20, "rate": 3, "handling": 2},
+            {"fixed_cost": 20, "rate": 3, "handling": 2},
+            [],
+        ),
+        ("weber", {"fixed_cost": 20}, {"fixed_cost": 20}, ["rate", "fixed_cost"]),
+    ],
+)
+def test_the_costs_of_fixed_charge_become_the_projects(model, own, costs, made_up):
+    old = replace(line(), model_name=model, settings={"fixed-charge": own})
+    inputs = read_archive(released_file(old), "p").inputs
+    assert inputs.costs == costs
+    plan = locopt.solve(inputs.problem, inputs.model)
+    assert sorted(plan.statement.placeholders) == sorted(made_up)
+    assert is_priced(plan) == (model == "fixed-charge")
+
+
+def test_columns_that_were_only_carried_along_stay_so():
+    sites = line().tables["markets"][["name", "x", "y"]].assign(name="Same", existing=[True, False, False])
+    carried = {"handling": ["90", "0", "0"], "option": ["a", "b", "c"], "may_close": ["yes"] * 3}
+    sites = sites.assign(**carried, **{"closing_cost": "-999", "option (file)": "taken"})
+    old = replace(line().with_table("candidates", sites), model_name="fixed-charge")
+    inputs = read_archive(
+        released_file(replace(old, settings={"fixed-charge": {"fixed_cost": 1}})), "p"
+    ).inputs
+    table = inputs.tables["candidates"]
+    assert table.to_numpy().tolist() == sites.to_numpy().tolist()
+    assert (list(table.index), list(table["handling (file)"])) == ([4, 9, 2], carried["handling"])
+    assert locopt.solve(inputs.problem, inputs.model).objective == 3
 
 
 def with_remedies(said):
