@@ -48,7 +48,8 @@ def _as_held(plan: Plan) -> Plan:
         raise ValueError(f"its closing cost is {closing}, and its objective does not count that.")
     plan = with_closing_cost(plan, 0.0)
     problem = with_only(plan.problem, plan.model, plan.storages)
-    storages = plan.storages.assign(existing=True)
+    reported = [] if plan.model.minimises_money else ["fixed_cost", "handling"]  # which no rule concerns
+    storages = plan.storages.drop(columns=reported, errors="ignore").assign(existing=True)
     if problem.candidates is None:
         return replace(plan, problem=problem, storages=storages)
     storages["candidate"] = np.arange(len(storages))
