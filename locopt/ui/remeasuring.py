@@ -52,13 +52,13 @@ def _converted(inputs: Inputs, new: Distances) -> dict[str, float]:
 
 
 def _converted_rates(inputs: Inputs, new: Distances) -> dict[str, float]:
-    """Each in the fewest digits that convert back to it, so that there and back changes nothing."""
+    """A much rounder figure is taken if it converts back, so that there and back changes nothing."""
     if (digits := _digits(inputs, new)) is None:
         return {}
     factor, rates = _factor(inputs, new, None), {}
     for name in _RATES:
         if value := inputs.values[name]:
-            near = [_rounded(value / factor, count) for count in range(1, digits + 1)]
+            near = [_rounded(value / factor, count) for count in (*range(1, digits - 1), digits)]
             rate = next((each for each in near if _rounded(each * factor, digits) == value), near[-1])
             rates[name] = Placeholder(rate) if isinstance(value, Placeholder) else rate
     return rates

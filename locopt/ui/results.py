@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from locopt.analysis import service
-from locopt.analysis.today import today
+from locopt.analysis.today import today, today_is_known
 from locopt.analysis.worth import new_storages
 from locopt.common.messages import said_by
 from locopt.common.wording import counted, figure, some_of
@@ -40,22 +40,22 @@ _MEANINGS = {
 }
 
 
-def result_panel(work: Workspace, result: Result) -> None:
+def result_panel(work: Workspace, result: Result, *, running: bool) -> None:
+    """A solve that is still `running` goes on to the comparisons, and the page follows it."""
     plan, fresh = result.plan, result.answers(work.inputs)
     if not fresh:
         advice = "" if failure(work) else " Solve again."
         st.warning(f"**Out of date.** The inputs have changed since this plan.{advice}")
     with st.container(key="fresh" if fresh else "outdated", gap="xsmall"):
         in_money = is_priced(plan)
-        is_compared = in_money and has_todays_figures(work, plan)
+        is_compared = in_money and (today_is_known(plan) if running else has_todays_figures(work, plan))
         before = today(plan) if is_compared else None
         if in_money:
             money.lead(plan, before)
         _headline(plan, leads=not in_money)
         if in_money:
             money.remarks(plan, before)
-        for sentence in baseline_sentences(plan, result.baselines):
-            st.markdown(plain(sentence))
+        _baselines(result)
         if fresh:
             variants.switches(work, result)
         _warnings(plan)
@@ -85,6 +85,14 @@ def _headline(plan: Plan, *, leads: bool) -> None:
     with st.container(horizontal=True, gap="xsmall"):
         for other in others:
             st.metric(plain(other.label), plain(other.text), width=150)
+
+
+def _baselines(result: Result) -> None:
+    """Beside money, another objective is named."""
+    plan = result.plan
+    is_named = is_priced(plan) and not plan.model.minimises_money
+    for sentence in baseline_sentences(plan, result.baselines):
+        st.markdown(plain(f"{plan.rules.objective.label}: {sentence}" if is_named else sentence))
 
 
 def _worth_button(work: Workspace) -> None:

@@ -21,6 +21,8 @@ from locopt.ui.text import plain
 from locopt.ui.watching import WORTH_WAITING, poll, status, stop_button
 from locopt.ui.workspace import Workspace
 
+_OWN_COSTS = ("fixed_cost", "handling")
+
 
 def start_solve(work: Workspace) -> None:
     inputs = work.inputs
@@ -38,7 +40,9 @@ def start_evaluation(work: Workspace, storages: pd.DataFrame, references: Mappin
     work.change(inputs)  # so that undo brings back the plan that this replaces
 
     def plan(job: Job) -> Plan:
-        return evaluate(inputs.problem, inputs.model, storages, time_limit=inputs.time_limit, stop=job.stop)
+        made = evaluate(inputs.problem, inputs.model, storages, time_limit=inputs.time_limit, stop=job.stop)
+        own = storages.filter(_OWN_COSTS).drop(columns=list(made.storages), errors="ignore")
+        return replace(made, storages=made.storages.join(own.dropna(axis=1, how="all")))
 
     _start(work, plan, references)
 
@@ -51,6 +55,13 @@ def move_storage(work: Workspace, row: int, x: float, y: float) -> None:
     plan, storages = result.plan, result.plan.storages.copy()
     if plan.problem.distances.by_name:
         raise InputError("These distances go by name, so they know no other place for the storage.")
+    if plan.statement.by_storage["state"][row] == "resized":
+        raise InputError("That is one of today's storages in another size, so it stays where it is.")
+    if (
+        "candidate" in storages
+    ):  # a storage takes its site's costs along, even if the model does not count them
+        own = plan.problem.sites.filter(_OWN_COSTS).loc[storages["candidate"]].reset_index(drop=True)
+        storages = storages.join(own.drop(columns=list(storages), errors="ignore"))
     storages.loc[row, ["x", "y"]] = (x + 180) % 360 - 180 if plan.problem.geographic else x, y
     if not plan.problem.allows(storages)[row]:
         raise InputError("No storage may stand there, so it went back.")
@@ -87,9 +98,7 @@ def has_todays_figures(work: Workspace, plan: Plan) -> bool:
     """Whether `today` answers at once. If not, it is worked out in the background, and the page follows."""
     if today_is_known(plan):
         return True
-    solving, job = work.job("solve"), work.job("today")
-    if solving is not None and not solving.done.is_set():  # it comes to today next
-        return False
+    job = work.job("today")
     if job is None or job.about is not plan.problem or job.done.is_set():
         job = work.start("today", lambda job: job.results.append(today(plan, stop=job.stop)), plan.problem)
         job.done.wait(WORTH_WAITING)

@@ -43,7 +43,7 @@ def show(work: Workspace) -> None:
                     elif work.result is None:
                         st.info(_PRESS_SOLVE if work.inputs.tables else _START)
                 if work.result is not None and not (running and not shown):
-                    result_panel(work, work.result)
+                    result_panel(work, work.result, running=running)
 
 
 def _actions(work: Workspace) -> None:

@@ -6,7 +6,7 @@ import shapely
 import locopt
 from locopt.problem.tables import area_table
 from locopt.projects.edits import with_row
-from locopt.ui.tables import _as_text, _changed, _EditorState, _numbers, _read
+from locopt.ui.tables import _as_text, _changed, _EditorState, _numbers, _read, _with_optional_columns
 from tests.projects.samples import line
 
 
@@ -57,3 +57,21 @@ def test_supplies_sort_as_numbers_though_they_are_text():
     table = area_table("districts", [shapely.box(0, 0, 1, 1)] * 4).assign(demand=[1500, 20.5, 3, 20])
     shown = _as_text(table, "districts", _numbers(table, "districts", False))
     assert shown["demand"].sort_values().str.strip().tolist() == ["3", "20", "20.5", "1,500"]
+
+
+def test_a_blank_text_column_takes_text_and_a_closing_cost_may_be_negative():
+    table = _with_optional_columns(line().tables["markets"][["name", "x", "y"]], "existing")
+    entered = {
+        "edited_rows": {0: {"option": "large", "closing_cost": "-500"}},
+        "deleted_rows": [],
+        "added_rows": [],
+    }
+    editor = _EditorState("key", table, table, table)
+    changes, said, _ = _read(entered, _numbers(table, "existing", False), editor, table)
+    row = _changed(table, "existing", changes).iloc[0]
+    assert (row["option"], row["closing_cost"], said) == ("large", -500, [])
+
+
+def test_a_column_that_is_only_carried_along_keeps_its_text():
+    table = line().tables["markets"].assign(may_close=["in 2030", "", "never"])
+    assert _with_optional_columns(table, "existing")["may_close"].equals(table["may_close"])
