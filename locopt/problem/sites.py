@@ -54,7 +54,8 @@ def rows_of(storages: pd.DataFrame, sites: pd.DataFrame) -> Ints:
         ["name", "x", "y"],
     ):
         if len(known := np.flatnonzero(named)) and (unknown := rows < 0).any():
-            found = _keys(sites.iloc[known], columns).get_indexer(_keys(storages[unknown], columns))
+            stated = [column for column in columns if column != "option" or column in storages]
+            found = _keys(sites.iloc[known], stated).get_indexer(_keys(storages[unknown], stated))
             rows[unknown] = np.append(known, -1)[found]
             named[known[found[found >= 0]]] = False
     return rows
