@@ -63,7 +63,8 @@ def storages(plan: Plan, *others: pd.DataFrame) -> pd.DataFrame:
 
 def storage_facts(plan: Plan) -> pd.DataFrame:
     """Everything about each storage but its name and place."""
-    facts = plan.storages.filter(_STORAGE_COLUMNS).dropna(axis=1, how="all")
+    facts = plan.storages.filter(_STORAGE_COLUMNS)
+    facts = facts.dropna(axis=1, how="all") if len(facts) else facts
     if any(str(heading).casefold() == "place" for heading in _own_columns(plan.problem)):
         facts = facts.rename(columns={"place": "place in words"})  # the user's column keeps its heading
     if plan.problem.districts is not None:
