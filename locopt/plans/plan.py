@@ -22,7 +22,7 @@ from locopt.models.objectives import Rules
 from locopt.models.tariff import Tariff
 from locopt.plans.legs import LEGS, Leg, ends_of
 from locopt.plans.statement import Statement, draw_up
-from locopt.plans.zoning import network_judge
+from locopt.plans.zoning import network_judge, with_direct_sources
 from locopt.problem import Problem
 from locopt.problem.sites import closed_rows
 
@@ -180,13 +180,17 @@ class Plan:
             return np.empty(0, dtype=object)
         problem = self.problem.original()
         power = self.model.rules(problem).power
-        prices = np.asarray(self.storages.get("price", np.zeros(len(self.storages)))) / problem.scale**power
-        diagram = Diagram(coordinates(self.storages), prices, problem.geographic, squared=power == 2)
+        sources, owners = with_direct_sources(problem, self.storages, self.owners, self.direct)
+        prices = (
+            np.nan_to_num(np.asarray(sources.get("price", np.zeros(len(sources))))) / problem.scale**power
+        )
+        diagram = Diagram(coordinates(sources), prices, problem.geographic, squared=power == 2)
         if problem.districts is not None:
             return region_zones(diagram, shapely.union_all(problem.districts))
         on_lines = isinstance(problem.distances, MappedNetwork)
-        judge = network_judge(problem, self.storages, self.owners) if on_lines else None
-        return service_zones(diagram, coordinates(problem.markets), self.owners, problem.region, judge)
+        judge = network_judge(problem, sources, owners) if on_lines else None
+        zones = service_zones(diagram, coordinates(problem.markets), owners, problem.region, judge)
+        return zones[: len(self.storages)]
 
 
 def proof_of(plan: Plan) -> Proof:

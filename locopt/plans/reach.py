@@ -52,7 +52,12 @@ def reach_of(plan: Plan) -> Reach | None:
         problem, rules = solved.problem, solved.rules
         limits = rules.radius, rules.service_target and rules.service_target[1], rules.max_distance
         limit = next((limit for limit in limits if limit is not None), None)
-        if not limit or not isinstance(problem.distances, Network) or not problem.mapped:
+        if (
+            not limit
+            or not isinstance(problem.distances, Network)
+            or not problem.mapped
+            or plan.storages.empty
+        ):
             return None
         shapes = _Tracer(problem, plan.storages, problem.widened(limit)).shapes()
         _KNOWN[plan] = Reach(limit, f"within {figure(limit)} {problem.unit}", shapes)

@@ -31,6 +31,26 @@ def network_judge(problem: Problem, storages: pd.DataFrame, owners: Ints) -> Jud
     return replace(contest, prices=prices).judge if misplaced <= _MOST_MISPLACED * len(served) else None
 
 
+def with_direct_sources(
+    problem: Problem, storages: pd.DataFrame, owners: Ints, direct: pd.DataFrame | None
+) -> tuple[pd.DataFrame, Ints]:
+    """The storages and then the suppliers that alone serve a market; and each market's row among them.
+
+    Such a supplier holds ground as a storage does, which keeps its markets out of every storage's zone.
+    """
+    if direct is None or problem.suppliers is None:
+        return storages, owners
+    demand = problem.markets["demand"].to_numpy()[direct["market_row"]]
+    is_placed = problem.suppliers["x"].notna().to_numpy()[direct["supplier_row"]]
+    whole = direct[is_placed & np.isclose(direct["volume"], demand, rtol=1e-9, atol=0)]
+    suppliers, numbers = np.unique(whole["supplier_row"].to_numpy(np.int64), return_inverse=True)
+    owners = owners.copy()
+    owners[whole["market_row"]] = len(storages) + numbers
+    return pd.concat(
+        [storages, problem.suppliers.iloc[suppliers][["name", "x", "y"]]], ignore_index=True
+    ), owners
+
+
 def as_places(points: Floats) -> pd.DataFrame:
     return pd.DataFrame({"name": "", "x": points[:, 0], "y": points[:, 1]})
 
