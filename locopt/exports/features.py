@@ -15,7 +15,7 @@ from locopt.geometry.areas import repair
 from locopt.geometry.sphere import cartesian, ground_distance
 from locopt.maps.palette import storage_colours
 from locopt.plans.legs import LEGS
-from locopt.plans.lines import cut_at_date_line, ferry_lines, flow_lines, leg_lines
+from locopt.plans.lines import cut_at_date_line, drawn_leg, ferry_lines, flow_lines
 from locopt.plans.plan import Plan, deliveries, legs_of
 from locopt.plans.reach import reach_of
 from locopt.problem.layers import LAYERS
@@ -54,15 +54,18 @@ def _always(plan: Plan) -> Iterator[Features]:
     facts = storages[["name"]].join(tables.storage_facts(plan)).assign(colour=colours)
     yield "storages", facts.join(money.storage_costs(plan)), _points(storages)
     yield "markets", _markets(plan), _points(plan.problem.markets)
-    flows = legs_of(plan)["flows"].listed.assign(unit=plan.problem.unit)
-    if credit := plan.problem.distances.credit:
-        flows["credit"] = credit
-    yield from _flows(plan, flows)
-    facts = facts[["name", "load", "colour"]].rename(columns={"name": "storage"})
+    yield from _flows(plan, _with_units(legs_of(plan)["flows"].listed, plan))
+    facts = storages[["name", "load"]].assign(colour=colours).rename(columns={"name": "storage"})
     yield _of_storages("zones", facts, plan.zones, geographic)
     if reach := reach_of(plan):
         facts = facts[["storage", "colour"]].assign(within=reach.limit, unit=plan.problem.unit)
         yield _of_storages("reach", facts, reach.shapes, geographic)
+
+
+def _with_units(flows: pd.DataFrame, plan: Plan) -> pd.DataFrame:
+    """And with the credit for their routes, if one is due."""
+    flows, credit = flows.assign(unit=plan.problem.unit), plan.problem.distances.credit
+    return flows.assign(credit=credit) if credit else flows
 
 
 def _flows(plan: Plan, flows: pd.DataFrame) -> Iterator[Features]:
@@ -98,7 +101,9 @@ def _optional(plan: Plan) -> Iterator[Features]:
         yield name, facts, _points(places)
     for name, leg in legs_of(plan).items():
         if name != "flows":
-            yield name, leg.listed.assign(unit=problem.unit), leg_lines(leg, problem.geographic)
+            drawn, lines = drawn_leg(plan, name)
+            if len(drawn):
+                yield name, _with_units(leg.listed.loc[drawn.index], plan), lines
     for name, areas in tables_of(problem).items():
         if (layer := LAYERS[name]).is_area:
             facts = _markets(plan)[["name", "demand"]] if layer.role == "demand" else areas[["name"]]

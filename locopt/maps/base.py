@@ -22,6 +22,7 @@ _VIEWER = (
     "tiles.js",
     "ground.js",
     "points.js",
+    "markers.js",
     "drawing.js",
     "legend.js",
     "view.js",
@@ -81,6 +82,7 @@ class _Verbatim(Element):
 
 def _script_ending() -> str:
     colours = {
+        "supply": palette.SUPPLY,
         "sea": palette.SEA,
         "land": palette.LAND,
         "towns": palette.TOWN_NAMES,

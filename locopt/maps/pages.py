@@ -7,21 +7,24 @@ from branca.element import Figure
 from shapely.geometry.base import BaseGeometry
 
 from locopt.maps.base import Call, base_map
+from locopt.maps.caption import caption_of
 from locopt.maps.extract import extract_sheet
 from locopt.maps.scene import Scene
 from locopt.maps.sheets import sheets_around
 from locopt.plans.plan import Plan
 from locopt.problem.tables import area_table
-from locopt.report.summary import key_figures
 
 _MOST_PREVIEWED = 20_000
 
 
 def map_html(plan: Plan, *, caption: bool = True) -> str:
-    """The plan on a map, under its key figure and verdict."""
-    headline = key_figures(plan)[0]
-    lines = [f"{headline.label}: {headline.text}", plan.verdict.capitalize()]
-    return scene_html(Scene.of(plan), lines if caption else ())
+    """The plan on a map, under its key figure, its verdict and any saving."""
+    if not caption:
+        return scene_html(Scene.of(plan))
+    headline, money, footnote = caption_of(plan)
+    return scene_html(
+        Scene.of(plan), [headline, plan.verdict.capitalize(), *money, *filter(None, [footnote])]
+    )
 
 
 def preview_html(places: pd.DataFrame | None, shapes: Sequence[BaseGeometry], geographic: bool) -> str:

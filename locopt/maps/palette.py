@@ -9,6 +9,8 @@ from locopt.common.arrays import Floats
 STORAGES = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#332288", "#999933", "#882255")
 """From Okabe and Ito's palette and Paul Tol's muted one."""
 FORBIDDEN = "#D55E00"
+SUPPLY = "#7B4A1E"
+"""Suppliers, and all that comes from them."""
 INK = "#1F2937"
 MUTED = "#6B7280"
 SEA = "#D9E4EC"

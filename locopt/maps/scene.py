@@ -8,16 +8,20 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from locopt.common.arrays import Floats, coordinates
+from locopt.common.arrays import Floats, Ints, coordinates
 from locopt.common.wording import figure
 from locopt.distances.base import Distances
 from locopt.distances.network import MappedNetwork
 from locopt.maps.frame import Data, Frame, listed
 from locopt.maps.palette import storage_colours
 from locopt.maps.permitted import permitted_outline
+from locopt.maps.places import site_places, supplier_places
+from locopt.maps.spots import SITE_LAYERS
+from locopt.maps.storages import closed_notes, storage_notes, storage_roles, storage_states
+from locopt.maps.supply import drawn_owners, inbound_lanes
 from locopt.maps.zones import drawn_zones
-from locopt.plans.lines import ferry_lines, flow_lines, leg_lines
-from locopt.plans.plan import Plan, legs_of
+from locopt.plans.lines import drawn_leg, ferry_lines, flow_lines
+from locopt.plans.plan import Plan, deliveries, is_priced
 from locopt.plans.reach import reach_of
 from locopt.problem.layers import LAYERS, Layer
 from locopt.problem.tables import Tables, tables_of
@@ -41,12 +45,19 @@ class Scene:
     distances: Distances | None = None
     """A network is sketched under the rest."""
     surface: "Surface | None" = None
+    all_may_close: bool | None = False
+    """The model's setting, or None if the model closes nothing."""
 
     @classmethod
     def of(cls, plan: Plan) -> "Scene":
         problem = plan.problem
         return cls(
-            tables_of(problem), problem.geographic, plan, flagged=problem.remarks, distances=problem.distances
+            tables_of(problem),
+            problem.geographic,
+            plan,
+            flagged=problem.remarks,
+            distances=problem.distances,
+            all_may_close=vars(plan.model).get("may_close"),
         )
 
     @property
@@ -64,22 +75,15 @@ class Scene:
         frame = Frame(_framed_points(self), self.geographic)
         fresh = None if self.outdated else self.plan
         areas = {name: frame.areas(table) for name, table in self.tables.items() if LAYERS[name].is_area}
-        places = {name: frame.places(table) for name, table in self.tables.items() if name not in areas}
-        if "markets" in places:
-            places["markets"] |= _market_states(fresh, self.flagged)
-        if fresh is not None and len(own := self.tables.get("candidates", ())):
-            places["candidates"]["barred"] = (~fresh.problem.allows(own)).tolist()
-            places["candidates"]["flags"] = fresh.problem.distances.remarks(own, self.geographic)
-        elif fresh is not None and (chosen := _markets_as_candidates(fresh)) is not None:
-            barred = (chosen["state"] == "forbidden").tolist()
-            places["candidates"] = frame.places(chosen) | {"barred": barred, "derived": True}
+        places = _places(self, fresh, frame)
         return {
             "geographic": self.geographic,
             "unit": self.plan.problem.unit if self.plan else "",
             "centre": frame.centre,
             "bounds": frame.bounds,
-            "layers": {name: _described(layer) for name, layer in LAYERS.items() if name in self.tables},
+            "layers": {name: _described(layer) for name, layer in LAYERS.items() if name in places | areas},
             "places": places,
+            "closing": {"possible": self.all_may_close is not None, "all": bool(self.all_may_close)},
             "areas": areas,
             "plan": self.plan and _plan(self, self.plan, frame),
             "roads": [] if self.geographic else [frame.path(road) for road in self.roads],
@@ -106,6 +110,22 @@ def _described(layer: Layer) -> Data:
         label, hint = layer.tool or (f"+ {layer.noun}", f"Click the map to add {layer.title.lower()}.")
     tool = {"label": label, "hint": hint}
     return {"noun": layer.noun, "title": layer.title, "amount": layer.amount, "tool": tool}
+
+
+def _places(scene: Scene, fresh: Plan | None, frame: Frame) -> Data:
+    places = {
+        name: supplier_places(table, frame, fresh) if name == "suppliers" else frame.places(table)
+        for name, table in scene.tables.items()
+        if not LAYERS[name].is_area and name not in SITE_LAYERS
+    }
+    places |= site_places(scene.tables, frame, fresh, scene.all_may_close)
+    if "markets" in places:
+        places["markets"] |= _market_states(fresh, scene.flagged)
+    has_own = len(scene.tables.get("candidates", ())) > 0
+    if fresh is not None and not has_own and (chosen := _markets_as_candidates(fresh)) is not None:
+        barred = (chosen["state"] == "forbidden").tolist()
+        places["candidates"] = frame.places(chosen) | {"barred": barred, "derived": True}
+    return {name: places[name] for name in LAYERS if name in places}
 
 
 def _framed_points(scene: Scene) -> Floats:
@@ -138,41 +158,77 @@ def _market_states(plan: Plan | None, flagged: Mapping[int, str]) -> Data:
     flags = dict(flagged)
     if plan is None:
         return {"flags": flags}
-    flows, count = plan.flows, len(plan.problem.markets)
+    flows, count = deliveries(plan), len(plan.problem.markets)
     flags |= dict.fromkeys(np.flatnonzero(plan.uncovered).tolist(), "Not covered")
     trips = np.full(count, np.nan)
     np.fmax.at(trips, flows["market_row"], flows["distance"])
     digits = 4 - int(np.log10(plan.longest_trip or 1.0))
-    return {"flags": flags, "owner": plan.owners.tolist(), "trip": listed(trips.round(digits))}
+    states = {"flags": flags, "owner": drawn_owners(plan).tolist(), "trip": listed(trips.round(digits))}
+    return states | ({} if plan.direct is None else {"source": _sources(flows, count)})
+
+
+def _sources(flows: pd.DataFrame, count: int) -> list[str | None]:
+    """In words, for each market that gets a direct delivery."""
+    if "supplier" not in flows:
+        return [None] * count
+    flows = flows[flows["market_row"].isin(flows["market_row"][flows["supplier"].notna()])]
+    named: dict[int, list[str]] = {}
+    for row, storage, supplier in flows[["market_row", "storage", "supplier"]].itertuples(False):
+        named.setdefault(row, []).append(storage if pd.isna(supplier) else f"{supplier} (direct)")
+    return [" and ".join(named[row]) if row in named else None for row in range(count)]
 
 
 def _plan(scene: Scene, plan: Plan, frame: Frame) -> Data:
     storages = frame.places(plan.storages) | {
         "colour": storage_colours(coordinates(plan.storages)),
-        "existing": plan.storages["existing"].tolist(),
-        "notes": [_storage_notes(row) for row in plan.storages.to_dict("records")],
+        "state": storage_states(plan),
+        "role": storage_roles(plan),
+        "notes": storage_notes(plan),
     }
-    reach = reach_of(plan)
+    reach, network = reach_of(plan), scene.distances if scene.routes else None
+    lanes = inbound_lanes(plan, network)
+    paths = frame.paths(np.array([lane.line for lane in lanes], dtype=object))
     return {
         "outdated": scene.outdated,
+        "priced": is_priced(plan),
         "storages": storages,
+        "closed": frame.places(plan.closed) | {"notes": closed_notes(plan)},
         "zones": frame.outlines(drawn_zones(plan)),
         "flows": [] if plan.problem.districts is not None else _flows(plan, scene.routes, frame),
+        "direct": _direct(plan, network, frame),
         "ferries": _ferries(scene, plan, frame),
         "reach": reach and {"words": reach.words, "shapes": frame.outlines(reach.shapes)},
         "thinned": len(plan.flows) > _MOST_LINES,
-        "trunk": _other_legs(plan, frame),
+        "trunk": _trunk(plan, frame),
+        "inbound": [
+            {"volume": lane.volume, "path": path, "notes": lane.notes}
+            for lane, path in zip(lanes, paths, strict=True)
+        ],
     }
+
+
+def _sample(count: int) -> Ints:
+    rows = np.arange(count)
+    if count <= _MOST_LINES:
+        return rows
+    return np.random.default_rng(0).choice(rows, _MOST_LINES // 3, replace=False)
 
 
 def _flows(plan: Plan, routes: Sequence[Floats] | None, frame: Frame) -> list[list[Any]]:
     """Rows of storage, volume and path."""
-    rows = np.arange(len(plan.flows))
-    if len(rows) > _MOST_LINES:
-        rows = np.random.default_rng(0).choice(rows, _MOST_LINES // 3, replace=False)
+    rows = _sample(len(plan.flows))
     flows, paths = plan.flows.iloc[rows], frame.paths(flow_lines(plan, rows, routes))
     storages, volumes = flows["storage_row"].tolist(), flows["volume"].tolist()
     return [list(row) for row in zip(storages, volumes, paths, strict=True)]
+
+
+def _direct(plan: Plan, network: Distances | None, frame: Frame) -> list[list[Any]]:
+    """Rows of volume and path."""
+    flows, lines = drawn_leg(plan, "direct", network)
+    rows = _sample(len(flows))
+    return [
+        list(row) for row in zip(flows["volume"].iloc[rows].tolist(), frame.paths(lines[rows]), strict=True)
+    ]
 
 
 def _ferries(scene: Scene, plan: Plan, frame: Frame) -> list[list[Any]]:
@@ -184,22 +240,12 @@ def _ferries(scene: Scene, plan: Plan, frame: Frame) -> list[list[Any]]:
     return [[volume, path] for path, volume in heaviest.items()]
 
 
-def _other_legs(plan: Plan, frame: Frame) -> list[Data]:
-    """Their flows are few, so each has a tooltip."""
-    flows = []
-    for leg in (leg for name, leg in legs_of(plan).items() if name != "flows"):
-        paths = frame.paths(leg_lines(leg, plan.problem.geographic))
-        for (start, end, volume, distance), path in zip(leg.listed.itertuples(False), paths, strict=True):
-            notes = [f"{start} to {end}", f"{figure(volume)} over {figure(distance, 4)} {plan.problem.unit}"]
-            flows.append({"volume": volume, "path": path, "notes": notes})
-    return flows
-
-
-def _storage_notes(storage: Mapping[Any, Any]) -> list[str]:
-    load = f"Load {figure(storage['load'])}"
-    if pd.notna(storage.get("utilisation")):
-        load += f" of {figure(storage['capacity'])} ({storage['utilisation']:.0%})"
-    where = [f"near {storage['near']}"] if pd.notna(storage.get("near")) else []  # all that older plans have
-    if pd.notna(storage.get("place")):
-        where = [storage["place"]]
-    return [*where, load, *(["Existing"] if storage["existing"] else [])]
+def _trunk(plan: Plan, frame: Frame) -> list[Data]:
+    """Its flows are few, so each has a tooltip."""
+    flows, lines = drawn_leg(plan, "trunk")
+    drawn = []
+    for flow, path in zip(flows.to_dict("records"), frame.paths(lines), strict=True):
+        carried = f"{figure(flow['volume'])} over {figure(flow['distance'], 4)} {plan.problem.unit}"
+        notes = [f"{flow['storage']} to {flow['plant']}", carried]
+        drawn.append({"volume": flow["volume"], "path": path, "notes": notes})
+    return drawn

@@ -2,18 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
+import pandas as pd
 import shapely
 
 from locopt.common.arrays import Floats, Ints, Shapes, coordinates, ragged_indices
 from locopt.distances.base import Distances
 from locopt.geometry.sphere import unwrap, wrap
-from locopt.plans.legs import Leg
 from locopt.plans.plan import Plan, legs_of
 
 _STEP = np.radians(0.5)
 _LEAST_LENGTH = 1e-12  # of the coordinates' size
+_DRAWN: WeakKeyDictionary[Plan, dict[str, tuple[Distances, pd.DataFrame, Shapes]]] = WeakKeyDictionary()
 
 
 def flow_lines(plan: Plan, rows: Ints | None = None, routes: Sequence[Floats] | None = None) -> Shapes:
@@ -21,16 +23,29 @@ def flow_lines(plan: Plan, rows: Ints | None = None, routes: Sequence[Floats] | 
 
     `routes`, one for every flow, take the place of the plan's own.
     """
-    leg, geographic = legs_of(plan)["flows"], plan.problem.geographic
+    leg = legs_of(plan)["flows"]
     leg = leg if rows is None else replace(leg, table=leg.table.iloc[rows])
     routes = routes or plan.routes
-    if routes is None or leg.table.empty:
-        return leg_lines(leg, geographic)
-    routes = routes if rows is None else [routes[row] for row in rows]
-    ends = np.stack([coordinates(places) for places in leg.at_ends()], axis=1)
-    routes = [route if len(route) > 1 else pair for route, pair in zip(routes, ends, strict=True)]
-    line = np.repeat(np.arange(len(routes)), list(map(len, routes)))
-    return _lines(np.vstack(routes), line, geographic)
+    if routes is not None and rows is not None:
+        routes = [routes[row] for row in rows]
+    return _between(*leg.at_ends(), routes, plan.problem.geographic)
+
+
+def drawn_leg(plan: Plan, name: str, distances: Distances | None = None) -> tuple[pd.DataFrame, Shapes]:
+    """Those flows of another leg whose ends have coordinates, and a line for each from where it sets out.
+
+    The routes of other `distances`, as in a `Recosting`, take the place of the plan's own.
+    """
+    if (leg := legs_of(plan).get(name)) is None:
+        return pd.DataFrame({"volume": np.zeros(0)}), np.empty(0, dtype=object)
+    distances, known = distances or plan.problem.distances, _DRAWN.setdefault(plan, {})
+    if name not in known or known[name][0] is not distances:
+        placed = np.isfinite(np.hstack([coordinates(end) for end in leg.at_ends()])).all(axis=1)
+        leg, geographic = replace(leg, table=leg.table[placed]), plan.problem.geographic
+        end, start = leg.trips()
+        routes = distances.apart().routes(end, start, geographic) if placed.any() else None
+        known[name] = distances, leg.table, _between(start, end, routes, geographic)
+    return known[name][1:]
 
 
 def ferry_lines(
@@ -47,22 +62,27 @@ def ferry_lines(
     return rows, _lines(np.vstack(lines), np.repeat(np.arange(len(lines)), list(map(len, lines))), True)
 
 
-def leg_lines(leg: Leg, geographic: bool) -> Shapes:
-    """A direct line from the storage to the other end of each flow."""
-    start, end = map(coordinates, leg.at_ends())
-    if len(start) == 0:
-        return np.empty(0, dtype=object)
-    if geographic:
-        return _lines(*_great_circles(start, end), geographic)
-    return _lines(np.hstack([start, end]).reshape(-1, 2), np.arange(len(start)).repeat(2), geographic)
-
-
 def cut_at_date_line(lines: Shapes) -> Shapes:
     """Each line within ±180°, in parts that keep its direction."""
     cut = lines.copy()
     for row in np.flatnonzero((np.abs(shapely.bounds(lines)) > 180).any(axis=1)):
         cut[row] = shapely.line_merge(wrap(lines[row]), directed=True)
     return cut
+
+
+def _between(
+    starts: pd.DataFrame, ends: pd.DataFrame, routes: Sequence[Floats] | None, geographic: bool
+) -> Shapes:
+    start, end = coordinates(starts), coordinates(ends)
+    if len(start) == 0:
+        return np.empty(0, dtype=object)
+    if routes is None and geographic:
+        return _lines(*_great_circles(start, end), geographic)
+    pairs = np.stack([start, end], axis=1)
+    if routes is None:
+        return _lines(pairs.reshape(-1, 2), np.arange(len(pairs)).repeat(2), geographic)
+    routes = [route if len(route) > 1 else pair for route, pair in zip(routes, pairs, strict=True)]
+    return _lines(np.vstack(routes), np.repeat(np.arange(len(routes)), list(map(len, routes))), geographic)
 
 
 def _great_circles(start: Floats, end: Floats) -> tuple[Floats, Ints]:

@@ -46,6 +46,12 @@ def tables_of(problem: Problem) -> dict[str, pd.DataFrame]:
 
 
 def landmarks(problem: Problem) -> dict[str, pd.DataFrame]:
-    """The layers of places that are neither markets nor sites, such as suppliers and plants."""
+    """The layers of places that are neither markets nor sites, such as suppliers and plants.
+
+    Only the rows that have coordinates are there.
+    """
     given = problem.given_layers().items()
-    return {name: table for name, table in given if LAYERS[name].role == "other" and not LAYERS[name].is_area}
+    others = {
+        name: table for name, table in given if LAYERS[name].role == "other" and not LAYERS[name].is_area
+    }
+    return {name: table[table["x"].notna()] for name, table in others.items() if is_placed(table)}

@@ -1,6 +1,6 @@
 """Changes to the inputs: from the map, from a file, and from a plan."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -12,8 +12,11 @@ from locopt.common.arrays import coordinates
 from locopt.common.messages import prefixed
 from locopt.errors import InputError
 from locopt.geometry.circles import Circle
+from locopt.maps.spots import rows_with, site_rows
 from locopt.plans.plan import Plan
 from locopt.problem.layers import LAYERS, SITE_FACTS
+from locopt.problem.places import unusable_columns
+from locopt.problem.sites import rows_of
 from locopt.problem.siting.rule import is_among
 from locopt.problem.tables import area_table, flagged, is_placed
 from locopt.problem.towns import town_table
@@ -25,19 +28,52 @@ from locopt.readers.places import Reading
 
 
 def edited(inputs: Inputs, edit: Mapping[str, Any]) -> Inputs:
-    """Apply an edit from the map: add, move, set or delete the row with this `id` in this `layer`."""
+    """Apply an edit from the map: add, move, set or delete the row with this `id` in this `layer`.
+
+    The other sizes of a site and products of a supplier go with it. Its `cells`, by column, are its own.
+    """
     layer, key = edit["layer"], int(edit["id"])
     table, values = inputs.table(layer), _values(edit, inputs.geographic)
     if edit["op"] == "add":
         return inputs.with_table(layer, with_row(table, layer, values, key))
     if key not in table.index:
         return inputs
-    if edit["op"] == "delete":
-        return inputs.with_table(layer, table.drop(index=key))
-    table = table.copy()
+    for name, keys in rows_with(inputs.tables, layer, key).items():
+        if edit["op"] == "delete":
+            inputs = inputs.with_table(name, inputs.table(name).drop(index=keys))
+        elif values:
+            inputs = _with_cells(inputs, name, keys, values)
+    if cells := edit.get("cells"):
+        inputs = _with_cells(inputs, layer, [key], cells)
+    return _with_closing(inputs, layer, key, bool(edit["closable"])) if "closable" in edit else inputs
+
+
+def _with_cells(inputs: Inputs, layer: str, keys: Collection[int], values: Mapping[str, Any]) -> Inputs:
+    table = inputs.table(layer).copy()
+    carried = unusable_columns(table.filter(["name", *values]).reset_index(drop=True), LAYERS[layer])
     for column, value in values.items():
-        table.at[key, column] = value
+        if column in carried:
+            raise InputError(
+                f"The {LAYERS[layer].title.lower()}' column {column} holds something else, and is only "
+                "carried along. Rename it in your file, and upload that again."
+            )
+        if isinstance(value, bool):
+            table[column] = flagged(table, column)
+        elif isinstance(value, float):
+            table[column] = pd.to_numeric(table[column]).astype(float) if column in table else np.nan
+        for key in keys:
+            table.at[key, column] = value
     return inputs.with_table(layer, table)
+
+
+def _with_closing(inputs: Inputs, layer: str, key: int, closable: bool) -> Inputs:
+    """To keep one while the setting lets all close, the setting gives way to a mark on each of the others."""
+    if not closable and inputs.values.get("may_close"):
+        rows = site_rows(inputs.tables)
+        for name, keys in rows[rows["today"]].groupby("layer")["id"]:
+            inputs = _with_cells(inputs, str(name), keys.tolist(), {"may_close": True})
+        inputs = inputs.with_settings(may_close=False)
+    return _with_cells(inputs, layer, [key], {"may_close": closable})
 
 
 def with_row(
@@ -65,8 +101,6 @@ def _values(edit: Mapping[str, Any], geographic: bool) -> dict[str, Any]:
         values |= {"x": round((x + 180) % 360 - 180, 6), "y": round(y, 6)} if geographic else {"x": x, "y": y}
     if "name" in edit:
         values["name"] = str(edit["name"])
-    if "amount" in edit:
-        values["demand"] = np.nan if edit["amount"] is None else float(edit["amount"])
     if "circle" in edit:
         values["geometry"] = Circle(*map(float, edit["circle"])).polygon(geographic=geographic)
     elif "polygons" in edit:
@@ -78,21 +112,34 @@ def _values(edit: Mapping[str, Any], geographic: bool) -> dict[str, Any]:
 
 
 def with_pin(inputs: Inputs, plan: Plan, row: int) -> Inputs:
-    """Keep one of the plan's storages where it is. It is `pinned`, and so no part of today's network."""
-    storage, table = plan.storages.iloc[row], inputs.table("existing")
-    capacity = inputs.values.get("capacity")
+    """Keep one of the plan's storages where it is, in its size. It is `pinned`, and so no part of today."""
+    storage, capacity = plan.storages.iloc[row], inputs.values.get("capacity")
     values = storage[["name", "x", "y"]].to_dict()
     if "candidates" in plan.model.inputs:  # what its site had of its own, so that the settings still apply
-        own = "candidate" in storage and not isinstance(capacity, tuple)
-        site = plan.problem.sites.iloc[storage["candidate"]] if own else storage
-        values |= site.filter(SITE_FACTS).dropna().to_dict()
-    elif isinstance(capacity, tuple) and len(table) <= row < len(capacity):  # existing ones take the first
-        others = list(capacity)
-        others.insert(len(table), others.pop(row))
-        inputs = inputs.with_settings(capacity=tuple(others))
+        site = rows_of(plan.storages, plan.problem.sites)[row]
+        facts = storage if site < 0 or isinstance(capacity, tuple) else plan.problem.sites.iloc[site]
+        values |= {name: fact for name, fact in facts.filter(SITE_FACTS).dropna().items() if fact != np.inf}
+    elif isinstance(capacity, tuple) and row < len(capacity):
+        inputs = _with_capacity_held(inputs, capacity, row, int(plan.storages["existing"].sum()))
+    table = inputs.table("existing")
     table = table.assign(**{column: np.nan for column in values if column not in table})
     table = table.assign(pinned=flagged(table, "pinned"))
+    table = table.astype({"option": "str"}) if "option" in values else table
     return inputs.with_table("existing", with_row(table, "existing", values | {"pinned": True}))
+
+
+def _with_capacity_held(inputs: Inputs, capacities: tuple[float, ...], row: int, kept: int) -> Inputs:
+    """Of one capacity for each storage, those that are `kept` take the first, and so will this one.
+
+    Today's take the first too, even if they close. One whose capacity would change gets it as its own.
+    """
+    ordered = list(capacities)
+    ordered.insert(kept, ordered.pop(row))
+    table = inputs.table("existing")
+    for key, before, after in zip(table.index[~flagged(table, "pinned")], capacities, ordered, strict=False):
+        if before != after and pd.isna(table.loc[key].get("capacity")):
+            inputs = _with_cells(inputs, "existing", [key], {"capacity": float(before)})
+    return inputs.with_settings(capacity=tuple(ordered))
 
 
 def with_upload(

@@ -1,7 +1,9 @@
 """The map that is edited: a constant base, the scene sent apart from it, and numbered edits coming back."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import folium
@@ -14,7 +16,9 @@ from locopt.errors import InputError
 from locopt.maps.base import Call, base_map
 from locopt.maps.frame import Data
 from locopt.maps.scene import Scene
+from locopt.maps.spots import SITE_LAYERS, site_rows
 from locopt.projects import edits
+from locopt.projects.inputs import Inputs
 from locopt.ui import solving, variants
 from locopt.ui.cells import number_cells
 from locopt.ui.fields import NumberField
@@ -57,6 +61,7 @@ def _scene(work: Workspace) -> Data:
                 flagged = inputs.problem.remarks | flagged
         tables = {layer: inputs.table(layer) for layer in inputs.layers}
         scene = Scene(tables, inputs.geographic, plan, outdated, flagged, routes, inputs.distance_source)
+        scene = replace(scene, all_may_close=inputs.values.get("may_close"))
         st.session_state["scene"] = key, scene.data() | {"extract": scene.extract and offer(scene.extract)}
     data: Data = st.session_state["scene"][1]
     return data
@@ -75,7 +80,9 @@ def _receive(work: Workspace, acknowledged: dict[str, int]) -> None:
 
 def _apply(work: Workspace, edit: Mapping[str, Any]) -> None:
     if edit["layer"] != "storages":
-        work.change(edits.edited(work.inputs, {**edit, **_amount(work, edit), **_circle(work, edit)}))
+        before = work.inputs
+        work.change(edits.edited(before, {**edit, **_cells(work, edit), **_circle(work, edit)}))
+        work.toasts += _side_effects(before, work.inputs, edit)
     elif edit["op"] == "move":
         solving.move_storage(work, int(edit["id"]), float(edit["x"]), float(edit["y"]))
     elif work.result is not None:
@@ -83,15 +90,30 @@ def _apply(work: Workspace, edit: Mapping[str, Any]) -> None:
         work.unsolved = True
 
 
-def _amount(work: Workspace, edit: Mapping[str, Any]) -> dict[str, float | None]:
-    """What was typed on a card, unless it is refused: the card's other changes then still hold."""
-    if "typed" not in edit:
-        return {}
-    if not edit["typed"].strip():
-        return {"amount": None}
-    entries = number_cells("demand", edit["layer"], work.inputs.geographic).read([edit["typed"]])
-    work.toasts += entries.said
-    return {"amount": entries.values[edit["typed"]]} if entries.values else {}
+def _side_effects(before: Inputs, after: Inputs, edit: Mapping[str, Any]) -> Iterator[str]:
+    """What a planner might not expect of an edit."""
+    if before.values.get("may_close") and not after.values.get("may_close"):
+        yield "The setting that lets every existing storage close is now off. Each of the others still may."
+    if edit["op"] in ("move", "delete") and edit["layer"] in SITE_LAYERS:
+        rows = site_rows(before.tables)
+        for name in rows["name"][
+            rows["today"] & (rows["layer"] == edit["layer"]) & (rows["id"] == edit["id"])
+        ]:
+            yield f"{name} is one of today's storages, so today's network has changed. Undo puts it back."
+
+
+def _cells(work: Workspace, edit: Mapping[str, Any]) -> dict[str, dict[str, float]]:
+    """What was typed on a card, by column, unless it is refused: the card's other changes then still hold."""
+    cells = {}
+    for column, text in edit.get("typed", {}).items():
+        if not text.strip():
+            cells[column] = math.nan
+            continue
+        entries = number_cells(column, edit["layer"], work.inputs.geographic).read([text])
+        work.toasts += entries.said
+        if entries.values:
+            cells[column] = entries.values[text]
+    return {"cells": cells}
 
 
 def _circle(work: Workspace, edit: Mapping[str, Any]) -> dict[str, list[float]]:

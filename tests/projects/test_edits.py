@@ -36,7 +36,9 @@ def test_only_a_change_to_the_question_makes_a_plan_out_of_date():
     result = solved(line())
     assert result.answers(replace(line(), time_limit=5).with_settings(p=1))
     assert result.answers(edited(line(), {"op": "add", "layer": "plants", "id": 0, "x": 1, "y": 1}))
-    assert not result.answers(edited(line(), {"op": "set", "layer": "markets", "id": 9, "amount": 2}))
+    assert not result.answers(
+        edited(line(), {"op": "set", "layer": "markets", "id": 9, "cells": {"demand": 2.0}})
+    )
     assert not result.answers(line().with_settings(p=2))
     assert not result.answers(replace(line(), straight=locopt.Straight(detour=1.2)))
 

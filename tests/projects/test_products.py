@@ -41,7 +41,7 @@ def test_a_demand_that_the_products_replace_is_mentioned():
 def test_a_clicked_market_gets_the_usual_mix_and_a_retyped_demand_keeps_its_own():
     inputs = uploaded("markets", "suppliers")[0]
     inputs = edited(inputs, {"op": "add", "layer": "markets", "id": 3, "x": 5, "y": 6})
-    inputs = edited(inputs, {"op": "set", "layer": "markets", "id": 0, "amount": 80})
+    inputs = edited(inputs, {"op": "set", "layer": "markets", "id": 0, "cells": {"demand": 80.0}})
     assert amounts(inputs) == [[80, 60, 20], [60, 45, 15], [100, 0, 100], [60, 22.5, 37.5]]
 
 

@@ -14,7 +14,8 @@ from locopt.exports.picture.lettering import fitted, width_of
 from locopt.exports.picture.marks import Marks
 from locopt.exports.picture.view import Box, round_length
 from locopt.geometry.zones import SPLIT
-from locopt.maps.palette import MUTED
+from locopt.maps.palette import MUTED, SUPPLY
+from locopt.maps.supply import DIRECT
 from locopt.problem.layers import LAYERS
 
 _ROW = 14.0
@@ -33,7 +34,9 @@ def draw_legend(page: Axes, marks: Marks, box: Box) -> None:
     _lines(column, marks)
     _areas(column, marks)
     column.y -= _ROW * 0.8
-    _storages(column, marks)
+    if len(marks.storages):
+        _storages(column, marks)
+    _closed(column, marks)
 
 
 class _Column:
@@ -76,13 +79,22 @@ class _Column:
 
 
 def _sites(column: _Column, marks: Marks) -> None:
-    existing, square = marks.plan.storages["existing"], {"marker": "s", "s": 80}
-    if not existing.all():
-        column.dot("New storage" if existing.any() else "Storage", square | {"c": MUTED, "linewidths": 0})
-    if existing.any():
-        column.dot("Existing storage", square | {"c": "white", "edgecolors": MUTED, "linewidths": 1.8})
-    for layer in marks.landmark_layers:
-        column.dot(LAYERS[layer].noun, symbols.LANDMARK)
+    states, square = {*marks.states, *["closed"] * len(marks.closed)}, {"marker": "s", "s": 80}
+    if "new" in states:
+        column.dot("New storage" if len(states) > 1 else "Storage", square | {"c": MUTED, "linewidths": 0})
+    if "kept" in states:
+        words = "Existing storage, kept" if states & {"resized", "closed"} else "Existing storage"
+        column.dot(words, square | {"c": "white", "edgecolors": MUTED, "linewidths": 1.8})
+    if "resized" in states:
+        symbols.badge(
+            column.page, column.row("Existing storage, resized"), "", MUTED, state="resized", size=5.5
+        )
+    if "closed" in states:
+        symbols.badge(
+            column.page, column.row("Existing storage, closed"), "", MUTED, state="closed", size=5.5
+        )
+    for layer in marks.landmarks:
+        column.dot(LAYERS[layer].noun, symbols.landmark(layer))
     if len(marks.candidates("unused")):
         column.dot("Unused candidate", symbols.UNUSED)
     if len(marks.candidates("forbidden")):
@@ -95,8 +107,11 @@ def _markets(column: _Column, marks: Marks) -> None:
     for demand in _samples(marks.demand):
         area = max(float(marks.dot_area(np.array(demand))), 1.0)
         column.dot(f"Market, {amount} {figure(demand, 4)}", {"s": area, "c": _GREY, "linewidths": 0})
-    if ((plan.owners == SPLIT) & ~plan.uncovered).any():
-        column.dot("Market split between storages", {"s": 36, "c": symbols.SPLIT, "linewidths": 0})
+    if (marks.owners == DIRECT).any():
+        column.dot("Market served directly", {"s": 36, "c": SUPPLY, "linewidths": 0})
+    if ((marks.owners == SPLIT) & ~plan.uncovered & (marks.demand > 0)).any():
+        sources = "sources" if marks.shows_direct else "storages"
+        column.dot(f"Market split between {sources}", {"s": 36, "c": symbols.SPLIT, "linewidths": 0})
     if plan.uncovered.any():
         column.dot("Market not covered", symbols.UNCOVERED | {"s": 30})
     if plan.problem.remarks:
@@ -104,13 +119,18 @@ def _markets(column: _Column, marks: Marks) -> None:
 
 
 def _lines(column: _Column, marks: Marks) -> None:
-    volumes = marks.plan.flows["volume"].to_numpy()
+    volumes = marks.volumes
     if len(shown := volumes[marks.shown_flows]):
         for volume in _samples(shown):
             width = float(marks.line_width(np.array(volume)))
             column.line(f"Flow, volume {figure(volume, 4)}", {"color": _GREY, "lw": width})
         if len(shown) < np.count_nonzero(volumes):
             column.row(f"(only the {len(shown):,} heaviest)", height=_ROW * 0.7)
+    if marks.shows_direct:
+        column.line("Direct delivery", {"color": SUPPLY, "lw": 1.2})
+    for volume in _samples(np.array([lane.volume for lane in marks.inbound])) if marks.inbound else ():
+        width = float(marks.inbound_width(np.array(volume)))
+        column.line(f"Inbound, volume {figure(volume, 4)}", symbols.INBOUND | {"lw": width})
     if len(marks.ferries):
         column.line("By ferry", symbols.FERRY)
     if (trunk := marks.plan.trunk) is not None and trunk["volume"].any():
@@ -118,7 +138,8 @@ def _lines(column: _Column, marks: Marks) -> None:
 
 
 def _areas(column: _Column, marks: Marks) -> None:
-    column.patch("Service zone", symbols.zone(MUTED, tinted=marks.tints_zones))
+    if marks.zones:
+        column.patch("Service zone", symbols.zone(MUTED, tinted=marks.tints_zones))
     if marks.reach:
         column.patch(f"Reach, {marks.reach.words}", symbols.reach(MUTED))
     if not marks.forbidden.is_empty:
@@ -144,11 +165,25 @@ def _storages(column: _Column, marks: Marks) -> None:
         storage, number = storages.iloc[row], str(marks.numbers[row])
         xy = column.row(name, figure(storage["load"], 4), height)
         size = (height - 2.5) / symbols.badge_side(number, 1)
-        symbols.badge(column.page, xy, number, marks.colours[row], existing=storage["existing"], size=size)
+        symbols.badge(column.page, xy, number, marks.colours[row], state=marks.states[row], size=size)
         for note in notes if has_room else ():
             column.note(note)
     if count < len(storages):
         column.row(f"and {len(storages) - count:,} smaller", height=height)
+
+
+def _closed(column: _Column, marks: Marks) -> None:
+    """As many as there is room for, since the map may have none for their names."""
+    names, room = list(marks.plan.closed["name"]), int((column.y - column.bottom) / _ROW - 1.5)
+    if not names or room < min(len(names), 2):
+        return
+    column.y -= _ROW / 2
+    column.heading("Closed")
+    listed = names if len(names) <= room else names[: room - 1]
+    for name in listed:
+        symbols.badge(column.page, column.row(name), "", MUTED, state="closed", size=5.5)
+    if len(listed) < len(names):
+        column.row(f"and {len(names) - len(listed):,} more")
 
 
 def _in_words(marks: Marks, row: int) -> tuple[str, list[str]]:
@@ -158,7 +193,8 @@ def _in_words(marks: Marks, row: int) -> tuple[str, list[str]]:
     head, _, rest = place.partition(", ") if pd.notna(place) else ("", "", "")
     if pd.notna(near) and not marks.has_own_name(row):
         name = head if head and not head[0].isdigit() else f"Near {near}"  # not "7 km west of"
-    return name, textwrap.wrap(rest if head in (name, "") else place, _LETTERS_A_NOTE)
+    notes = textwrap.wrap(rest if head in (name, "") else place, _LETTERS_A_NOTE)
+    return f"{name} ({storage['option']})" if pd.notna(storage.get("option")) else name, notes
 
 
 def _samples(amounts: Floats) -> list[float]:

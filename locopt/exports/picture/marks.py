@@ -1,8 +1,10 @@
 """The plan itself: zones, forbidden areas, lines, markets, sites and storages."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 import shapely
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -13,17 +15,26 @@ from locopt.common.arrays import Floats, Ints, Shapes, coordinates
 from locopt.exports.picture import symbols
 from locopt.exports.picture.paths import fill
 from locopt.exports.picture.view import View
-from locopt.maps.palette import MUTED, storage_colours
+from locopt.maps.palette import MUTED, SUPPLY, storage_colours
 from locopt.maps.permitted import visible_ground
-from locopt.plans.lines import cut_at_date_line, ferry_lines, flow_lines, leg_lines
-from locopt.plans.plan import Plan, legs_of
+from locopt.maps.storages import storage_states
+from locopt.maps.supply import DIRECT, drawn_owners, inbound_lanes
+from locopt.plans.lines import cut_at_date_line, drawn_leg, ferry_lines, flow_lines
+from locopt.plans.plan import Plan
 from locopt.plans.reach import reach_of
+from locopt.problem.sites import site_numbers
 from locopt.problem.tables import landmarks
 
 _MOST_LINES = 4000
 _LINES_WHEN_THINNED = 600
 _MOST_VECTOR_DOTS = 5000
 _MOST_NUMBERED = 300
+
+
+class Landmarks(NamedTuple):
+    names: list[str]
+    xy: Floats
+    sides: Floats
 
 
 class Marks:
@@ -35,9 +46,9 @@ class Marks:
         self.numbers = range(1, len(plan.storages) + 1)
         self.markets = view.points(coordinates(plan.problem.markets))
         self.storages = view.points(coordinates(plan.storages))
-        self.landmark_layers = landmarks(plan.problem)
-        places = [np.zeros((0, 2)), *map(coordinates, self.landmark_layers.values())]
-        self.landmarks = view.points(np.vstack(places))
+        self.states, self.owners = storage_states(plan), drawn_owners(plan)
+        self.closed = view.points(coordinates(plan.closed))
+        self.inbound = inbound_lanes(plan)
         self.zones = [view.area(zone) for zone in zones]
         self.reach = reach_of(plan)
         self.permitted = visible_ground(plan.problem, view.width)
@@ -56,15 +67,29 @@ class Marks:
         return areas
 
     def line_width(self, volume: Floats) -> Floats:
-        volumes = self.plan.flows["volume"].to_numpy()[self.shown_flows]
+        volumes = self.volumes[self.shown_flows]
         widest = float(np.interp(volumes.sum() / volumes.max(), [5, 25, 150, 1000], [4, 1.8, 0.9, 0.35]))
         widths: Floats = np.maximum(widest * volume / volumes.max(), 0.3 if len(volumes) > 300 else 0.5)
         return widths
 
+    def inbound_width(self, volume: Floats) -> Floats:
+        widest = float(np.interp(len(self.inbound), [8, 60], [3.6, 1.8]))
+        widths: Floats = np.maximum(widest * volume / self.inbound[0].volume, 0.7)
+        return widths
+
+    @cached_property
+    def volumes(self) -> Floats:
+        """Of the flows from storages, and then of the direct deliveries that can be drawn."""
+        return np.concatenate([self.plan.flows["volume"], drawn_leg(self.plan, "direct")[0]["volume"]])
+
+    @property
+    def shows_direct(self) -> bool:
+        return bool((self.shown_flows >= len(self.plan.flows)).any())
+
     @cached_property
     def shown_flows(self) -> Ints:
         """Too many lines would merge into a blob. Then only the heaviest are drawn, ties taken at random."""
-        volume = self.plan.flows["volume"].to_numpy()
+        volume = self.volumes
         rows = np.flatnonzero((volume > 0) & self.has_markets)
         if len(rows) <= _MOST_LINES:
             return rows
@@ -83,10 +108,23 @@ class Marks:
         return self.view.area(shapely.union_all(self.plan.problem.forbidden))
 
     @cached_property
-    def landmark_sides(self) -> Floats:
-        """A landmark that a storage stands on is drawn large enough to show around it."""
-        gaps = np.abs(self.landmarks[:, None] - self.storages).max(axis=2).min(axis=1)
-        return np.where(gaps < 5, 3.6 * self.badge_size, symbols.LANDMARK["s"] ** 0.5)
+    def landmarks(self) -> dict[str, Landmarks]:
+        return {layer: self._landmarks(layer, table) for layer, table in landmarks(self.plan.problem).items()}
+
+    def _landmarks(self, layer: str, table: pd.DataFrame) -> Landmarks:
+        """Under a storage, a plant is drawn large enough to show around it, and a supplier steps aside."""
+        table = table.drop_duplicates(["name", "x", "y"])
+        xy, side = self.view.points(coordinates(table)), symbols.landmark(layer)["s"] ** 0.5
+        offsets = xy[:, None] - np.vstack([self.storages, self.closed, [np.inf, np.inf]])
+        offset = offsets[np.arange(len(xy)), np.abs(offsets).max(axis=2).argmin(axis=1)]
+        gaps, sides = np.abs(offset).max(axis=1), np.full(len(xy), side)
+        if layer == "suppliers":
+            clear = side / 2 + self.badge_size
+            near = gaps < 0.7 * clear
+            xy[near, 0] += np.copysign(clear, offset[near, 0]) - offset[near, 0]
+        else:
+            sides[gaps < 5] = 3.6 * self.badge_size
+        return Landmarks(list(table["name"]), xy, sides)
 
     @property
     def tints_zones(self) -> bool:
@@ -101,7 +139,11 @@ class Marks:
         # Where the markets are the candidates, a second mark on each would only hide the first.
         if table is None or (state == "unused" and self.plan.problem.candidates is None):
             return np.zeros((0, 2))
-        return self.view.points(coordinates(table[table["state"] == state]))
+        sites = site_numbers(self.plan.problem.sites)
+        is_marked = np.isin(
+            sites[table.index], sites[[*table.index[table["state"] == "open"], *self.plan.closed.index]]
+        )
+        return self.view.points(coordinates(table[(table["state"] == state) & ~is_marked]))
 
     def draw(self, axes: Axes) -> None:
         self._zones(axes)
@@ -129,13 +171,20 @@ class Marks:
         fill(axes, [self.forbidden], symbols.FORBIDDEN_AREA)
 
     def _lines(self, axes: Axes) -> None:
-        flows = self.plan.flows.iloc[self.shown_flows]
-        if len(flows):
-            opacity = float(np.interp(len(flows), [100, 600, 3000], [0.75, 0.45, 0.22]))
+        if len(shown := self.shown_flows):
+            flows, opacity = (
+                self.plan.flows,
+                float(np.interp(len(shown), [100, 600, 3000], [0.75, 0.45, 0.22])),
+            )
+            own, direct = shown[shown < len(flows)], shown[shown >= len(flows)]
+            drawn = flow_lines(self.plan, own), drawn_leg(self.plan, "direct")[1][direct - len(flows)]
+            owners = np.concatenate(
+                [flows["storage_row"].to_numpy(np.int64)[own], np.full(len(direct), DIRECT)]
+            )
             lines = LineCollection(
-                self.view.lines(flow_lines(self.plan, self.shown_flows)),
-                colors=to_rgba_array(self.colours, opacity)[flows["storage_row"]],
-                linewidths=self.line_width(flows["volume"].to_numpy()),
+                self.view.lines(np.concatenate(drawn)),
+                colors=self._coloured(owners, opacity),
+                linewidths=self.line_width(self.volumes[np.concatenate([own, direct])]),
                 capstyle="round",
                 joinstyle="round",
                 zorder=3,
@@ -146,9 +195,18 @@ class Marks:
         if (trunk := self.plan.trunk) is not None and trunk["volume"].any():
             volume = trunk["volume"]
             widths = np.where(volume > 0, np.maximum(5 * volume / volume.max(), 0.6), 0)
-            paths = self.view.lines(leg_lines(legs_of(self.plan)["trunk"], self.plan.problem.geographic))
+            paths = self.view.lines(drawn_leg(self.plan, "trunk")[1])
             lines = LineCollection(paths, linewidths=widths, capstyle="round", zorder=6, **symbols.TRUNK)
             axes.add_collection(lines, autolim=False)
+        if self.inbound:
+            paths = self.view.lines(np.array([lane.line for lane in self.inbound], dtype=object))
+            widths = self.inbound_width(np.array([lane.volume for lane in self.inbound]))
+            lines = LineCollection(paths, linewidths=widths, zorder=3.5, gid="inbound", **symbols.INBOUND)
+            axes.add_collection(lines, autolim=False)
+
+    def _coloured(self, owners: Ints, opacity: float) -> Floats:
+        """`DIRECT` and `SPLIT` count from the end."""
+        return np.asarray(to_rgba_array([*self.colours, SUPPLY, symbols.SPLIT], opacity)[owners])
 
     def _markets(self, axes: Axes) -> None:
         order = np.argsort(-self.demand, kind="stable")  # small dots go on top of large ones
@@ -158,7 +216,7 @@ class Marks:
             axes,
             self.markets[served],
             s=areas[served],
-            c=to_rgba_array([*self.colours, symbols.SPLIT], 0.85)[self.plan.owners[served]],
+            c=self._coloured(self.owners[served], 0.85),
             edgecolors="white",
             linewidths=0 if is_crowded else np.clip(np.sqrt(areas[served]) / 12, 0.15, 0.7),
             rasterized=is_crowded,
@@ -174,12 +232,15 @@ class Marks:
             places = self.candidates(state)
             shrunk = {key: style[key] * (1 if len(places) < 200 else 0.45) for key in ("s", "linewidths")}
             symbols.dots(axes, places, zorder=5, **style | shrunk)
-        symbols.dots(axes, self.landmarks, zorder=7, **symbols.LANDMARK | {"s": self.landmark_sides**2})
+        for layer, (_, xy, sides) in self.landmarks.items():
+            symbols.dots(axes, xy, zorder=7, gid=layer, **symbols.landmark(layer) | {"s": sides**2})
+        for xy in self.closed:
+            symbols.badge(axes, xy, "", MUTED, state="closed", size=0.85 * self.badge_size)
         if len(self.storages) > _MOST_NUMBERED:
             style = {"marker": "s", "s": 16, "edgecolors": "black", "linewidths": 0.4}
             symbols.dots(axes, self.storages, c=self.colours, zorder=9, **style)
             return
         storages = self.plan.storages
         for row in np.argsort(storages["load"].to_numpy()):  # an idle one must not hide a busy one
-            xy, number, existing = self.storages[row], str(self.numbers[row]), storages["existing"].iloc[row]
-            symbols.badge(axes, xy, number, self.colours[row], existing=existing, size=self.badge_size)
+            xy, number, state = self.storages[row], str(self.numbers[row]), self.states[row]
+            symbols.badge(axes, xy, number, self.colours[row], state=state, size=self.badge_size)

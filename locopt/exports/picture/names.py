@@ -8,9 +8,9 @@ from locopt.common.arrays import Floats
 from locopt.exports.picture.countries import name_countries
 from locopt.exports.picture.ground import shows_atlas
 from locopt.exports.picture.labels import Labels
-from locopt.exports.picture.lettering import is_drawable
+from locopt.exports.picture.lettering import fitted, is_drawable
 from locopt.exports.picture.marks import Marks
-from locopt.exports.picture.symbols import badge_side, dots
+from locopt.exports.picture.symbols import SPLIT, badge_side, dots, landmark
 from locopt.exports.picture.view import Box
 from locopt.maps.palette import INK, TOWN_NAMES
 from locopt.world.gazetteer.nearby import largest_towns
@@ -30,6 +30,7 @@ def draw_names(axes: Axes, marks: Marks, reserved: Box) -> None:
     is_named = marks.has_markets and len(marks.markets) <= _MOST_NAMED_MARKETS
     sides = [badge_side(str(number), marks.badge_size) for number in marks.numbers]
     labels.avoid(marks.storages, np.array(sides) / 2)
+    labels.avoid(marks.closed, np.full(len(marks.closed), 0.8 * marks.badge_size))
     if marks.has_markets:
         (labels.avoid if is_named else labels.spare)(marks.markets, np.sqrt(marks.dot_area(marks.demand)) / 2)
     sites = _sites(labels, marks)
@@ -38,21 +39,26 @@ def draw_names(axes: Axes, marks: Marks, reserved: Box) -> None:
     if shows_atlas(view):
         name_countries(labels, view)
     if view.geographic:
-        _towns(
-            axes,
-            labels,
-            marks,
-            np.vstack([marks.storages[list(sites.values())], marks.markets[: len(marks.markets) * is_named]]),
+        named = (
+            marks.storages[list(sites.values())],
+            marks.closed,
+            marks.markets[: len(marks.markets) * is_named],
         )
+        _towns(axes, labels, marks, np.vstack(named))
 
 
 def _sites(labels: Labels, marks: Marks) -> dict[str, int]:
-    """Name the landmarks, and the storages that have names of their own. Gives those storages' rows."""
-    if marks.landmark_layers:
-        labels.avoid(marks.landmarks, marks.landmark_sides / 2)
-        names = [name for table in marks.landmark_layers.values() for name in table["name"]]
-        for name, xy in zip(names[:_MOST_NAMED_MARKETS], marks.landmarks, strict=False):
-            labels.beside(name, xy, 7.5, {"color": INK, "weight": "bold"})
+    """Name the landmarks, the closed storages, and the open ones that have names. Gives those ones' rows."""
+    for _, places, sides in marks.landmarks.values():
+        labels.avoid(places, sides / 2)
+    for layer, (names, places, _) in marks.landmarks.items():
+        for name, xy in zip(names[:_MOST_NAMED_MARKETS], places, strict=False):
+            labels.beside(name, xy, 7.5, {"color": landmark(layer)["facecolors"], "weight": "bold"})
+    for name, xy in zip(marks.plan.closed["name"][:_MOST_NAMED_STORAGES], marks.closed, strict=False):
+        if labels.beside(
+            f"{fitted(name, 7.2, 90, 'bold')} (closed)", xy, 7.2, {"color": SPLIT, "weight": "bold"}
+        ):
+            labels.written.add(name)
     if len(marks.storages) > _MOST_NAMED_STORAGES:
         return {}
     return {
@@ -66,7 +72,8 @@ def _sites(labels: Labels, marks: Marks) -> dict[str, int]:
 def _markets(labels: Labels, marks: Marks, sites: dict[str, int]) -> None:
     for row in np.argsort(-marks.demand, kind="stable"):
         name, xy = marks.plan.problem.markets["name"][row], marks.markets[row]
-        if name not in sites or not _is_near(xy, marks.storages[sites[name]], 3):
+        is_closed = _is_near(xy, marks.closed[(marks.plan.closed["name"] == name).to_numpy()], 3)
+        if not is_closed and (name not in sites or not _is_near(xy, marks.storages[sites[name]], 3)):
             labels.beside(name, xy, 6.8, {"color": INK})
 
 
@@ -95,7 +102,7 @@ def _ranked_towns(marks: Marks) -> list[tuple[str, Floats, float]]:
     """Each one's name, place and size of type, which is larger for those that stand out."""
     towns = largest_towns(marks.view.bounds, _TOWNS_CONSIDERED)
     places = marks.view.points(np.reshape([(town.longitude, town.latitude) for town in towns], (-1, 2)))
-    served = shapely.STRtree(shapely.points(places)).query(marks.zones, "dwithin", 2.0)[1]
+    served = shapely.STRtree(shapely.points(places)).query(np.array(marks.zones, object), "dwithin", 2.0)[1]
     weights = np.array([town.population for town in towns]) * _WEIGHT_OUTSIDE
     weights[np.unique(served)] /= _WEIGHT_OUTSIDE
     rows = np.argsort(-weights, kind="stable")

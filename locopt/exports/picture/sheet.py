@@ -11,12 +11,13 @@ from matplotlib.text import Text
 
 from locopt.exports.picture.ground import draw_ground, shows_atlas
 from locopt.exports.picture.legend import draw_legend
-from locopt.exports.picture.lettering import UNDRAWABLE, fitted, font_names
+from locopt.exports.picture.lettering import UNDRAWABLE, fitted, font_names, width_of
 from locopt.exports.picture.marks import Marks
 from locopt.exports.picture.measures import draw_graticule, draw_scale_bar
 from locopt.exports.picture.names import draw_names
 from locopt.exports.picture.view import Box, View
-from locopt.maps.palette import INK, MUTED
+from locopt.maps.caption import caption_of
+from locopt.maps.palette import FORBIDDEN, INK, MUTED
 from locopt.maps.zones import drawn_zones
 from locopt.plans.plan import Plan
 from locopt.report.summary import key_figures
@@ -71,11 +72,16 @@ def _axes(sheet: Figure, box: Box, height: float) -> Axes:
 
 
 def _title(page: Axes, plan: Plan) -> None:
-    objective, *others = key_figures(plan)
-    title = f"{objective.label}: {objective.text}, {plan.verdict}"
-    facts = [plan.model.name, *(f"{other.label} {other.text}" for other in others)]
-    page.text(_LEFT, 554, fitted(title, 14, _RIGHT - _LEFT, "bold"), size=14, weight="bold")
-    page.text(_LEFT, 536, fitted("  ·  ".join(facts), 8.5, _RIGHT - _LEFT), size=8.5, color=MUTED)
+    headline, money, footnote = caption_of(plan)
+    facts = [plan.model.name, *(f"{other.label} {other.text}" for other in key_figures(plan)[1:])]
+    room, top = _RIGHT - _LEFT, 564 if money else 554
+    page.text(_LEFT, top, fitted(f"{headline}, {plan.verdict}", 14, room, "bold"), size=14, weight="bold")
+    if money:
+        page.text(_LEFT, 547, fitted(" ".join(money), 10, room), size=10)
+    if footnote:
+        page.text(_RIGHT, 532 if money else 536, footnote, size=7.5, color=FORBIDDEN, ha="right")
+        room -= width_of(footnote, 7.5) + 10
+    page.text(_LEFT, 532 if money else 536, fitted("  ·  ".join(facts), 8.5, room), size=8.5, color=MUTED)
 
 
 def _credits(plan: Plan, view: View, texts: list[Text]) -> str:

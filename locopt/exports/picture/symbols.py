@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.path import Path
 
 from locopt.common.arrays import Floats
-from locopt.maps.palette import FORBIDDEN, INK, MUTED
+from locopt.maps.palette import FORBIDDEN, INK, MUTED, SUPPLY
 
 Style = dict[str, Any]
 
@@ -18,6 +19,9 @@ BARRED: Style = {"marker": "x", "s": 16, "color": FORBIDDEN, "linewidths": 1.0}
 UNCOVERED: Style = {"marker": "o", "facecolors": "white", "edgecolors": FORBIDDEN, "linewidths": 1.1}
 DOUBTFUL: Style = {"marker": "D", "s": 45, "facecolors": "none", "edgecolors": FORBIDDEN, "linewidths": 0.8}
 LANDMARK: Style = {"marker": "^", "s": 130, "facecolors": INK, "edgecolors": "white", "linewidths": 1.0}
+_FACTORY = [(-1, -1), (-1, 1), (-0.56, 1), (-0.56, 0), (0.22, 0.5), (0.22, 0), (1, 0.5), (1, -1), (-1, -1)]
+SUPPLIER: Style = LANDMARK | {"marker": Path(_FACTORY, closed=True), "facecolors": SUPPLY, "linewidths": 0.7}
+INBOUND: Style = {"color": SUPPLY, "alpha": 0.8, "linestyle": (0, (2.2, 1.1))}
 TRUNK: Style = {"color": INK, "alpha": 0.75}
 FERRY: Style = {"color": INK, "lw": 0.9, "linestyle": (0, (2.5, 2.5))}
 SPLIT = "#4B5563"
@@ -50,19 +54,29 @@ def dots(axes: Axes, xy: Floats, **style: Any) -> None:
     axes.scatter(x, y, **style)
 
 
-def badge(axes: Axes, xy: Floats, number: str, colour: str, *, existing: bool, size: float = 8.0) -> None:
-    """A storage: its number on a square of its colour, which is hollow if the storage exists already."""
-    ink = INK if existing or colour in _LIGHT_COLOURS else "white"
+def landmark(layer: str) -> Style:
+    return SUPPLIER if layer == "suppliers" else LANDMARK
+
+
+def badge(axes: Axes, xy: Floats, number: str, colour: str, *, state: str, size: float = 8.0) -> None:
+    """A storage: its number on a square of its colour. That is hollow if `kept`, and framed if `resized`."""
+    is_hollow, side = state in ("kept", "closed"), badge_side(number, size)
+    ink = INK if is_hollow or colour in _LIGHT_COLOURS else "white"
+    square: Style = {"marker": "s", "zorder": 9}
+    if state == "resized":
+        dots(axes, xy, s=(side + size / 8) ** 2, c="white", edgecolors=colour, linewidths=size / 7, **square)
+        side -= size / 4
     dots(
         axes,
         xy,
-        marker="s",
-        s=badge_side(number, size) ** 2,
-        facecolors="white" if existing else colour,
-        edgecolors=colour if existing else "white",
-        linewidths=size / (4 if existing else 8),
-        zorder=9,
+        s=side**2,
+        facecolors="white" if is_hollow else colour,
+        edgecolors=colour if is_hollow else "white",
+        linewidths=size / (4 if state == "kept" else 8),
+        **square,
     )
+    if state == "closed":
+        dots(axes, xy, marker="x", s=(0.6 * side) ** 2, c=colour, linewidths=size / 6, zorder=9, gid="closed")
     x, y = xy
     axes.text(x, y, number, size=size, weight="bold", color=ink, ha="center", va="center_baseline", zorder=9)
 

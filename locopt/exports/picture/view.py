@@ -13,6 +13,7 @@ from locopt.common.wording import round_steps
 from locopt.exports.picture.projections import Azimuthal, EqualEarth, Projection
 from locopt.geometry.areas import single_polygons
 from locopt.geometry.sphere import KM_PER_DEGREE, cartesian, unwrap_points, wrap
+from locopt.plans.lines import drawn_leg
 from locopt.plans.plan import Plan
 from locopt.problem.tables import landmarks
 
@@ -42,14 +43,15 @@ class View:
     def of(cls, plan: Plan, areas: Shapes, frame: Box) -> Self:
         """A view of the plan's places, and of as much of its routes and these areas as lies near them."""
         problem = plan.problem
-        tables = (problem.markets, plan.storages, *landmarks(problem).values())
+        tables = (problem.markets, plan.storages, plan.closed, *landmarks(problem).values())
         places = np.vstack([coordinates(table) for table in tables])
         if plan.candidates is not None:
             places = np.vstack([places, _among(coordinates(plan.candidates), places, problem.geographic)])
         around = shapely.get_coordinates(shapely.segmentize(areas, 2) if problem.geographic else areas)
         if problem.districts is not None:
             places = np.vstack([places, around])
-        around = np.vstack([around, *(plan.routes or ())])
+        supplied = (shapely.get_coordinates(drawn_leg(plan, leg)[1]) for leg in ("inbound", "direct"))
+        around = np.vstack([around, *(plan.routes or ()), *supplied])
         if not problem.geographic:
             return cls._fitted(Projection(), places, around, frame)
         view = cls._fitted(azimuthal := Azimuthal.over(places), places, around, frame)

@@ -3,6 +3,7 @@ window.locopt = {
   INK: "#1F2937",
   MUTED: "#6B7280",
   WARNING: "#D55E00",
+  DIRECT: -2, // in place of a storage's row
 
   element(tag, properties = {}, ...children) {
     const node = Object.assign(document.createElement(tag), properties);
@@ -13,7 +14,7 @@ window.locopt = {
   // A heading and its lines, for a tooltip or a caption.
   lines([heading, ...rest]) {
     const { element } = locopt;
-    return element("div", {}, element("b", {}, heading), ...rest.map((line) => element("div", {}, line)));
+    return element("div", {}, element("b", {}, heading), ...rest.filter((line) => line !== heading).map((line) => element("div", {}, line)));
   },
 
   figure(value, digits = 6) {

@@ -1,4 +1,4 @@
-// Zones, areas, trunk lines and markers: the things that are few enough to be Leaflet layers.
+// Zones, areas, trunk and inbound lines, and markers: the things that are few enough to be Leaflet layers.
 locopt.drawing = {
   // From the bottom up. Any other layer of areas is drawn as the first, and under them all.
   AREA_STYLES: {
@@ -9,12 +9,9 @@ locopt.drawing = {
 
   areaStyle: (layer) => locopt.drawing.AREA_STYLES[layer] ?? locopt.drawing.AREA_STYLES.districts,
 
-  // Markets and candidates are many, and go on the canvas.
-  markedLayers: ({ places }) => Object.keys(places).filter((layer) => !["markets", "candidates"].includes(layer)),
-
   // A Leaflet layer for each switch of the legend.
   layers(scene) {
-    const { drawing } = locopt;
+    const { drawing, markers } = locopt;
     const made = {};
     if (scene.surface) made.surface = drawing.surface(scene.surface);
     if (scene.plan) made.zones = drawing.zones(scene.plan);
@@ -25,10 +22,12 @@ locopt.drawing = {
       if (scene.areas[layer].length) made[layer] = scene.areas[layer].map((area) => drawing.area(layer, area, scene.layers[layer]));
     }
     if (scene.plan?.trunk.length) made.trunk = drawing.trunk(scene.plan);
-    for (const layer of drawing.markedLayers(scene).reverse()) {
-      if (scene.places[layer].x.length) made[layer] = drawing.markers(layer, scene.places[layer], scene.layers[layer]);
+    if (scene.plan?.inbound.length) made.inbound = drawing.inbound(scene.plan);
+    for (const layer of markers.layers(scene).reverse()) {
+      const placed = markers.ofLayer(layer, scene);
+      if (placed.length) made[layer] = placed;
     }
-    if (scene.plan) made.storages = drawing.storages(scene.plan);
+    if (scene.plan) made.storages = [...markers.storages(scene.plan), ...markers.closed(scene.plan)];
     return Object.fromEntries(Object.entries(made).map(([name, parts]) => [name, L.featureGroup(parts)]));
   },
 
@@ -81,37 +80,38 @@ locopt.drawing = {
     return L.polygon(rings.length === 1 ? rings[0] : rings, { ...style, notes, smoothFactor: 0.2 });
   },
 
+  line: ({ path, notes }, style) =>
+    L.polyline(path.flatMap((x, i) => (i % 2 ? [] : [[path[i + 1], x]])), style).bindTooltip(() => locopt.lines(notes), { sticky: true }),
+
   trunk({ trunk, outdated }) {
     const most = Math.max(...trunk.map((leg) => leg.volume));
-    return trunk.map(({ path, volume, notes }) =>
-      L.polyline(path.flatMap((x, i) => (i % 2 ? [] : [[path[i + 1], x]])), {
-        className: "trunk",
-        color: locopt.INK,
-        opacity: outdated ? 0.2 : 0.7,
-        weight: 1.5 + (6 * volume) / most,
-      }).bindTooltip(() => locopt.lines(notes), { sticky: true }));
+    const style = { className: "trunk", color: locopt.INK, opacity: outdated ? 0.2 : 0.7 };
+    return trunk.map((leg) => locopt.drawing.line(leg, { ...style, weight: 1.5 + (6 * leg.volume) / most }));
+  },
+
+  // Dashes on a paler band, which takes the pointer in their gaps too.
+  inbound({ inbound, outdated }) {
+    const [most, widest] = [inbound[0].volume, inbound.length > 40 ? 4 : 6.5];
+    return inbound.flatMap((lane) => {
+      const weight = Math.max(1.5, widest * Math.sqrt(lane.volume / most));
+      const style = { color: locopt.palette.supply, weight, lineCap: "butt" };
+      return [
+        locopt.drawing.line(lane, { ...style, className: "inbound", opacity: outdated ? 0.05 : 0.2, weight: Math.max(weight, 3) }),
+        locopt.drawing.line(lane, { ...style, interactive: false, opacity: outdated ? 0.15 : 0.75, dashArray: [5 + weight, 3 + weight / 2] }),
+      ];
+    });
   },
 
   marker(at, className, face, notes, options) {
     const icon = L.divIcon({ className, html: face, iconSize: [0, 0] });
     const offset = [0, className.includes("storage") ? -28 : -10];
-    return L.marker(at, { icon, keyboard: false, ...options }).bindTooltip(() => locopt.lines(notes), { direction: "top", offset });
+    const marker = L.marker(at, { icon, keyboard: false, ...options });
+    // A long one hangs below a marker that is near the top, where the toolbar is.
+    marker.on("tooltipopen", ({ tooltip }) => {
+      const fits = locopt.view.map.latLngToContainerPoint(marker.getLatLng()).y + offset[1] - tooltip.getElement().offsetHeight > 45;
+      L.setOptions(tooltip, fits ? { direction: "top", offset } : { direction: "bottom", offset: [0, 10] });
+      tooltip.update();
+    });
+    return marker.bindTooltip(() => locopt.lines(notes), { direction: "top", offset });
   },
-
-  markers: (layer, { id, name, x, y, amount }, words) =>
-    id.flatMap((key, i) => {
-      const notes = [name[i], words.amount ? `${words.amount} ${locopt.figure(amount[i])}` : words.noun];
-      const options = { thing: { layer, id: key } };
-      return x[i] === null ? [] : locopt.drawing.marker([y[i], x[i]], `place ${layer}`, locopt.element("span"), notes, options);
-    }),
-
-  storages: ({ storages: { name, x, y, colour, existing, notes }, outdated }) =>
-    name.map((label, k) => {
-      const short = name.length > 60 ? "" : name.every((each) => each.length <= 4) ? label : `${k + 1}`;
-      const face = locopt.element("span", {}, short);
-      face.style.setProperty("--colour", colour[k]);
-      const kinds = ["storage", existing[k] && "kept", outdated && "outdated", !short && "small"].filter(Boolean);
-      const thing = outdated || existing[k] ? null : { layer: "storages", id: k };
-      return locopt.drawing.marker([y[k], x[k]], kinds.join(" "), face, [label, ...notes[k]], { thing, zIndexOffset: 500 });
-    }),
 };

@@ -88,11 +88,11 @@ locopt.Editor = class {
   }
 
   arm(layer) {
-    const { thing } = layer.options;
+    const { thing, fixed } = layer.options;
     if (layer instanceof L.Marker) {
-      layer.options.draggable = true;
-      layer.dragging?.enable();
-      layer.on("click", (event) => this.touch(thing, event.latlng));
+      layer.options.draggable = !fixed;
+      if (!fixed) layer.dragging?.enable();
+      layer.on("click", (event) => this.touch(thing, event.latlng, fixed));
       layer.on("dragend", () => setTimeout(() => this.send({ op: "move", ...thing, ...this.xy(layer.getLatLng()) })));
     } else {
       layer.on("click", ({ originalEvent }) => (originalEvent.area = layer));
@@ -106,7 +106,8 @@ locopt.Editor = class {
     // The release that ends a box or a drag is followed by a click.
     if (this.notAClick || this.pen) return;
     if (this.tool in this.view.scene.places) {
-      return this.send({ op: "add", layer: this.tool, id: this.freeId(this.view.scene.places[this.tool].id), ...this.xy(latlng) });
+      const { id, free = 0 } = this.view.scene.places[this.tool];
+      return this.send({ op: "add", layer: this.tool, id: Math.max(free, this.freeId(id)), ...this.xy(latlng) });
     }
     const hit = this.view.points.hit(latlng);
     const again = area && area === this.reshaping;
@@ -117,15 +118,13 @@ locopt.Editor = class {
 
   freeId = (ids) => ids.reduce((a, b) => Math.max(a, b), -1) + 1;
 
-  touch(thing, latLng) {
-    const { areas, places, plan } = this.view.scene;
-    const proposed = thing.layer === "storages";
-    if (this.tool === "delete") return proposed || this.send({ op: "delete", ...thing });
-    const table = proposed ? plan.storages : places[thing.layer];
-    const row = table?.id.indexOf(thing.id);
-    const values = table ? { name: table.name[row], amount: table.amount?.[row] } : areas[thing.layer].find(({ id }) => id === thing.id);
-    const content = locopt.cards[proposed ? "storage" : "details"](thing, values, (edit) => this.send(edit), this.view.scene);
-    this.card = L.popup(latLng, { content, autoPan: false, offset: [0, proposed ? -20 : 0] }).openOn(this.map);
+  // A plan's storages cannot be deleted. The card of one that is `fixed` says what can be done instead.
+  touch(thing, latLng, fixed = false) {
+    const { scene } = this.view;
+    const ofPlan = !(thing.layer in scene.layers);
+    if (this.tool === "delete" && !fixed) return ofPlan || this.send({ op: "delete", ...thing });
+    const content = locopt.cards.of(thing, scene, (edit) => this.send(edit));
+    this.card = L.popup(latLng, { content, autoPan: false, offset: [0, ofPlan ? -20 : 0] }).openOn(this.map);
     locopt.cards.keepInSight(this.card.getElement());
   }
 

@@ -28,17 +28,18 @@ locopt.Legend = class {
     const flags = Object.values(places.markets?.flags ?? {});
     const drawn = (name, kind) => layers[name] && this.toggle(name, scene.layers[name].title, kind);
     const rows = [
-      plan && this.toggle("storages", "Storages"),
-      plan?.storages.existing.includes(true) && this.key("kept", "Kept in place"),
-      ...locopt.drawing.markedLayers(scene).map((name) => drawn(name, "place")),
+      ...(plan ? this.storages(plan) : []),
+      ...locopt.markers.layers(scene).flatMap((name) => [drawn(name, "place"), name === "existing" && this.sites(scene)]),
       places.markets?.x.length && this.toggle("markets", "Markets, by demand"),
       flags.length && this.key("flagged", flags.every((flag) => flag === flags[0] && flag.length < 30) ? flags[0] : "Needs a look"),
       places.candidates?.x.length && this.toggle("candidates", "Candidates"),
       places.candidates?.barred?.includes(true) && this.key("barred", "Left out: forbidden"),
       plan?.flows.length && this.toggle("flows", plan.thinned ? "Flows (a sample)" : "Flows, by volume"),
       plan?.ferries.length && this.key("ferries", "By ferry"),
+      layers.inbound && this.toggle("inbound", "Inbound, by volume"),
+      plan?.direct.length && this.toggle("direct", "Direct deliveries"),
       layers.trunk && this.toggle("trunk", "Trunk lines"),
-      plan && this.toggle("zones", "Service zones"),
+      plan?.zones.length && this.toggle("zones", "Service zones"),
       plan?.reach && this.toggle("reach", `Reach: ${plan.reach.words}`),
       layers.permitted && this.toggle("permitted", "Storages may stand here"),
       ...Object.keys(scene.areas).map((name) => drawn(name, "area")),
@@ -48,6 +49,24 @@ locopt.Legend = class {
     ];
     this.entries.replaceChildren(...rows.filter(Boolean));
   }
+
+  storages({ storages: { state }, closed, priced }) {
+    const states = new Set([...state, ...closed.id.map(() => "closed")]);
+    const changes = states.has("resized") || states.has("closed") || (priced && states.has("kept"));
+    const words = changes ? { new: "New", kept: "Kept", resized: "Resized", closed: "Closed" } : { kept: "Kept in place" };
+    const keys = Object.keys(words).filter((each) => states.has(each)).map((each) => this.key(each, words[each]));
+    return [states.size && this.toggle("storages", "Storages"), this.paired(keys)];
+  }
+
+  sites({ places: { existing, candidates }, plan }) {
+    return this.paired([
+      [existing, candidates].some((table) => table?.closable?.includes(true)) && this.key("closable", "May close"),
+      plan?.priced && existing.card?.some((card) => card && !card.today) && this.key("pinned", "Pinned"),
+    ].filter(Boolean));
+  }
+
+  // Two to a row, so that the legend leaves the map its room.
+  paired = (keys) => (keys.length > 1 ? locopt.element("div", { className: "keys" }, ...keys) : keys[0]);
 
   toggle(layer, label, kind = layer) {
     const box = locopt.element("input", { type: "checkbox", checked: !this.view.hidden.has(layer) });

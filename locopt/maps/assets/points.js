@@ -25,6 +25,7 @@ locopt.Points = locopt.Canvas.extend({
     }
     this.roads = scene.roads.map(flat);
     this.flows = (scene.plan?.flows ?? []).map(([storage, volume, path]) => ({ storage, volume, path: flat(path) }));
+    this.direct = (scene.plan?.direct ?? []).map(([volume, path]) => ({ storage: locopt.DIRECT, volume, path: flat(path) }));
     this.ferries = (scene.plan?.ferries ?? []).map(([volume, path]) => ({ volume, path: flat(path) }));
     this.radii = this.sized(scene.places.markets);
     this.refresh();
@@ -59,6 +60,7 @@ locopt.Points = locopt.Canvas.extend({
     for (const [layer, pixels] of Object.entries(this.pixels ?? {})) {
       if (this.view.hidden.has(layer) || this.view.scene.places[layer]?.derived) continue;
       for (let row = 0; 2 * row < pixels.length; row++) {
+        if (locopt.markers.standsToday(this.view.scene.places[layer], row)) continue;
         const [dx, dy] = [(pixels[2 * row] - at.x) * zoom, (pixels[2 * row + 1] - at.y) * zoom];
         const reach = layer === "markets" ? Math.max(this.radii[row] + 2, 6) : 7;
         const apart = dx * dx + dy * dy;
@@ -76,7 +78,7 @@ locopt.Points = locopt.Canvas.extend({
     this.toY = (y) => y * zoom - origin.y;
     if (ground.name === locopt.Ground.NONE) ground.paintGrid(this._ctx);
     if (!hidden.has("roads")) this.paintNetwork(ground.atlas?.extract);
-    if (!hidden.has("flows")) this.paintFlows(scene.plan);
+    this.paintFlows(scene.plan, hidden);
     if (!hidden.has("markets")) this.paintMarkets(scene.places.markets, scene.plan);
     if (!hidden.has("candidates")) this.paintCandidates(scene.places.candidates);
     if (ground.drawn) this.paintNames(ground.atlas);
@@ -107,15 +109,20 @@ locopt.Points = locopt.Canvas.extend({
     context.stroke();
   },
 
-  paintFlows(plan) {
-    const most = this.flows.reduce((a, flow) => Math.max(a, flow.volume), 0) || 1;
-    const alike = this.flows.every((flow) => flow.volume === most);
-    const [thin, thick] = this.flows.length > 300 ? [0.5, alike ? 0.5 : 4] : [1, alike ? 2.5 : 5];
-    this._ctx.globalAlpha = plan?.outdated ? 0.2 : this.flows.length > 300 ? 0.5 : 0.8;
+  colourOf: (storage, plan) => (storage === locopt.DIRECT ? locopt.palette.supply : plan?.storages.colour[storage]),
+
+  // From storages and straight from suppliers, on one scale.
+  paintFlows(plan, hidden) {
+    const all = [...this.flows, ...this.direct];
+    const most = all.reduce((a, flow) => Math.max(a, flow.volume), 0) || 1;
+    const alike = all.every((flow) => flow.volume === most);
+    const [thin, thick] = all.length > 300 ? [0.5, alike ? 0.5 : 4] : [1, alike ? 2.5 : 5];
+    this._ctx.globalAlpha = plan?.outdated ? 0.2 : all.length > 300 ? 0.5 : 0.8;
     const width = (volume) => Math.max(thin, thick * Math.sqrt(volume / most));
-    for (const { storage, volume, path } of this.flows) this.stroke([path], plan.storages.colour[storage], width(volume));
+    const shown = ["flows", "direct"].flatMap((leg) => (hidden.has(leg) ? [] : this[leg]));
+    for (const { storage, volume, path } of shown) this.stroke([path], this.colourOf(storage, plan), width(volume));
     this._ctx.globalAlpha = 1;
-    this.paintFerries(width);
+    if (!hidden.has("flows")) this.paintFerries(width);
   },
 
   // Gaps are cut out of the flows, so that their dashes keep their colours.
@@ -138,7 +145,7 @@ locopt.Points = locopt.Canvas.extend({
     const context = Object.assign(this._ctx, { strokeStyle: "#fff", lineWidth: 1 });
     let current = null;
     this.each("markets", (x, y, row) => {
-      const colour = plan?.storages.colour[markets.owner?.[row]] ?? "#4B5563";
+      const colour = this.colourOf(markets.owner?.[row], plan) ?? "#4B5563";
       const radius = this.radii[row];
       if (colour !== current) context.fillStyle = current = colour;
       if (this.radii.length > 20000 && radius < 2.5) return context.fillRect(x - radius, y - radius, 2 * radius, 2 * radius);
@@ -161,6 +168,7 @@ locopt.Points = locopt.Canvas.extend({
     const size = candidates?.x.length > 300 ? 3 : candidates?.x.length > 40 ? 4.5 : 6;
     const context = Object.assign(this._ctx, { fillStyle: "#ffffffb0", lineWidth: size / 4 });
     this.each("candidates", (x, y, row) => {
+      if (locopt.markers.standsToday(candidates, row)) return;
       const barred = candidates.barred?.[row];
       const shape = barred
         ? `M${x - size},${y - size}l${2 * size},${2 * size}m0,${-2 * size}l${-2 * size},${2 * size}`
@@ -186,6 +194,8 @@ locopt.Points = locopt.Canvas.extend({
       for (const marker of hidden.has(name) ? [] : group.getLayers().filter((layer) => layer instanceof L.Marker)) {
         const { x, y } = map.latLngToLayerPoint(marker.getLatLng());
         boxes.push(name === "storages" ? [x - 13, y - 30, x + 13, y] : [x - 9, y - 9, x + 9, y + 9]);
+        const half = marker.getElement()?.querySelector("small")?.offsetWidth / 2; // of a closed storage's name
+        if (half) boxes.push([x - half, y - 42, x + half, y - 28]);
       }
     }
     return boxes;

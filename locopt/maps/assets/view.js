@@ -40,6 +40,7 @@ locopt.View = class {
     if (first) this.frame();
     this.ground.open(); // only now, or it would fetch a view that nobody sees
     for (const [name, layer] of Object.entries(this.layers)) if (!this.hidden.has(name)) layer.addTo(this.map);
+    if (scene.plan?.closed.id.length) this.points.refresh(); // towns' names give way to those of closed storages
     this.ground.useExtract(scene.extract);
     this.ground.useUnit(scene.unit);
     this.ground.credit(scene.credit);
@@ -104,6 +105,7 @@ locopt.View = class {
   hover({ latlng, originalEvent }) {
     const onMarker = originalEvent.target.closest?.(".leaflet-marker-icon, .leaflet-control, .leaflet-popup, .trunk");
     const hit = this.quiet || onMarker || originalEvent.buttons ? null : this.points.hit(latlng);
+    if (hit) this.layers.inbound?.eachLayer((line) => line.closeTooltip());
     this.map.getContainer().classList.toggle("over-point", Boolean(hit));
     if (!hit) return this.tip.close();
     const { x, y } = this.scene.places[hit.layer];
@@ -112,13 +114,14 @@ locopt.View = class {
 
   notes({ layer, row }) {
     const { places, plan, unit } = this.scene;
-    const { name, amount, owner, trip, flags, barred } = places[layer];
-    const source = plan?.storages.name[owner?.[row]] ?? "several storages";
+    const { name, amount, owner, trip, flags, barred, source, card } = places[layer];
+    const from = source?.[row] ?? plan?.storages.name[owner?.[row]] ?? "several storages";
     return [
       name[row],
       layer === "candidates" && (barred?.[row] ? "Left out: no storage may stand here" : "Candidate"),
       amount && `Demand ${locopt.figure(amount[row])}`,
-      trip?.[row] != null && `${locopt.figure(trip[row], 3)} ${unit} from ${source}`,
+      trip?.[row] != null && `${locopt.figure(trip[row], 3)} ${unit} from ${from}`,
+      ...(card?.[row]?.notes ?? []),
       flags?.[row],
     ].filter(Boolean);
   }
@@ -134,5 +137,5 @@ locopt.show = (map, scene) => {
   for (const layer of Object.keys(scene.areas)) {
     locopt.view.layers[layer]?.eachLayer((area) => area.bindPopup(() => locopt.lines(area.options.notes)));
   }
-  if (scene.caption.length) locopt.control(map, "topleft", locopt.element("div", { className: "panel" }, locopt.lines(scene.caption)));
+  if (scene.caption.length) locopt.control(map, "topleft", locopt.element("div", { className: "panel caption" }, locopt.lines(scene.caption)));
 };

@@ -3,7 +3,7 @@ locopt.showTrials = (view, { sites, dots }) => {
   const { map, scene } = view;
   const at = ({ x, y }) => [y, scene.geographic ? x - 360 * Math.round((x - scene.centre) / 360) : x];
   if (scene.places.markets) Object.assign(scene.places.markets, { owner: null, trip: null }); // grey, to stand back
-  for (const layer of ["flows", "candidates", ...(sites.length ? ["storages"] : [])]) view.switchLayer(layer, false);
+  for (const layer of ["flows", "inbound", "direct", "candidates", ...(sites.length ? ["storages"] : [])]) view.switchLayer(layer, false);
   map.createPane("trials").style.zIndex = 500;
 
   for (const dot of dots) {
