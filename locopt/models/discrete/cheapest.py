@@ -8,9 +8,9 @@ import numpy as np
 
 from locopt.common.arrays import Ints
 from locopt.common.budget import within
-from locopt.common.run import Progress, Run
+from locopt.common.run import PROOF_GAP, Progress, Run
 from locopt.errors import NoPlanError, UndecidedError
-from locopt.models.discrete.answer import Answer, cheapest_from
+from locopt.models.discrete.answer import Answer, cheapest_from, objective_of
 from locopt.models.discrete.formulation import solve_formulation
 from locopt.models.discrete.instance import Instance
 from locopt.models.discrete.network import best_design
@@ -33,6 +33,33 @@ def least_cost(instance: Instance, run: Run, method: str = "auto") -> Answer | N
 
     if instance.needs_network_solver:
         return best_design(instance, run, [np.array(sorted(run.start))] if run.start else [])
+    answer = _folded(instance, run, method)
+    if answer is None or answer.bound is None or instance.closing.max(initial=0.0) <= 0 or run.expired():
+        return answer
+    return _without_dear_closings(instance, answer, run, method)
+
+
+def _without_dear_closings(instance: Instance, answer: Answer, run: Run, method: str) -> Answer:
+    """A closing cost far above the plan's own swells the solver's objective, and so loosens its proof.
+
+    But only a gain from closing is ever negative. So a storage whose closing cost, less all those
+    gains, is twice this plan's cost stays in every better plan, and the search is made again with it kept.
+    """
+    objective, closing = objective_of(instance, answer), instance.closing
+    stays = closing > 2 * (abs(objective) - np.minimum(closing, 0.0).sum())
+    if objective - (answer.bound or 0.0) <= 0.9 * PROOF_GAP * abs(objective) or not stays.any():
+        return answer
+    assert instance.rules.closable is not None
+    closable = instance.rules.closable.copy()
+    closable[instance.sites.index[stays]] = False
+    with contextlib.suppress(UndecidedError):
+        again = _folded(instance.under(closable=closable), replace(run, start=answer.sites.tolist()), method)
+        if again is not None and objective_of(instance, again) <= objective * (1 + np.sign(objective) * 1e-9):
+            return again
+    return answer
+
+
+def _folded(instance: Instance, run: Run, method: str) -> Answer | None:
     charges = instance.charges.not_negative(instance.rules.count)
     if instance.surcharges is None:
         charges = charges._replace(constant=charges.constant + instance.rules.handling * instance.total)

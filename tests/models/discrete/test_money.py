@@ -95,6 +95,11 @@ def test_a_storage_closes_when_that_pays(method, closing, p, names, total):
     assert plan.to_dict()["closed"] == ([] if "W" in names else ["W"])
 
 
+def test_a_closing_cost_that_means_never_does_not_spoil_the_proof():
+    old = places(Old=40.5).assign(may_close=True, closing_cost=1e12)
+    assert opened(cheapest(network(existing=old), p=2, rate=0.01)) == ["Old", "E"]
+
+
 def test_an_idle_storage_stays_if_closing_costs_more_than_keeping_it():
     old = places(Idle=900).assign(fixed_cost=10, closing_cost=50)
     assert opened(cheapest(network(existing=old), may_close=True)) == ["Idle", "W", "E"]

@@ -24,6 +24,8 @@ def _same(found, wanted):
 
 
 def _has_storages(table, plan):
+    if table.empty:  # all is delivered directly
+        return plan.storages.empty
     return table["name"].tolist() == plan.storages["name"].tolist() and _same(
         table["load"], plan.storages["load"]
     )
