@@ -15,7 +15,7 @@ from locopt.common.wording import figure
 from locopt.distances.base import Distances
 from locopt.exports.catalogue import save
 from locopt.plans.plan import Plan, is_priced
-from locopt.report.money import periodic, statement_headings, statement_table, worth_headings
+from locopt.report.money import statement_headings, statement_table, worth_headings
 from locopt.report.sentences import comparison_sentences, recosting_sentence
 from locopt.report.summary import key_figures
 from locopt.report.tables import text_table
@@ -57,9 +57,6 @@ def table_text(table: pd.DataFrame, most: int = _MOST_ROWS) -> str:
 
 def _text(plan: Plan, comparisons: list[str]) -> str:
     first, *others = key_figures(plan)
-    headline = f"{figure(first.value, 10)} {first.unit}".rstrip()
-    if plan.model.minimises_money:
-        headline = periodic(first.value, plan.statement, 10)
     storages = plan.storages.drop(columns=["candidate", "price", "near"], errors="ignore").dropna(
         axis=1, how="all"
     )
@@ -69,7 +66,7 @@ def _text(plan: Plan, comparisons: list[str]) -> str:
         del storages["existing"]
     return "\n".join(
         [
-            f"{first.label}: {headline}",
+            f"{first.label}: {first._replace(digits=10).text}",
             f"{plan.verdict.capitalize()}, in {figure(plan.seconds, 2)} s.",
             *comparisons,
             "",

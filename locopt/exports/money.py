@@ -5,7 +5,7 @@ import pandas as pd
 from locopt.analysis.today import today
 from locopt.plans.plan import Plan, is_priced
 from locopt.report.money import money_unit, statement_headings, statement_table, unit_cost_label
-from locopt.report.summary import Figure
+from locopt.report.summary import Figure, money_figure
 
 _BESIDE_A_STORAGE = {
     "state": "change",
@@ -42,12 +42,12 @@ def money_figures(plan: Plan) -> list[Figure]:
     """Those that lead a summary, but for a total that is the objective. None unless the plan is priced."""
     if not is_priced(plan):
         return []
-    own, before, unit = plan.statement, today(plan), money_unit(plan.statement)
-    figures = [] if own.minimised else [Figure("Total cost in money", own.total, unit)]
+    own, before = plan.statement, today(plan)
+    amounts = {} if own.minimised else {"Total cost in money": own.total}
     if before is not None and before.plan is not None and before.saving is not None:
-        figures.append(Figure("Today's cost", before.plan.statement.total, unit))
-        figures.append(Figure("Saving against today", before.saving, unit))
-    figures.append(Figure(unit_cost_label(own), own.per_unit, own.currency or "", digits=4))
+        amounts |= {"Today's cost": before.plan.statement.total, "Saving against today": before.saving}
+    figures = [money_figure(label, amount, own) for label, amount in amounts.items()]
+    figures.append(Figure(unit_cost_label(own), own.per_unit, own.currency or "", 4, currency=own.currency))
     return figures + ([] if own.co2 is None else [Figure("CO₂", own.co2, "kg")])
 
 

@@ -169,6 +169,8 @@ def _summary(plan: Plan) -> pd.DataFrame:
     if plan.bound is not None:
         rows.append(("No plan is better than", plan.bound, objective.unit))
     rows += [each[:3] for each in money.money_figures(plan)]
+    parts = summary.cost_parts(plan).values() if plan.model.minimises_money else ()
+    rows += [(part.label, part.value, objective.unit) for part in parts]
     rows += [("In words", sentence, "") for sentence in money_sentences(plan)]
     rows += [*(other[:3] for other in others), ("Solved in", round(plan.seconds, 3), "s")]
     rows += [("Warning", warning, "") for warning in plan.warnings]

@@ -54,7 +54,7 @@ class FixedCharge(CostModel):
     def rules(self, problem: Problem) -> Rules:
         return replace(
             super().rules(problem),
-            objective=replace(COST, label="Total cost", unit=self.currency or ""),
+            objective=replace(COST, label="Total cost", unit=""),
             count=self.p,
             rate=self.rate,
             handling=self.handling,

@@ -1,5 +1,7 @@
 """The columns that say how much: demand, costs, capacities, and yes or no."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from locopt.common.arrays import Bools, Floats
@@ -11,6 +13,8 @@ from locopt.readers.vocabulary import NO, YES
 from locopt.world.gazetteer.spelling import fold
 
 _BLANKS = ("", "-", "–", "—")
+_NEGATIVES = (r"^\((\D*)(\d.*)\)$", r"^(\D*)(\d.*?)\s*[-−]$", r"^[-−]([^\d.,]+)(\d.*)$")
+"""As accountants write them: (€2,500), 2,500- and -€2,500."""
 
 
 def read_amounts(
@@ -18,6 +22,9 @@ def read_amounts(
 ) -> Floats:
     """Amounts of zero or more unless `signed`, with "20%" as 0.2; NaN for a blank, unless `required`."""
     cells = sheet.cells[column]
+    for negative in _NEGATIVES if signed else ():
+        plain = sheet.cells[column].str.replace(negative, r"\1-\2", regex=True)
+        sheet = replace(sheet, cells=sheet.cells.assign(**{column: plain}))
     amounts = NumberReader(sheet, choices, report).read(column)
     is_faulty = np.isnan(amounts) if required else np.isnan(amounts) & ~cells.isin(_BLANKS).to_numpy()
     report.reject(cells[is_faulty], "which is not a number")

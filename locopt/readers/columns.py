@@ -48,8 +48,7 @@ class Columns:
 
     def __init__(self, sheet: Sheet, choices: Choices, report: Report, products: Sequence[str] = ()) -> None:
         self._sheet, self._report = sheet, report
-        self.products = product_columns(products, sheet.cells)
-        """The columns of these products, which no field may take."""
+        report.products = product_columns(products, sheet.cells)
         self.chosen = chosen_columns(sheet, choices, fields(), _SHORT_FORMS)
 
     def find(self, field: str) -> list[str]:
@@ -111,7 +110,11 @@ class Columns:
         shared = {"name": "town", "town": "name"}.get(field)
         taken = self.chosen | self._report.columns
         used = {column for other, column in taken.items() if other not in (field, shared)}
-        return [column for column in self._sheet.cells if column not in used and column not in self.products]
+        return [
+            column
+            for column in self._sheet.cells
+            if column not in used and column not in self._report.products
+        ]
 
     def _suits(self, column: str, field: str, rank: Likeness) -> bool:
         """A plain heading is believed, so that its faulty cells are reported. Others need fitting content."""

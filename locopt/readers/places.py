@@ -108,7 +108,7 @@ def _own_columns(
     sheet: Sheet, columns: Columns, layer: Layer, choices: Choices, report: Report
 ) -> dict[str, Any]:
     values: dict[str, Any] = {}
-    products = read_products(sheet, columns.products, choices, report)
+    products = read_products(sheet, report.products, choices, report)
     for own in layer.file_columns:
         name, column = own.name, report.columns.get(own.name)
         if (
@@ -158,7 +158,7 @@ def _is_usable(sheet: Sheet, own: Column, choices: Choices, report: Report) -> b
 
 def _note_other_amounts(columns: Columns, report: Report) -> None:
     if "demand" not in report.columns and (spare := columns.spare_numbers()):
-        said = f"The demand is the sum of {named(columns.products)}."
+        said = f"The demand is the sum of {named(report.products)}."
         report.note(f"{said} No supplier has {named(spare)} as its product, so that is no part of it.")
 
 

@@ -60,6 +60,8 @@ class Report:
     has_shapes: bool = False
     first_rows: pd.DataFrame = field(default_factory=pd.DataFrame)
     columns: dict[str, str] = field(default_factory=dict)
+    products: list[str] = field(default_factory=list)
+    """The columns that hold the demand for products, which no field may take."""
     notes: list[str] = field(default_factory=list)
     doubts: dict[str, list[str]] = field(default_factory=dict)
     """The attributes of `Choices`, and the fields, that a person should look at, each with its notes."""

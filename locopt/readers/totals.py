@@ -97,7 +97,7 @@ def _compare(sheet: Sheet, total_row: int, choices: Choices, report: Report) -> 
 
 
 def _amounts(sheet: Sheet, choices: Choices, report: Report) -> pd.Series | None:
-    if not (columns := _columns_for(("demand", "capacity", "fixed_cost"), report)):
+    if not (columns := _columns_for(("demand", "capacity", "fixed_cost"), report) or report.products):
         return None
     scratch = replace(report, notes=[], doubts={}, bad_rows={})
     return pd.Series(NumberReader(sheet, choices, scratch).read(columns[0]), sheet.cells.index)

@@ -11,9 +11,8 @@ from locopt.common.messages import joined, with_flag
 from locopt.common.wording import counted, figure, some_of
 from locopt.plans.plan import Plan, is_priced
 from locopt.plans.statement import PARTS, Statement
-from locopt.report.summary import Figure
 
-_SAME = 1e-7  # of a total: a smaller difference is rounding
+SAME_COST = 1e-7  # of a total: a smaller difference is rounding
 
 
 def money(amount: float, currency: str | None, digits: int = 6) -> str:
@@ -74,22 +73,12 @@ def saving_sentence(plan: Plan, before: Today) -> str:
         amount = periodic(abs(before.saving), statement) + (
             f" ({abs(before.share):.1%})" if before.share else ""
         )
-        if abs(before.saving) <= _SAME * abs(total):
+        if abs(before.saving) <= SAME_COST * abs(total):
             said.append("Costs the same as today's network.")
         else:
             verb = f"Saves {amount} against" if before.saving > 0 else f"Costs {amount} more than"
             said.append(f"{verb} today's network, which costs {money(total, statement.currency)}.")
     return joined(" ", [*said, *filter(None, [shortfall_sentence(before)])])
-
-
-def saving_figure(before: Today) -> Figure | None:
-    """The saving or the extra cost, never negative. None if today has no figure."""
-    if before.plan is None or before.saving is None:
-        return None
-    statement = before.plan.statement
-    saving = before.saving if abs(before.saving) > _SAME * abs(statement.total) else 0.0
-    label = "Saving against today" if saving >= 0 else "Extra cost against today"
-    return Figure(label, abs(saving), money_unit(statement))
 
 
 def shortfall_sentence(before: Today) -> str | None:

@@ -3,11 +3,14 @@
 from typing import NamedTuple
 
 from locopt.analysis.service import total_demand
+from locopt.analysis.today import Today
 from locopt.common.settings import Setting
 from locopt.common.wording import figure
 from locopt.distances.straight import Straight
 from locopt.plans.plan import Plan, is_priced
+from locopt.plans.statement import Statement
 from locopt.problem.layers import LAYERS
+from locopt.report.money import SAME_COST, money, money_unit
 
 
 class Figure(NamedTuple):
@@ -17,9 +20,13 @@ class Figure(NamedTuple):
     digits: int = 6
     in_tables: bool = False
     """Whether the plan's tables show it at a glance, so that a small panel may leave it out."""
+    currency: str | None = None
+    """For money. The unit then begins with it."""
 
     @property
     def text(self) -> str:
+        if self.currency:
+            return money(self.value, self.currency, self.digits) + self.unit.removeprefix(self.currency)
         gap = "" if self.unit in ("", "%") else " "
         return f"{figure(self.value, self.digits)}{gap}{self.unit}"
 
@@ -27,8 +34,7 @@ class Figure(NamedTuple):
 def key_figures(plan: Plan) -> list[Figure]:
     """The objective first."""
     problem, rules, total = plan.problem, plan.rules, total_demand(plan)
-    parts = {} if plan.model.minimises_money else plan.costs  # those are in the statement
-    figures = {part: Figure(part.replace("_", " ").capitalize(), cost) for part, cost in parts.items()}
+    figures = {} if plan.model.minimises_money else cost_parts(plan)  # those are in its statement
     figures["storages"] = Figure("Storages", len(plan.storages), in_tables=True)
     amount = "Total supply" if "plants" in plan.model.inputs else "Total demand"
     figures["demand"] = Figure(amount, total, in_tables=True)
@@ -40,8 +46,28 @@ def key_figures(plan: Plan) -> list[Figure]:
         figures["share_covered"] = Figure("Share covered", 100 * covered, "%", digits=4)
         figures["uncovered"] = Figure("Markets not covered", int(plan.uncovered.sum()))
     label, unit = plan.model.objective_name(problem)
+    if plan.model.minimises_money:
+        return [money_figure(label, plan.objective, plan.statement), *figures.values()]
     same = figures.pop(rules.objective.figure, Figure(label, plan.objective))
     return [Figure(label, plan.objective, unit, same.digits), *figures.values()]
+
+
+def cost_parts(plan: Plan) -> dict[str, Figure]:
+    return {part: Figure(part.replace("_", " ").capitalize(), cost) for part, cost in plan.costs.items()}
+
+
+def money_figure(label: str, amount: float, statement: Statement) -> Figure:
+    return Figure(label, amount, money_unit(statement), currency=statement.currency)
+
+
+def saving_figure(before: Today) -> Figure | None:
+    """The saving or the extra cost, never negative. None if today has no figure."""
+    if before.plan is None or before.saving is None:
+        return None
+    statement = before.plan.statement
+    saving = before.saving if abs(before.saving) > SAME_COST * abs(statement.total) else 0.0
+    label = "Saving against today" if saving >= 0 else "Extra cost against today"
+    return money_figure(label, abs(saving), statement)
 
 
 def settings(plan: Plan) -> dict[str, str]:

@@ -14,11 +14,11 @@ from locopt.report.money import (
     changes_sentence,
     money,
     money_unit,
-    saving_figure,
     shortfall_sentence,
     statement_headings,
     statement_table,
 )
+from locopt.report.summary import saving_figure
 from locopt.ui.grids import grid
 from locopt.ui.text import plain
 

@@ -64,6 +64,12 @@ def test_what_a_storage_pays_is_not_read_back_as_its_own_costs(name, tmp_path):
     assert not {"fixed_cost", "handling", "closing_cost"} & set(table)
 
 
+@pytest.mark.parametrize("name", ["report.html", "plan.xlsx", "map.svg"])
+def test_a_currency_is_only_text(name, tmp_path):
+    plan = cheapest(network(existing=OLD), currency="<i>{x}$", period="$\\frac$")
+    assert b"<i>{x}" not in saved(plan, tmp_path / name).read_bytes()
+
+
 def test_without_suppliers_a_file_called_inbound_holds_the_assignments(tmp_path):
     plan = cheapest(network(suppliers=None))
     text = saved(plan, tmp_path / "inbound.csv").read_text(encoding="utf-8-sig")

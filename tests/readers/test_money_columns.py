@@ -38,6 +38,20 @@ def test_a_column_of_a_new_name_with_other_things_is_carried_along_with_a_note(c
         assert sum("only carried along" in note and "row" in note for note in plan.warnings) == 1
 
 
+@pytest.mark.parametrize("cell", ["-2500.5", "(2 500.50)", "2500.5-", "(€2500.5)", "-€2500.5"])
+def test_a_gain_from_closing_may_be_written_as_accountants_do(cell):
+    assert list(problem(existing=f"name,x,y,closing_cost\nA,0,0,{cell}\n").existing["closing_cost"]) == [
+        -2500.5
+    ]
+
+
+def test_a_row_of_totals_under_the_products_is_left_out():
+    read = problem(
+        "name,x,y,Pallets,Demand B\nA,0,0,1,2\nB,500,0,3,4\nTotal,500,0,4,6\n", suppliers=SUPPLIERS
+    )
+    assert list(read.markets["demand"]) == [3, 7]
+
+
 def test_a_column_that_was_chosen_is_refused_by_cell():
     sites = Upload("s.csv", b"name,x,y,Fee\nA,0,0,forklift\n")
     with pytest.raises(locopt.InputError, match="row 2"):
