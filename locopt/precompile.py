@@ -17,7 +17,7 @@ def _two_stages_in_steps() -> None:
 
 
 def main() -> None:
-    for title in ("Kyiv", "Six stores", "Slovak towns", "Unit square"):
+    for title in ("Kyiv", "Ukraine network", "Six stores", "Slovak towns", "Unit square"):
         inputs = EXAMPLES[title].inputs()
         solve(inputs.problem, inputs.model, time_limit=None)
     warm_up()

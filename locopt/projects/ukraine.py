@@ -22,6 +22,7 @@ COSTS = {
 
 _LEAST_PEOPLE = 50_000
 _SUBURB_KM = 25
+_DISTRICTS = ("Pravyi Bereh",)  # of Mariupol, which is listed with fewer people
 _PALLETS_A_THOUSAND_PEOPLE = {"Drinks": 14, "Groceries": 9}
 _CANDIDATES = (
     *("Cherkasy", "Chernihiv", "Dnipro", "Ivano-Frankivsk", "Khmelnytskyi", "Kropyvnytskyi", "Kryvyy Rih"),
@@ -68,5 +69,6 @@ def _towns() -> pd.DataFrame:
         for town in towns_of({"UA"}, _LEAST_PEOPLE)
     ]
     towns = pd.DataFrame(rows, columns=["name", "x", "y", "people"])
+    towns = towns[~towns["name"].isin(_DISTRICTS)]
     is_near = Straight().table(towns, towns, True, Run()) < _SUBURB_KM
     return towns[~np.tril(is_near, -1).any(axis=1)].reset_index(drop=True)

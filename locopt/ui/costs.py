@@ -67,7 +67,9 @@ def _applies(inputs: Inputs, name: str) -> bool:
     if inputs.values[name] is True:
         return True
     if name in WITH_SUPPLIERS:
-        return "suppliers" in inputs.tables and "suppliers" in inputs.layers
+        products = inputs.table("suppliers").reindex(columns=["product"])["product"]
+        able = products[products.isna()] if name == "direct" else products  # it must have every product
+        return "suppliers" in inputs.layers and not able.empty
     return name != "may_close" or len(todays_sites(inputs.tables, inputs.layers)) > 0
 
 

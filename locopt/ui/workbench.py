@@ -5,6 +5,7 @@ from functools import partial
 import streamlit as st
 
 from locopt.analysis.baselines import todays_sites
+from locopt.problem.layers import LAYERS
 from locopt.projects.examples import EXAMPLES
 from locopt.ui import server, solving
 from locopt.ui.board import board
@@ -41,9 +42,13 @@ def show(work: Workspace) -> None:
                     elif error := solving.failure(work):
                         st.error(plain(error))
                     elif work.result is None:
-                        st.info(_PRESS_SOLVE if work.inputs.tables else _START)
+                        st.info(_PRESS_SOLVE if _has_demand(work) else _START)
                 if work.result is not None and not (running and not shown):
                     result_panel(work, work.result, running=running)
+
+
+def _has_demand(work: Workspace) -> bool:
+    return any(LAYERS[layer].role == "demand" for layer in work.inputs.tables)
 
 
 def _actions(work: Workspace) -> None:
