@@ -34,6 +34,11 @@ def money_unit(statement: Statement) -> str:
     return f"{statement.currency or ''} {f'per {statement.period}' if statement.period else ''}".strip()
 
 
+def total_label(statement: Statement) -> str:
+    """Another model's objective may be called a cost too."""
+    return "Total cost" if statement.minimised else "Total cost in money"
+
+
 def unit_cost_label(statement: Statement) -> str:
     return "Cost for a unit" + (f" ({statement.demand_unit})" if statement.demand_unit else "")
 
@@ -108,7 +113,8 @@ def caveats(plan: Plan) -> list[str]:
     """What a reader must know before relying on the total."""
     statement, declared, said = plan.statement, plan.model.settings(), []
     if not statement.minimised and not plan.evaluated:
-        sought = plan.model.objective_name(plan.problem)[0].lower()
+        label, unit = plan.model.objective_name(plan.problem)
+        sought = label.lower() if plan.trunk is None else unit
         said.append(
             f"This total was not minimised: {plan.model.name} goes by {sought}. A cheaper plan may exist."
         )

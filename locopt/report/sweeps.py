@@ -4,7 +4,7 @@ from locopt.analysis.sweeps import Robustness, Sweep
 from locopt.analysis.sweeps.table import cost_column
 from locopt.common.messages import remedy
 from locopt.plans.statement import PARTS
-from locopt.report.money import caveats, money_unit
+from locopt.report.money import caveats, money_unit, total_label
 from locopt.report.tables import Heading, Quantity
 
 
@@ -22,7 +22,7 @@ def headings(found: Sweep) -> dict[str, str]:
         "storages": "Storages",
         "objective": _with_unit(objective, gained if model.minimises_money or gained == unit else ""),
         "saving": _with_unit(f"{saving} per further storage", gained),
-        "total_cost": _with_unit("Total cost", money),
+        "total_cost": _with_unit(total_label(plan.statement), money),
         "share_covered": Heading("Share covered", Quantity.SHARE),
         "mean_trip": Heading(f"Mean trip ({unit})", Quantity.LENGTH),
         "longest_trip": Heading(f"Longest trip ({unit})", Quantity.LENGTH),

@@ -17,6 +17,7 @@ from locopt.report.money import (
     shortfall_sentence,
     statement_headings,
     statement_table,
+    total_label,
 )
 from locopt.report.summary import saving_figure
 from locopt.ui.grids import grid
@@ -28,7 +29,7 @@ def lead(plan: Plan, before: Today | None) -> None:
     statement = plan.statement
     period = f"per {statement.period}" if statement.period else ""
     with st.container(key="headline", gap=None):
-        st.metric("Total cost", _with_aside(money(statement.total, statement.currency), period))
+        st.metric(total_label(statement), _with_aside(money(statement.total, statement.currency), period))
     if before is None or before.plan is None or (saving := saving_figure(before)) is None:
         return
     share = f"{abs(before.share):.1%} of" if saving.value and before.share else "of"

@@ -70,7 +70,7 @@ def test_markets_alone_show_no_money_until_a_cost_is_entered_and_then_need_no_ne
     assert not any(word in page.text for word in ("Total cost", "Inbound", "Direct"))
     page.enter("Transport rate", "2")
     page.enter("Currency", "$")
-    assert "Total cost: $60" in page.text  # 30 from the middle market to Old
+    assert "Total cost in money: $60" in page.text  # 30 from the middle market to Old
     assert "Saving against today: $2,600" in page.text  # 10 × 130
     assert "Out of date" not in page.text
     assert today_is_known(page.work.result.plan)
