@@ -15,6 +15,10 @@ _TODAY = "Today"
 _COLOURS = dict(zip(PARTS, (STORAGES[k] for k in (6, 4, 0, 2, 1, 3)), strict=True))
 _AXIS_WIDTH = 45  # pixels, the same for both charts so that their columns line up
 _MOST_LABELLED = 21
+_TOTAL = (
+    "abs(datum.total_cost) >= 1e4 ? replace(format(datum.total_cost, '.4~s'), 'G', 'bn') "
+    ": format(datum.total_cost, ',.4~r')"
+)
 
 
 def cost_charts(found: Sweep, headings: dict[str, str], before: Plan | None, key: str) -> None:
@@ -96,7 +100,7 @@ def _totals(*, labelled: bool) -> list[Spec]:
         },
     ]
     figure = {
-        "transform": [{"calculate": "replace(format(datum.total_cost, '.4~s'), 'G', 'bn')", "as": "said"}],
+        "transform": [{"calculate": _TOTAL, "as": "said"}],
         "mark": text | {"dy": -3},
         "encoding": y | {"text": {"field": "said"}},
     }
