@@ -8,7 +8,10 @@ from locopt.common.arrays import Bools, Ints
 
 def switched_on(table: pd.DataFrame, column: str) -> Bools:
     """Where an optional column of switches is on."""
-    return np.array(table[column].isin([True])) if column in table else np.zeros(len(table), np.bool_)
+    if column not in table:
+        return np.zeros(len(table), np.bool_)
+    cells = table[column]
+    return np.array(cells if cells.dtype == np.bool_ else cells.isin([True]))
 
 
 def stand_today(sites: pd.DataFrame) -> Bools:
