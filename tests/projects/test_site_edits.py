@@ -93,3 +93,9 @@ def test_a_pin_takes_no_capacity_from_a_storage_of_today_that_may_close():
     second = locopt.solve(inputs.problem, inputs.model, time_limit=0.2)
     assert second.storages["capacity"][0] == 40
     assert todays_cost(second) == pytest.approx(todays_cost(first))
+
+
+def test_today_is_costed_though_it_has_more_storages_than_there_are_capacities():
+    inputs = replace(network.inputs(), model_name="weber")
+    inputs = inputs.with_settings(p=2, capacity=(30.0, 40.0), may_close=True)
+    assert todays_cost(locopt.solve(inputs.problem, inputs.model, time_limit=0.2)) > 0

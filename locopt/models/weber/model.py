@@ -86,8 +86,10 @@ class Weber(Model):
             raise InputError(f"{fault} Give one capacity for all, one for each, or ask for {given} storages.")
 
     def with_fixed_sites(self, count: int) -> Self:
-        """Existing storages come first, so of one capacity each, the first ones are theirs."""
-        capacity = self.capacity[:count] if isinstance(self.capacity, tuple) else self.capacity
+        """Existing storages come first, so of one capacity each, the first are theirs, or else none."""
+        capacity = self.capacity
+        if isinstance(capacity, tuple):
+            capacity = capacity[:count] if count <= len(capacity) else None
         return replace(self, p=count, capacity=capacity, may_close=False)
 
     def rules(self, problem: Problem) -> Rules:
