@@ -1,6 +1,5 @@
 // A scene on a map: its layers, tooltips and the part of the world in view.
 locopt.View = class {
-  static LEGEND = [190, 200]; // the room that it usually takes, in pixels
   static HATCH = `<svg width="0" height="0" style="position:absolute">
     <pattern id="hatch" width="8" height="8" patternUnits="userSpaceOnUse" patternTransform="rotate(45)">
     <rect width="8" height="8" fill="#D55E00" opacity=".1"/><rect width="2" height="8" fill="#D55E00" opacity=".5"/>
@@ -73,13 +72,18 @@ locopt.View = class {
       this.map.fitBounds(box, { paddingTopLeft: [12, size.y / 14], paddingBottomRight, animate: false }).getZoom();
     show([12, 12]);
     if (size.x > 520 && this.scene.legend !== false && this.liesUnderLegend(size)) {
-      const [beside, above] = [[locopt.View.LEGEND[0], 12], [12, locopt.View.LEGEND[1]]];
+      const [beside, above] = [[this.legendRoom[0], 12], [12, this.legendRoom[1]]];
       if (show(beside) > show(above)) show(beside);
     }
   }
 
+  // What it usually takes once there is a plan, in pixels.
+  get legendRoom() {
+    return [190, this.scene.places.suppliers?.id.length ? 260 : 200];
+  }
+
   liesUnderLegend(size) {
-    const corner = this.map.containerPointToLatLng(size.subtract(locopt.View.LEGEND));
+    const corner = this.map.containerPointToLatLng(size.subtract(this.legendRoom));
     const hidden = (x, y) => x !== null && x > corner.lng && y < corner.lat;
     const areas = Object.values(this.scene.areas).flat();
     return (
