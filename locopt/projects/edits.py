@@ -169,7 +169,7 @@ def with_upload(
         kept = {name: other for name, other in inputs.tables.items() if name not in others}
         straight = replace(inputs.straight, unit="km")  # a flat grid has no miles
         inputs = replace(inputs, geographic=reading.geographic, tables=kept, straight=straight)
-    notes: tuple[str, ...] = prefixed(file, _lasting_notes(layer, reading))
+    notes: tuple[str, ...] = prefixed(file, reading.notes)
     if adding:
         table, notes = _joined(inputs.table(layer), table), (*inputs.notes.get(layer, ()), *notes)
     else:
@@ -179,13 +179,6 @@ def with_upload(
     if (stated != 1).any() and not np.allclose(stated, inputs.table("markets")["demand"], equal_nan=True):
         said.append("Each market's demand is now the sum of its products. Undo brings back what it was.")
     return inputs, said
-
-
-def _lasting_notes(layer: str, reading: Reading | AreaReading) -> list[str]:
-    """Markets with amounts but no demand count as 1 only until suppliers name those amounts as products."""
-    report = reading.report
-    passing = report.doubts.get("demand", []) if layer == "markets" and "demand" not in report.columns else []
-    return [note for note in reading.notes if note not in passing]
 
 
 def with_town_candidates(inputs: Inputs, people: int) -> Inputs:

@@ -27,6 +27,7 @@ from locopt.problem.tables import Tables, area_table
 from locopt.projects.parts import packed
 from locopt.projects.products import in_step
 from locopt.readers.join import fit_distances
+from locopt.readers.places import NO_DEMAND_NAMED
 from locopt.readers.products import with_product_amounts
 
 
@@ -68,7 +69,9 @@ class Inputs:
         if layer not in ("markets", "suppliers"):
             return replace(self, tables=tables, notes=notes)
         stepped, assumed = in_step(self.tables, tables)
-        notes |= {"markets": (*notes.get("markets", ()), *assumed)} if assumed else {}
+        if stepped is not tables:
+            lasting = (note for note in notes.get("markets", ()) if NO_DEMAND_NAMED not in note)
+            notes["markets"] = (*lasting, *assumed)
         return replace(self, tables=stepped, notes=notes)
 
     def with_settings(self, **values: Any) -> "Inputs":

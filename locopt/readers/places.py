@@ -22,6 +22,9 @@ from locopt.readers.sheet import Sheet
 from locopt.readers.totals import without_totals
 from locopt.readers.vocabulary import likeness
 
+NO_DEMAND_NAMED = "No column is named as demand"
+"""How the note begins that no longer holds once suppliers name the columns of products."""
+
 
 @dataclass(frozen=True, eq=False)
 class Reading:
@@ -180,7 +183,7 @@ def _note_no_demand(columns: Columns, layer: Layer, report: Report) -> None:
         report.note(f"No demand column was chosen, so {each}.")
     elif spare := columns.spare_numbers():
         report.note(
-            f"No column is named as demand, so {each}. "
+            f"{NO_DEMAND_NAMED}, so {each}. "
             + choose_column(f"If the demand is in {named(spare)}, choose that column", "demand"),
             doubt="demand",
         )

@@ -104,6 +104,12 @@ def changes_sentence(plan: Plan) -> str | None:
     if "option" in plan.storages:
         options = plan.storages["option"].reindex(table.index)
         names = names.mask(options.notna(), names + " (" + options + ")")
+    if "place" in plan.storages and plan.problem.candidates is None:  # "S1" or "Customer 931" says little
+        places = plan.storages["place"].reindex(table.index).str.partition(", ")[0]
+        is_telling = [
+            not isinstance(place, str) or place in name for name, place in zip(names, places, strict=True)
+        ]
+        names = names.where((table["state"] != "new") | is_telling, names + " (" + places + ")")
     verbs = {"new": "Opens", "resized": "Resizes", "closed": "Closes", "kept": "Keeps"}
     groups = {verb: names[table["state"] == state].tolist() for state, verb in verbs.items()}
     return " ".join(f"{verb} {some_of(listed)}." for verb, listed in groups.items() if listed)

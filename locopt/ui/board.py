@@ -17,6 +17,7 @@ from locopt.maps.base import Call, base_map
 from locopt.maps.frame import Data
 from locopt.maps.scene import Scene
 from locopt.maps.spots import SITE_LAYERS, site_rows
+from locopt.models import MODELS
 from locopt.projects import edits
 from locopt.projects.inputs import Inputs
 from locopt.ui import solving, variants
@@ -59,12 +60,18 @@ def _scene(work: Workspace) -> Data:
         if inputs.distances is inputs.distance_source and "markets" in inputs.tables:
             with suppress(InputError):
                 flagged = inputs.problem.remarks | flagged
-        tables = {layer: inputs.table(layer) for layer in inputs.layers}
+        tables = {layer: inputs.table(layer) for layer in _offered(inputs)}
         scene = Scene(tables, inputs.geographic, plan, outdated, flagged, routes, inputs.distance_source)
         scene = replace(scene, all_may_close=inputs.values.get("may_close"))
         st.session_state["scene"] = key, scene.data() | {"extract": scene.extract and offer(scene.extract)}
     data: Data = st.session_state["scene"][1]
     return data
+
+
+def _offered(inputs: Inputs) -> list[str]:
+    """The layers that have a tool. Suppliers have none until there is talk of money."""
+    in_money = MODELS[inputs.model_name].minimises_money or inputs.costs or "suppliers" in inputs.tables
+    return [layer for layer in inputs.layers if in_money or layer != "suppliers"]
 
 
 def _receive(work: Workspace, acknowledged: dict[str, int]) -> None:

@@ -64,8 +64,6 @@ def _inventory(work: Workspace) -> str:
     used = [layer for layer in inputs.layers if layer in inputs.tables]
     listed = ", ".join(counted(len(inputs.tables[layer]), LAYERS[layer].noun.lower()) for layer in used)
     lines = [f"**{plain(work.project.name)}**: {listed or 'no data yet'}."]
-    if "markets" in used and len(markets := inputs.tables["markets"]) > 1 and (markets["demand"] == 1).all():
-        lines.append("Each market counts as 1.")
     unused = [LAYERS[layer].title.lower() for layer in LAYERS if layer in inputs.tables and layer not in used]
     if inputs.distances is inputs.distance_source:
         lines.append(f"{plain(inputs.distance_source)}.")

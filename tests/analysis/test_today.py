@@ -18,6 +18,15 @@ def test_the_saving_is_said_in_money():
     ]
 
 
+def test_a_new_storage_that_is_named_after_a_customer_gets_its_town():
+    markets = pd.DataFrame(
+        {"name": ["Customer 7", "Košice"], "x": [17.11, 21.26], "y": [48.15, 48.72], "demand": 9}
+    )
+    problem = locopt.Problem(markets, geographic=True, existing=markets[:1].assign(name="Old", x=19.0))
+    said = money_sentences(cheapest(problem, may_close=True, fixed_cost=1))
+    assert said[1] == "Opens Customer 7 (Bratislava), Košice. Closes Old."
+
+
 def test_nothing_that_is_done_to_a_plan_changes_today():
     problem = network(existing=OLD)
     plan = cheapest(problem, **COSTS)

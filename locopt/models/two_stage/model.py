@@ -164,7 +164,7 @@ class TwoStage(Model):
     def _warnings(self, supply: Supply) -> Iterator[str]:
         problem = supply.problem
         if names := _having(problem, "fixed_cost"):
-            yield f"The cost is for transport alone, without the fixed cost of {some_of(names)}."
+            yield f"The objective is for transport alone, without the fixed cost of {some_of(names)}."
         if problem.plants is None:
             return
         if not _same(intake := problem.plants["demand"].sum(), supply.total):

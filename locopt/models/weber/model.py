@@ -200,7 +200,7 @@ class Weber(Model):
 
     def _warnings(self, problem: Problem, cut_short: bool) -> Iterator[str]:
         if np.nansum(self._kept(problem).get("fixed_cost", 0.0)) > 0:
-            yield "The weber model counts transport only, so the existing storages' fixed costs are left out."
+            yield "The weber model goes by transport alone, so its objective leaves out the fixed costs."
         if names := self._irreplaceable(problem):
             yield f"The weber model closes all that may close. Keeping {some_of(names)} may be better."
         if cut_short:
