@@ -109,7 +109,7 @@ def changes_sentence(plan: Plan) -> str | None:
         is_telling = [
             not isinstance(place, str) or place in name for name, place in zip(names, places, strict=True)
         ]
-        names = names.where((table["state"] != "new") | is_telling, names + " (" + places + ")")
+        names = names.where((table["state"] != "new") | pd.Series(is_telling), names + " (" + places + ")")
     verbs = {"new": "Opens", "resized": "Resizes", "closed": "Closes", "kept": "Keeps"}
     groups = {verb: names[table["state"] == state].tolist() for state, verb in verbs.items()}
     return " ".join(f"{verb} {some_of(listed)}." for verb, listed in groups.items() if listed)
