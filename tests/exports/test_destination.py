@@ -84,9 +84,12 @@ def test_saving_over_a_file_keeps_its_links_and_its_privacy(tmp_path):
     assert path.stat().st_mode & 0o777 == 0o600
 
 
-def test_trunk_flows_are_offered_only_with_plants():
-    assert all(export.applies(plans.two_stage()) for export in EXPORTS)
-    assert [export.file_name for export in EXPORTS if not export.applies(plans.named())] == ["trunk.csv"]
+def test_trunk_flows_are_offered_only_with_plants_and_inbound_ones_with_suppliers():
+    def missing(plan):
+        return [export.file_name for export in EXPORTS if not export.applies(plan)]
+
+    assert missing(plans.two_stage()) == ["inbound.csv"]
+    assert missing(plans.named()) == ["inbound.csv", "trunk.csv"]
 
 
 def test_listing_the_exports_loads_no_heavy_library():
