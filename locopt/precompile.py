@@ -7,6 +7,7 @@ import numpy as np
 from locopt import NoPlanError, PCenter, PMedian, Problem, TwoStage, Weber, read_network
 from locopt.projects.examples import EXAMPLES
 from locopt.solvers.nearest import SiteTree
+from locopt.solvers.network.warm_up import warm_up as warm_up_network
 from locopt.solvers.weber.solve import warm_up
 from locopt.solving import solve
 
@@ -21,6 +22,7 @@ def main() -> None:
         inputs = EXAMPLES[title].inputs()
         solve(inputs.problem, inputs.model, time_limit=None)
     warm_up()
+    warm_up_network()
     SiteTree(np.eye(3), sphere=False).nearest(np.eye(3))  # only large problems come to it
     _two_stages_in_steps()
     towns = EXAMPLES["Slovak towns"].inputs().problem

@@ -30,6 +30,10 @@ class Prices(NamedTuple):
     """For a unit from each row, and then from each supplier, whose prices are not negative."""
     far: float
 
+    @classmethod
+    def none(cls, task: Task) -> "Prices":
+        return cls(np.zeros(task.rows + task.suppliers), 0.0)
+
 
 def priced_arcs(task: Task, prices: Prices, *, costless: bool = False) -> Floats:
     """The term under the minimum, for each market and source."""

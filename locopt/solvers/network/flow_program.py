@@ -68,20 +68,12 @@ class FlowProgram:
         share = _scaled_to(np.ones(len(task.volume)), market, values[len(site) :][order], dust)
         if share is None:
             return None
-        outbound, direct = (share > 0) & (source < task.rows), (share > 0) & (source >= task.rows)
-        needs = np.zeros((task.rows, self._products))
-        np.add.at(
-            needs, source[outbound], share[outbound, None] * task.demand[market[outbound], : self._products]
-        )
-        sent = _scaled_to(needs.ravel(), site * self._products + product, values[: len(site)], dust)
-        if sent is None:
+        outbound, direct = task.parted(Shares(market[share > 0], source[share > 0], share[share > 0]))
+        needs = task.needs(outbound)[:, : self._products].ravel()
+        if (sent := _scaled_to(needs, site * self._products + product, values[: len(site)], dust)) is None:
             return None
-        return Design(
-            np.arange(task.rows),
-            Shares(market[outbound], source[outbound], share[outbound]),
-            Shares(market[direct], source[direct] - task.rows, share[direct]),
-            Shipments(supplier[sent > 0], site[sent > 0], product[sent > 0], sent[sent > 0]),
-        )
+        inbound = Shipments(supplier[sent > 0], site[sent > 0], product[sent > 0], sent[sent > 0])
+        return Design(np.arange(task.rows), outbound, direct, inbound)
 
     def _balance_row(self, site: Ints, product: Ints) -> Ints:
         return self._far_row + 1 + site * self._products + product

@@ -4,27 +4,29 @@ import numpy as np
 
 from locopt.common.arrays import Bools, Floats, Ints
 from locopt.solvers.mip.program import Program
+from locopt.solvers.network.branch import Branch
 from locopt.solvers.network.duals import BOUND_EASE
 from locopt.solvers.network.task import Design, Task
 
 
 class NetworkProgram(Program):
-    def __init__(self, task: Task, listed: Bools, opened: Bools, closed: Bools) -> None:
-        """With only the `listed` ones of the task's `arcs`. Rows may be `opened` or `closed`."""
+    def __init__(self, task: Task, branch: Branch) -> None:
+        """With only the rows that the branch allows, and with its kept sites."""
         super().__init__()
         self.task, self._limits = task, task.limits(BOUND_EASE)
+        listed = np.isfinite(task.arcs) & branch.sources(task)
         self.market, self.source = np.nonzero(listed)
         self._stored = np.flatnonzero(self.source < task.rows)
-        self.open = self.variables(task.fixed, opened, ~closed, whole=True)
+        self.open = self.variables(task.fixed * branch.allowed, upper=branch.allowed, whole=True)
         self.share = self.variables(task.arcs[listed], whole=task.single_source)
         self.constraints(len(task.volume), (self.market, self.share, 1.0), least=1.0, most=1.0)
-        self._choose_sites(opened)
+        self._choose_sites(branch.kept)
         self._limit_loads()
         self._supply_sites()
 
-    def _choose_sites(self, opened: Bools) -> None:
-        task, linked = self.task, self._stored[~opened[self.source[self._stored]]]
-        self.constraints(len(task.kept), (task.site, self.open, 1.0), least=task.kept, most=1.0)
+    def _choose_sites(self, kept: Bools) -> None:
+        task, linked = self.task, self._stored
+        self.constraints(len(task.kept), (task.site, self.open, 1.0), least=kept, most=1.0)
         if task.count is not None:
             self.constraints(1, (0, self.open, 1.0), least=task.count, most=task.count)
         rows = np.arange(len(linked))

@@ -1,45 +1,53 @@
-"""Single sourcing from given sites, exactly: branch on the largest market that the cheapest flows split.
+"""From split flows to a single source for each market, by the heuristics of the capacitated solver.
 
-It is far slower than HiGHS on a large case, but it trusts no tolerance.
+The suppliers' prices are folded into the costs, and a supplier that delivers directly becomes a site with
+the capacity that the storages leave it. So the result may still ask too much of the suppliers.
 """
-
-import math
 
 import numpy as np
 
-from locopt.common.arrays import Floats, Ints
-from locopt.solvers.network.incumbent import Incumbent
-from locopt.solvers.network.task import Task
+from locopt.common.arrays import Ints
+from locopt.common.run import Run
+from locopt.solvers.capacitated import task as capacitated
+from locopt.solvers.capacitated.anneal import anneal
+from locopt.solvers.capacitated.relaxation import tabulate
+from locopt.solvers.capacitated.rounding import round_by_stages
+from locopt.solvers.network.duals import Prices, priced_arcs
+from locopt.solvers.network.task import Design, Task
 
-Decision = tuple[int, int, bool]
-"""A market, a source, and whether the market must use that source or must not."""
-
-
-def branch_on_markets(best: Incumbent, sites: Ints, bound: float, most_nodes: float) -> tuple[float, int]:
-    """Offer `best` each single sourcing met. Returns a bound for these sites, and the nodes that it took."""
-    task, least, nodes = best.task, math.inf, 0
-    waiting: list[tuple[float, tuple[Decision, ...]]] = [(bound, ())]
-    while waiting and nodes < most_nodes and not best.run.expired():
-        bound, decisions = waiting.pop()
-        if bound < best.cutoff:
-            design, found, _ = best.serve(task.with_arcs(_decided(task.arcs, decisions)), sites)
-            bound, nodes = max(bound, found), nodes + 1
-            if design is not None and len((flows := task.flows(design)).market) > len(task.volume):
-                market = int((task.volume * (np.bincount(flows.market) > 1)).argmax())
-                source = int(flows.source[(flows.share * (flows.market == market)).argmax()])
-                waiting += [(bound, (*decisions, (market, source, use))) for use in (False, True)]
-                continue
-        least = min(least, bound)
-    return min([least, *(bound for bound, _ in waiting)]), nodes
+_STEPS, _STEPS_A_MARKET, _HEAT = 30_000, 30, 0.1
 
 
-def assigned(task: Task, source: Ints) -> Task:
-    """The task in which each market may use only this source."""
-    return task.with_arcs(np.where(np.arange(task.arcs.shape[1]) == source[:, None], task.arcs, np.inf))
+def annealed_sources(
+    task: Task, split: Design, prices: Prices, rng: np.random.Generator, run: Run
+) -> Ints | None:
+    """Each market's source, numbered as in `task.arcs`. `prices` are the duals of the `split` flows."""
+    sources, flows = np.append(split.sites, task.rows + task.deliverers), task.flows(split)
+    folded, order = _folded(task, split, prices), np.argsort(flows.market, kind="stable")
+    site = np.searchsorted(sources, flows.source[order])
+    start = capacitated.Allocation(np.arange(len(sources)), flows.market[order], site, flows.share[order])
+    rounded = round_by_stages(folded, start, run) if folded.many_markets else None
+    if (tables := tabulate(folded, run)) is not None:
+        steps = _STEPS + _STEPS_A_MARKET * len(task.volume)
+        rounded = anneal(tables, rounded or start, folded.must_open, steps, _HEAT, rng, run) or rounded
+    return None if rounded is None else sources[rounded.site]
 
 
-def _decided(arcs: Floats, decisions: tuple[Decision, ...]) -> Floats:
-    arcs, sources = arcs.copy(), np.arange(arcs.shape[1])
-    for market, source, use in decisions:
-        arcs[market, (sources == source) != use] = np.inf
-    return arcs
+def _folded(task: Task, split: Design, prices: Prices) -> capacitated.Task:
+    part, rows = task.only(split.sites), len(split.sites)
+    columns = np.append(np.arange(rows), rows + task.deliverers)
+    priced = priced_arcs(part, Prices(np.append(np.zeros(rows), prices.source[rows:]), 0.0))
+    stored = np.bincount(split.inbound.supplier, split.inbound.volume, task.suppliers)
+    capacity = np.append(part.capacity, np.maximum(task.supply.capacity - stored, 0.0))
+    return capacitated.Task(
+        cost=priced.take(columns, axis=1),
+        demand=task.volume,
+        fixed=np.zeros(len(columns)),
+        capacity=capacity[columns],
+        min_load=part.limits(0.0).least[columns],
+        must_open=np.ones(len(columns), np.bool_),
+        count=len(columns),
+        single_source=True,
+        far=part.far_arcs.take(columns, axis=1),
+        allowance=min(task.allowance, task.total),
+    )

@@ -1,4 +1,4 @@
-"""The search: a tree over the sites settles a small case, and HiGHS a larger one."""
+"""The search: a Lagrangian tree finds designs and rules rows out, and HiGHS settles what the tree cannot."""
 
 import math
 from collections.abc import Sequence
@@ -8,15 +8,23 @@ import numpy as np
 
 from locopt.common.arrays import Ints
 from locopt.common.run import Run
-from locopt.solvers.mip.highs import Outcome, solve_program
+from locopt.solvers.network.branch import Branch
+from locopt.solvers.network.duals import Prices, lower_bound, priced_arcs
+from locopt.solvers.network.greedy import greedy_design
+from locopt.solvers.network.highs import finish_with_highs
 from locopt.solvers.network.incumbent import Incumbent
-from locopt.solvers.network.program import NetworkProgram
-from locopt.solvers.network.single_source import assigned, branch_on_markets
+from locopt.solvers.network.rounding import rounded
 from locopt.solvers.network.split import split_flows
 from locopt.solvers.network.task import Design, Task
-from locopt.solvers.rounding import EPSILON
+from locopt.solvers.network.tree import Tree
+from locopt.solvers.rounding import sum_error
 
-_FEW_ROWS, _FEW_MARKETS = 6, 10
+# A case this small is searched without HiGHS at first, since our own proofs trust no tolerance.
+_FEW_ARCS, _NODES_FOR_FEW = 150, 500
+# Up to these many arcs HiGHS proves a design sooner than the tree, which seldom proves a single sourcing.
+_MOST_ARCS, _MOST_SINGLE_SOURCE_ARCS = 3_000, 20_000
+_MOST_ARCS_FOR_HIGHS = 300_000
+_NODES = 200  # before HiGHS is considered
 
 
 def solve_network(task: Task, run: Run, starts: Sequence[Ints] = ()) -> tuple[Design | None, float]:
@@ -24,48 +32,94 @@ def solve_network(task: Task, run: Run, starts: Sequence[Ints] = ()) -> tuple[De
 
     `starts` are promising sets of rows, which need not be valid.
     """
-    best, bound = Incumbent(task, run), -math.inf
-    for sites in starts:
-        best.try_sites(np.unique(np.asarray(sites, np.int64)))
-    if (task.rows > _FEW_ROWS or len(task.volume) > _FEW_MARKETS) and np.isfinite(task.arcs).any(
-        axis=1
-    ).all():
-        bound = _with_highs(best)
-    if bound < best.cutoff:
-        bound = max(bound, _branch(best, np.empty(0, np.int64), 0))
-    return best.design, min(bound, best.objective)
+    root = Branch.root(task).tightened(task)
+    if root is None or not np.isfinite(task.arcs).any(axis=1).all():
+        return None, math.inf
+    best, valid = Incumbent(task, run), _valid(task, starts)
+    for sites in valid:
+        best.try_sites(sites)
+    bound = _begin(best, root)
+    if _unfinished(best, bound):
+        opened = len(best.design.sites) if best.design else root.least
+        bound = _search(Tree(best, root, max(1, opened), bound))
+    for sites in *valid, *_largest_sites(task, root):
+        if best.design is None and bound < best.cutoff:
+            best.offer(greedy_design(task, sites, run))
+    return best.design, best.certified(bound)
 
 
-def _with_highs(best: Incumbent) -> float:
-    task, none = best.task, np.zeros(best.task.rows, np.bool_)
-    program = NetworkProgram(task, np.isfinite(task.arcs), none, none)
-
-    def watch(state: Outcome) -> None:
-        if state.values is not None and task.admits(sites := program.sites(state.values)):
-            if task.single_source:
-                best.serve(assigned(task, program.sources(state.values)), sites)
-            best.try_sites(sites)
-        best.report("Proving with HiGHS", state.bound + task.constant)
-
-    start = best.design and program.values(best.design)
-    bound = solve_program(program, best.run, start=start, watch=watch).bound + task.constant
-    return bound - EPSILON * abs(bound) if math.isfinite(bound) else bound
+def _unfinished(best: Incumbent, bound: float) -> bool:
+    return bound < best.cutoff and not best.run.expired()
 
 
-def _branch(best: Incumbent, opened: Ints, site: int) -> float:
-    """A bound for the designs that open these rows among the sites before this one."""
+def _valid(task: Task, starts: Sequence[Ints]) -> list[Ints]:
+    given = (np.unique(np.asarray(start, np.int64)) for start in starts)
+    return [sites for sites in given if np.all((sites >= 0) & (sites < task.rows)) and task.admits(sites)]
+
+
+def _largest_sites(task: Task, root: Branch) -> list[Ints]:
+    """The rows most likely to make a design at all: just enough of the largest, and as many as may open."""
+    preference = np.minimum(task.capacity / task.total, 1.0) / (2 * task.rows + 1)
+    return [rounded(task, branch, preference) for branch in (root, root._replace(least=root.most))]
+
+
+def _begin(best: Incumbent, root: Branch) -> float:
+    """Find a first design, and return a first bound, which is infinite if the limits plainly admit none."""
     task = best.task
-    if site == len(task.kept):
-        bound = best.try_sites(opened := np.sort(opened))
-        return branch_on_markets(best, opened, bound, math.inf)[0] if task.single_source else bound
-    if task.count is not None and not len(opened) <= task.count <= len(opened) + len(task.kept) - site:
-        return math.inf
-    free = task.site >= site
-    fixed = np.where(free, np.minimum(task.fixed, 0.0), task.fixed)
-    relaxed = replace(task, fixed=fixed, min_load=np.where(free, 0.0, task.min_load))
-    bound = split_flows(relaxed, np.append(opened, np.flatnonzero(free)), best.run).bound
-    if bound >= best.cutoff or best.run.expired():
-        return bound
-    choices = [np.append(opened, row) for row in np.flatnonzero(task.site == site)]
-    choices += [] if task.kept[site] else [opened]
-    return max(bound, min(_branch(best, choice, site + 1) for choice in choices))
+    for sites in _largest_sites(task, root):
+        if best.design is None:
+            best.try_sites(sites)
+    if best.design is None and not best.run.expired():
+        return _with_every_row(best, root)
+    best.report("Finding a first plan", -math.inf)
+    return _lowered(task, lower_bound(task, free := Prices.none(task), priced_arcs(task, free)))
+
+
+def _with_every_row(best: Incumbent, root: Branch) -> float:
+    """The bound with all the rows open at once, at no cost and with no minimum loads."""
+    task, zeros = best.task, np.zeros(best.task.rows)
+    relaxed = replace(task, fixed=zeros, constant=0.0, min_load=zeros)
+    design, bound, _ = split_flows(relaxed, np.flatnonzero(root.allowed), best.run)
+    if design is not None:
+        best.try_sites(rounded(task, root, np.minimum(task.loads(design)[: task.rows] * 1e9 / task.total, 1)))
+    return _lowered(task, bound)
+
+
+def _lowered(task: Task, variable: float) -> float:
+    """A bound on the objective, from one on the variable cost."""
+    if variable == math.inf:
+        return variable
+    return task.least_fixed_cost + variable - sum_error(0) * (abs(task.least_fixed_cost) + abs(variable))
+
+
+def _search(tree: Tree) -> float:
+    """Improve the tree's incumbent, and return a bound."""
+    best, task = tree.best, tree.best.task
+    if task.arcs.size <= _FEW_ARCS:
+        _search_without_highs(tree, _NODES_FOR_FEW)
+    _grow(tree, _NODES)
+    if _arcs_left(tree) > (_MOST_SINGLE_SOURCE_ARCS if task.single_source else _MOST_ARCS):
+        _grow(tree, math.inf)
+    bound = tree.bound
+    if _unfinished(best, bound) and _arcs_left(tree) <= _MOST_ARCS_FOR_HIGHS and (branch := tree.undecided()):
+        bound = finish_with_highs(best, branch, bound)
+    if _unfinished(best, bound):  # HiGHS died, or its tolerances are too coarse for these figures
+        _search_without_highs(tree, math.inf)
+    return max(bound, tree.bound)
+
+
+def _arcs_left(tree: Tree) -> int:
+    task, branch = tree.best.task, tree.undecided()
+    return int(np.isfinite(task.arcs[:, branch.sources(task)]).sum()) if branch else 0
+
+
+def _search_without_highs(tree: Tree, nodes: float) -> None:
+    _grow(tree, nodes)
+    if tree.best.task.single_source:
+        tree.settle_sources(nodes)
+
+
+def _grow(tree: Tree, nodes: float) -> None:
+    while tree.nodes < nodes and not tree.exhausted and not tree.best.run.expired():
+        tree.step()
+        tree.best.report("Branching", tree.bound)

@@ -38,24 +38,28 @@ class Served(NamedTuple):
     """Those of the bound, for the open rows and the suppliers."""
 
 
-def split_flows(task: Task, sites: Ints, run: Run, guess: Prices | None = None) -> Served:
-    """A finite bound without a design means that time ran out, or that rounding left it undecided."""
+def split_flows(
+    task: Task, sites: Ints, run: Run, guess: Prices | None = None, cutoff: float = math.inf
+) -> Served:
+    """A `guess` at the prices makes it faster. The search ends early once its bound reaches the `cutoff`.
+
+    A lower bound without a design means that time ran out, or that rounding left it undecided.
+    """
     part = task.only(sites)
-    search = _Search(part, run, guess or Prices(np.zeros(part.rows + part.suppliers), 0.0))
+    search = _Search(part, run, guess or Prices.none(part), cutoff)
     for method in search.by_refinement, search.in_fractions:
         for ease in _EASES:
             if not search.settled:
                 method(FlowProgram(part, ease))
-    design = search.design and search.design._replace(cheapest=search.settled).among(sites)
-    bound = math.fsum([part.constant, *part.fixed, search.bound])
-    return Served(design, bound - EPSILON * abs(bound) if bound < math.inf else bound, search.prices)
+    design = search.design and search.design._replace(cheapest=search.cheapest).among(sites)
+    return Served(design, search.whole_bound, search.prices)
 
 
 class _Search:
     """The best flows, and the best bound on their variable cost, that any attempt has given."""
 
-    def __init__(self, task: Task, run: Run, guess: Prices) -> None:
-        self.task, self.run, self.prices = task, run, guess
+    def __init__(self, task: Task, run: Run, guess: Prices, cutoff: float) -> None:
+        self.task, self.run, self.prices, self._cutoff = task, run, guess, cutoff
         self.design: Design | None = None
         self.cost, self._fixed = math.inf, math.fsum([task.constant, *task.fixed])
         self._small = task.arcs.size <= _FEW_ARCS
@@ -64,8 +68,17 @@ class _Search:
         self.bound = 0.0 if np.isfinite(task.arcs).any(axis=1).all() and np.all(least <= most) else math.inf
 
     @property
+    def whole_bound(self) -> float:
+        bound = math.fsum([self.task.constant, *self.task.fixed, self.bound])
+        return bound - EPSILON * abs(bound) if bound < math.inf else bound
+
+    @property
+    def cheapest(self) -> bool:
+        return self.design is not None and self._near(self.bound)
+
+    @property
     def settled(self) -> bool:
-        return self.bound == math.inf or (self.design is not None and self._near(self.bound))
+        return self.cheapest or self.whole_bound >= self._cutoff
 
     def _near(self, cost: float) -> bool:
         """Whether this is no real saving, even where negative fixed costs leave a small objective."""
@@ -78,6 +91,9 @@ class _Search:
         task, priced = self.task, priced_arcs(self.task, self.prices)
         unit = priced / task.volume[:, None]
         best = unit.min(axis=1, keepdims=True)
+        self._raise_bound(self.prices, priced)
+        if self.settled:
+            return
         typical = _typical_cost(task)
         listed = np.isfinite(unit) if self._small else unit <= best + _LIKELY * typical
         linear = Refinement(program.least, np.maximum(program.least, program.most), typical)
@@ -112,22 +128,25 @@ class _Search:
         """Keep the solution's flows and bound if they are better. Returns the arcs at its prices."""
         task, prices = self.task, program.prices(solution.duals)
         priced = priced_arcs(task, prices, costless=solution.values is None)
-        bound = lower_bound(task, prices, priced)
         if solution.values is None:
-            self.bound = math.inf if bound > 0 and self.design is None else self.bound
+            if self.design is None and lower_bound(task, prices, priced) > 0:
+                self.bound = math.inf
             return priced
-        if bound > self.bound:
-            self.bound, self.prices = bound, prices
-        if (design := program.design(solution.values)) is not None:
+        self._raise_bound(prices, priced)
+        if not self.settled and (design := program.design(solution.values)) is not None:
             cost = task.variable_cost(design)
             if self.design is None or not self._near(cost):
                 self.design, self.cost = design, cost
         return priced
 
+    def _raise_bound(self, prices: Prices, priced: Floats) -> None:
+        if (bound := lower_bound(self.task, prices, priced)) > self.bound:
+            self.bound, self.prices = bound, prices
+
 
 def _typical_cost(task: Task) -> float:
     """The median over the markets of the least unit cost, or of any unit cost if those are zero."""
-    unit = priced_arcs(task, Prices(np.zeros(task.rows + task.suppliers), 0.0)) / task.volume[:, None]
+    unit = priced_arcs(task, Prices.none(task)) / task.volume[:, None]
     for costs in unit.min(axis=1), unit, task.lanes:
         if len(positive := costs[(costs > 0) & np.isfinite(costs)]):
             return float(np.median(positive))

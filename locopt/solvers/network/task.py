@@ -115,6 +115,23 @@ class Task:
     def far_arcs(self) -> Bools:
         return np.hstack([self.far, self.far_direct])
 
+    @cached_property
+    def deliverers(self) -> Ints:
+        """The suppliers that may serve some market directly."""
+        return np.flatnonzero(np.isfinite(self.arcs[:, self.rows :]).any(axis=0))
+
+    @cached_property
+    def stored_volume(self) -> float:
+        """A little less than the volume that must pass through storages."""
+        return self.total * (1 - 1e-9) - float(self.supply.capacity[self.deliverers].sum())
+
+    @cached_property
+    def least_fixed_cost(self) -> float:
+        """The constant, with the most that each site can save."""
+        savings = np.zeros(len(self.kept))
+        np.minimum.at(savings, self.site, self.fixed)
+        return math.fsum([self.constant, *savings])
+
     def limits(self, ease: float) -> Limits:
         """The limits, eased by this part of the `load_tolerance`. None is above twice the total volume."""
         slack, plenty = ease * load_tolerance(len(self.demand)), 2 * self.total
@@ -136,6 +153,10 @@ class Task:
     def with_arcs(self, arcs: Floats) -> "Task":
         return replace(self, cost=arcs[:, : self.rows], direct=arcs[:, self.rows :])
 
+    def assigned(self, source: Ints) -> "Task":
+        """The task in which each market may use only this source."""
+        return self.with_arcs(np.where(np.arange(self.arcs.shape[1]) == source[:, None], self.arcs, np.inf))
+
     def admits(self, sites: Ints) -> bool:
         """Whether these rows keep to the count, with at most one for each site and one for each kept site."""
         opened = np.bincount(self.site[sites], minlength=len(self.kept))
@@ -148,6 +169,22 @@ class Task:
         return Shares(
             np.append(outbound.market, direct.market), source, np.append(outbound.share, direct.share)
         )
+
+    def parted(self, flows: "Shares") -> "tuple[Shares, Shares]":
+        """The reverse of `flows`."""
+        (market, source, share), stored = flows, flows.source < self.rows
+        direct = Shares(market[~stored], source[~stored] - self.rows, share[~stored])
+        return Shares(market[stored], source[stored], share[stored]), direct
+
+    def sources_rightly(self, design: "Design") -> bool:
+        """Whether no market is split that must be whole."""
+        return not self.single_source or len(self.flows(design).market) == len(self.volume)
+
+    def needs(self, outbound: "Shares") -> Floats:
+        """[j, k]: the volume of product k that row j sends out."""
+        needs = np.zeros((self.rows, self.demand.shape[1]))
+        np.add.at(needs, outbound.source, outbound.share[:, None] * self.demand[outbound.market])
+        return needs
 
     def loads(self, design: "Design") -> Floats:
         """The volume that leaves each source."""
