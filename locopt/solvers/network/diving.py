@@ -3,10 +3,14 @@
 import numpy as np
 
 from locopt.solvers.network.ascent import Ascent
+from locopt.solvers.network.branch import Branch
 from locopt.solvers.network.branching import Child
 from locopt.solvers.network.incumbent import Incumbent
+from locopt.solvers.network.relaxation import Dual
+from locopt.solvers.network.task import Task
 
 _EFFORT = 40
+_CORE_SIZE = 2.5  # sites for each one that opens
 _SURE = 0.9  # a row that is this far open, or closed, needs no decision
 _HOPELESS = 0.005  # a dive ends once its bound is this share beyond the cutoff
 
@@ -15,6 +19,7 @@ def dive(best: Incumbent, ascent: Ascent, start: Child) -> Child:
     """A narrower branch whose relaxation is nearly whole. The draws favour the rows that are most open."""
     task, (branch, dual) = best.task, start
     cutoff = best.cutoff + _HOPELESS * (best.cutoff - task.least_fixed_cost)
+    branch = _core(best.task, branch, dual) or branch
     for _ in range(len(task.kept)):
         fractional = dual.fractional * branch.allowed
         doubtful = (fractional < _SURE) & (fractional > 1 - _SURE)
@@ -25,3 +30,11 @@ def dive(best: Incumbent, ascent: Ascent, start: Child) -> Child:
             break
         branch, dual = narrower, ascent.climb(narrower, dual.multipliers, cutoff, _EFFORT)
     return Child(branch, dual)
+
+
+def _core(task: Task, branch: Branch, dual: Dual) -> Branch | None:
+    """The branch with only its most promising sites, on which each ascent is several times faster."""
+    order = task.site[np.lexsort((dual.value, -dual.fractional.round(2)))]
+    ranks = np.unique(order, return_index=True)[1].argsort().argsort()
+    core = branch.kept | (ranks < _CORE_SIZE * (dual.fractional.sum() + 2))
+    return branch._replace(allowed=branch.allowed & core[task.site]).tightened(task)

@@ -77,6 +77,13 @@ class Incumbent:
         self.offer(served.design)
         return served
 
+    def finish_flows(self) -> None:
+        """Replace the design's flows by the cheapest, which cost no more but for rounding."""
+        design = self.design and split_flows(self.task, self.design.sites, self.run).design
+        if design is not None and design.cheapest:
+            self.design = _without_idle_sites(self.task, design)
+            self.objective = self.task.objective(self.design)
+
     def _single_source(self, split: Design, prices: Prices, cost: float) -> None:
         task = self.task
         if len(task.volume) <= _FEW_MARKETS or self.run.expired():

@@ -28,8 +28,11 @@ class Sources(NamedTuple):
     """The sources that a node of the tree allows, and the rules for choosing among them."""
 
     cost: Floats
+    by_source: Floats
+    """The costs transposed."""
     far: Bools
     demand: Floats
+    """Of each product (a row) in each market."""
     volume: Floats
     min_load: Floats
     capacity: Floats
@@ -55,6 +58,8 @@ class Choice(NamedTuple):
     value: Floats
     load_dual: Floats
     chosen: Bools
+    shares: Floats
+    """[j, i]: the share of market i that source j serves, if it is chosen."""
     served: Floats
     """The share of each market that the chosen sources serve between them."""
     sent: Floats
@@ -69,16 +74,16 @@ def choose_sources(s: Sources, charges: Charges, choice: Choice, thorough: bool)
     for i in range(markets):
         magnitude += 2 * abs(charges.market[i])
     _estimate(s, charges, choice, magnitude)
-    shares, solved = np.empty((sources, markets)), np.zeros(sources, np.bool_)
+    solved = np.zeros(sources, np.bool_)
     scratch, again = np.empty((3, markets)), True
     while again:
         _choose(s, choice.value, choice.chosen)
         again = False
         for j in range(sources):
             if (thorough or choice.chosen[j]) and not solved[j]:
-                _solve_knapsack(s, charges, choice, j, magnitude, shares[j], scratch)
+                _solve_knapsack(s, charges, choice, j, magnitude, choice.shares[j], scratch)
                 solved[j] = again = True
-    _add_up(s, shares, choice)
+    _add_up(s, choice)
 
 
 @inner
@@ -91,7 +96,7 @@ def _estimate(s: Sources, charges: Charges, choice: Choice, magnitude: float) ->
         for j in range(sources):
             net[j] = cost[j] + load_dual[j] * volume - price
         for k in range(len(charges.delivered)):
-            demand, delivered = s.demand[i, k], charges.delivered[k]
+            demand, delivered = s.demand[k, i], charges.delivered[k]
             for j in range(sources):
                 net[j] += demand * delivered[j]
         if charges.far > 0:
@@ -120,11 +125,8 @@ def _solve_knapsack(
 ) -> None:
     """Set the source's λ, its value, and the `share` of each market that it serves."""
     unit, held, total = scratch[0], 0.0, 0.0
+    _net_unit_costs(s, charges, j, unit)
     for i in range(len(unit)):
-        net = s.cost[i, j] - charges.market[i]
-        for k in range(len(charges.delivered)):
-            net += s.demand[i, k] * charges.delivered[k, j]
-        unit[i] = net / s.volume[i] + (charges.far if charges.far > 0 and s.far[i, j] else 0.0)
         held, total = held + s.volume[i] * (unit[i] < 0), total + s.volume[i]
     critical, part, gain = 0.0, 0.0, 0.0
     if held > s.capacity[j] or held < s.min_load[j]:
@@ -135,6 +137,22 @@ def _solve_knapsack(
         gain += min(0.0, unit[i] - critical) * s.volume[i]
     choice.load_dual[j] = -critical
     choice.value[j] = _value(s, j, charges.fixed[j], gain, -critical, magnitude, total)
+
+
+@inner
+def _net_unit_costs(s: Sources, charges: Charges, j: int, unit: Floats) -> None:
+    cost, price, volume = s.by_source[j], charges.market, s.volume
+    for i in range(len(unit)):
+        unit[i] = cost[i] - price[i]
+    for k in range(len(charges.delivered)):
+        demand, delivered = s.demand[k], charges.delivered[k, j]
+        for i in range(len(unit)):
+            unit[i] += demand[i] * delivered
+    for i in range(len(unit)):
+        unit[i] /= volume[i]
+    if charges.far > 0:
+        for i in range(len(unit)):
+            unit[i] += charges.far * s.far[i, j]
 
 
 @inner
@@ -185,17 +203,17 @@ def _choose(s: Sources, value: Floats, chosen: Bools) -> None:
 
 
 @inner
-def _add_up(s: Sources, shares: Floats, choice: Choice) -> None:
+def _add_up(s: Sources, choice: Choice) -> None:
     products = len(choice.sent) - 1
     choice.served.fill(0.0)
     choice.sent.fill(0.0)
-    for j in range(len(shares)):
+    for j in range(len(choice.shares)):
         if not choice.chosen[j]:
             continue
         for i in range(len(s.volume)):
-            share = shares[j, i]
+            share = choice.shares[j, i]
             if share > 0:
                 choice.served[i] += share
                 choice.sent[products, j] += share * s.volume[i] * s.far[i, j]
                 for k in range(products):
-                    choice.sent[k, j] += share * s.demand[i, k]
+                    choice.sent[k, j] += share * s.demand[k, i]

@@ -56,10 +56,12 @@ class Relaxation:
         self._cuts = np.pad(cuts.coefficients[:, self._rows], ((0, 0), (0, extra)))
         self._rebates = self._cuts + sum_error(len(self._cuts)) * np.abs(self._cuts)
         self._lanes = _lanes(task, self._rows)
+        cost = task.arcs.take(columns, axis=1)
         self._sources = Sources(
-            task.arcs.take(columns, axis=1),
+            cost,
+            np.array(cost.T, order="C"),
             task.far_arcs.take(columns, axis=1),
-            np.array(task.demand, np.float64, order="C"),
+            np.array(task.demand.T, np.float64, order="C"),
             task.volume,
             least[columns],
             most[columns],
@@ -71,8 +73,8 @@ class Relaxation:
         )
         products, count, _ = self._lanes.shape
         self._starts = np.arange(products * count).reshape(products, count) * task.suppliers
-        served, sent = np.empty(len(task.volume)), np.empty((products + 1, count))
-        self.choice = Choice(np.empty(count), np.zeros(count), np.zeros(count, np.bool_), served, sent)
+        flows = np.empty(cost.T.shape), np.empty(len(cost)), np.empty((products + 1, count))
+        self.choice = Choice(np.empty(count), np.zeros(count), np.zeros(count, np.bool_), *flows)
 
     def evaluate(self, multipliers: Floats, *, thorough: bool = False) -> tuple[float, Floats]:
         task, choice, markets = self._task, self.choice, len(self._task.volume)

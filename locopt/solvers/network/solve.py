@@ -24,6 +24,7 @@ _FEW_ARCS, _NODES_FOR_FEW = 150, 500
 # Up to these many arcs HiGHS proves a design sooner than the tree, which seldom proves a single sourcing.
 _MOST_ARCS, _MOST_SINGLE_SOURCE_ARCS = 3_000, 20_000
 _MOST_ARCS_FOR_HIGHS = 300_000
+_MANY_ARCS = 100_000  # with more, the cheapest flows from poor sites are not worth waiting for
 _NODES = 200  # before HiGHS is considered
 
 
@@ -36,16 +37,25 @@ def solve_network(task: Task, run: Run, starts: Sequence[Ints] = ()) -> tuple[De
     if root is None or not np.isfinite(task.arcs).any(axis=1).all():
         return None, math.inf
     best, valid = Incumbent(task, run), _valid(task, starts)
+    if task.arcs.size > _MANY_ARCS:
+        _try_greedily(best, [*valid, *_largest_sites(task, root)])
     for sites in valid:
         best.try_sites(sites)
     bound = _begin(best, root)
     if _unfinished(best, bound):
         opened = len(best.design.sites) if best.design else root.least
         bound = _search(Tree(best, root, max(1, opened), bound))
-    for sites in *valid, *_largest_sites(task, root):
-        if best.design is None and bound < best.cutoff:
-            best.offer(greedy_design(task, sites, run))
+    if bound < best.cutoff:
+        _try_greedily(best, [*valid, *_largest_sites(task, root)])
+    elif best.design is not None and not best.design.cheapest and not task.single_source:
+        best.finish_flows()
     return best.design, best.certified(bound)
+
+
+def _try_greedily(best: Incumbent, candidates: list[Ints]) -> None:
+    for sites in candidates:
+        if best.design is None:
+            best.offer(greedy_design(best.task, sites, best.run))
 
 
 def _unfinished(best: Incumbent, bound: float) -> bool:

@@ -20,7 +20,7 @@ from locopt.solvers.network.relaxation import Dual
 from locopt.solvers.network.rounding import rounded
 
 _ROOT_ROUNDS, _ROOT_EFFORT, _NODE_EFFORT = 5, 200, 50
-_LEAST_PROGRESS = 0.02  # of the gap, in a round at the root
+_LEAST_PROGRESS, _WIDE_GAP = 0.02, 0.02  # of the gap in a round at the root; a wider gap counts as this
 _ROUND_EVERY = 4  # nodes
 _FIRST_PAUSE, _PAUSE_GROWTH = 8, 1.3  # in nodes between dives, and after a dive that finds nothing
 _PATIENCE, _PATIENCE_AT_BEST = 10, 40  # of a local search
@@ -93,7 +93,8 @@ class Tree:
             root = root._replace(bound=max(root.bound, dual.bound), dual=dual)
             self._try_rounding(root.branch, dual)
             best.report("Bounding", root.bound)
-            if dual.bound < last + _LEAST_PROGRESS * (best.cutoff - last):
+            gap = min(best.cutoff - last, _WIDE_GAP * abs(last - best.task.least_fixed_cost))
+            if dual.bound < last + _LEAST_PROGRESS * gap:
                 break
         return root
 
