@@ -12,13 +12,11 @@ from locopt.solvers.network.task import Task
 _EFFORT = 40
 _CORE_SIZE = 2.5  # sites for each one that opens
 _SURE = 0.9  # a row that is this far open, or closed, needs no decision
-_HOPELESS = 0.005  # a dive ends once its bound is this share beyond the cutoff
 
 
-def dive(best: Incumbent, ascent: Ascent, start: Child) -> Child:
+def dive(best: Incumbent, ascent: Ascent, start: Child, cutoff: float) -> Child:
     """A narrower branch whose relaxation is nearly whole. The draws favour the rows that are most open."""
     task, (branch, dual) = best.task, start
-    cutoff = best.cutoff + _HOPELESS * (best.cutoff - task.least_fixed_cost)
     branch = _core(best.task, branch, dual) or branch
     for _ in range(len(task.kept)):
         fractional = dual.fractional * branch.allowed

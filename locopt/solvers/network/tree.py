@@ -16,13 +16,16 @@ from locopt.solvers.network.fixing import fixed_by_reduced_cost
 from locopt.solvers.network.incumbent import Incumbent
 from locopt.solvers.network.local_search import descend
 from locopt.solvers.network.market_branching import branch_on_markets
+from locopt.solvers.network.regions import redesign_region
 from locopt.solvers.network.relaxation import Dual
 from locopt.solvers.network.rounding import rounded
 
-_ROOT_ROUNDS, _ROOT_EFFORT, _NODE_EFFORT = 5, 200, 50
+_ROOT_ROUNDS, _ROOT_EFFORT, _NODE_EFFORT = 5, 200, 100
 _LEAST_PROGRESS, _WIDE_GAP = 0.02, 0.02  # of the gap in a round at the root; a wider gap counts as this
 _ROUND_EVERY = 4  # nodes
-_FIRST_PAUSE, _PAUSE_GROWTH = 8, 1.3  # in nodes between dives, and after a dive that finds nothing
+_FIRST_PAUSE, _PAUSE_GROWTH = 8, 1.6  # in nodes between dives, and after a dive that finds nothing
+_HOPELESS = 0.005  # a dive ends once its bound is this share beyond the cutoff
+_STORAGES_A_REGION = 4  # after a dive, one region is designed anew for each so many
 _PATIENCE, _PATIENCE_AT_BEST = 10, 40  # of a local search
 _MOST_FLOATS = 30_000_000  # in the waiting nodes; beyond it the search goes depth-first
 
@@ -102,9 +105,13 @@ class Tree:
         """Search around each new best design, and now and then around the end of a dive."""
         best, task, (_, _, branch, dual) = self.best, self.best.task, self._waiting[0]
         if self.nodes >= self._next_dive:
-            before, (branch, dual) = best.objective, dive(best, self._ascent, Child(branch, dual))
+            before, hopeless = best.objective, best.cutoff + _HOPELESS * (best.cutoff - task.least_fixed_cost)
+            branch, dual = dive(best, self._ascent, Child(branch, dual), hopeless)
             sites = rounded(task, branch, dual.fractional)
             descend(best, self._root.branch, sites, dual.prices(task, sites), _PATIENCE)
+            for _ in range(len(best.design.sites) // _STORAGES_A_REGION if best.design else 0):
+                if best.design is not None and not best.run.expired():
+                    redesign_region(best, self._ascent, Child(*self._root[2:]), best.design.sites)
             self._pause *= 1.0 if best.objective < before else _PAUSE_GROWTH
             self._next_dive = self.nodes + self._pause
         if best.design is not None and best.objective < self._polished:
