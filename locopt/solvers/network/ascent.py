@@ -16,8 +16,8 @@ from locopt.solvers.network.relaxation import Dual, Relaxation
 from locopt.solvers.network.task import Task
 
 _LARGEST_PRICE = 1e4  # in whole designs: beyond it, a price's rounding error is more than the gap of a proof
-_FIRST_STEP, _LEAST_STEP, _MOST_STEP = 0.1, 1e-4, 2.0
-_GROWTH, _SHRINKAGE, _PATIENCE = 1.1, 0.66, 10  # of the step: after a good step, and after so many failures
+_FIRST_STEP, _LEAST_STEP, _MOST_STEP = 0.5, 1e-4, 2.0
+_GROWTH, _SHRINKAGE, _PATIENCE = 1.1, 0.66, 4  # of the step: after a good step, and after so many failures
 _LEAST_WEIGHT, _MOST_WEIGHT = 0.01, 0.1  # of the latest subgradient in the running mean
 _LEAST_LIMIT = 0.01  # of the total volume: a smaller limit is scaled as if it were this large
 
