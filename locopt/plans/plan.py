@@ -204,11 +204,11 @@ def proof_of(plan: Plan) -> Proof:
 def is_priced(plan: Plan) -> bool:
     """Whether the planner asks about money. If not, no page or file shows the statement."""
     model = plan.model
-    values = ((each.default, getattr(model, each.name)) for each in fields(Tariff))
-    has_costs = any(
-        not isinstance(value, Placeholder) and (value != usual or isinstance(usual, Placeholder))
-        for usual, value in values
-    )
+    usual = {
+        each.name: None if isinstance(each.default, Placeholder) else each.default for each in fields(Tariff)
+    }
+    entered = {name: value for name in usual if not isinstance(value := getattr(model, name), Placeholder)}
+    has_costs = any(value != usual[name] for name, value in entered.items())
     return model.minimises_money or has_costs or plan.problem.suppliers is not None
 
 

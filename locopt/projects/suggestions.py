@@ -21,15 +21,11 @@ _SAMPLED_MARKETS, _SAMPLED_SITES = 300, 12
 def asking(inputs: Inputs, model_name: str) -> Inputs:
     """The same data under another question. The number of storages carries over."""
     asked = replace(inputs, model_name=model_name)
-    declared = MODELS[model_name].settings()
-    unset = (
-        declared.keys()
-        - asked.given.keys()
-        - ({"p"} if MODELS[model_name].minimises_money else {"fixed_cost"})
-    )
+    kind = MODELS[model_name]
+    unset = kind.settings().keys() - asked.given.keys() - {"p" if kind.minimises_money else "fixed_cost"}
     count = inputs.settings.get(inputs.model_name, {}).get("p")
     values: dict[str, float] = {} if count is None else {"p": count}
-    if "candidates" in MODELS[model_name].inputs:
+    if "candidates" in kind.inputs:
         with suppress(InputError):  # the solve will say what is wrong with the data
             values = _suited(asked.problem, count or _USUAL_COUNT, asked.values["rate"])
     return asked.with_settings(**{name: value for name, value in values.items() if name in unset})
@@ -69,7 +65,6 @@ def _suited(problem: Problem, count: int, rate: float) -> dict[str, float]:
     typical = float(np.average(trips, axis=0, weights=markets["demand"]).min())
     values["radius"] = one_digit(1.5 * typical / count**0.5)
     if "fixed_cost" not in sites or sites["fixed_cost"][~sites["existing"]].isna().all():
-        values["fixed_cost"] = Placeholder(
-            one_digit(rate * problem.markets["demand"].sum() * typical / (2 * count**1.5))
-        )
+        transport = rate * problem.markets["demand"].sum() * typical
+        values["fixed_cost"] = Placeholder(one_digit(transport / (2 * count**1.5)))
     return values

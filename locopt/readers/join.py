@@ -15,7 +15,7 @@ from locopt.distances.matrix import Matrix
 from locopt.distances.names import in_quotes, refuse_repeats, unknown_names
 from locopt.distances.network import NamedNetwork
 from locopt.errors import InputError
-from locopt.problem.layers import LAYERS
+from locopt.problem.layers import LAYERS, Layer
 from locopt.problem.sites import site_numbers
 from locopt.readers.columns import choose_column
 from locopt.readers.matrix import TO_ITSELF, no_own_trip
@@ -64,7 +64,7 @@ def fit_distances(distances: Distances, tables: Mapping[str, pd.DataFrame | None
     notes = list(distances.notes)
     if not distances.by_name:
         return Fitted(distances, given, tuple(notes))
-    rows = {layer: _first_rows(table) for layer, table in places.items()}
+    rows = {layer: _first_rows(table, LAYERS[layer]) for layer, table in places.items()}
     places = {layer: table.iloc[np.unique(rows[layer])] for layer, table in places.items()}
     if "markets" in places and isinstance(distances, Matrix):
         distances = _fit_matrix(distances, places, notes)
@@ -79,23 +79,23 @@ def fit_distances(distances: Distances, tables: Mapping[str, pd.DataFrame | None
     return Fitted(distances, given | places, tuple(notes))
 
 
-def _first_rows(table: pd.DataFrame) -> Ints:
+def _first_rows(table: pd.DataFrame, layer: Layer) -> Ints:
     """For each row, the first of the same place: a site's sizes, and a supplier's products, share a name."""
-    if "product" in table and "demand" not in table:
-        table = table.assign(option=table["product"])
-    return (
-        np.arange(len(table))
-        if "demand" in table
-        else site_numbers(table.reindex(columns=[*table.columns.union(["x", "y"])]))
+    rows = table.reindex(columns=table.columns.union(["x", "y"])).reset_index(drop=True)
+    if layer.role == "site":
+        return site_numbers(rows)
+    if not layer.has_lanes:
+        return np.arange(len(rows))
+    return np.array(
+        rows.assign(row=rows.index).groupby(["name", "x", "y"], dropna=False)["row"].transform("min")
     )
 
 
 def _fit_matrix(matrix: Matrix, places: dict[str, pd.DataFrame], notes: list[str]) -> Matrix:
     frame = max(matrix.frame, matrix.frame.T, key=lambda frame: _agreement(frame, places))
-    markets, suppliers = (
-        {layer: places[layer] for layer in places.keys() & {name}} for name in ("markets", "suppliers")
-    )
-    sites = {layer: table for layer, table in places.items() if layer not in ("markets", "suppliers")}
+    markets = {"markets": places["markets"]}
+    suppliers = {layer: table for layer, table in places.items() if LAYERS[layer].has_lanes}
+    sites = {layer: table for layer, table in places.items() if LAYERS[layer].role == "site"}
     rows = _renaming(frame.index, markets, "matrix", notes)
     columns = _renaming(frame.columns, sites, "matrix", notes)
     sources = _renaming(frame.columns, suppliers, "matrix", notes)
@@ -109,9 +109,8 @@ def _fit_matrix(matrix: Matrix, places: dict[str, pd.DataFrame], notes: list[str
     ends = [*rows.items(), *(columns.items() if sources else ())]
     if unused := frame.index.difference([name for name, _ in ends], sort=False).tolist():
         notes.append(f"The matrix has {counted(len(unused), 'name')} that no market has: {named(unused)}.")
-    (to, arrivals), (start, departures) = (
-        _distinct(pairs) for pairs in (ends, [*columns.items(), *sources.items()])
-    )
+    to, arrivals = _distinct(ends)
+    start, departures = _distinct([*columns.items(), *sources.items()])
     frame = frame.reindex(index=to, columns=start).set_axis(arrivals).set_axis(departures, axis=1)
     fitted = Matrix(frame, unit=matrix.unit, notes=matrix.notes)
     if sources:  # a site is then both a start and an end of lanes, and need not be a market

@@ -83,14 +83,11 @@ def _figure_control(work: Workspace, declared: Setting, *, is_made_up: bool) -> 
     """A figure that was not entered stands in grey in an empty field, so that entering the same sets it."""
     inputs, value = work.inputs, work.inputs.values[declared.name]
     is_entered = declared.name in inputs.costs and not isinstance(value, Placeholder)
+    blank = "not set" if value is None else figure(value)
     field = NumberField.of(
         declared,
         label=declared.label.partition(",")[0],
-        blank="the same"
-        if declared.name == "inbound_rate"
-        else "not set"
-        if value is None
-        else figure(value),
+        blank="the same" if declared.name == "inbound_rate" else blank,
         aside=f":small[:gray[{plain(_unit(inputs, declared.name))}]]",
     )
     with st.container(key=f"{'made-up' if is_made_up else 'given'}-{declared.name}", gap=None):

@@ -57,9 +57,7 @@ def move_storage(work: Workspace, row: int, x: float, y: float) -> None:
         raise InputError("These distances go by name, so they know no other place for the storage.")
     if plan.statement.by_storage["state"][row] == "resized":
         raise InputError("That is one of today's storages in another size, so it stays where it is.")
-    if (
-        "candidate" in storages
-    ):  # a storage takes its site's costs along, even if the model does not count them
+    if "candidate" in storages:  # it takes its site's costs along, even if the model does not count them
         own = plan.problem.sites.filter(_OWN_COSTS).loc[storages["candidate"]].reset_index(drop=True)
         storages = storages.join(own.drop(columns=list(storages), errors="ignore"))
     storages.loc[row, ["x", "y"]] = (x + 180) % 360 - 180 if plan.problem.geographic else x, y

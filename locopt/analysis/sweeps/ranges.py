@@ -19,6 +19,7 @@ from locopt.common.settings import Setting
 from locopt.errors import InputError, NoPlanError
 from locopt.models.base import Model
 from locopt.parallel.executors import run_chains
+from locopt.plans.legs import LEGS
 from locopt.plans.plan import Plan, is_priced
 from locopt.problem import Problem
 from locopt.solving import solve
@@ -167,11 +168,7 @@ def _solve(
 
 
 def _as_start(outcome: Plan | Exception) -> Plan | None:
-    return (
-        _without(outcome, "flows", "candidates", "trunk", "inbound", "direct")
-        if isinstance(outcome, Plan)
-        else None
-    )
+    return _without(outcome, "candidates", *LEGS) if isinstance(outcome, Plan) else None
 
 
 def _without(plan: Plan, *parts: str) -> Plan:

@@ -10,8 +10,9 @@ from locopt.common.arrays import Floats, Ints
 from locopt.common.wording import some_of
 from locopt.models.base import Solution
 from locopt.models.discrete.instance import Instance
+from locopt.models.discrete.itemised import Legs, itemised
 from locopt.models.objectives import COST, COVERED_DEMAND, LONGEST_TRIP, STORAGE_COUNT
-from locopt.models.supply import amounts, charge, cheapest_inbound, inbound_table
+from locopt.models.supply import cheapest_inbound, inbound_table
 from locopt.problem.layers import CLOSING_FACTS
 from locopt.solvers.capacitated.task import Allocation, whole
 from locopt.solvers.network.task import Shares, Shipments
@@ -44,14 +45,13 @@ def cheapest_from(instance: Instance, sites: Ints, bound: float | None) -> Answe
 def solution(instance: Instance, answer: Answer, warnings: Iterable[str]) -> Solution:
     problem, sites = instance.problem, answer.sites
     prices = _prices(instance, answer)
-    flows = _flows(instance, answer, prices)
+    flows, inbound, direct = legs = _legs(instance, answer, prices)
     storages = instance.sites.iloc[sites].drop(columns=[*CLOSING_FACTS, "pinned"], errors="ignore")
     blank = storages.columns[storages.isna().all()].difference(["name", "x", "y", "existing", "option"])
     storages = storages.drop(columns=blank).reset_index(names="candidate")
-    inbound, direct = _inbound(instance, answer, flows), _direct(instance, answer)
     if prices is not None:
         storages["price"] = prices
-    objective, costs = _objective(instance, answer, flows, inbound, direct)
+    objective, costs = _objective(instance, answer, legs)
     candidates = problem.sites.loc[instance.offered.index, ["name", "x", "y"]].assign(state="forbidden")
     candidates.loc[instance.allowed, "state"] = "unused"
     candidates.loc[instance.sites.index[sites], "state"] = "open"
@@ -77,7 +77,12 @@ def solution(instance: Instance, answer: Answer, warnings: Iterable[str]) -> Sol
     )
 
 
-def _flows(instance: Instance, answer: Answer, prices: Floats | None = None) -> pd.DataFrame:
+def _legs(instance: Instance, answer: Answer, prices: Floats | None = None) -> Legs:
+    flows = _flows(instance, answer, prices)
+    return Legs(flows, _inbound(instance, answer, flows), _direct(instance, answer))
+
+
+def _flows(instance: Instance, answer: Answer, prices: Floats | None) -> pd.DataFrame:
     """The allocation's flows, and for each other market one from its nearest storage, if any has a route."""
     demand, sites = instance.problem.markets["demand"].to_numpy(), answer.sites
     idle, position = np.flatnonzero(demand == 0), np.zeros(len(instance.sites), np.int64)
@@ -148,21 +153,13 @@ def _prices(instance: Instance, answer: Answer) -> Floats | None:
 
 
 def objective_of(instance: Instance, answer: Answer) -> float:
-    flows = _flows(instance, answer)
-    return _objective(instance, answer, flows, _inbound(instance, answer, flows), _direct(instance, answer))[
-        0
-    ]
+    return _objective(instance, answer, _legs(instance, answer))[0]
 
 
-def _objective(
-    instance: Instance,
-    answer: Answer,
-    flows: pd.DataFrame,
-    inbound: pd.DataFrame | None,
-    direct: pd.DataFrame | None,
-) -> tuple[float, dict[str, float]]:
+def _objective(instance: Instance, answer: Answer, legs: Legs) -> tuple[float, dict[str, float]]:
     """The value and its parts. `Objective.measure` is not used, so that the recheck stays independent."""
-    rules, volume, distance = instance.rules, flows["volume"].to_numpy(), flows["distance"].to_numpy()
+    rules = instance.rules
+    volume, distance = legs.outbound["volume"].to_numpy(), legs.outbound["distance"].to_numpy()
     if answer.objective is not None:
         return answer.objective, {}
     if rules.objective == STORAGE_COUNT:
@@ -175,35 +172,5 @@ def _objective(
         raise instance.unknown_objective()
     if not rules.counts_money:
         return rules.rate * float(volume @ distance), {}
-    costs = _money(instance, answer.sites, flows, inbound, direct)
+    costs = itemised(instance, answer.sites, legs)
     return sum(costs.values()), costs
-
-
-def _money(
-    instance: Instance,
-    sites: Ints,
-    flows: pd.DataFrame,
-    inbound: pd.DataFrame | None,
-    direct: pd.DataFrame | None,
-) -> dict[str, float]:
-    rules, offered = instance.rules, instance.offered
-
-    def carriage(leg: pd.DataFrame | None, rate: float) -> float:
-        return (
-            0.0
-            if leg is None
-            else float(leg["volume"] @ charge(leg["distance"].to_numpy(), rate, rules.min_charge))
-        )
-
-    costs = {"fixed_cost": float(instance.fixed[sites].sum())}
-    costs["transport_cost"] = carriage(flows, rules.rate) + carriage(direct, rules.rate)
-    if rules.handling or amounts(offered, "handling", 0.0).any():
-        costs["handling_cost"] = float(flows["volume"] @ instance.handling[sites][flows["storage"]])
-    if rules.inbound_rate is not None and instance.sources is not None:
-        costs["inbound_cost"] = carriage(inbound, rules.inbound_rate)
-        if (prices := instance.sources.unit_cost).any():
-            legs = (leg for leg in (inbound, direct) if leg is not None)
-            costs["supply_cost"] = sum(float(leg["volume"] @ prices[leg["supplier_row"]]) for leg in legs)
-    if rules.closable is not None:
-        costs["closing_cost"] = float(instance.closing[instance.roster.closed_by(sites)].sum())
-    return costs
