@@ -1,7 +1,7 @@
 """Today's network: the existing storages, all open and as they are, whatever a plan does with them."""
 
 import threading
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -10,7 +10,7 @@ import pandas as pd
 from locopt.common.messages import said_by
 from locopt.errors import InputError, NoPlanError, UndecidedError
 from locopt.models.base import Model
-from locopt.models.tariff import Tariff, reported_only
+from locopt.models.tariff import reported_only, tariff_of
 from locopt.plans.plan import Plan
 from locopt.problem import Problem
 from locopt.problem.sites import rows_of, stand_today
@@ -82,8 +82,7 @@ def today(
                 known.pop(old, None)
     if costed is None:
         return Today(None, reason, None)
-    tariff = {each.name: getattr(model, each.name) for each in fields(Tariff)}
-    costed = replace(costed, problem=problem, model=replace(costed.model, **tariff))
+    costed = replace(costed, problem=problem, model=replace(costed.model, **tariff_of(model)))
     return Today(costed, reason, costed.statement.total - plan.statement.total)
 
 
@@ -120,9 +119,11 @@ def _costed(
 ) -> _Costed:
     eased = replace(model, **{name: off for name, off in _WISHES.items() if name in model.settings()})
     reason = None
-    for asked in dict.fromkeys([model, eased]):
+    for asked, given in ((model, storages), (eased, storages.drop(columns="min_load", errors="ignore"))):
+        if reason is not None and asked == model and given.shape == storages.shape:
+            break  # there is nothing to ease
         try:
-            costed = evaluate(problem, asked, storages, time_limit=seconds, stop=stop)
+            costed = evaluate(problem, asked, given, time_limit=seconds, stop=stop)
         except UndecidedError:
             raise
         except (InputError, NoPlanError) as error:

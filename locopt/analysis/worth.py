@@ -6,6 +6,7 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -74,6 +75,9 @@ class Worth:
         }
 
 
+_KNOWN: WeakKeyDictionary[Plan, tuple[Alternative, ...]] = WeakKeyDictionary()
+
+
 class _Shared(NamedTuple):
     plan: Plan
     time_limit: float | None
@@ -97,7 +101,8 @@ def worth(
     """Solve a `FixedCharge` plan's problem again without each of its new sites in turn, in any size.
 
     A site that the plan resizes keeps today's size on offer. `time_limit` is for each solve, and `progress`
-    gets each alternative as it arrives. One that `stop` cuts short is left out.
+    gets each alternative as it arrives. One that `stop` cuts short is left out. The plan's report,
+    workbook and JSON file hold the table from then on.
     """
     plan = plan.as_solved()
     refuse_unless_cheapest(plan.model)
@@ -113,7 +118,15 @@ def worth(
 
     shared, chains = _Shared(replace(plan), time_limit, seed), [[row] for row in new_storages(plan)]
     run_chains(_without, shared, chains, arrived=arrived, executor=executor, stop=stop)
-    return Worth(plan, tuple(done[row] for row in sorted(done)))
+    alternatives = tuple(done[row] for row in sorted(done))
+    if len(done) == len(chains):
+        _KNOWN[plan] = alternatives
+    return Worth(plan, alternatives)
+
+
+def known_worth(plan: Plan) -> Worth | None:
+    """What `worth` has found for all of this plan's new sites, if it was asked."""
+    return Worth(plan, _KNOWN[plan]) if plan in _KNOWN else None
 
 
 def refuse_unless_cheapest(model: Model) -> None:

@@ -3,19 +3,19 @@
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
-from typing import Any, TextIO
+from typing import TextIO
 
 import pandas as pd
 
 from locopt.analysis.recosting import recost
-from locopt.analysis.today import today
 from locopt.analysis.worth import Worth
 from locopt.cli.terminal import note, print_json
 from locopt.common.wording import figure
 from locopt.distances.base import Distances
 from locopt.exports.catalogue import save
 from locopt.plans.plan import Plan, is_priced
-from locopt.report.money import statement_headings, statement_table, worth_headings
+from locopt.report.facts import as_json
+from locopt.report.money import statement_in_words, worth_headings
 from locopt.report.sentences import comparison_sentences, recosting_sentence
 from locopt.report.summary import key_figures
 from locopt.report.tables import text_table
@@ -34,11 +34,9 @@ def give(
     """The plan is printed first, so that a file that cannot be written does not lose it."""
     again = None if network is None else recost(plan, network)
     if json_to:
-        before = today(plan) if is_priced(plan) else None
-        extra: dict[str, Any] = {"compared_with": dict(baselines), "by_network": again and again.to_dict()}
-        extra["today"] = before and before.to_dict()
-        asked = {} if sites is None else {"worth": sites.to_dict()}
-        print_json(plan.to_dict() | {name: part for name, part in extra.items() if part} | asked, json_to)
+        extra = {"compared_with": dict(baselines), "by_network": again and again.to_dict()}
+        asked = {} if sites is None else {"worth": sites.to_dict()}  # a part of it, if it was stopped
+        print_json(as_json(plan) | {name: part for name, part in extra.items() if part} | asked, json_to)
     else:
         comparisons = comparison_sentences(plan, baselines)
         print(_text(plan, comparisons + ([] if again is None else [recosting_sentence(again)])))
@@ -62,8 +60,8 @@ def _text(plan: Plan, comparisons: list[str]) -> str:
     )
     if "utilisation" in storages:
         storages["utilisation"] = storages["utilisation"].map("{:.0%}".format, na_action="ignore")
-    if not storages["existing"].any():
-        del storages["existing"]
+    if not plan.storages["existing"].any():
+        storages = storages.drop(columns="existing", errors="ignore")
     return "\n".join(
         [
             f"{first.label}: {first._replace(digits=10).text}",
@@ -79,9 +77,7 @@ def _text(plan: Plan, comparisons: list[str]) -> str:
 
 
 def _statement_text(plan: Plan) -> list[str]:
-    table, headings = statement_table(plan), statement_headings(plan)
-    words = text_table(table, {name: headings[name] for name in table}, digits=8)
-    return [table_text(words), ""]
+    return [table_text(statement_in_words(plan)), ""]
 
 
 def _worth_text(sites: Worth) -> str:

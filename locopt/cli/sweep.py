@@ -27,6 +27,7 @@ from locopt.exports.sweeps import SWEEP_EXPORTS
 from locopt.models import MODELS
 from locopt.parallel.cluster import Cluster
 from locopt.parallel.executors import Cores
+from locopt.report.facts import as_json
 from locopt.report.money import cheapest_sentence
 from locopt.report.sentences import conclusions
 from locopt.report.summary import key_figures
@@ -145,7 +146,7 @@ def _give_sweep(found: Sweep, options: argparse.Namespace) -> None:
 
     say("")
     if options.json:
-        plans = [{found.setting: value} | plan.to_dict() for value, plan in found.plans.items()]
+        plans = [{found.setting: value} | as_json(plan) for value, plan in found.plans.items()]
         print_json(plans, options.json)
     else:
         print(_text(found.table[~found.table["reason"].isin([STOPPED, _FAILED])], headings(found)))

@@ -148,6 +148,7 @@ class Setting:
             return number
         rule = f"one of {', '.join(self.choices)}" if self.kind == "choice" else _RULES[self.kind]
         given = f"{100 * value:g}%" if self.kind == "share" and isinstance(value, int | float) else value
+        given = "blank" if isinstance(given, str) and not given.strip() else given
         raise InputError((self.rule or self.flagged_label + f" must be {rule}") + f", not {given}.")
 
     def _number(self, value: Any) -> float | None:

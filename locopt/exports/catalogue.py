@@ -7,7 +7,6 @@ from pathlib import Path
 
 import pandas as pd
 
-from locopt.analysis.today import today
 from locopt.exports import tables
 from locopt.exports.delimited import csv_bytes
 from locopt.exports.destination import Export, export_for, write_whole
@@ -16,8 +15,9 @@ from locopt.exports.money import with_saving
 from locopt.exports.picture import picture_bytes
 from locopt.exports.report import report_html
 from locopt.exports.workbook import workbook_bytes
-from locopt.plans.plan import Plan, is_priced
+from locopt.plans.plan import Plan
 from locopt.problem import Problem
+from locopt.report.facts import as_json
 
 _to_json = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
@@ -38,11 +38,6 @@ def _no_suppliers(problem: Problem) -> str | None:
 
 def _csv(table: Callable[[Plan], pd.DataFrame]) -> Callable[[Plan], bytes]:
     return lambda plan: csv_bytes(with_saving(table(plan), plan))
-
-
-def _json(plan: Plan) -> bytes:
-    before = today(plan) if is_priced(plan) else None
-    return _to_json(plan.to_dict() | ({"today": before.to_dict()} if before else {})).encode() + b"\n"
 
 
 def _interactive_map(plan: Plan) -> bytes:
@@ -71,7 +66,7 @@ EXPORTS: list[Export[Plan]] = [
     Export("Trunk flows (CSV)", "trunk.csv", _csv(tables.trunk), _no_plants, by_name=True),
     Export("GeoPackage", "plan.gpkg", geopackage_bytes, _unmapped),
     Export("GeoJSON", "plan.geojson", geojson_bytes, _unmapped),
-    Export("JSON", "plan.json", _json),
+    Export("JSON", "plan.json", lambda plan: _to_json(as_json(plan)).encode() + b"\n"),
 ]
 """In the order of the dashboard's menu."""
 

@@ -3,8 +3,15 @@
 import pandas as pd
 
 from locopt.analysis.today import today
+from locopt.analysis.worth import known_worth
 from locopt.plans.plan import Plan, is_priced
-from locopt.report.money import money_unit, statement_headings, statement_table, unit_cost_label
+from locopt.report.money import (
+    money_unit,
+    statement_headings,
+    statement_table,
+    unit_cost_label,
+    worth_headings,
+)
 from locopt.report.summary import Figure, money_figure
 
 _BESIDE_A_STORAGE = {
@@ -28,6 +35,14 @@ def by_storage(plan: Plan) -> pd.DataFrame:
     table = plan.statement.by_storage
     unpaid = [part for part in plan.statement.parts if not table[part].any()]
     return table.drop(columns=unpaid).rename(columns=statement_headings(plan))
+
+
+def worth(plan: Plan) -> pd.DataFrame | None:
+    """What each new site is worth, if that has been worked out."""
+    if (found := known_worth(plan)) is None or found.table.empty:
+        return None
+    named = worth_headings(found)
+    return found.table[list(named)].rename(columns=named)
 
 
 def storage_costs(plan: Plan) -> pd.DataFrame:
@@ -56,6 +71,7 @@ def with_saving(table: pd.DataFrame, plan: Plan) -> pd.DataFrame:
     before = today(plan) if is_priced(plan) else None
     if before is None or before.saving is None:
         return table
-    unit = money_unit(plan.statement)
-    saving = pd.Series([before.saving], name="saving against today" + (f" ({unit})" if unit else ""))
+    asides = [money_unit(plan.statement), "rests on a placeholder" if plan.statement.placeholders else ""]
+    aside = ", ".join(filter(None, asides))
+    saving = pd.Series([before.saving], name="saving against today" + (f" ({aside})" if aside else ""))
     return pd.concat([table.reset_index(drop=True), saving[: len(table)]], axis=1)

@@ -14,7 +14,7 @@ from locopt.exports.picture import picture_bytes
 from locopt.exports.picture.view import round_length
 from locopt.plans.plan import Plan, is_priced, legs_of
 from locopt.report import summary
-from locopt.report.money import money_sentences
+from locopt.report.money import money_sentences, statement_in_words
 
 _WORST_SERVED = 10
 
@@ -29,8 +29,10 @@ def report_html(plan: Plan) -> str:
     if problem.mapped:
         sections["Map"] = _map(plan)
     if is_priced(plan):
-        sections["Costs"] = html_table(_in_words(money.statement(plan)), numbers_from=1)
+        sections["Costs"] = html_table(statement_in_words(plan), numbers_from=1)
         sections["Costs by storage"] = html_table(money.by_storage(plan))
+    if (sites := money.worth(plan)) is not None:
+        sections["What each new site is worth"] = html_table(sites)
     sections["Storages"] = html_table(_storages(plan))
     if plan.inbound is not None:
         inbound = legs_of(plan)["inbound"].listed.drop(columns=[] if problem.products else "product")
@@ -70,11 +72,6 @@ def _storages(plan: Plan) -> pd.DataFrame:
     if plan.problem.mapped and list(table["name"]) != [f"S{number}" for number in numbers]:
         table.insert(0, "no.", numbers)
     return table
-
-
-def _in_words(statement: pd.DataFrame) -> pd.DataFrame:
-    """A total and a unit's cost share a column, so each figure has its own digits."""
-    return pd.concat([statement.iloc[:, :1], statement.iloc[:, 1:].map(figure)], axis=1)
 
 
 def _with_unit(table: pd.DataFrame, plan: Plan) -> pd.DataFrame:

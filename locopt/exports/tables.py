@@ -125,6 +125,8 @@ def sheets(plan: Plan) -> dict[str, pd.DataFrame]:
         "Storages": storages(plan),
         "Assignments": assignments(plan),
     }
+    if (sites := money.worth(plan)) is not None:
+        found["Worth"] = sites
     if plan.inbound is not None:
         found["Inbound"] = inbound(plan)
     if plan.trunk is not None:

@@ -16,6 +16,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from locopt.common.messages import remedy, with_flag
+from locopt.common.run import Run
 from locopt.common.settings import setting
 from locopt.common.wording import some_of
 from locopt.errors import InputError
@@ -63,6 +64,14 @@ class FixedCharge(CostModel):
             direct=self.direct,
         )
 
+    def _instance(self, problem: Problem, run: Run) -> Instance:
+        sites = self._sites(problem)
+        if blank := sites["name"][sites["fixed_cost"].isna()].tolist():
+            fault = f"A fixed cost is needed for {some_of(blank, 3)}. "
+            for_all = with_flag("Give one for all", "fixed_cost")
+            raise InputError(fault + for_all + ", or a fixed_cost column in the candidates.")
+        return super()._instance(problem, run)
+
     def _refuse_unusable(self, instance: Instance) -> None:
         if self.direct and instance.direct_trips is None:
             fault = with_flag("Direct delivery", "direct") + " needs a supplier with no product of its own. "
@@ -73,9 +82,4 @@ class FixedCharge(CostModel):
         sites = super()._sites(problem).join(problem.sites.filter(COST_COLUMNS))
         if self.fixed_cost is not None:
             return filled(sites, "fixed_cost", self.fixed_cost)
-        blank = ~sites["existing"] & (sites["fixed_cost"].isna() if "fixed_cost" in sites else True)
-        if blank.any():
-            fault = f"A fixed cost is needed for {some_of(sites['name'][blank].tolist(), 3)}. "
-            for_all = with_flag("Give one for all", "fixed_cost")
-            raise InputError(fault + for_all + ", or a fixed_cost column in the candidates.")
-        return filled(sites, "fixed_cost", 0.0)
+        return filled(sites, "fixed_cost", pd.Series(0.0, sites.index).where(sites["existing"]))

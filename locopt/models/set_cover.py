@@ -12,6 +12,7 @@ from locopt.models.discrete import options
 from locopt.models.discrete.model import CoverModel
 from locopt.models.max_cover import MaxCover
 from locopt.models.objectives import STORAGE_COUNT, Rules
+from locopt.models.tariff import tariff_of
 from locopt.problem import Problem
 
 
@@ -25,7 +26,7 @@ class SetCover(CoverModel):
     radius: float = options.radius()
 
     def fallback_model(self, count: int) -> MaxCover:
-        return MaxCover(p=count, radius=self.radius, max_distance=self.max_distance)
+        return MaxCover(p=count, radius=self.radius, max_distance=self.max_distance, **tariff_of(self))
 
     def rules(self, problem: Problem) -> Rules:
         return replace(super().rules(problem), radius=self.radius, objective=STORAGE_COUNT)

@@ -1,6 +1,6 @@
 """What things cost. Every model has these settings, and a project keeps one set of them for all."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 from locopt.common.settings import Placeholder, setting
@@ -64,6 +64,11 @@ class Tariff:
     def supply_rate(self) -> float:
         """The rate from supplier to storage."""
         return self.rate if self.inbound_rate is None else self.inbound_rate
+
+
+def tariff_of(model: Tariff) -> dict[str, Any]:
+    """A model's costs, as the arguments of another."""
+    return {each.name: getattr(model, each.name) for each in fields(Tariff)}
 
 
 def reported_only(*, minimised: bool, has_suppliers: bool) -> frozenset[str]:

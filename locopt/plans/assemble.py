@@ -16,6 +16,7 @@ from locopt.plans.legs import ends_of, leg_table
 from locopt.plans.places import in_water, place_columns
 from locopt.plans.plan import Plan
 from locopt.problem import Problem
+from locopt.problem.sites import doubts
 
 
 def assemble(problem: Problem, model: Model, solution: Solution, run: Run) -> Plan:
@@ -91,7 +92,7 @@ def _supplied(
     if (inbound := cheapest_inbound(problem, storages, flows, model.supply_rate, model.min_charge)) is None:
         raise InputError(
             f"The {model.name} model pays no heed to the suppliers, and their routes cannot bring the "
-            f"goods to its storages: {some_of(storages['name'].tolist())}. Use fixed-charge, or "
+            f"goods to all its storages: {some_of(storages['name'].tolist())}. Use fixed-charge, or "
             + remedy("leave them out", "suppliers")
         )
     return inbound
@@ -106,6 +107,7 @@ def _leg(
 
 
 def _warnings(problem: Problem, storages: pd.DataFrame) -> Iterator[str]:
+    yield from doubts(problem.sites) if "option" in problem.sites else ()
     if idle := storages["name"][storages["load"] == 0].tolist():
         yield f"Not needed, with nothing to serve: {some_of(idle)}."
     if misplaced := storages["name"][storages["existing"] & ~problem.allows(storages)].tolist():

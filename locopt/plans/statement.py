@@ -47,7 +47,7 @@ class Statement:
     minimised: bool
     """Whether the model sought the least total. Otherwise a cheaper plan may exist."""
     placeholders: tuple[str, ...]
-    """The settings whose values locopt made up."""
+    """The settings whose values locopt made up. No fixed cost for a new storage counts as one, of zero."""
     currency: str | None
     period: str | None
     demand_unit: str | None
@@ -71,7 +71,10 @@ def draw_up(problem: Problem, model: Model, storages: pd.DataFrame, legs: Mappin
     load = storages["load"].to_numpy()
     opened = pd.DataFrame({"name": storages["name"], "state": _states(problem, rows), "load": load})
     opened["handling_cost"] = load * _own(problem, storages, rows, "handling", model.handling)
-    opened["fixed_cost"] = _own(problem, storages, rows, "fixed_cost", model.fixed_cost or 0.0)
+    rent = np.nan if model.fixed_cost is None else model.fixed_cost
+    opened["fixed_cost"] = _own(problem, storages, rows, "fixed_cost", rent)
+    is_today = opened["state"] == "kept"  # a freely placed storage on such a site goes by the site's name
+    opened.loc[is_today, "name"] = problem.sites["name"].array.take(rows[is_today])
     tables = [opened]
     if len(closed):
         tables.append(
@@ -117,6 +120,7 @@ def _states(problem: Problem, rows: Any) -> Any:
 
 def _summed(table: pd.DataFrame, problem: Problem, model: Model) -> Statement:
     parts = [part for part in PARTS if part in table]
+    is_free = table["fixed_cost"][table["state"].isin(["new", "resized"])].isna().any()
     table = table.fillna(dict.fromkeys([*parts, "load"], 0.0))
     listed = table[["name", "state", "load", *parts]].assign(total=table[parts].sum(axis=1))
     listed["per_unit"] = listed["total"] / listed["load"].where(listed["load"] > 0)
@@ -128,15 +132,20 @@ def _summed(table: pd.DataFrame, problem: Problem, model: Model) -> Statement:
         None if model.co2 is None else float(listed["co2"].sum()),
         listed,
         model.minimises_money,
-        placeholders_of(problem, model),
+        (*(["fixed_cost"] if is_free else ()), *placeholders_of(problem, model)),
         *(model.currency, model.period, model.demand_unit),
     )
 
 
+def holds_costs(problem: Problem, model: Model) -> bool:
+    """Whether the distances are a table in no unit of distance or time."""
+    return isinstance(problem.distances, Matrix) and problem.unit in ("units", model.currency)
+
+
 def placeholders_of(problem: Problem, model: Model) -> tuple[str, ...]:
-    """Those that count. A table in no unit of distance holds costs, so its rate of 1 is no guess."""
+    """Those that count. On a table of costs, a rate of 1 is no guess."""
     idle = set()
-    if isinstance(problem.distances, Matrix) and problem.unit in ("units", model.currency):
+    if holds_costs(problem, model):
         idle.add("rate")
     if "candidates" in model.inputs and not np.isnan(amounts(problem.sites, "fixed_cost", np.nan)).any():
         idle.add("fixed_cost")

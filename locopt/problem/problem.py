@@ -84,7 +84,8 @@ class Problem:
         if self.suppliers is not None:
             made = with_products(self.markets, self._checked("suppliers", self.suppliers))
             given |= {"markets": made.markets, "suppliers": made.suppliers}
-            notes, products = [*notes, *made.notes], made.products
+            notes += [note for note in made.notes if note not in notes]
+            products = made.products
         layers = {name: self._checked(name, layer) for name, layer in given.items()}
         notes += [note for note in _carried_along(layers) if note not in notes]
         checked = {"geographic": bool(self.geographic), "notes": tuple(notes), "forbidden": ()}

@@ -64,6 +64,9 @@ def with_products(markets: pd.DataFrame, suppliers: pd.DataFrame) -> WithProduct
         amounts = amounts.join(_rest_of_demand(markets.drop(columns=products), stated - amounts.sum(axis=1)))
     amounts = amounts[[column for column in markets if column in amounts]]
     total, notes = amounts.sum(axis=1), []
+    if unnamed := [f'"{product}"' for product in amounts if product not in spelt.values()]:
+        said = f"The demand includes {together(unnamed)}, which no supplier names as its product."
+        notes.append(f"{said} If that is no product, take the column out.")
     if stated is not None and not np.allclose(stated, total, rtol=1e-9, atol=0):
         listed = together([f'"{product}"' for product in amounts])
         notes.append(f"Each market's demand is the sum of {listed}, in place of the demand that it had.")

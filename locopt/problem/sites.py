@@ -1,9 +1,12 @@
 """How the rows of `Problem.sites` make up sites: their sizes, and which of them stand today."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
 from locopt.common.arrays import Bools, Ints
+from locopt.common.wording import some_of
 
 
 def switched_on(table: pd.DataFrame, column: str) -> Bools:
@@ -61,7 +64,35 @@ def rows_of(storages: pd.DataFrame, sites: pd.DataFrame) -> Ints:
             found = _keys(sites.iloc[known], stated).get_indexer(_keys(storages[unknown], stated))
             rows[unknown] = np.append(known, -1)[found]
             named[known[found[found >= 0]]] = False
+    return _with_reoccupied(rows, storages, sites)
+
+
+def _with_reoccupied(rows: Ints, storages: pd.DataFrame, sites: pd.DataFrame) -> Ints:
+    """A storage that is placed freely on the very spot of one of today's, and fits into it, is that one."""
+    vacant = np.setdiff1d(np.flatnonzero(stand_today(sites)), rows)
+    for row in np.flatnonzero(rows < 0) if len(vacant) else ():
+        storage, others = storages.iloc[row], sites.iloc[vacant]
+        fits = ~(others.reindex(columns=["capacity"])["capacity"] < storage.get("load", 0.0))
+        if (same := (fits & (others["x"] == storage["x"]) & (others["y"] == storage["y"])).to_numpy()).any():
+            rows[row], vacant = vacant[same][0], np.delete(vacant, same.argmax())
     return rows
+
+
+def doubts(sites: pd.DataFrame) -> Iterator[str]:
+    """What a planner may not have meant by the sizes of these sites, which have a column `option`."""
+    rows, today = sites.reindex(columns=["name", "x", "y", "option", "closing_cost"]), stand_today(sites)
+    spread = rows.groupby(site_numbers(sites))[["x", "y"]].transform("nunique").max(axis=1) > 1
+    if names := rows["name"][spread].unique().tolist():
+        said = f"Rows that differ in option are sizes of one site, though they lie apart: {some_of(names)}."
+        yield f"{said} At most one of them opens. If they are separate sites, give each a name of its own."
+    sized = rows[today & rows["name"].isin(rows["name"][rows["option"].notna()])]
+    if names := sized["name"][sized.duplicated(["name", "x", "y"])].unique().tolist():
+        said = f"Several sizes of {some_of(names)} are existing storages, so each is taken to stand today."
+        yield f"{said} If only one does, put the others among the candidates."
+    closes = switched_on(sites, "may_close") | (rows["closing_cost"].fillna(0) != 0)
+    of_today = rows["name"].isin(rows["name"][today & ~closes]) & rows["option"].notna()
+    if names := rows["name"][closes & of_today & ~switched_on(sites, "existing")].unique().tolist():
+        yield f"Closing is read from today's row of a site, and not from its other sizes: {some_of(names)}."
 
 
 def _keys(table: pd.DataFrame, columns: list[str]) -> pd.Index:

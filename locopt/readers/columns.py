@@ -93,6 +93,12 @@ class Columns:
             self._report.columns["name"] = found[0]
             self._report.note(f"The names were read from {quoted(found[0])}.")
 
+    def loosely_named(self, field: str) -> list[str]:
+        """The numeric columns that no field took, and whose headings mention this one."""
+        return [
+            name for name in self._free(field) if likeness(name, field) and self._mostly(name, looks_numeric)
+        ]
+
     def spare_numbers(self) -> list[str]:
         """The numeric columns that no field took, and that are neither codes nor coordinates."""
         return [

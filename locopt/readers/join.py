@@ -96,6 +96,9 @@ def _fit_matrix(matrix: Matrix, places: dict[str, pd.DataFrame], notes: list[str
     markets = {"markets": places["markets"]}
     suppliers = {layer: table for layer, table in places.items() if LAYERS[layer].has_lanes}
     sites = {layer: table for layer, table in places.items() if LAYERS[layer].role == "site"}
+    if suppliers:  # a site may have lanes that lead to it, and none that lead on
+        named_sites = [name for table in sites.values() for name in table["name"]]
+        frame = frame.reindex(columns=frame.columns.union(frame.index.intersection(named_sites), sort=False))
     rows = _renaming(frame.index, markets, "matrix", notes)
     columns = _renaming(frame.columns, sites, "matrix", notes)
     sources = _renaming(frame.columns, suppliers, "matrix", notes)

@@ -128,6 +128,7 @@ def _own_columns(
         elif name == "demand" and not products:
             values[name] = np.ones(len(sheet.cells))
             _note_no_demand(columns, layer, report)
+    _note_unused(columns, layer, report)
     if products:
         _note_other_amounts(columns, report)
         return {"demand": sum(products.values())} | values | products
@@ -157,6 +158,21 @@ def _is_usable(sheet: Sheet, own: Column, choices: Choices, report: Report) -> b
         said = f"{quoted(column)} is only carried along, because it is not {kind} in {rows}."
         report.note(f"{said} Mend that if it is meant as {quoted(own.label.lower())}.", doubt=own.name)
     return not trial.bad_rows
+
+
+def _note_unused(columns: Columns, layer: Layer, report: Report) -> None:
+    """Amounts that may be meant as a supplier's limit or price, or as one of a site's lenient columns."""
+    for own in (each for each in layer.file_columns if not each.is_text and each.name not in report.columns):
+        if layer.has_lanes:
+            unused = columns.spare_numbers()
+        else:
+            unused = columns.loosely_named(own.name) if own.lenient and own.name not in report.doubts else []
+        if unused and own.name not in columns.chosen:
+            said = f"There is no column for {quoted(own.label.lower())}. "
+            report.note(
+                said + choose_column(f"If it is in {named(unused)}, choose that column", own.name),
+                doubt=own.name,
+            )
 
 
 def _note_other_amounts(columns: Columns, report: Report) -> None:

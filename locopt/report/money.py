@@ -10,16 +10,21 @@ from locopt.analysis.worth import Worth
 from locopt.common.messages import joined, with_flag
 from locopt.common.wording import counted, figure, some_of
 from locopt.plans.plan import Plan, is_priced
-from locopt.plans.statement import PARTS, Statement
+from locopt.plans.statement import PARTS, Statement, holds_costs
 
 SAME_COST = 1e-7  # of a total: a smaller difference is rounding
 
 
 def money(amount: float, currency: str | None, digits: int = 6) -> str:
-    """As in €1,250 or 1,250 UAH."""
+    """As in €1,250, €12.50 or 1,250 UAH. Cents are left out where they are beyond these `digits`."""
+    size = abs(amount)
+    text = figure(size, min(digits, 4))
+    if 1 <= size < 1e18:
+        text = f"{size:,.{2 if size < 10 ** max(3, digits - 2) else 0}f}".removesuffix(".00")
+    sign = "-" if amount < 0 else ""
     if currency and unicodedata.category(currency[-1]) == "Sc":
-        return f"{'-' if amount < 0 else ''}{currency}{figure(abs(amount), digits)}"
-    return f"{figure(amount, digits)} {currency or ''}".rstrip()
+        return f"{sign}{currency}{text}"
+    return f"{sign}{text} {currency or ''}".rstrip()
 
 
 def periodic(amount: float, statement: Statement, digits: int = 6) -> str:
@@ -59,6 +64,13 @@ def statement_table(plan: Plan) -> pd.DataFrame:
     return table.assign(change=table["plan"] - table["today"]) if before else table
 
 
+def statement_in_words(plan: Plan) -> pd.DataFrame:
+    """Under its headings. A total and a unit's cost share a column, so each figure has its own digits."""
+    table = statement_table(plan)
+    words = table.drop(columns="item").map(lambda amount: money(amount, None))
+    return table[["item"]].join(words).rename(columns=statement_headings(plan))
+
+
 def statement_headings(plan: Plan) -> dict[str, str]:
     """For the columns of `statement_table` and of `Statement.by_storage`."""
     named = {
@@ -83,6 +95,8 @@ def saving_sentence(plan: Plan, before: Today) -> str:
         else:
             verb = f"Saves {amount} against" if before.saving > 0 else f"Costs {amount} more than"
             said.append(f"{verb} today's network, which costs {money(total, statement.currency)}.")
+        if before.plan.direct is not None and len(before.plan.direct):
+            said.append("Today is costed with direct delivery too.")
     return joined(" ", [*said, *filter(None, [shortfall_sentence(before)])])
 
 
@@ -125,8 +139,15 @@ def caveats(plan: Plan) -> list[str]:
             f"This total was not minimised: {plan.model.name} goes by {sought}. A cheaper plan may exist."
         )
     for name in statement.placeholders:
-        label = with_flag(f"The {declared[name].label.lower()}", name)
-        said.append(label + f" of {figure(getattr(plan.model, name))} is a placeholder. Set your own.")
+        label, value = with_flag(f"The {declared[name].label.lower()}", name), getattr(plan.model, name)
+        if value is None:
+            said.append(label + " is not set, so a new storage costs nothing to run here. Set your own.")
+        else:
+            said.append(label + f" of {figure(value)} is a placeholder. Set your own.")
+    if statement.co2 is not None and holds_costs(plan.problem, plan.model):
+        said.append(
+            "The CO₂ takes the figures of your table for distances. If they are costs, it means nothing."
+        )
     return said
 
 
@@ -148,6 +169,8 @@ def cheapest_sentence(found: Sweep) -> str | None:
     said = f"The cheapest is {counted(len(plan.storages), 'storage')}, at {total}."
     if found.cheapest == max(values) and len(values) > 1:
         said += " That is the most that was tried, and more may cost less."
+    if found.cheapest == 1 and plan.direct is not None:
+        said += " Delivering everything directly may cost less."
     before = today(plan)
     return said if before is None else said + " " + saving_sentence(plan, before)
 

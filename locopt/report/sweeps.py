@@ -52,10 +52,11 @@ def cost_caveats(found: Sweep) -> list[str]:
     """What a reader must know before relying on the cheapest number of storages."""
     if found.cheapest is None:
         return []
-    said = caveats(found.plans[found.cheapest])
-    if not any(plan.statement.parts["fixed_cost"] for plan in found.plans.values()):
-        free = "With no fixed cost, a further storage costs nothing to run, so more storages tend to win. "
-        said.insert(0, free + remedy("Set a fixed cost", "fixed_cost"))
+    plan = found.plans[found.cheapest]
+    said = caveats(plan)
+    if not any(each.statement.parts["fixed_cost"] for each in found.plans.values()):
+        advice = "" if plan.model.fixed_cost is None else " " + remedy("Set one above zero", "fixed_cost")
+        said.append("With no fixed cost, more storages tend to win." + advice)
     return said
 
 

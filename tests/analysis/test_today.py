@@ -66,6 +66,29 @@ def test_a_rule_that_today_breaks_is_named_and_today_is_still_costed():
     assert today.reason in money_sentences(plan)[0]
 
 
+def test_a_minimum_load_of_todays_own_is_eased_too():
+    today = locopt.today(cheapest(network(existing=OLD.assign(min_load=500)), **COSTS))
+    assert (today.plan.objective, "minimum load" in today.reason) == (TODAY, True)
+
+
+def test_storages_that_fall_short_of_a_cover_keep_their_costs():
+    problem, model = network(existing=OLD), locopt.SetCover(radius=5, rate=1, **COSTS)
+    assert locopt.evaluate(problem, model).statement.total == TODAY
+    assert locopt.today(locopt.solve(problem, model)).plan.statement.total == TODAY
+
+
+def test_a_free_storage_on_the_spot_of_one_of_today_is_that_one():
+    old = OLD.assign(x=100, fixed_cost=5)
+    plan = locopt.solve(network(existing=old, candidates=None), locopt.Weber(rate=1, **COSTS))
+    assert money_sentences(plan)[:2] == ["Costs the same as today's network.", "Keeps Old."]
+
+
+def test_a_new_storage_with_no_fixed_cost_is_marked():
+    plan = locopt.solve(network(existing=OLD.assign(fixed_cost=9)), locopt.PMedian(p=2, rate=1))
+    assert plan.statement.placeholders == ("fixed_cost",)
+    assert "a new storage costs nothing to run" in money_sentences(plan)[-1]
+
+
 def test_storages_that_are_too_small_today_give_no_saving():
     today = locopt.today(cheapest(network(existing=OLD.assign(capacity=60)), **COSTS))
     assert (today.plan, today.saving, today.share) == (None, None, None)

@@ -52,6 +52,14 @@ def test_json_is_alone_on_standard_output_and_keeps_the_contract():
     assert list(plan["flows"][0]) == ["market", "storage", "volume", "distance"]
 
 
+def test_a_plan_with_no_storage_and_todays_own_costs_are_printed(run):
+    Path("works.csv").write_text("name,x,y\nWorks,1300,0\n")
+    status, text, _ = run("solve fixed-charge m.csv --suppliers works.csv --direct --fixed-cost 5")
+    assert (status, text.splitlines()[-1]) == (0, "No storage is needed.")
+    Path("own.csv").write_text("name,x,y,fixed_cost\nOld,1300,0,7\n")
+    assert run("evaluate fixed-charge m.csv --existing own.csv")[1].startswith("Total cost: 13,307\n")
+
+
 def test_the_network_in_money_is_printed_with_its_saving_and_what_a_site_is_worth(run):
     Path("supply.csv").write_text("name,x,y,unit_cost\nWorks,0,0,1\n")
     words = "solve fixed-charge m.csv --candidates sites.csv --suppliers supply.csv --may-close --worth"
@@ -61,7 +69,9 @@ def test_the_network_in_money_is_printed_with_its_saving_and_what_a_site_is_wort
     assert (status, text.splitlines()[0]) == (0, f"Total cost: €{least:,} per year")
     assert f"Saves €{today - least:,} per year (87.6%) against today's network" in text
     assert "Opens P. Closes Q." in text
-    plan = json.loads(run(words + " --json")[1])
+    plan = json.loads(run(words + " --json --out plan.json --out report.html")[1])
+    assert json.loads(Path("plan.json").read_text())["worth"] == plan["worth"]
+    assert "What each new site is worth" in Path("report.html").read_text(encoding="utf-8")
     assert (plan["closed"], plan["compared_with"], plan["statement"]["co2"]) == (
         ["Q"],
         {"today": today},

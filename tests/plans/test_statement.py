@@ -97,3 +97,15 @@ def test_the_rows_by_storage_add_up_with_the_closed_and_the_direct():
 )
 def test_a_sign_stands_before_the_amount_and_a_word_after(currency, text):
     assert money(-1250, currency) == text
+
+
+def test_money_has_cents_or_no_decimals_unless_it_is_tiny():
+    amounts = [0, 0.012345, 12.5, 66.66667, 9999.999, 16771.5925]
+    assert [money(amount, None) for amount in amounts] == [
+        "0",
+        "0.01235",
+        "12.50",
+        "66.67",
+        "10,000",
+        "16,772",
+    ]

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pandas as pd
 import pytest
 
@@ -82,6 +84,37 @@ def test_an_amount_that_is_no_part_of_the_demand_is_pointed_out(extra, cells, sa
     read = problem(f"name,x,y,Pallets,Demand B,{extra}\nA,0,0,1,2,{cells}\n", suppliers=SUPPLIERS)
     assert list(read.markets["demand"]) == [3]
     assert any(said in note for note in read.notes)
+
+
+@pytest.mark.parametrize(
+    ("files", "said"),
+    [
+        (
+            {"suppliers": "name,x,y,Max output\nS,0,0,3\n"},
+            'no column for "capacity". If it is in "Max output"',
+        ),
+        ({"candidates": "name,x,y,Handling per pallet\nS,0,0,3\n"}, 'If it is in "Handling per pallet"'),
+        ({"candidates": "name,x,y,option\nS,0,0,buy\nS,90,0,rent\n"}, "though they lie apart: S"),
+        ({"existing": "name,x,y,option\nS,0,0,old\nS,0,0,new\n"}, "each is taken to stand today"),
+        ({"candidates": "name,x,y,option,existing,may_close\nS,0,0,a,yes,\nS,0,0,b,no,yes\n"}, "today's row"),
+        (
+            {
+                "markets": "name,x,y,Sales 24,Sales 25\nA,0,0,1,2\n",
+                "suppliers": "name,x,y,product\nS,0,0,Sales 25\nT,0,0,\n",
+            },
+            'The demand includes "Sales 24"',
+        ),
+    ],
+)
+def test_what_may_not_be_meant_is_pointed_out_once(files, said):
+    plan = locopt.solve(replace(problem(**files)), locopt.FixedCharge(fixed_cost=1))
+    assert sum(said in warning for warning in plan.warnings) == 1
+
+
+def test_a_site_with_no_lane_onwards_is_shut():
+    lanes = "from,to,cost\nMill,A,2\nMill,B,1\nA,M,3\n"
+    read = problem("name,demand\nM,1\n", candidates="name\nA\nB\n", suppliers="name\nMill\n", distances=lanes)
+    assert locopt.solve(read, locopt.FixedCharge(fixed_cost=1)).objective == 6
 
 
 def test_a_bad_amount_of_a_product_and_a_missing_column_are_named():

@@ -85,7 +85,8 @@ class DiscreteModel(Model):
     def _warnings(self, instance: Instance) -> Iterator[str]:
         sites = instance.problem.sites
         if "fixed_cost" not in instance.sites and "fixed_cost" in sites and sites["fixed_cost"].notna().any():
-            yield f"The {self.name} model does not count the sites' fixed_cost. The fixed-charge model does."
+            said = f"In its choice, the {self.name} model does not count the sites' fixed_cost."
+            yield f"{said} The fixed-charge model does."
         if "option" not in instance.sites and (site_numbers(sites) != np.arange(len(sites))).any():
             yield f"The {self.name} model knows no sizes, and takes each option for a site of its own."
         if barred := instance.offered["name"].drop(instance.allowed).unique().tolist():
