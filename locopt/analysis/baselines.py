@@ -32,8 +32,8 @@ def todays_sites(tables: Tables, layers: Collection[str]) -> pd.DataFrame:
 def against_today(plan: Plan, seconds: float, stop: threading.Event) -> Iterator[tuple[str, float]]:
     """Its objective, unless today's storages alone cannot meet the rules."""
     before = None if stop.is_set() else today(plan, time_limit=seconds, stop=stop)
-    if before is not None and before.plan is not None and before.reason is None:
-        yield TODAY, before.plan.objective
+    if before is not None and before.objective is not None:
+        yield TODAY, before.objective
 
 
 def measured(plan: Plan, stop: threading.Event) -> Iterator[tuple[str, float]]:

@@ -1,15 +1,19 @@
 """Today's network: the existing storages, all open and as they are, whatever a plan does with them."""
 
 import threading
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
+import numpy as np
 import pandas as pd
 
 from locopt.common.messages import said_by
 from locopt.errors import InputError, NoPlanError, UndecidedError
 from locopt.models.base import Model
+from locopt.models.fixed_charge import FixedCharge
+from locopt.models.supply import amounts
 from locopt.models.tariff import reported_only, tariff_of
 from locopt.plans.plan import Plan
 from locopt.problem import Problem
@@ -33,11 +37,13 @@ class Today:
     """What a plan is held against. `locopt.today` makes it."""
 
     plan: Plan | None
-    """Today's storages, serving the markets as well as they can. None if they cannot serve them at all."""
+    """Today's storages, serving the markets at the least cost. None if they cannot serve them at all."""
     reason: str | None
     """Which rule they cannot meet, if any. A `plan` is then made without the rules on service."""
     saving: float | None
     """Today's total cost, less that of the plan that is held against it."""
+    objective: float | None = None
+    """Their value by that plan's own model. None if there is a `reason`."""
 
     @property
     def share(self) -> float | None:
@@ -50,7 +56,12 @@ class Today:
         return {"statement": statement, "saving": self.saving, "share": self.share, "reason": self.reason}
 
 
-_Costed = tuple[Plan | None, str | None]
+class _Costed(NamedTuple):
+    plan: Plan | None = None
+    reason: str | None = None
+    objective: float | None = None
+
+
 _UNDECIDED = "They could not be costed in the time allowed."
 _KNOWN: WeakKeyDictionary[Problem, dict[str, _Costed]] = WeakKeyDictionary()
 """For each problem, by the settings, which the plans of a sweep share. A plan is kept without the problem."""
@@ -59,7 +70,7 @@ _KNOWN: WeakKeyDictionary[Problem, dict[str, _Costed]] = WeakKeyDictionary()
 def today(
     plan: Plan, *, time_limit: float | None = None, stop: threading.Event | None = None
 ) -> Today | None:
-    """Today's network under the plan's model and costs. None if there is none, or if the plan is today's.
+    """Today's network under the plan's rules and costs. None if there is none, or if the plan is today's.
 
     The `time_limit` is by default about as long as the plan took.
     """
@@ -69,21 +80,27 @@ def today(
         return None
     key = _key(problem, model)
     known = _KNOWN.setdefault(problem, {})
-    costed, reason = known.get(key, (None, None))
-    if key not in known or (reason is _UNDECIDED and time_limit is not None):
+    found = known.get(key)
+    if found is None or (found.reason is _UNDECIDED and time_limit is not None):
         seconds = time_limit or max(_LEAST_SECONDS, 1.2 * plan.seconds)
         try:
-            costed, reason = _costed(problem, model, problem.sites[stand_today(problem.sites)], seconds, stop)
+            found = _costed(problem, model, problem.sites[stand_today(problem.sites)], seconds, stop)
         except UndecidedError:
-            costed, reason = None, _UNDECIDED
+            found = _Costed(reason=_UNDECIDED)
         if stop is None or not stop.is_set():
-            known[key] = costed and _without_problem(costed), reason
+            known[key] = found._replace(plan=found.plan and _without_problem(found.plan))
             for old in list(known)[:-_MOST_KNOWN]:
                 known.pop(old, None)
-    if costed is None:
-        return Today(None, reason, None)
-    costed = replace(costed, problem=problem, model=replace(costed.model, **tariff_of(model)))
-    return Today(costed, reason, costed.statement.total - plan.statement.total)
+    if found.plan is None:
+        return Today(None, found.reason, None)
+    costed = replace(found.plan, problem=problem, model=replace(found.plan.model, **tariff_of(model)))
+    return Today(costed, found.reason, costed.statement.total - plan.statement.total, found.objective)
+
+
+def nearest_may_be_dearer(problem: Problem, model: Model) -> bool:
+    """Whether the model serves markets by distance, though suppliers or handling make storages differ."""
+    differ = problem.suppliers is not None or not np.isnan(amounts(problem.sites, "handling", np.nan)).all()
+    return differ and not model.minimises_money and "suppliers" in model.inputs
 
 
 def today_is_known(plan: Plan) -> bool:
@@ -100,7 +117,8 @@ def _todays_model(plan: Plan) -> Model | None:
 
 def _key(problem: Problem, model: Model) -> str:
     """Of the settings that can change today's flows."""
-    idle = reported_only(minimised=model.minimises_money, has_suppliers=problem.suppliers is not None)
+    by_money = model.minimises_money or nearest_may_be_dearer(problem, model)
+    idle = reported_only(minimised=by_money, has_suppliers=problem.suppliers is not None)
     return model.name + repr([value for name, value in vars(model).items() if name not in idle])
 
 
@@ -128,6 +146,25 @@ def _costed(
             raise
         except (InputError, NoPlanError) as error:
             reason = error.cause if isinstance(error, NoPlanError) else said_by(error)
-        else:
-            return costed, reason or (None if costed.model.name == model.name else costed.warnings[-1])
-    return None, reason
+            continue
+        if costed.model.name != model.name:
+            reason = reason or costed.warnings[-1]
+        objective = costed.objective if reason is None else None
+        if nearest_may_be_dearer(problem, model):
+            with suppress(InputError, NoPlanError):  # as where a cover leaves a market with no route
+                costed = evaluate(
+                    problem, _in_money(asked), _with_capacities(given, costed), time_limit=seconds, stop=stop
+                )
+        return _Costed(costed, reason, objective)
+    return _Costed(reason=reason)
+
+
+def _with_capacities(storages: pd.DataFrame, costed: Plan) -> pd.DataFrame:
+    """Those that the model gave them, whether from their own column, from one figure or from a list."""
+    return storages.assign(capacity=amounts(costed.storages, "capacity", np.nan))
+
+
+def _in_money(model: Model) -> FixedCharge:
+    """The same costs and rules, so that today costs the same whatever the question."""
+    rules = {name: value for name, value in vars(model).items() if name in _WISHES}
+    return FixedCharge(**rules, **tariff_of(model))

@@ -46,12 +46,12 @@ class Worth:
         The site pays until its fixed cost reaches `break_even`. `instead` names what would open.
         """
         figures = ("fixed_cost", "extra_cost", "at_least", "at_most", "break_even")
+        plan_has = [name for name in ("place", "option") if name in self.plan.storages]
         table = pd.DataFrame([self._row(*each) for each in self.alternatives])
-        table = table.reindex(columns=["name", "option", *figures, "instead", "verdict", "reason"])
+        table = table.reindex(columns=["name", *plan_has, *figures, "instead", "verdict", "reason"])
         table = table.astype(
-            dict.fromkeys(figures, float) | dict.fromkeys(("option", "instead", "reason"), "str")
+            dict.fromkeys(figures, float) | dict.fromkeys((*plan_has, "instead", "reason"), "str")
         )
-        table = table if "option" in self.plan.storages else table.drop(columns="option")
         return table.sort_values(
             "extra_cost", ascending=False, na_position="first", kind="stable", ignore_index=True
         )
@@ -61,7 +61,9 @@ class Worth:
 
     def _row(self, row: int, other: Plan | None, reason: str | None) -> dict[str, Any]:
         plan = self.plan
-        said: dict[str, Any] = plan.storages.iloc[row].filter(["name", "option", "fixed_cost"]).to_dict()
+        said: dict[str, Any] = (
+            plan.storages.iloc[row].filter(["name", "place", "option", "fixed_cost"]).to_dict()
+        )
         if other is None:
             return said | {"verdict": "no plan", "reason": reason}
         extra, own = other.objective - plan.objective, set(_labels(plan))

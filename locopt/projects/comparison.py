@@ -21,8 +21,8 @@ from locopt.plans.statement import PARTS, Statement
 from locopt.problem.layers import LAYERS
 from locopt.projects.parts import packed
 from locopt.projects.project import Result
-from locopt.report.money import money_unit, unit_cost_label
-from locopt.report.summary import Figure, key_figures, settings
+from locopt.report.money import unit_cost_label
+from locopt.report.summary import Figure, key_figures, money_figure, settings
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,15 +153,13 @@ def _money(plan: Plan, statements: Sequence[Statement]) -> list[Figure]:
         for name in ("currency", "period", "demand_unit")
     }
     own, before = replace(plan.statement, **labels), today(plan)
-    unit, parts = (
-        money_unit(own),
-        [part for part in PARTS if any(each.parts.get(part) for each in statements)],
-    )
-    figures = [Figure("Total cost", own.total, unit)]
+    amounts = {"Total cost": own.total}
     if before is not None and before.saving is not None:
-        figures.append(Figure("Saving against today", before.saving, unit))
-    figures += [Figure(PARTS[part], own.parts.get(part, 0.0), unit) for part in parts]
-    figures.append(Figure(unit_cost_label(own), own.per_unit, own.currency or "", digits=4))
+        amounts["Saving against today"] = before.saving
+    parts = (part for part in PARTS if any(each.parts.get(part) for each in statements))
+    amounts |= {PARTS[part]: own.parts.get(part, 0.0) for part in parts}
+    figures = [money_figure(label, amount, own) for label, amount in amounts.items()]
+    figures.append(Figure(unit_cost_label(own), own.per_unit, own.currency or "", 4, currency=own.currency))
     return figures + ([] if own.co2 is None else [Figure("CO₂", own.co2, "kg")])
 
 

@@ -205,8 +205,12 @@ def _without_example(inputs: Inputs) -> Inputs:
     example = EXAMPLES[inputs.example].inputs()
     shipped = {packed(table).digest for table in example.tables.values()}
     tables = {layer: table for layer, table in inputs.tables.items() if packed(table).digest not in shipped}
+    for layer in tables.keys() & example.tables.keys() & {"existing", "candidates", "suppliers"}:
+        places = [pd.MultiIndex.from_frame(each.tables[layer][["x", "y"]]) for each in (inputs, example)]
+        tables[layer] = tables[layer][~places[0].isin(places[1])]
     if "existing" in tables and flagged(tables["existing"], "pinned").all():  # from the example's plans
         del tables["existing"]
+    tables = {layer: table for layer, table in tables.items() if len(table)}
     own = example.settings.get(example.model_name, {})
     changed = {
         name: value

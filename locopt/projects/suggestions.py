@@ -24,7 +24,8 @@ def asking(inputs: Inputs, model_name: str) -> Inputs:
     kind = MODELS[model_name]
     unset = kind.settings().keys() - asked.given.keys() - {"p" if kind.minimises_money else "fixed_cost"}
     count = inputs.settings.get(inputs.model_name, {}).get("p")
-    values: dict[str, float] = {} if count is None else {"p": count}
+    least = len(inputs.table("existing"))  # the number includes them
+    values: dict[str, float] = {"p": count or least} if count or least > 1 else {}
     if "candidates" in kind.inputs:
         with suppress(InputError):  # the solve will say what is wrong with the data
             values = _suited(asked.problem, count or _USUAL_COUNT, asked.values["rate"])

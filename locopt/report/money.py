@@ -5,9 +5,9 @@ import unicodedata
 import pandas as pd
 
 from locopt.analysis.sweeps import Sweep
-from locopt.analysis.today import Today, today
+from locopt.analysis.today import Today, nearest_may_be_dearer, today
 from locopt.analysis.worth import Worth
-from locopt.common.messages import joined, with_flag
+from locopt.common.messages import joined, remedy, with_flag
 from locopt.common.wording import counted, figure, some_of
 from locopt.plans.plan import Plan, is_priced
 from locopt.plans.statement import PARTS, Statement, holds_costs
@@ -126,7 +126,10 @@ def changes_sentence(plan: Plan) -> str | None:
         names = names.where((table["state"] != "new") | pd.Series(is_telling), names + " (" + places + ")")
     verbs = {"new": "Opens", "resized": "Resizes", "closed": "Closes", "kept": "Keeps"}
     groups = {verb: names[table["state"] == state].tolist() for state, verb in verbs.items()}
-    return " ".join(f"{verb} {some_of(listed)}." for verb, listed in groups.items() if listed)
+    said = " ".join(f"{verb} {some_of(listed)}." for verb, listed in groups.items() if listed)
+    if plan.model.minimises_money and not plan.evaluated and plan.rules.closable is None:
+        return said + " " + remedy("None of today's can close until you let it", "may_close")
+    return said
 
 
 def caveats(plan: Plan) -> list[str]:
@@ -138,6 +141,8 @@ def caveats(plan: Plan) -> list[str]:
         said.append(
             f"This total was not minimised: {plan.model.name} goes by {sought}. A cheaper plan may exist."
         )
+    if nearest_may_be_dearer(plan.problem, plan.model):
+        said.append("Its markets are served by distance, and not by their cheapest way.")
     for name in statement.placeholders:
         label, value = with_flag(f"The {declared[name].label.lower()}", name), getattr(plan.model, name)
         if value is None:
@@ -179,6 +184,7 @@ def worth_headings(found: Worth) -> dict[str, str]:
     """For the columns of the table that a planner reads. The range is shown only where a plan is unproved."""
     named = {
         "name": "Site",
+        "place": "Place",
         "option": "Option",
         "fixed_cost": "Fixed cost",
         "extra_cost": "Extra cost without it",

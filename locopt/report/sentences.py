@@ -7,7 +7,7 @@ from locopt.analysis.recosting import Recosting
 from locopt.analysis.sweeps import Robustness
 from locopt.common.wording import counted, figure, percent
 from locopt.plans.plan import Plan
-from locopt.report.money import money_sentences
+from locopt.report.money import money, money_sentences
 
 _SAME = 1e-7  # of an objective: a smaller difference is rounding
 
@@ -26,7 +26,11 @@ def baseline_sentences(plan: Plan, baselines: Mapping[str, float]) -> list[str]:
 def baseline_sentence(plan: Plan, name: str, other: float) -> str:
     change = plan.objective - other
     same = abs(change) <= _SAME * abs(other)
-    amount = figure(abs(change), 4) + (f" ({abs(change / other):.1%})" if other else "")
+    currency = plan.model.currency if plan.model.minimises_money else None
+    size, total = (
+        money(each, currency) if currency else figure(each, n) for each, n in ((abs(change), 4), (other, 6))
+    )
+    amount = size + (f" ({abs(change / other):.1%})" if other else "")
     if name in (UNRESTRICTED, UNRESTRICTED_ESTIMATE):
         about = "about " if name == UNRESTRICTED_ESTIMATE else ""
         return f"The forbidden areas cost {about}{'nothing' if same else amount}."
@@ -34,7 +38,7 @@ def baseline_sentence(plan: Plan, name: str, other: float) -> str:
     if same:
         return f"The same as {subject}."
     direction = "better" if (change > 0) == plan.rules.objective.maximised else "worse"
-    return f"{amount} {direction} than {subject}, at {figure(other)}."
+    return f"{amount} {direction} than {subject}, at {total}."
 
 
 def recosting_sentence(again: Recosting) -> str:

@@ -56,7 +56,7 @@ def cost_caveats(found: Sweep) -> list[str]:
     said = caveats(plan)
     if not any(each.statement.parts["fixed_cost"] for each in found.plans.values()):
         advice = "" if plan.model.fixed_cost is None else " " + remedy("Set one above zero", "fixed_cost")
-        said.append("With no fixed cost, more storages tend to win." + advice)
+        said.insert(0, "With no fixed cost, more storages tend to win." + advice)
     return said
 
 

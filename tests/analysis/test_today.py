@@ -41,6 +41,14 @@ def test_nothing_that_is_done_to_a_plan_changes_today():
         )
 
 
+@pytest.mark.parametrize("model", [locopt.Weber, locopt.PMedian, locopt.PCenter, locopt.FixedCharge])
+def test_today_costs_the_same_whatever_the_question(model):
+    problem = network(existing=places(Near=80, Far=-10), candidates=None)
+    today = locopt.today(locopt.solve(problem, model(p=3, rate=1, fixed_cost=0)))
+    assert today.plan.statement.total == 30 * 80 + 70 * 20  # Far is nearer to the west, and dearer
+    assert today.objective == {"p-center": 20, "fixed-charge": 3800}.get(model.name, 30 * 10 + 70 * 20)
+
+
 def test_other_costs_for_the_same_problem_give_another_today():
     problem = network(existing=OLD)
     totals = [locopt.today(cheapest(problem, **COSTS, rate=rate)).plan.objective for rate in (1, 2, 1)]

@@ -104,7 +104,7 @@ def test_inbound_and_direct_lines_follow_the_roads():
 def test_the_caption_has_the_total_and_the_saving_and_marks_a_placeholder():
     plan = network.plan()
     headline, [saving], footnote = caption_of(plan)
-    assert (headline, footnote) == (f"Total cost: ${plan.objective:.6g} per year", None)
+    assert (headline, footnote) == (f"Total cost: ${plan.objective:.2f} per year", None)
     assert saving.startswith("Saves $")
     guessed = caption_of(replace(plan, model=locopt.FixedCharge(fixed_cost=50)))
     assert guessed.headline[-1] == guessed.money[0][-1] == "*"

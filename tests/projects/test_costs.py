@@ -5,9 +5,13 @@ import pytest
 import locopt
 from locopt.projects import parts
 from locopt.projects.archive import archive_bytes, read_archive
+from locopt.projects.edits import with_row, with_upload
+from locopt.projects.examples import EXAMPLES
 from locopt.projects.inputs import Inputs
 from locopt.projects.project import Project, Result
 from locopt.projects.suggestions import asking
+from locopt.readers.choices import Upload
+from locopt.readers.places import read_places
 from tests.models.discrete.networks import fruit, places
 from tests.projects.samples import line, solved
 
@@ -58,3 +62,13 @@ def test_a_network_in_money_comes_back_from_its_file_whole():
     assert again.result.plan.to_dict() == result.plan.to_dict()
     assert again.result.plan.statement.placeholders == ("fixed_cost", "rate")
     assert again.scenarios["given"].plan.to_dict() == given.plan.to_dict()
+
+
+def test_an_examples_sites_and_costs_leave_with_its_markets_though_they_were_edited():
+    inputs = EXAMPLES["Ukraine network"].inputs()
+    own = {"name": "Mine", "x": 19.0, "y": 49.0}
+    existing = with_row(inputs.tables["existing"].assign(may_close=True), "existing", own)
+    markets = read_places(Upload("m.csv", b"name,lat,lon,demand\nA,49,18,1\n"))
+    after = with_upload(inputs.with_table("existing", existing), "markets", markets, "m.csv")[0]
+    assert (after.tables.keys(), after.costs) == ({"markets", "existing"}, {})
+    assert list(after.tables["existing"]["name"]) == ["Mine"]

@@ -53,6 +53,8 @@ def cost_table(found: Sweep, before: Plan | None) -> pd.DataFrame:
     table = table.assign(value=table["p"], column=table["p"].astype("str"))
     if before is not None:
         own = Sweep.of("p", [], [Point(len(before.storages), before)]).table
+        same_model = before.model.name == next(iter(found.plans.values())).model.name
+        own = own if same_model else own.drop(columns="objective")
         own = own.filter([*table, *map(cost_column, PARTS)]).astype({"storages": "float64"})
         table = pd.concat([table, own.assign(column=_TODAY)], ignore_index=True)
     costs = table.columns.intersection(list(map(cost_column, PARTS)))
