@@ -14,7 +14,8 @@ def zone_faults(case, plan):
         yield f"zones: not one valid shape for each storage: {shapely.is_valid_reason(zones)}"
         return
     whole = shapely.union_all(zones)
-    if not whole.area > 0 or shapely.area(zones).sum() > whole.area * (1 + 1e-6):
+    is_all_direct = plan.direct is not None and not (plan.flows["volume"] > 0).any()
+    if not (whole.area > 0 or is_all_direct) or shapely.area(zones).sum() > whole.area * (1 + 1e-6):
         yield f"zones: their areas are {shapely.area(zones)}, and together they cover {whole.area}"
     elif case.square is None:
         yield from _stray_faults(case, plan, 1e-6 * whole.length)
