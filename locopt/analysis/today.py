@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from locopt.common.messages import said_by
+from locopt.common.wording import counted, some_of
 from locopt.errors import InputError, NoPlanError, UndecidedError
 from locopt.models.base import Model
 from locopt.models.fixed_charge import FixedCharge
@@ -148,7 +149,7 @@ def _costed(
             reason = error.cause if isinstance(error, NoPlanError) else said_by(error)
             continue
         if costed.model.name != model.name:
-            reason = reason or costed.warnings[-1]
+            reason = reason or _shortfall(costed)
         objective = costed.objective if reason is None else None
         if nearest_may_be_dearer(problem, model):
             with suppress(InputError, NoPlanError):  # as where a cover leaves a market with no route
@@ -157,6 +158,13 @@ def _costed(
                 )
         return _Costed(costed, reason, objective)
     return _Costed(reason=reason)
+
+
+def _shortfall(costed: Plan) -> str:
+    """Of storages that another model had to judge."""
+    if not (missed := costed.problem.markets["name"][costed.uncovered].tolist()):
+        return costed.warnings[-1]
+    return f"They leave {counted(len(missed), 'market')} beyond the radius: {some_of(missed)}."
 
 
 def _with_capacities(storages: pd.DataFrame, costed: Plan) -> pd.DataFrame:

@@ -5,8 +5,9 @@ from collections.abc import Mapping
 from locopt.analysis.baselines import BEFORE_MOVE, TODAY, UNRESTRICTED, UNRESTRICTED_ESTIMATE
 from locopt.analysis.recosting import Recosting
 from locopt.analysis.sweeps import Robustness
+from locopt.analysis.today import today, today_is_known
 from locopt.common.wording import counted, figure, percent
-from locopt.plans.plan import Plan
+from locopt.plans.plan import Plan, is_priced
 from locopt.report.money import money, money_sentences
 
 _SAME = 1e-7  # of an objective: a smaller difference is rounding
@@ -18,9 +19,13 @@ def comparison_sentences(plan: Plan, baselines: Mapping[str, float]) -> list[str
 
 
 def baseline_sentences(plan: Plan, baselines: Mapping[str, float]) -> list[str]:
-    """Without today's objective where that is money, which the saving states."""
+    """Without today's objective where that is money, which the saving states; or why it has none."""
     in_money = {TODAY} if plan.model.minimises_money else set()
-    return [baseline_sentence(plan, name, other) for name, other in baselines.items() if name not in in_money]
+    said = [baseline_sentence(plan, name, other) for name, other in baselines.items() if name not in in_money]
+    before = today(plan) if not is_priced(plan) and today_is_known(plan) else None
+    if before is not None and before.reason is not None:
+        said.insert(0, "There is no figure for today's storages. " + before.reason)
+    return said
 
 
 def baseline_sentence(plan: Plan, name: str, other: float) -> str:

@@ -52,6 +52,21 @@ def test_json_is_alone_on_standard_output_and_keeps_the_contract():
     assert list(plan["flows"][0]) == ["market", "storage", "volume", "distance"]
 
 
+@pytest.mark.parametrize(
+    ("words", "said"),
+    [
+        ("p-median -p 2 --max-distance 400", "No site is within 400 units of 1 market: A (1,300 units)."),
+        ("set-cover --radius 400", "They leave 1 market beyond the radius: A."),
+    ],
+)
+def test_the_rule_that_today_breaks_is_named_without_money_too(run, words, said):
+    model, _, settings = words.partition(" ")
+    assert (
+        f"no figure for today's storages. {said}"
+        in run(f"solve {model} m.csv --existing old.csv {settings}")[1]
+    )
+
+
 def test_a_plan_with_no_storage_and_todays_own_costs_are_printed(run):
     Path("works.csv").write_text("name,x,y\nWorks,1300,0\n")
     status, text, _ = run("solve fixed-charge m.csv --suppliers works.csv --direct --fixed-cost 5")
