@@ -21,6 +21,8 @@ RARE = {
     "a plant that takes only a speck": 42227,
     "a surplus that is only rounding": 46624,
     "a site on the date line, at the edge of the region": 48007,
+    "a longest trip of zero between places that coincide": 19753,
+    "sizes with free transport, where the nearest storage breaks the tie": 20203,
 }
 
 

@@ -32,7 +32,8 @@ def least_cost(instance: Instance, run: Run, method: str = "auto") -> Answer | N
         return answer and without_unused(instance, answer)
 
     if instance.needs_network_solver:
-        return best_design(instance, run, [np.array(sorted(run.start))] if run.start else [])
+        answer = best_design(instance, run, [np.array(sorted(run.start))] if run.start else [])
+        return answer and without_unused(instance, answer)
     answer = _folded(instance, run, method)
     if answer is None or answer.bound is None or instance.closing.max(initial=0.0) <= 0 or run.expired():
         return answer

@@ -163,7 +163,7 @@ def _answer(m: Any, instance: Instance, bound: float, run: Run) -> Answer | None
     answer = Answer(sites, bound if math.isfinite(bound) else None)
     if instance.needs_network_solver:
         design, _ = network_flows.serve(network_task(instance), sites, run)
-        return design and answer_of(design, bound)
+        return design and answer_of(instance, design, bound)
     if not instance.limits_loads and instance.rules.service_target is None:
         return cheapest_from(instance, sites, answer.bound)
     task = instance.task()

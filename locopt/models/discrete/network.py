@@ -8,7 +8,7 @@ import numpy as np
 from locopt.common.arrays import Ints
 from locopt.common.run import Run
 from locopt.errors import UndecidedError
-from locopt.models.discrete.answer import Answer
+from locopt.models.discrete.answer import Answer, cheapest_from
 from locopt.models.discrete.instance import Instance
 from locopt.models.supply import charge
 from locopt.solvers.capacitated.task import Allocation
@@ -54,10 +54,14 @@ def best_design(instance: Instance, run: Run, starts: Sequence[Ints]) -> Answer 
     design, bound = solve_network(network_task(instance), run, starts)
     if design is None and bound < math.inf:
         raise UndecidedError
-    return design and answer_of(design, bound - instance.charges.error)
+    return design and answer_of(instance, design, bound - instance.charges.error)
 
 
-def answer_of(design: Design, bound: float) -> Answer:
+def answer_of(instance: Instance, design: Design, bound: float) -> Answer:
+    """Where only the sizes were in question, each market goes to its nearest or its cheapest storage."""
+    known, sources = bound if math.isfinite(bound) else None, instance.sources
+    is_tied = instance.limits_loads or instance.direct_trips is not None or (sources and sources.bind)
+    if not is_tied and (instance.rules.service_target is None or instance.surcharges is None):
+        return cheapest_from(instance, design.sites, known)
     allocation = Allocation(design.sites, *design.outbound, cheapest=design.cheapest)
-    known = bound if math.isfinite(bound) else None
     return Answer(design.sites, known, allocation, direct=design.direct, inbound=design.inbound)

@@ -9,8 +9,10 @@ from locopt.models.discrete.instance import Instance
 
 def without_unused(instance: Instance, answer: Answer) -> Answer:
     """Where the number of storages is free, one that costs nothing may have opened for nothing."""
-    spare, allocation = (~instance.must_open & (instance.charges.fixed >= 0))[answer.sites], answer.allocation
-    if instance.rules.count is not None or instance.needs_network_solver or not spare.any():
+    roster, allocation = instance.roster, answer.allocation
+    spare = (~roster.kept[roster.site] & (instance.charges.fixed >= 0))[answer.sites]
+    is_designed = answer.inbound is not None  # by the network solver, which leaves none
+    if instance.rules.count is not None or is_designed or not spare.any():
         return answer
     used = instance.distances.cheapest(answer.sites)[0] if allocation is None else allocation.site
     kept = ~spare | np.isin(answer.sites, used)

@@ -88,14 +88,11 @@ def _has_cheaper_way(flows: Flows, markets: Ints) -> bool:
     position[markets] = np.arange(len(markets))
     rows = np.flatnonzero(position[flows.market] >= 0)
     paid, best = costs[position[flows.market[rows]], flows.storage[rows]], least[position[flows.market[rows]]]
-    extra = (flows.volume[rows] * (paid - best - 4 * flows.rules.rate * flows.error[rows]))[
-        paid < np.inf
-    ].sum()
+    rows, paid, best = (each[paid < np.inf] for each in (rows, paid, best))
+    extra = flows.volume[rows] @ (paid - best - 4 * flows.rules.rate * flows.error[rows])
     variable, is_whole = _variable_cost(flows), len(markets) == np.count_nonzero(flows.demand)
-    return bool(
-        extra > _SAVING * variable > 0
-        or (is_whole and flows.demand[markets] @ least < variable * (1 - _SAVING))
-    )
+    is_dearer = is_whole and flows.demand[markets] @ least < variable * (1 - _SAVING)
+    return bool(extra > _SAVING * variable > 0 or is_dearer)
 
 
 def _least_cost(flows: Flows, markets: Ints) -> float:
