@@ -14,7 +14,10 @@ def zone_faults(case, plan):
         yield f"zones: not one valid shape for each storage: {shapely.is_valid_reason(zones)}"
         return
     whole = shapely.union_all(zones)
-    is_all_direct = plan.direct is not None and not (plan.flows["volume"] > 0).any()
+    served = plan.flows["market_row"][plan.flows["volume"] > 0]
+    is_all_direct = (
+        plan.direct is not None and served.isin(plan.direct["market_row"]).all()
+    )  # at least in part
     if not (whole.area > 0 or is_all_direct) or shapely.area(zones).sum() > whole.area * (1 + 1e-6):
         yield f"zones: their areas are {shapely.area(zones)}, and together they cover {whole.area}"
     elif case.square is None:
