@@ -9,10 +9,9 @@ from locopt.report.money import (
     money_unit,
     statement_headings,
     statement_table,
-    unit_cost_label,
     worth_headings,
 )
-from locopt.report.summary import Figure, money_figure
+from locopt.report.summary import Figure, statement_figures
 
 _BESIDE_A_STORAGE = {
     "state": "change",
@@ -61,9 +60,7 @@ def money_figures(plan: Plan) -> list[Figure]:
     amounts = {} if own.minimised else {"Total cost in money": own.total}
     if before is not None and before.plan is not None and before.saving is not None:
         amounts |= {"Today's cost": before.plan.statement.total, "Saving against today": before.saving}
-    figures = [money_figure(label, amount, own) for label, amount in amounts.items()]
-    figures.append(Figure(unit_cost_label(own), own.per_unit, own.currency or "", 4, currency=own.currency))
-    return figures + ([] if own.co2 is None else [Figure("CO₂", own.co2, "kg")])
+    return statement_figures(amounts, own)
 
 
 def with_saving(table: pd.DataFrame, plan: Plan) -> pd.DataFrame:

@@ -21,8 +21,7 @@ from locopt.plans.statement import PARTS, Statement
 from locopt.problem.layers import LAYERS
 from locopt.projects.parts import packed
 from locopt.projects.project import Result
-from locopt.report.money import unit_cost_label
-from locopt.report.summary import Figure, key_figures, money_figure, settings
+from locopt.report.summary import Figure, key_figures, settings, statement_figures
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,9 +157,7 @@ def _money(plan: Plan, statements: Sequence[Statement]) -> list[Figure]:
         amounts["Saving against today"] = before.saving
     parts = (part for part in PARTS if any(each.parts.get(part) for each in statements))
     amounts |= {PARTS[part]: own.parts.get(part, 0.0) for part in parts}
-    figures = [money_figure(label, amount, own) for label, amount in amounts.items()]
-    figures.append(Figure(unit_cost_label(own), own.per_unit, own.currency or "", 4, currency=own.currency))
-    return figures + ([] if own.co2 is None else [Figure("CO₂", own.co2, "kg")])
+    return statement_figures(amounts, own)
 
 
 def _worded(own: Figure, base: float) -> str:

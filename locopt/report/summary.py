@@ -10,7 +10,7 @@ from locopt.distances.straight import Straight
 from locopt.plans.plan import Plan, is_priced
 from locopt.plans.statement import Statement
 from locopt.problem.layers import LAYERS
-from locopt.report.money import SAME_COST, money, money_unit
+from locopt.report.money import SAME_COST, money, money_unit, unit_cost_label
 
 
 class Figure(NamedTuple):
@@ -58,6 +58,13 @@ def cost_parts(plan: Plan) -> dict[str, Figure]:
 
 def money_figure(label: str, amount: float, statement: Statement) -> Figure:
     return Figure(label, amount, money_unit(statement), currency=statement.currency)
+
+
+def statement_figures(amounts: dict[str, float], own: Statement) -> list[Figure]:
+    """These amounts by their labels, then the statement's cost for a unit and its CO₂."""
+    figures = [money_figure(label, amount, own) for label, amount in amounts.items()]
+    figures.append(Figure(unit_cost_label(own), own.per_unit, own.currency or "", 4, currency=own.currency))
+    return figures + ([] if own.co2 is None else [Figure("CO₂", own.co2, "kg")])
 
 
 def saving_figure(before: Today) -> Figure | None:

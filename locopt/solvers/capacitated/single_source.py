@@ -28,7 +28,7 @@ def branch_on_markets(best: Incumbent, sites: Ints, bound: float, most_nodes: fl
         bound, decisions = waiting.pop()
         if bound >= best.cutoff:
             continue
-        flows, found = serve(replace(task, cost=_decided(cost, decisions)), columns, best.run)
+        flows, found = serve(replace(task, cost=decided(cost, decisions)), columns, best.run)
         bound, nodes = max(bound, found), nodes + 1
         if flows is not None:
             source = main_sources(flows, len(task.demand))
@@ -41,7 +41,7 @@ def branch_on_markets(best: Incumbent, sites: Ints, bound: float, most_nodes: fl
     return min([least, *(bound for bound, _ in waiting)]), nodes
 
 
-def _decided(cost: Floats, decisions: tuple[Decision, ...]) -> Floats:
+def decided(cost: Floats, decisions: tuple[Decision, ...]) -> Floats:
     cost, sites = cost.copy(), np.arange(cost.shape[1])
     for market, site, use in decisions:
         cost[market, (sites == site) != use] = np.inf

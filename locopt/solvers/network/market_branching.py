@@ -7,11 +7,9 @@ import math
 
 import numpy as np
 
-from locopt.common.arrays import Floats, Ints
+from locopt.common.arrays import Ints
+from locopt.solvers.capacitated.single_source import Decision, decided
 from locopt.solvers.network.incumbent import Incumbent
-
-Decision = tuple[int, int, bool]
-"""A market, a source, and whether the market must use that source or must not."""
 
 
 def branch_on_markets(best: Incumbent, sites: Ints, bound: float, most_nodes: float) -> tuple[float, int]:
@@ -21,7 +19,7 @@ def branch_on_markets(best: Incumbent, sites: Ints, bound: float, most_nodes: fl
     while waiting and nodes < most_nodes and not best.run.expired():
         bound, decisions = waiting.pop()
         if bound < best.cutoff:
-            design, found, _ = best.serve(task.with_arcs(_decided(task.arcs, decisions)), sites)
+            design, found, _ = best.serve(task.with_arcs(decided(task.arcs, decisions)), sites)
             bound, nodes = max(bound, found), nodes + 1
             if design is not None and not task.sources_rightly(design):
                 flows = task.flows(design)
@@ -31,10 +29,3 @@ def branch_on_markets(best: Incumbent, sites: Ints, bound: float, most_nodes: fl
                 continue
         least = min(least, bound)
     return min([least, *(bound for bound, _ in waiting)]), nodes
-
-
-def _decided(arcs: Floats, decisions: tuple[Decision, ...]) -> Floats:
-    arcs, sources = arcs.copy(), np.arange(arcs.shape[1])
-    for market, source, use in decisions:
-        arcs[market, (sources == source) != use] = np.inf
-    return arcs
