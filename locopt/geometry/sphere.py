@@ -42,6 +42,11 @@ def ground_distance(a: Floats, b: Floats, geographic: bool) -> Floats:
     return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord / (2 * EARTH_RADIUS_KM), 1.0))
 
 
+def km_between(a: Floats, b: Floats) -> Floats:
+    """The great-circle distance between places (longitude, latitude), row by row."""
+    return ground_distance(cartesian(a, True), cartesian(b, True), True)
+
+
 def central_longitude(lon: Floats) -> float:
     """The middle of the shortest stretch of longitude that holds them all."""
     if len(lon) == 0:

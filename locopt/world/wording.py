@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from locopt.common.arrays import Floats
-from locopt.geometry.sphere import bearing, box_holding, cartesian, ground_distance, grown
+from locopt.geometry.sphere import bearing, box_holding, cartesian, grown, km_between
 from locopt.world.atlas import records
 from locopt.world.countries import country_name
 from locopt.world.gazetteer.nearby import largest_towns, nearest_towns, town_radius
@@ -120,5 +120,4 @@ def _at(town: Town) -> Floats:
 
 
 def _km(place: Floats, town: Town) -> float:
-    spots = cartesian(np.array([place, _at(town)]), True)
-    return float(ground_distance(spots[:1], spots[1:], True)[0])
+    return float(km_between(place[None], _at(town)[None])[0])

@@ -1,4 +1,4 @@
-"""Towns by name, in Latin or Cyrillic letters, whatever the case, accents and punctuation."""
+"""Towns by name, whatever the case, accents and punctuation."""
 
 import difflib
 import json

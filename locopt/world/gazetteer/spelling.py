@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-_MARKS = re.compile("[\u0300-\u036f'’‘ʼʻ`´]")
+_MARKS = re.compile("[\u0300-\u036f\u3099\u309a'’‘ʼʻ`´]")
 _GAPS = re.compile(r"[^\w\n]+")
 # Unicode does not decompose these letters into a base and a mark.
 _PLAIN = {"ł": "l", "ø": "o", "đ": "d", "ð": "d", "ı": "i", "æ": "ae", "œ": "oe", "þ": "th", "ґ": "г"}
