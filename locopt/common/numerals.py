@@ -11,8 +11,14 @@ from collections.abc import Collection
 OTHER_MARK = {".": ",", ",": "."}
 GAP = "[ \u00a0\u202f\u2009'’]"
 INVISIBLE = " \t\r\n\u00a0\u202f\u2009\u3000\u200b\u200e\u200f"
-_UNIT = "[€$£₴¥%]|EUR|USD|GBP|CHF|CZK|PLN|UAH|Kč|zł|грн|kg|кг|pcs|ks|szt|шт|m3|m³|t|т"
-WITH_UNIT = f"^(?:{_UNIT}){GAP}*|{GAP}*(?:{_UNIT})\\.?$"
+_SIGNS = "(?:R|US|AU|A|CA|C|NZ|HK|NT|S|MX)?\\$|[€£₴¥￥₹₽₺₩₪₫₱₦฿%％]"
+_CODES = """EUR USD GBP CHF CZK PLN UAH RUB TRY BRL IDR INR CNY RMB JPY KRW CAD AUD NZD MXN ZAR SEK NOK DKK
+    HUF RON SGD AED"""
+_CURRENCIES = "Kč zł грн руб р Rs Rp RM TL kr Ft lei Fr 元 円 원"
+_MEASURES = """kg KG Kg кг lbs lb pcs ks szt шт m3 m³ m2 m² tonnes tons ton pallets pallet units t т
+    吨 件 톤"""
+_UNIT = "|".join([_SIGNS, *f"{_CODES} {_CURRENCIES} {_MEASURES}".split()])
+WITH_UNIT = f"^(?:Rs\\.|Rp\\.|Fr\\.|kr\\.|{_UNIT}){GAP}*|{GAP}*(?:{_UNIT})\\.?$"
 
 
 def _pattern(decimal: str) -> str:

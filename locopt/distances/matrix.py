@@ -11,11 +11,12 @@ from locopt.common.messages import with_flag
 from locopt.common.run import Run
 from locopt.common.wording import counted
 from locopt.distances.base import Distances
-from locopt.distances.names import positions_in, refuse_namesakes, refuse_repeats
+from locopt.distances.names import in_quotes, positions_in, refuse_namesakes, refuse_repeats
 from locopt.distances.stored import Arrays, packed, packed_notes, stored, stored_notes, unpacked
 from locopt.errors import InputError, listing
 
 _LARGEST = 1e100
+_LEAST_STAND_IN = 999
 _MOST_FAULTS = 1_000
 
 
@@ -60,6 +61,14 @@ class Matrix(Distances):
     def trips(self, markets: pd.DataFrame, sites: pd.DataFrame, geographic: bool) -> Floats:
         return self._lengths[self._positions(markets, sites)]
 
+    def cautions(self, markets: pd.DataFrame, sites: pd.DataFrame, geographic: bool) -> list[str]:
+        if (value := stand_in(self._lengths)) is None:
+            return []
+        if not (is_doubtful := self.trips(markets, sites, geographic) == value).any():
+            return []
+        served = in_quotes(markets["name"][is_doubtful])
+        return [f'The plan uses a trip of {value:.15g}, which looks like "no route", to serve {served}.']
+
     def own_sites(self) -> pd.DataFrame:
         return pd.DataFrame({"name": self.sites, "x": np.nan, "y": np.nan})
 
@@ -77,6 +86,19 @@ class Matrix(Distances):
     def _positions(self, markets: pd.DataFrame, sites: pd.DataFrame) -> tuple[Ints, Ints]:
         rows = positions_in(self.markets, markets, "market", "matrix")
         return rows, positions_in(self.sites, sites, "site", "matrix")
+
+
+def stand_in(lengths: Floats) -> float | None:
+    """The longest trip, if it looks like a way to write "no route": 9999, or a million among hundreds."""
+    finite = lengths[np.isfinite(lengths)]
+    longest = float(finite.max(initial=0))
+    digits, others = f"{longest:.0f}", float(finite[finite < longest].max(initial=0))
+    if longest < _LEAST_STAND_IN or not others:
+        return None
+    if set(f"{longest:.15g}") <= {"9", "."}:
+        return longest if (finite == longest).sum() > 1 or longest >= 2 * others else None
+    is_round = longest.is_integer() and digits.rstrip("0") == "1"
+    return longest if longest >= (10 if is_round else 1_000) * others else None
 
 
 def _checked_lengths(frame: pd.DataFrame) -> Floats:

@@ -32,8 +32,8 @@ def refuse_repeats(names: pd.Series | pd.Index, plural: str, holder: str) -> Non
 
 
 def refuse_namesakes(markets: pd.DataFrame, sites: pd.DataFrame, holder: str) -> None:
-    """An existing storage may be a candidate too, so sites may share a name if they share a position."""
-    refuse_repeats(markets["name"], "markets", holder)
+    """Places may share a name if they share a position: a customer's orders, or a storage and a candidate."""
+    refuse_repeats(markets.filter(["name", "x", "y"]).drop_duplicates()["name"], "markets", holder)
     refuse_repeats(sites.filter(["name", "x", "y"]).dropna().drop_duplicates()["name"], "sites", holder)
 
 

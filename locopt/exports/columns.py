@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from locopt.readers.vocabulary import SET_ASIDE, likeness, words_of
+from locopt.readers.words import words_of
+from locopt.readers.words.headings import SET_ASIDE, likeness
 
 _OWN = ("name", "x", "y", "demand")
 _TAKEN_IN_GIS_FILES = ("layer", "geometry", "geom", "fid")

@@ -17,6 +17,7 @@ class Column(NamedTuple):
     is_switch: bool = False
     """True or false. A column that is neither this nor text holds amounts of zero or more."""
     in_files: bool = True
+    """Whether templates offer it. The others are written only where a project has them."""
     help: str | None = None
     is_text: bool = False
     signed: bool = False
@@ -41,8 +42,6 @@ class Layer:
     """Whether a matrix or an edge table gives the trips from its places, as it does for sites."""
     part: str = ""
     """What a polygon is called, if they all make up one whole."""
-    sheet_words: tuple[str, ...] = ()
-    """Words in the name of a sheet that is likely to hold it, besides its noun."""
     tool: tuple[str, str] | None = None
     """The label and the hint of its button on the map, if the usual ones will not do."""
     accumulates: bool = False
@@ -110,7 +109,6 @@ _BUILT_IN = (
         "where the demand is",
         (Column("demand", "Demand", (120, 45, 60)),),
         role="demand",
-        sheet_words=("customer", "demand", "assignment"),
     ),
     Layer(
         "candidates",
@@ -118,7 +116,6 @@ _BUILT_IN = (
         "sites to choose among",
         (*_SITE_COLUMNS, _EXISTS, *_CLOSING_COLUMNS),
         role="site",
-        sheet_words=("site",),
         tool=("+ Candidate", "Click the map to add candidate sites."),
     ),
     Layer(
@@ -127,7 +124,6 @@ _BUILT_IN = (
         "today's storages, which stay unless they may close",
         (*_SITE_COLUMNS, *_CLOSING_COLUMNS, _PINNED),
         role="site",
-        sheet_words=("existing", "storage"),
         tool=("+ Existing", "Click where a storage stands today."),
         accumulates=True,
     ),
@@ -146,7 +142,6 @@ _BUILT_IN = (
             ),
         ),
         has_lanes=True,
-        sheet_words=("factory", "factories", "source", "vendor"),
         tool=("+ Supplier", "Click where goods come from."),
     ),
     Layer(
@@ -161,7 +156,6 @@ _BUILT_IN = (
         "polygons that no storage may stand in",
         is_area=True,
         role="rule",
-        sheet_words=("forbidden", "region", "area"),
         tool=("Forbid area", "Click each corner, then the first one again."),
         accumulates=True,
     ),
@@ -172,7 +166,6 @@ _BUILT_IN = (
         is_area=True,
         role="rule",
         part="Area",
-        sheet_words=("forbidden", "region", "area"),
         tool=("Allow only", "Outline the region that storages must stay in."),
     ),
     Layer(
@@ -183,7 +176,6 @@ _BUILT_IN = (
         is_area=True,
         role="demand",
         part="District",
-        sheet_words=("district", "supply", "region", "area"),
     ),
 )
 LAYERS = {layer.name: layer for layer in _BUILT_IN}

@@ -125,7 +125,8 @@ def _rest_of_demand(others: pd.DataFrame, rest: pd.Series) -> pd.DataFrame:
     if rest.max() > 1e-9 * rest.abs().sum():
         names = [name for name in others if isinstance(name, str) and name not in _RESERVED]
         spare = spare.assign(**{name: each for name in names if (each := _numbers(others[name])) is not None})
-    for columns in (*([name] for name in spare), list(spare)):
+    amounts = [name for name in spare if others[name].dtype == np.float64]  # as summed order lines have
+    for columns in (*([name] for name in spare), list(spare), amounts):
         if spare[columns].any(axis=None) and np.allclose(
             spare[columns].sum(axis=1), rest, 1e-6, 1e-9 * rest.max()
         ):

@@ -148,7 +148,7 @@ def with_upload(
     """The layer replaced by a file's content or added to, and a sentence for anything else that had to go."""
     said: list[str] = []
     if LAYERS[layer].role == "demand" and not adding:
-        inputs = _without_example(inputs)
+        inputs = without_example(inputs)
     if isinstance(reading, AreaReading):
         table = area_table(layer, reading.shapes, reading.names)
         if LAYERS[layer].amount:
@@ -198,7 +198,7 @@ def free_id(table: pd.DataFrame) -> int:
     return int(table.index.to_numpy(np.int64).max(initial=-1)) + 1
 
 
-def _without_example(inputs: Inputs) -> Inputs:
+def without_example(inputs: Inputs) -> Inputs:
     """What the planner changed stays. The example's own sites and capacities would not fit other markets."""
     if inputs.example not in EXAMPLES:
         return inputs

@@ -27,7 +27,7 @@ from locopt.problem.tables import Tables, area_table
 from locopt.projects.parts import packed
 from locopt.projects.products import in_step
 from locopt.readers.join import fit_distances
-from locopt.readers.places import NO_DEMAND_NAMED
+from locopt.readers.layout.roles import NO_DEMAND_NAMED
 from locopt.readers.products import with_product_amounts
 
 

@@ -10,15 +10,16 @@ from locopt.common.arrays import Floats, Shapes
 from locopt.common.messages import remedy
 from locopt.errors import InputError
 from locopt.problem.layers import LAYERS
-from locopt.readers import crs, shapes
 from locopt.readers.amounts import read_amounts
 from locopt.readers.choices import DETECT, PLANAR, Choices, Source
-from locopt.readers.columns import Columns
-from locopt.readers.formats import may_hold_shapes, name_of, open_sheet
+from locopt.readers.contents import open_places
+from locopt.readers.formats import may_hold_shapes, name_of
+from locopt.readers.layout.columns import Columns
+from locopt.readers.layout.totals import without_totals
 from locopt.readers.places import read_names
+from locopt.readers.positions import crs, shapes
 from locopt.readers.report import Report, reporting
 from locopt.readers.sheet import Sheet
-from locopt.readers.totals import without_totals
 
 _MOST_TURNS = 10
 
@@ -43,8 +44,8 @@ def read_areas(
     With `geographic=None` the source decides, as it does for places. Forbidden areas and regions have no
     supply, so that a faulty column of theirs need not be refused.
     """
-    with reporting(name_of(source)) as report:
-        sheet = open_sheet(source, choices, report, wanted=layer)
+    with reporting(name_of(source), layer) as report:
+        sheet = open_places(source, choices, report)
         columns = Columns(sheet, choices, report)
         column = columns.take("demand") if LAYERS[layer].amount else None
         columns.take("name")
@@ -75,7 +76,7 @@ def holds_polygons(source: Source, choices: Choices = DETECT) -> bool:
     with reporting(name_of(source)) as report:
         if not may_hold_shapes(source):
             return False
-        sheet = open_sheet(source, choices, report, wanted="markets")
+        sheet = open_places(source, choices, report)
         dimensions = shapely.get_dimensions(_shapes_of(sheet, Columns(sheet, choices, report))[0])
         return bool(2 * (dimensions == 2).sum() > (dimensions >= 0).sum())
 
@@ -84,8 +85,12 @@ def _shapes_of(sheet: Sheet, columns: Columns) -> tuple[Shapes, str | None]:
     if sheet.shapes is not None:
         return shapes.usable(sheet.shapes.to_numpy()), sheet.crs
     for column in columns.find("position"):
-        found, declared = shapes.shapes_in(sheet.cells[column])
+        found, declared = shapes.shapes_in(shapes.whole_texts(sheet.cells, column))
         if (shapely.get_dimensions(found) == 2).any():
+            columns.report.columns["position"] = column
+            columns.report.other_roles |= dict.fromkeys(
+                shapes.continuations(sheet.cells, column), "more of the shape"
+            )
             return shapes.usable(found), declared
     return np.full(len(sheet.cells), None), None
 
@@ -100,6 +105,7 @@ def _polygons(found: Shapes, rows: pd.Index, report: Report) -> Shapes:
     report.reject_rows(rows[pd.isna(found)], "it has no shape that can be read")
     if len(others := rows[pd.notna(found) & pd.isna(polygons)]):
         report.note(f"Left out {report.rows(others)}: points and lines enclose no area.")
+        report.leave_out(others, "a point or a line")
     return polygons
 
 

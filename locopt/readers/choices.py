@@ -12,7 +12,16 @@ from locopt.problem.layers import all_columns
 PLANAR = "planar"
 """The `crs` that takes coordinates as they are, on a flat grid."""
 
-POSITION_FIELDS = ("longitude", "latitude", "x", "y", "position", "town", "country", "state")
+WAYS = {
+    "degrees": ("longitude", "latitude"),
+    "one cell": ("position",),
+    "grid": ("x", "y"),
+    "town": ("town", "postcode"),
+}
+"""The fields that can give a position, in order of preference. A town or a postcode will do alone."""
+ADDRESS_FIELDS = ("town", "state", "country", "postcode")
+POSITION_FIELDS = ("longitude", "latitude", "x", "y", "position", *ADDRESS_FIELDS)
+TRIP_FIELDS = ("from", "to", "length", "time", "speed", "oneway")
 
 
 def fields() -> tuple[str, ...]:
@@ -36,7 +45,10 @@ class Choices:
     """How to read a source. Whatever is left out is detected."""
 
     sheet: str | None = None
-    """A workbook's sheet, a GeoPackage's layer, or one of the files in a zip."""
+    """A workbook's sheet, a GeoPackage's layer, a KML folder, or one of the files in a zip.
+
+    With `all_sheets`, an empty name says that no sheet is to be taken for this input.
+    """
     columns: Mapping[str, str] = field(default_factory=dict)
     """The column for any of the `fields`. An empty name says that the file has no such column."""
     crs: str | None = None
@@ -51,6 +63,14 @@ class Choices:
     towns: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     """Longitude and latitude for town names, keyed as in `Report.towns`."""
     skip_bad_rows: bool = False
+    country: str | None = None
+    """The country of the towns and postcodes in rows that name none, by its name or ISO code."""
+    sum_rows: bool = False
+    """Whether the rows of one customer at one place are summed into one market, as order lines are."""
+    demand_sheet: str | None = None
+    """Another sheet of the markets' file, which gives their demand by name, in one row each or in many."""
+    no_route: float | None = None
+    """A number that stands for "no route" in a matrix, such as 9999."""
 
 
 DETECT = Choices()

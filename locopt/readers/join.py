@@ -17,9 +17,8 @@ from locopt.distances.network import NamedNetwork
 from locopt.errors import InputError
 from locopt.problem.layers import LAYERS, Layer
 from locopt.problem.sites import site_numbers
-from locopt.readers.columns import choose_column
-from locopt.readers.matrix import TO_ITSELF, no_own_trip
-from locopt.readers.report import named, quoted
+from locopt.readers.report import Report, named, quoted
+from locopt.readers.trips.gaps import TO_ITSELF, no_own_trip
 
 _NUMBER = re.compile(r"0*([0-9]+)(?:[.,]([0-9]*?)0*)?")
 
@@ -35,7 +34,7 @@ class Fitted:
 
 
 @dataclass(frozen=True, eq=False)
-class _Join:
+class Join:
     """Where each row's text in one column stands among the known names, or -1."""
 
     column: str
@@ -65,6 +64,8 @@ def fit_distances(distances: Distances, tables: Mapping[str, pd.DataFrame | None
     if not distances.by_name:
         return Fitted(distances, given, tuple(notes))
     rows = {layer: _first_rows(table, LAYERS[layer]) for layer, table in places.items()}
+    if "markets" in places:
+        rows["markets"] = _rows_of_one_market(places["markets"], distances, notes)
     places = {layer: table.iloc[np.unique(rows[layer])] for layer, table in places.items()}
     if "markets" in places and isinstance(distances, Matrix):
         distances = _fit_matrix(distances, places, notes)
@@ -86,9 +87,26 @@ def _first_rows(table: pd.DataFrame, layer: Layer) -> Ints:
         return site_numbers(rows)
     if not layer.has_lanes:
         return np.arange(len(rows))
-    return np.array(
-        rows.assign(row=rows.index).groupby(["name", "x", "y"], dropna=False)["row"].transform("min")
+    return _first_namesakes(rows)
+
+
+def _first_namesakes(table: pd.DataFrame) -> Ints:
+    rows = table.reindex(columns=["name", "x", "y"]).assign(row=np.arange(len(table)))
+    return np.array(rows.groupby(["name", "x", "y"], dropna=False)["row"].transform("min"))
+
+
+def _rows_of_one_market(markets: pd.DataFrame, distances: Distances, notes: list[str]) -> Ints:
+    """Rows of one name at one place are a customer's orders, unless a column of codes tells them apart."""
+    first, each = _first_namesakes(markets), np.arange(len(markets))
+    sides = [distances.names] if isinstance(distances, NamedNetwork) else []
+    sides += [distances.markets, distances.sites] if isinstance(distances, Matrix) else []
+    if (first == each).all() or any(best_join(known, markets).is_whole for known in sides):
+        return each
+    names = named(list(markets["name"][first != each].unique()), most=3)
+    notes.append(
+        f"Rows that share a name, such as {names}, were taken for one place, and have the same trips."
     )
+    return first
 
 
 def _fit_matrix(matrix: Matrix, places: dict[str, pd.DataFrame], notes: list[str]) -> Matrix:
@@ -132,7 +150,7 @@ def _distinct(pairs: Sequence[tuple[str, str]]) -> tuple[list[str], list[str]]:
 def _agreement(frame: pd.DataFrame, places: Mapping[str, pd.DataFrame]) -> tuple[int, int]:
     """How many places a matrix with the markets down its side would find: in all, and by their own names."""
     joins = [
-        _join(frame.index if layer == "markets" else frame.columns, table)[0]
+        best_join(frame.index if layer == "markets" else frame.columns, table)
         for layer, table in places.items()
     ]
     return sum(join.found for join in joins), sum(join.found for join in joins if join.column == "name")
@@ -156,7 +174,7 @@ def _renaming(
     return renaming
 
 
-def _sure_join(known: pd.Index, table: pd.DataFrame, layer: str, holder: str, notes: list[str]) -> _Join:
+def _sure_join(known: pd.Index, table: pd.DataFrame, layer: str, holder: str, notes: list[str]) -> Join:
     best, *others = _join(known, table)
     plural = LAYERS[layer].title.lower()
     if not best.is_whole:
@@ -167,7 +185,7 @@ def _sure_join(known: pd.Index, table: pd.DataFrame, layer: str, holder: str, no
         if rivals := [o.column for o in others if o.is_whole and (o.positions != best.positions).any()]:
             raise InputError(
                 f"The names in the {holder} fit the {plural}' columns {named([best.column, *rivals])} in "
-                "different ways. " + choose_column("Choose the right one as their name", "name")
+                "different ways. " + Report("", layer).choose("Choose the right one as their name", "name")
             )
         notes.append(f"The {plural} were matched to the {holder} by their column {quoted(best.column)}.")
     if (is_loose := best.texts.to_numpy() != known[best.positions]).any():
@@ -177,7 +195,11 @@ def _sure_join(known: pd.Index, table: pd.DataFrame, layer: str, holder: str, no
     return best
 
 
-def _join(known: pd.Index, table: pd.DataFrame) -> list[_Join]:
+def best_join(known: pd.Index, table: pd.DataFrame) -> Join:
+    return _join(known, table)[0]
+
+
+def _join(known: pd.Index, table: pd.DataFrame) -> list[Join]:
     """A join on the name and on each column of text, the best first."""
     joins = [_join_on(known, table, "name")]
     if not joins[0].is_whole:
@@ -187,7 +209,7 @@ def _join(known: pd.Index, table: pd.DataFrame) -> list[_Join]:
     return sorted(joins, key=lambda join: (-join.found, -join.texts.isin(known).sum()))
 
 
-def _join_on(known: pd.Index, table: pd.DataFrame, column: str) -> _Join:
+def _join_on(known: pd.Index, table: pd.DataFrame, column: str) -> Join:
     texts = table[column].astype("str").fillna("")
     positions = known.get_indexer(texts).astype(np.int64)
     if (is_missing := positions < 0).any():
@@ -195,7 +217,7 @@ def _join_on(known: pd.Index, table: pd.DataFrame, column: str) -> _Join:
         keys = pd.Series(spare, [_loosely(name) for name in known[spare]])
         keys = keys[~keys.index.duplicated(keep=False)]
         positions[is_missing] = keys.reindex([_loosely(text) for text in texts[is_missing]], fill_value=-1)
-    return _Join(column, texts, positions)
+    return Join(column, texts, positions)
 
 
 def _loosely(name: str) -> str:

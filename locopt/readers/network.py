@@ -22,12 +22,13 @@ from locopt.distances.vehicles import VEHICLES, Vehicle
 from locopt.errors import InputError
 from locopt.geometry.sphere import in_one_piece
 from locopt.readers.choices import DETECT, Choices, Source, Upload
-from locopt.readers.edges import read_edges
+from locopt.readers.contents import open_sheet
 from locopt.readers.formats import name_of
-from locopt.readers.lines import lines_in, read_lines
 from locopt.readers.osm import cache
 from locopt.readers.report import Format, Report, reporting
-from locopt.readers.trips import chosen_for_trips, open_table
+from locopt.readers.trips.edges import read_edges
+from locopt.readers.trips.lines import lines_in, read_lines
+from locopt.readers.trips.table import chosen_for_trips, table_of_trips
 
 Travel = Literal["road", "rail"]
 Measure = Literal["distance", "time"]
@@ -64,7 +65,7 @@ def read_network(
         return MainRoads(_unit(measure, unit), vehicle or "car")
     if isinstance(source, str) and re.fullmatch("main.?roads?", source, re.I) and not Path(source).exists():
         raise InputError(f'There is no file named "{source}". For the built-in roads, write {NAME}.')
-    with reporting(name_of(source)) as report:
+    with reporting(name_of(source), "network") as report:
         network: Network
         if found := _extract_in(source):
             report.format = Format.OPENSTREETMAP
@@ -155,7 +156,7 @@ def _read_extract(content: Path | bytes, form: str, travel: str, vehicle: str, r
 def _read_table(
     source: Source, travel: str, measure: str, unit: str | None, choices: Choices, report: Report
 ) -> Network:
-    sheet = open_table(source, choices, report, "network")[0]
+    sheet = table_of_trips(open_sheet(source, choices, report), choices, report)[0]
     chosen = chosen_for_trips(sheet, choices)
     layer = None if chosen.get("from") else lines_in(sheet)
     if layer is None:

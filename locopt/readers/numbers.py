@@ -15,12 +15,18 @@ from locopt.readers.choices import Choices
 from locopt.readers.report import Report, named, quoted
 from locopt.readers.sheet import Sheet
 
+DASHES = ("-", "–", "—", "−")
 _MARK_NAMES = {".": "point", ",": "comma"}
 _NUMBER = re.compile("|".join(WRITTEN_WITH.values()))
 
 
 def looks_numeric(text: str) -> bool:
     return len(text) < 50 and bool(_NUMBER.fullmatch(re.sub(WITH_UNIT, "", text)))
+
+
+def is_dash(text: str) -> bool:
+    """Whether it is the dash that stands for nothing. Excel's accounting format writes 0 as "$-"."""
+    return len(text) < 12 and re.sub(WITH_UNIT, "", text) in DASHES
 
 
 def plain_numbers(cells: pd.Series) -> Floats:

@@ -2,7 +2,8 @@
 
 import datetime
 import json
-from collections.abc import Iterable, Mapping, Sequence
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -17,6 +18,7 @@ import pyarrow.compute as pc
 from locopt.common.arrays import Floats
 from locopt.common.numerals import INVISIBLE
 from locopt.readers import limits
+from locopt.readers.report import Report
 
 _UNHEADED = "Column {}"
 UNHEADED_FIRST = _UNHEADED.format("A")
@@ -32,12 +34,15 @@ class Sheet:
     """The cells that the format stores as numbers, where no decimal mark can be in doubt; NaN for others."""
     shapes: pd.Series | None = None
     crs: str | None = None
+    is_grid: bool = False
+    """Whether its header, if it has one, is still among its rows. A grid has NaN where a line had ended."""
+    _samples: dict[str, list[str]] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     def take(self, rows: pd.Index) -> Self:
         if len(rows) == len(self.cells):
             return self
         shapes = None if self.shapes is None else self.shapes.loc[rows]
-        return type(self)(self.cells.loc[rows], self.numbers.reindex(rows), shapes, self.crs)
+        return type(self)(self.cells.loc[rows], self.numbers.reindex(rows), shapes, self.crs, self.is_grid)
 
     def stored_numbers(self, column: str) -> Floats:
         if column not in self.numbers:
@@ -46,9 +51,25 @@ class Sheet:
 
     def sample(self, column: str) -> list[str]:
         """Some filled cells from all along the column."""
-        cells = self.cells[column]
-        filled = np.flatnonzero((cells != "").to_numpy())
-        return list(cells.iloc[filled[:: len(filled) // _SAMPLE_SIZE + 1]])
+        if column not in self._samples:
+            cells = self.cells[column]
+            filled = np.flatnonzero((cells != "").to_numpy())
+            self._samples[column] = cells.iloc[filled[:: len(filled) // _SAMPLE_SIZE + 1]].tolist()
+        return self._samples[column]
+
+    def mostly(self, column: str, holds: Callable[[str], object]) -> bool:
+        sample = self.sample(column)
+        return bool(sample) and 2 * sum(bool(holds(cell)) for cell in sample) >= len(sample)
+
+
+@dataclass(frozen=True)
+class Book:
+    """A file's sheets, layers or folders by name. None is read until it is opened."""
+
+    sheets: Mapping[str, Callable[[Report, int | None], "Sheet | Book"]]
+    """Each opens with a report to write in, and may stop after the given number of rows."""
+    together: Callable[[Sequence[str]], Sheet] | None = None
+    """Opens several as one, where they need be no more than a way to sort the places, as KML folders are."""
 
 
 def sheet_of(columns: Mapping[Any, Sequence[Any]], rows: int) -> Sheet:
@@ -103,6 +124,10 @@ def check_size(rows: int, columns: int) -> None:
     limits.CELLS.check(rows * columns)
 
 
+def is_unheaded(column: str) -> bool:
+    return bool(re.fullmatch(_UNHEADED.format("[A-Z]{1,3}"), column))
+
+
 def distinct(names: Iterable[str]) -> list[str]:
     """Column names made unique. A column without one is called by its spreadsheet letter."""
     taken: dict[str, int] = {}
@@ -129,6 +154,9 @@ def _text(value: Any) -> str:
         return ""
     if isinstance(value, datetime.date):
         return str(value).removesuffix(" 00:00:00")
+    if isinstance(value, datetime.timedelta):
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
     if isinstance(value, dict | list):
         return _text(json.dumps(value, ensure_ascii=False, default=str))
     return str(value)

@@ -19,6 +19,7 @@ from locopt.projects.products import products_in
 from locopt.ui.cells import NumberCells, number_cells
 from locopt.ui.question import data_section
 from locopt.ui.text import plain
+from locopt.ui.uploads import workbook_button
 from locopt.ui.workspace import Workspace
 
 _MOST_EDITED, _PREVIEWED = 200_000, 1_000  # rows
@@ -43,6 +44,7 @@ class _EditorState:
 def show(work: Workspace) -> None:
     with st.sidebar:
         data_section(work)
+        workbook_button(work)
     inputs = work.inputs
     layer = st.segmented_control(
         "Table",

@@ -57,6 +57,16 @@ def territories_named(text: str) -> list[Territory]:
     return countries + [each for each in regions if not countries or each.country != countries[0].country]
 
 
+def regions_named(text: str) -> list[Territory]:
+    """The regions of any country that an address may mean by this name, or by a code such as "NSW"."""
+    by_name, by_other = _indexes()[1:]
+    folded = fold(text)
+    bare = " ".join(word for word in folded.split() if word not in _KINDS_OF_REGION)
+    spelt = (each for name in (folded, bare) for index in (by_name, by_other) for each in index.get(name, []))
+    coded = (each for each in _all() if text.upper() in (each.key, each.key.partition("-")[2]))
+    return [each for each in dict.fromkeys([*spelt, *coded]) if not each.is_country]
+
+
 def similar_territories(text: str) -> list[Territory]:
     """What a misspelt name may mean, or a region's code without its country's."""
     by_name = _indexes()[1]

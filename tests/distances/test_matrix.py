@@ -174,7 +174,7 @@ def test_what_was_assumed_is_noted(matrix, note):
     [
         (WIDE, MARKETS + "\nElm,1\nFir,1", 'lacks 2 markets: "Elm", "Fir"'),
         (WIDE.replace("South", "East"), MARKETS, 'lacks 1 candidate: "South"'),
-        (WIDE, MARKETS + "\nAsh,4", 'some markets share one: "Ash"'),
+        (WIDE, "name,x,y\nAsh,1,1\nBirch,2,2\nCedar,3,3\nAsh,4,4", 'some markets share one: "Ash"'),
         (WIDE + "\nAsh,7,7", MARKETS, 'some of its rows share one: "Ash"'),
         (WIDE.replace("South", "North"), MARKETS, 'some of its columns share one: "North"'),
         (WIDE.replace("6", "far"), MARKETS, 'row 4: "South" holds "far", which is not a number'),

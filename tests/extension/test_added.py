@@ -11,6 +11,7 @@ import shapely
 import locopt
 from locopt.cli import main
 from locopt.exports.catalogue import EXPORTS
+from locopt.exports.inputs import template
 from locopt.models import MODELS
 from locopt.plans.check import check
 from locopt.problem.layers import LAYERS, Layer
@@ -22,7 +23,6 @@ from locopt.projects.project import Project, Result
 from locopt.projects.store import Store
 from locopt.readers.choices import Upload
 from locopt.readers.places import read_places
-from locopt.ui.upload.templates import template
 from tests.extension.quiet import Quiet, install
 
 # The markets are 5, 15 and 30 from their nearest schools.
@@ -75,7 +75,7 @@ def test_an_edit_of_the_layer_is_solved_for_and_leaves_the_old_plan_alone(plan):
 
 
 def test_the_template_of_the_layer_reads_back():
-    table = read_places(Upload(*template("schools", geographic=True)), "schools").table
+    table = read_places(Upload("t.xlsx", template("schools", geographic=True)), "schools").table
     assert table["pupils"].fillna(-1).tolist() == [300, 80, -1]
 
 

@@ -45,8 +45,9 @@ def test_a_missing_column_is_refused_with_those_that_exist():
     assert '"longitude", "latitude"' in str(refusal(CSV, columns={"demand": "tonnes"}))
 
 
-def test_a_file_without_a_header_is_asked_about_and_loses_no_row():
-    assert "No row names the columns" in str(refusal(BODY))
+def test_a_file_without_a_header_is_read_or_asked_about_and_loses_no_row():
+    assert_markets(read(BODY))
+    assert "No row names the columns" in str(refusal("a,10,20,3\nb,30,40,5\n"))
     fields = ("name", "longitude", "latitude", "demand")
     assert_markets(read(BODY, columns={f: f"Column {c}" for f, c in zip(fields, "ABCD", strict=True)}))
 

@@ -96,7 +96,7 @@ def test_latitudes_beyond_the_pole_ask_for_a_swap():
     assert "swap_coordinates" in refusal("lat,lon\n-122.4,37.7\n-122.3,37.8\n").report.doubts
 
 
-@pytest.mark.parametrize("stray", ["0,0", "-68.1,48.2", "48.2,-17.1"])
+@pytest.mark.parametrize("stray", ["0.5,0.5", "-68.1,48.2", "48.2,-17.1"])
 def test_a_row_far_from_the_others_is_kept_and_pointed_out(stray):
     reading = read(CSV + f"Nitra,18.09,48.31,1\nLost,{stray},1\n")
     assert len(reading.table) == 5

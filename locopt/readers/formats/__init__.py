@@ -1,10 +1,10 @@
-"""Open a source as a `Sheet`. The format is told from the content, since names often lie."""
+"""Open a source as a `Sheet`, or a `Book` of them. The format is told from the content, since names lie."""
 
 import gc
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import replace
+from contextlib import ExitStack, contextmanager
+from functools import partial
 from os import PathLike
 from pathlib import Path
 
@@ -13,15 +13,13 @@ import pandas as pd
 from locopt.errors import InputError
 from locopt.readers import limits
 from locopt.readers.choices import Choices, Source, Upload
-from locopt.readers.formats import archive, delimited, frame, geojson, gis, kml, workbook
+from locopt.readers.formats import archive, delimited, frame, geojson, gis, kml, parquet, workbook
 from locopt.readers.formats.encoding import decode
-from locopt.readers.header import table_in
-from locopt.readers.report import Format, Report
-from locopt.readers.sheet import Sheet
+from locopt.readers.report import Report
+from locopt.readers.sheet import Book, Sheet
 
-_FORMATS = "CSV, xlsx, xls, ods, GeoJSON, GeoPackage, KML or a zipped shapefile"
-_OF_FEATURES = (Format.GEOJSON, Format.KML, Format.SHAPEFILE, Format.GEOPACKAGE)
-_ROWS_SHOWN = 8
+_FORMATS = "CSV, xlsx, xls, ods, Parquet, GeoJSON, GeoPackage, KML or a zipped shapefile"
+_CHARACTERS_EXAMINED = 10_000
 
 
 def name_of(source: Source) -> str:
@@ -30,21 +28,19 @@ def name_of(source: Source) -> str:
     return source.name if isinstance(source, Upload) else Path(source).name or str(source)
 
 
-def open_sheet(source: Source, choices: Choices, report: Report, *, wanted: str) -> Sheet:
-    """The source's table. Of several sheets or layers, the one that best suits what is wanted."""
-    if isinstance(source, pd.DataFrame):
-        sheet = frame.read(source, report)
-    elif paths := _shapefile_parts(source):
-        parts = {suffix: _content(path) for suffix, path in paths.items()}
-        sheet = gis.read_shapefile(parts, choices, report)
-    else:
-        data = _content(source)
-        limits.FILE_SIZE.check(len(data) / limits.MEGABYTE)
-        sheet = _open_content(data, choices, report, wanted)
-    report.first_rows, report.has_shapes = sheet.cells.head(_ROWS_SHOWN), sheet.shapes is not None
-    if not len(sheet.cells):
-        raise InputError(f"It has no {'features' if report.format in _OF_FEATURES else 'rows of data'}.")
-    return sheet
+@contextmanager
+def opened(source: Source, choices: Choices, report: Report) -> Iterator[Sheet | Book]:
+    """The source's content. A book's sheets can be opened only inside the block."""
+    with _collector_paused(), ExitStack() as cleanup:
+        if isinstance(source, pd.DataFrame):
+            yield frame.read(source, report)
+        elif paths := _shapefile_parts(source):
+            parts = {suffix: _content(path) for suffix, path in paths.items()}
+            yield gis.read_shapefile(parts, choices, report)
+        else:
+            data = _content(source)
+            limits.FILE_SIZE.check(len(data) / limits.MEGABYTE)
+            yield _open_content(data, choices, report, cleanup)
 
 
 def may_hold_shapes(source: Source) -> bool:
@@ -52,7 +48,7 @@ def may_hold_shapes(source: Source) -> bool:
     if isinstance(source, pd.DataFrame) or _shapefile_parts(source):
         return True
     data = _content(source)
-    return b"\0" in data[:100] or b"polygon" in data.lower()
+    return b"\0" in data[:100] or data.startswith(parquet.SIGNATURE) or b"polygon" in data.lower()
 
 
 def _shapefile_parts(source: Upload | str | PathLike[str]) -> dict[str, Path]:
@@ -86,35 +82,52 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-@_collector_paused()
-def _open_content(data: bytes, choices: Choices, report: Report, wanted: str) -> Sheet:
+def _open_content(data: bytes, choices: Choices, report: Report, cleanup: ExitStack) -> Sheet | Book:
     if not archive.is_zip(data) or workbook.is_workbook(data):
-        return _open_file(data, choices, report, wanted)
-    files = archive.unpack(data, choices, report, wanted)
-    if ".shp" in files:
-        return gis.read_shapefile(files, choices, report)
-    (content,) = files.values()
-    if len(report.sheets) > 1:  # the choice of sheet was used up in picking this file
-        choices = replace(choices, sheet=None)
-    return _open_file(content, choices, report, wanted)
+        return _open_file(data, choices, report, cleanup)
+
+    def open_member(name: str, report: Report, _: int | None = None) -> Sheet | Book:
+        files = archive.unpack(data, name)
+        if ".shp" in files:
+            return gis.read_shapefile(files, choices, report)
+        (content,) = files.values()
+        return _open_file(content, choices, report, cleanup)
+
+    names = archive.data_files(data)
+    if len(names) == 1:
+        return open_member(names[0], report)
+    return Book({name: partial(open_member, name) for name in names})
 
 
-def _open_file(data: bytes, choices: Choices, report: Report, wanted: str) -> Sheet:
+def _open_file(data: bytes, choices: Choices, report: Report, cleanup: ExitStack) -> Sheet | Book:
     if workbook.is_workbook(data):
-        return table_in(workbook.read(data, choices, report, wanted), choices, report)
+        return workbook.read(data, report)
     if data.startswith(gis.GEOPACKAGE):
-        return gis.read_geopackage(data, choices, report, wanted)
+        return gis.read_geopackage(data, report, cleanup)
     if data.startswith(gis.SHAPEFILE):
         advice = "Zip the .shp with its .shx, .dbf and .prj, and use the zip."
         raise InputError(f"A shapefile is several files. {advice}")
-    text = decode(data, choices, report)
-    if re.search("[\0-\x08]", text[:10_000]) or text.startswith("%PDF"):
-        raise InputError(f"It is not in a format that can be read. Save it as {_FORMATS}.")
+    if parquet.is_parquet(data):
+        return parquet.read(data, report)
+    text = _without_padding(decode(data, choices, report), report)
     if text.startswith("```"):
         # Text copied from a chat. The lines stay, empty, so that rows keep their numbers.
         text = re.sub(r"(?m)^```\w*(?=\r?$)", "", text)
     if re.match(r'\s*(?:\x1e?\{\s*["}]|\[\s*[{\]])', text):
-        return geojson.read(text, choices, report, wanted)
+        return geojson.read(text, report)
     if re.match(r"(?i)\s*<(?:[?!]|(?:\w+:)?kml|html|table|\w+[^<>]*>\s*<)", text):
         return kml.read(text, report)
-    return table_in(delimited.read(text, choices, report), choices, report)
+    return delimited.read(text, choices, report)
+
+
+def _without_padding(text: str, report: Report) -> str:
+    """Old databases fill their fields up with NULs. Other control characters show that it is no text."""
+    top = text[:_CHARACTERS_EXAMINED]
+    is_padded = "\n" in top and not top.startswith("\0") and not re.search(r"\0\w\0\w\0", top)
+    if re.search("[\x01-\x08]", top) or top.startswith("%PDF") or ("\0" in top and not is_padded):
+        raise InputError(f"It is not in a format that can be read. Save it as {_FORMATS}.")
+    if (first := text.find("\0")) < 0:
+        return text
+    line = text.count("\n", 0, first) + 1
+    report.note(f"It has NUL characters, the first in line {line}. They were taken for padding, and dropped.")
+    return text.replace("\0", "")

@@ -10,13 +10,10 @@ from pathlib import PurePosixPath
 
 from locopt.errors import InputError
 from locopt.readers import limits
-from locopt.readers.choices import Choices
 from locopt.readers.formats.gis import SHAPEFILE_PARTS
-from locopt.readers.formats.layers import choose_layer
-from locopt.readers.report import Report
 
 _GIS = (".shp", ".gpkg", ".geojson", ".kml")
-_TABLES = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
+_TABLES = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".parquet", ".geoparquet")
 _PERHAPS = (".json", ".txt")
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError)
 
@@ -48,18 +45,26 @@ def content(archive: zipfile.ZipFile, name: str) -> bytes:
         return file.read(member.file_size + 1)
 
 
-def unpack(data: bytes, choices: Choices, report: Report, wanted: str) -> dict[str, bytes]:
-    """The zip's one data file, or all the parts of its shapefile, by suffix."""
+def data_files(data: bytes) -> list[str]:
+    """The names of the files that may hold places, GIS files first. A shapefile goes by its .shp."""
     with opened(data) as archive:
-        paths = {name: PurePosixPath(name.lower()) for name in archive.namelist()}
-        paths = {name: path for name, path in paths.items() if not path.name.startswith(".")}
-        names = [name for name, path in paths.items() if path.suffix in _GIS + _TABLES]
-        names = names or [name for name, path in paths.items() if path.suffix in _PERHAPS]
-        if not names:
-            raise InputError("The zip holds no shapefile, table, GeoJSON, GeoPackage or KML.")
-        chosen = choices.sheet if len(names) > 1 else None
-        main = choose_layer(names, chosen, report, wanted, lambda name: paths[name].suffix in _GIS)
+        suffixes = {name: path.suffix for name, path in _paths(archive).items()}
+    names = [name for kinds in (_GIS, _TABLES) for name, suffix in suffixes.items() if suffix in kinds]
+    if not (names := names or [name for name, suffix in suffixes.items() if suffix in _PERHAPS]):
+        raise InputError("The zip holds no shapefile, table, GeoJSON, GeoPackage or KML.")
+    return names
+
+
+def unpack(data: bytes, main: str) -> dict[str, bytes]:
+    """One of the zip's files, or all the parts of its shapefile, by suffix."""
+    with opened(data) as archive:
+        paths = _paths(archive)
         if paths[main].suffix != ".shp":
             return {paths[main].suffix: content(archive, main)}
         parts = {paths[main].with_suffix(suffix) for suffix in SHAPEFILE_PARTS}
         return {path.suffix: content(archive, name) for name, path in paths.items() if path in parts}
+
+
+def _paths(archive: zipfile.ZipFile) -> dict[str, PurePosixPath]:
+    paths = {name: PurePosixPath(name.lower()) for name in archive.namelist()}
+    return {name: path for name, path in paths.items() if not path.name.startswith(".")}

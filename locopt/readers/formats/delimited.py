@@ -7,16 +7,19 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice, zip_longest
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from locopt.common.numerals import INVISIBLE
 from locopt.errors import InputError
 from locopt.readers import limits
 from locopt.readers.choices import Choices
+from locopt.readers.numbers import looks_numeric
 from locopt.readers.report import Format, Report
 from locopt.readers.sheet import Sheet, check_size
-from locopt.readers.vocabulary import fields_named
+from locopt.readers.words.headings import fields_named
 
 SEPARATORS = ("\t", ";", ",", "|", " ")
 
@@ -36,14 +39,41 @@ def read(text: str, choices: Choices, report: Report) -> Sheet:
         rule = "The separator must be one character, such as a comma or a semicolon"
         raise InputError(f"{rule}, not {separator!r}.")
     report.format, report.separator = Format.TEXT, separator
+    if separator == "\t" and _is_lined_up(text):
+        text = re.sub(r"\t[\t ]*", "\t", text)
+    if '"' not in text and separator != " ":
+        return Sheet(_unquoted_grid(text, separator).apply(_as_typed), is_grid=True)
     try:
         cells = _grid(_rows(text, separator, strict=True))
     except csv.Error:
         cells = _grid(_rows(text, separator, strict=False))
         _refuse_open_quote(cells, separator)
-    if '"' in text:
-        _note_swallowed_rows(cells, separator, report)
-    return Sheet(cells.apply(_as_typed))
+    _note_swallowed_rows(cells, separator, report)
+    return Sheet(cells.apply(_as_typed), is_grid=True)
+
+
+def _is_lined_up(text: str) -> bool:
+    """Whether tabs were typed until the columns looked straight: every row is full, and yet they differ."""
+    if len(text) > _CHARACTERS_EXAMINED:
+        return False
+    rows = [[cell.strip() for cell in line.rstrip().split("\t")] for line in text.splitlines()]
+    rows = [row for row in rows if any(row)]
+    is_full = len({sum(map(bool, row)) for row in rows}) == 1 and all(row[0] for row in rows)
+    return is_full and len(set(map(len, rows))) > 1
+
+
+def _unquoted_grid(text: str, separator: str) -> pd.DataFrame:
+    """As `_grid`, and several times quicker."""
+    text = (text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text).removesuffix("\n")
+    limits.ROWS.check(text.count("\n") + 1)
+    limits.CELLS.check(text.count(separator))
+    lines = pc.split_pattern(pa.array([text.encode(errors="replace")], pa.large_string()), "\n").values
+    rows = pc.split_pattern(lines, separator)
+    starts, widths = rows.offsets.to_numpy()[:-1], np.diff(rows.offsets)
+    check_size(len(rows), widths.max())
+    columns = (rows.values.take(pa.array(starts + k, mask=widths <= k)) for k in range(widths.max()))
+    arrays = {place: pd.array(column, dtype="str") for place, column in enumerate(columns)}
+    return pd.DataFrame(arrays, pd.RangeIndex(1, len(rows) + 1))
 
 
 def _rows(text: str, separator: str, *, strict: bool) -> Iterator[list[str]]:
@@ -56,12 +86,18 @@ def _detect_separator(text: str) -> str:
     """The separator under which a row names several fields; then the one that cuts rows most evenly."""
     top = text[:_CHARACTERS_EXAMINED].lstrip("\r\n")
     scores = {separator: _score(top, separator) for separator in SEPARATORS if separator in top}
-    # Names have spaces in them, so a space separates only where nothing else does and the header says so.
+    # Names have spaces in them, so a space separates only where nothing else does and the rows show it.
     headed = [separator for separator, (names_fields, _) in scores.items() if names_fields]
-    if headed != [" "] or scores[" "] < (True, 0.8):
+    is_spaced = headed == [" "] or (list(scores) == [" "] and _ends_in_numbers(top))
+    if not is_spaced or scores[" "][1] < 0.8:
         scores.pop(" ", None)
     best = max(scores, key=scores.__getitem__, default="\t")
     return best if best in scores and scores[best] > (False, 0.5) else "\t"
+
+
+def _ends_in_numbers(top: str) -> bool:
+    rows = [row for line in top.splitlines()[1:_ROWS_EXAMINED] if (row := line.split())]
+    return bool(rows) and all(len(row) > 1 and all(map(looks_numeric, row[-2:])) for row in rows)
 
 
 def _score(top: str, separator: str) -> tuple[bool, float]:

@@ -1,4 +1,4 @@
-"""Bytes to text. Unicode announces itself; a Windows code page has to be recognised by its words."""
+"""Bytes to text. Unicode announces itself; a code page has to be recognised by its words."""
 
 import codecs
 import re
@@ -6,8 +6,8 @@ import unicodedata
 
 from locopt.common.messages import remedy
 from locopt.readers.choices import Choices
+from locopt.readers.formats.code_pages import likeliest_page
 from locopt.readers.report import Report, quoted
-from locopt.world.gazetteer.search import familiarity
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -16,27 +16,6 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-# The letters beyond ASCII of the languages that each code page serves. General detectors need more text than
-# a short list of names gives them, but a wrong code page soon mixes letters that no one language has.
-_ALPHABETS = {
-    "windows-1252": ("äöüß", "àâæçéèêëîïôœùûü", "áéíñóúü", "ãõáàâçéêíóôú", "àèéìòù", "åäöæøé", "áðéíóúýþæö"),
-    "windows-1250": (
-        "áäčďéíĺľňóôŕšťúýž",
-        "áčďéěíňóřšťúůýž",
-        "ąćęłńóśźż",
-        "áéíóöőúüű",
-        "ăâîşţ",
-        "čćđšž",
-        "äöüß",
-    ),
-    "windows-1251": ("абвгґдеєжзиіїйклмнопрстуфхцчшщьюяёъыэў",),
-}
-_WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
-_SIGNS = "°º€£–—’‘“”„«»№²³´·\u00a0"
-_BYTES_EXAMINED = 200_000
-_WORDS_EXAMINED = 500
-_LEAST_FIT = 0.6  # below it, the text is in none of these code pages
-_CLOSE_FIT = 0.25  # code pages this near the best are told apart by the names of towns
 
 
 def decode(data: bytes, choices: Choices, report: Report) -> str:
@@ -56,26 +35,25 @@ def decode(data: bytes, choices: Choices, report: Report) -> str:
 
 
 def detect(data: bytes, report: Report) -> str:
-    """UTF-8 if the bytes can be; otherwise the likeliest code page, with a note."""
+    """UTF-8 if the bytes can be; otherwise the likeliest code page, with a note unless it is sure."""
     try:
         data.decode("utf-8")
         return "utf-8"
     except UnicodeDecodeError as error:
-        start = max(0, error.start - 100)
-    if b"\0" in data[:1_000] or data.startswith(b"%PDF"):
+        first = error.start
+    if re.search(b"[\x01-\x08]", data[:1_000]) or data.startswith(b"%PDF"):
         return "latin-1"  # Not text, which the caller will see.
-    if _is_mostly_utf8(data):
+    page = likeliest_page(data, first)
+    # The two bytes of a Chinese or Korean character are often a letter of UTF-8 too.
+    if not page.is_east_asian and _is_mostly_utf8(data):
         return "utf-8"
-    found = dict.fromkeys(_WORD.findall(data, start, start + _BYTES_EXAMINED))
-    words = [word for word in found if not word.isascii()][:_WORDS_EXAMINED]
-    encoding = _likeliest(words, data)
-    example = max(words[:20], key=lambda word: len({word.decode(page, "replace") for page in _ALPHABETS}))
-    report.note(
-        f"The text was read as {encoding}, which gives {quoted(example.decode(encoding, 'replace'))}. "
-        + remedy("If that looks wrong, choose another encoding", "encoding", "NAME"),
-        doubt="encoding",
-    )
-    return encoding
+    if not page.is_sure:
+        report.note(
+            f"The text was read as {page.name}, which gives {quoted(page.example)}. "
+            + remedy("If that looks wrong, choose another encoding", "encoding", "NAME"),
+            doubt="encoding",
+        )
+    return page.name
 
 
 def _announced(data: bytes) -> str | None:
@@ -97,46 +75,3 @@ def _is_mostly_utf8(data: bytes) -> bool:
     text = data.decode("utf-8", "replace")
     damaged = text.count("\ufffd")
     return len(text) - len(text.encode("ascii", "ignore")) - damaged > damaged
-
-
-def _likeliest(words: list[bytes], data: bytes) -> str:
-    fits = {page: _fit(words, page) for page in _ALPHABETS if _decodes(data, page)}
-    best = max(fits.values(), default=0)
-    if best < _LEAST_FIT:
-        import charset_normalizer
-
-        guess = charset_normalizer.from_bytes(data[:_BYTES_EXAMINED]).best()
-        return guess.encoding if guess else max(fits, key=fits.__getitem__, default="latin-1")
-    close = [page for page, fit in fits.items() if fit >= best - _CLOSE_FIT]
-    if len({b" ".join(words).decode(page) for page in close}) == 1:
-        return close[0]
-    return max(close, key=lambda page: (_familiarity(words, page), fits[page]))
-
-
-def _fit(words: list[bytes], page: str) -> float:
-    """How well the words, read in this code page, keep to one language's letters: from 0 to 1."""
-    texts = [word.decode(page).lower() for word in words]
-    letters = [{letter for letter in text if not letter.isascii() and letter not in _SIGNS} for text in texts]
-    # A word is Cyrillic throughout or not at all. No Latin word is all accents, or has ò (a misread ň)
-    # before a vowel.
-    unheard_of = "[a-z]{2}" if page == "windows-1251" else r"[^\W\d_a-z]{4}|ò[aeiouy]"
-    plausible = [not own or not re.search(unheard_of, text) for text, own in zip(texts, letters, strict=True)]
-    spelled = [
-        [ok and own <= set(abc) for ok, own in zip(plausible, letters, strict=True)]
-        for abc in _ALPHABETS[page]
-    ]
-    in_one, in_any = max(map(sum, spelled)), sum(map(any, zip(*spelled, strict=True)))
-    return (in_one + in_any) / (2 * len(words))
-
-
-def _familiarity(words: list[bytes], page: str) -> float:
-    """Tells "Trenčín" from "Trenèín", and "Genève" from "Genčve"."""
-    return sum(familiarity(word.decode(page)) for word in words)
-
-
-def _decodes(data: bytes, encoding: str) -> bool:
-    try:
-        data.decode(encoding)
-    except UnicodeDecodeError:
-        return False
-    return True

@@ -2,6 +2,7 @@
 
 import json
 import re
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,24 +11,31 @@ import shapely
 from locopt.common.arrays import Shapes
 from locopt.errors import InputError
 from locopt.readers import limits
-from locopt.readers.choices import Choices
-from locopt.readers.formats.layers import choose_layer, shape_for
+from locopt.readers.formats import esri
+from locopt.readers.positions.shapes import from_geojson
 from locopt.readers.report import Format, Report
-from locopt.readers.shapes import from_geojson
-from locopt.readers.sheet import Sheet, layer_of
+from locopt.readers.sheet import Book, Sheet, layer_of
 
 _GAP = re.compile(r"[\s\x1e]*")
 
 
-def read(text: str, choices: Choices, report: Report, wanted: str) -> Sheet:
+def read(text: str, report: Report) -> Sheet | Book:
     report.format, report.row_word = Format.GEOJSON, "feature"
     documents = _documents(text)
+    if esri.is_esri(documents[0]):
+        report.format, documents = Format.ESRI_JSON, [esri.as_geojson(each, report) for each in documents]
     features = [feature for document in documents for feature in _features(document)]
     limits.ROWS.check(len(features))
-    features = _one_layer(features, choices, report, wanted)
-    records = [_properties(feature) for feature in features]
-    geometries = [feature.get("geometry") for feature in features]
-    sheet = layer_of(records, list(_shapes(geometries)), _crs(documents[0]))
+    crs = _crs(documents[0])
+    if layers := _layers(features):
+        return Book({name: partial(_open_layer, layer, crs) for name, layer in layers.items()})
+    return _open_layer(features, crs, report, None)
+
+
+def _open_layer(features: list[dict[str, Any]], crs: str | None, _: Report, most: int | None) -> Sheet:
+    records = [_properties(feature) for feature in features[:most]]
+    geometries = [feature.get("geometry") for feature in features[:most]]
+    sheet = layer_of(records, list(_shapes(geometries)), crs)
     return sheet if any(geometries) else Sheet(sheet.cells, sheet.numbers)
 
 
@@ -70,21 +78,15 @@ def _properties(feature: dict[str, Any]) -> dict[str, Any]:
     return {**properties, "id": feature["id"]} if "id" in feature and "id" not in properties else properties
 
 
-def _one_layer(
-    features: list[dict[str, Any]], choices: Choices, report: Report, wanted: str
-) -> list[dict[str, Any]]:
+def _layers(features: list[dict[str, Any]]) -> dict[str, list[dict[str, Any]]]:
     """GeoJSON has no layers, so a plan's storages, flows and zones share a file and differ in a property."""
-    layers: dict[Any, list[dict[str, Any]]] = {}
+    layers: dict[str, list[dict[str, Any]]] = {}
     for feature in features:
         name = _properties(feature).get("layer")
         if not isinstance(name, str):
-            return features
+            return {}
         layers.setdefault(name, []).append(feature)
-    kinds = {name: _kind(layer[0]) for name, layer in layers.items()}
-    if len(set(kinds.values())) < 2:
-        return features
-    kind = shape_for(wanted)
-    return layers[choose_layer(list(layers), choices.sheet, report, wanted, lambda name: kinds[name] == kind)]
+    return layers if len({_kind(layer[0]) for layer in layers.values()}) > 1 else {}
 
 
 def _kind(feature: dict[str, Any]) -> str:

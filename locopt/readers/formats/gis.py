@@ -9,8 +9,9 @@ import sqlite3
 import tempfile
 import warnings
 from collections.abc import Iterator, Mapping
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import shapely
@@ -20,9 +21,8 @@ from locopt.errors import InputError
 from locopt.readers import limits
 from locopt.readers.choices import Choices
 from locopt.readers.formats.encoding import detect
-from locopt.readers.formats.layers import choose_layer, shape_for
 from locopt.readers.report import Format, Report, quoted
-from locopt.readers.sheet import Sheet, check_size, distinct, sheet_of, with_shapes
+from locopt.readers.sheet import Book, Sheet, check_size, distinct, sheet_of, with_shapes
 
 GEOPACKAGE = b"SQLite format 3\0"
 SHAPEFILE = b"\0\0\x27\x0a"
@@ -56,26 +56,27 @@ def read_shapefile(parts: Mapping[str, bytes], choices: Choices, report: Report)
     if ".dbf" not in parts:
         report.note("The shapefile has no .dbf file, so it gives shapes but no names or amounts.")
     report.encoding = choices.encoding or _undeclared_encoding(parts, report)
-    with _private_folder() as folder:
+    with tempfile.TemporaryDirectory(prefix="locopt-") as folder:
         for suffix in parts.keys() - {".prj"}:
-            (folder / f"layer{suffix}").write_bytes(parts[suffix])
-        sheet = _read_layer(folder / "layer.shp", None, report.encoding)
+            Path(folder, f"layer{suffix}").write_bytes(parts[suffix])
+        sheet = _read_layer(Path(folder, "layer.shp"), None, report.encoding)
     return replace(sheet, crs=parts.get(".prj", b"").decode("utf-8-sig", "replace").strip() or None)
 
 
-def read_geopackage(data: bytes, choices: Choices, report: Report, wanted: str) -> Sheet:
-    report.format, report.row_word = Format.GEOPACKAGE, "feature"
-    with _private_folder() as folder:
-        import pyogrio
+def read_geopackage(data: bytes, report: Report, cleanup: ExitStack) -> Book:
+    import pyogrio
 
-        path = folder / "layers.gpkg"
-        path.write_bytes(data)
+    report.format, report.row_word = Format.GEOPACKAGE, "feature"
+    path = Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="locopt-")), "layers.gpkg")
+    path.write_bytes(data)
+    with _refusing_damage():
         _keep_only_tables(path, report)
-        kinds = {name: kind or "" for name, kind in pyogrio.list_layers(path) if name != "layer_styles"}
-        kind = shape_for(wanted)
-        names = sorted(kinds, key=lambda name: not kinds[name])
-        layer = choose_layer(names, choices.sheet, report, wanted, lambda name: kind in kinds[name])
-        return _read_layer(path, layer)
+        kinds = {name: kind for name, kind in pyogrio.list_layers(path) if name != "layer_styles"}
+
+    def open_layer(name: str, _: Report, most: int | None) -> Sheet:
+        return _read_layer(path, name, most=most)
+
+    return Book({name: partial(open_layer, name) for name in sorted(kinds, key=lambda name: not kinds[name])})
 
 
 def _undeclared_encoding(parts: Mapping[str, bytes], report: Report) -> str | None:
@@ -88,14 +89,13 @@ def _undeclared_encoding(parts: Mapping[str, bytes], report: Report) -> str | No
 
 
 @contextmanager
-def _private_folder() -> Iterator[Path]:
-    """A folder for GDAL to read in, where its failures become refusals."""
+def _refusing_damage() -> Iterator[None]:
     from pyogrio.errors import DataLayerError, DataSourceError
 
-    with tempfile.TemporaryDirectory(prefix="locopt-") as folder, warnings.catch_warnings():
+    with warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="pyogrio")
         try:
-            yield Path(folder)
+            yield
         except (DataSourceError, DataLayerError, sqlite3.Error) as error:
             raise InputError("It is damaged. Export it again.") from error
         except (UnicodeError, LookupError) as error:
@@ -119,18 +119,19 @@ def _keep_only_tables(path: Path, report: Report) -> None:
         database.commit()
 
 
-def _read_layer(path: Path, layer: str | None, encoding: str | None = None) -> Sheet:
+@_refusing_damage()
+def _read_layer(path: Path, layer: str | None, encoding: str | None = None, most: int | None = None) -> Sheet:
     import pyogrio.raw
 
     which = {"layer": layer, "encoding": encoding}
     about = pyogrio.read_info(path, force_feature_count=True, **which)
     check_size(about["features"], len(about["fields"]))
     meta, _, wkb, fields = pyogrio.raw.read(
-        path, force_2d=True, datetime_as_string=True, max_features=limits.ROWS.most + 1, **which
+        path, force_2d=True, datetime_as_string=True, max_features=most or limits.ROWS.most + 1, **which
     )
     columns = {name: values.tolist() for name, values in zip(distinct(meta["fields"]), fields, strict=True)}
     if wkb is None:
-        return sheet_of(columns, about["features"])
+        return sheet_of(columns, min(about["features"], most or about["features"]))
     is_undefined = "Undefined" in (meta["crs"] or "Undefined")
     shapes = shapely.from_wkb(wkb, on_invalid="fix")
     return with_shapes(sheet_of(columns, len(wkb)), shapes, None if is_undefined else meta["crs"])

@@ -1,6 +1,9 @@
 """KML placemarks. Parsed here so that no network link, schema address or entity is ever followed."""
 
 import re
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import takewhile
 from typing import Any
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
@@ -10,10 +13,13 @@ from shapely.errors import ShapelyError
 
 from locopt.errors import InputError
 from locopt.readers.report import Format, Report
-from locopt.readers.sheet import Sheet, layer_of
+from locopt.readers.sheet import Book, Sheet, layer_of
+
+_NO_FOLDER = "(no folder)"
+_DEEPEST_FOLDER = 8
 
 
-def read(text: str, report: Report) -> Sheet:
+def read(text: str, report: Report) -> Sheet | Book:
     root = _parse(text)
     report.format, report.row_word = Format.KML, "placemark"
     if root.find(".//{*}NetworkLink") is not None:
@@ -21,8 +27,38 @@ def read(text: str, report: Report) -> Sheet:
         if root.find(".//{*}Placemark") is None:
             raise InputError(f"It only links to data elsewhere, and links are never followed. {advice}")
         report.note(f"The file's links to data elsewhere were not followed. {advice}")
-    placemarks = root.findall(".//{*}Placemark")
-    return layer_of([_properties(mark) for mark in placemarks], [_shape(mark) for mark in placemarks], None)
+    placemarks = list(_in_folders(root))
+
+    def together(folders: Sequence[str]) -> Sheet:
+        marks = [mark for folder, mark in placemarks if folder in folders]
+        return layer_of([_properties(mark) for mark in marks], [_shape(mark) for mark in marks], None)
+
+    def open_folder(name: str, *_: object) -> Sheet:
+        return together([name])
+
+    folders = list(dict.fromkeys(folder for folder, _ in placemarks))
+    if len(folders) < 2:
+        return together(folders)
+    return Book({name: partial(open_folder, name) for name in folders}, together)
+
+
+def _in_folders(root: Element) -> Iterator[tuple[str, Element]]:
+    """Each placemark with its folder, such as "Customers / North". One that holds them all does not count."""
+    waiting: list[tuple[tuple[str, ...], Element]] = [((), root)]
+    found = []
+    while waiting:
+        path, element = waiting.pop()
+        tag = element.tag.rpartition("}")[2]
+        if tag == "Placemark":
+            found.append((path, element))
+            continue
+        if tag in ("Folder", "Document") and (name := element.findtext("{*}name", "").strip()):
+            path = (*path[:_DEEPEST_FOLDER], name)
+        waiting += [(path, child) for child in reversed(element)]
+    levels = zip(*{path for path, _ in found}, strict=False)
+    shared = len(list(takewhile(lambda names: len(set(names)) == 1, levels)))
+    for path, placemark in found:
+        yield " / ".join(path[shared:]) or _NO_FOLDER, placemark
 
 
 def _parse(text: str) -> Element:

@@ -2,24 +2,21 @@
 
 import io
 import re
-from functools import partial
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cache, partial
 from itertools import zip_longest
-from typing import Any
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from locopt.errors import InputError
 from locopt.readers import limits
-from locopt.readers.choices import Choices
 from locopt.readers.formats import archive
-from locopt.readers.formats.layers import choose_layer
-from locopt.readers.header import COLUMNS_SEARCHED, ROWS_SEARCHED
 from locopt.readers.report import Format, Report
-from locopt.readers.sheet import Sheet, check_size, sheet_of
-from locopt.readers.vocabulary import fields_named
+from locopt.readers.sheet import Book, Sheet, check_size, sheet_of
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-_PLACED_BY = ({"longitude", "latitude"}, {"x", "y"}, {"position", "name"}, {"town"})
 _FAR_COLUMN = re.compile(rb' r="([A-Z]{2,})[0-9]+"[^<>/]*>')
 _FAR_ROW = re.compile(rb' r="[A-Z]*([2-9][0-9]{6}|[0-9]{8,})"')
 _ROW_REPEATS = re.compile(rb'rows-repeated="([0-9]{1,12})')
@@ -34,15 +31,33 @@ def is_workbook(data: bytes) -> bool:
         return bool({"xl/workbook.xml", "xl/workbook.bin", "content.xml"}.intersection(package.namelist()))
 
 
-def read(data: bytes, choices: Choices, report: Report, wanted: str) -> Sheet:
-    """One sheet as a grid."""
+def read(data: bytes, report: Report) -> Book:
+    """Each sheet is a grid."""
     report.format = Format.WORKBOOK
     if archive.is_zip(data):
         _check_extent(data)
-    try:
+    with _refusing_damage():
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        name = choose_layer(_sheet_names(book), choices.sheet, report, wanted, partial(_has_places, book))
-        rows = _rows(book, name)
+    parsed = cache(book.get_sheet_by_name)
+
+    def open_sheet(name: str, _: Report, most: int | None) -> Sheet:
+        with _refusing_damage():
+            sheet = parsed(name)
+            if most is None:
+                parsed.cache_clear()
+            if sheet.end is not None:
+                check_size(sheet.end[0] + 1, sheet.end[1] + 1)
+            rows = [] if sheet.end is None else sheet.to_python(skip_empty_area=False, nrows=most)
+            del sheet  # its memory is needed for the columns
+        return replace(sheet_of(dict(enumerate(zip_longest(*rows))), len(rows)), is_grid=True)
+
+    return Book({name: partial(open_sheet, name) for name in _sheet_names(book)})
+
+
+@contextmanager
+def _refusing_damage() -> Iterator[None]:
+    try:
+        yield
     except BaseException as error:
         # A panic in the Rust parser arrives as an exception that cannot be imported.
         if not isinstance(error, CalamineError) and type(error).__name__ != "PanicException":
@@ -51,7 +66,6 @@ def read(data: bytes, choices: Choices, report: Report, wanted: str) -> Sheet:
             "It cannot be opened as a workbook: it may be damaged or protected by a password. "
             "Save it again as xlsx or CSV."
         ) from error
-    return sheet_of(dict(enumerate(zip_longest(*rows))), len(rows))
 
 
 def _sheet_names(book: CalamineWorkbook) -> list[str]:
@@ -59,21 +73,6 @@ def _sheet_names(book: CalamineWorkbook) -> list[str]:
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     sheets.sort(key=lambda sheet: sheet.visible != SheetVisibleEnum.Visible)
     return [sheet.name for sheet in sheets]
-
-
-def _rows(book: CalamineWorkbook, name: str, most: int | None = None) -> list[list[Any]]:
-    sheet = book.get_sheet_by_name(name)
-    if sheet.end is None:
-        return []
-    check_size(sheet.end[0] + 1, sheet.end[1] + 1)
-    return sheet.to_python(skip_empty_area=False, nrows=most)
-
-
-def _has_places(book: CalamineWorkbook, name: str) -> bool:
-    top = _rows(book, name, ROWS_SEARCHED)
-    headers = ([cell for cell in row[:COLUMNS_SEARCHED] if cell and isinstance(cell, str)] for row in top)
-    named = [fields_named(header) for header in headers if len(header) > 1]
-    return any(fields <= found for found in named for fields in _PLACED_BY)
 
 
 def _check_extent(data: bytes) -> None:

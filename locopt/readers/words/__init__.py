@@ -24,7 +24,7 @@ _LONGEST_PHRASE = 4
 @cache
 def words(*groups: str) -> frozenset[str]:
     """The folded words and phrases of these groups, in every language."""
-    return frozenset(fold(word) for group in groups for word in as_written()[group])
+    return frozenset(fold(word) for group in groups for word in as_written().get(group, ()))
 
 
 @cache

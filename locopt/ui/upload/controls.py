@@ -6,23 +6,24 @@ from typing import Any
 
 import streamlit as st
 
-from locopt.readers.choices import PLANAR
-from locopt.readers.crs import WGS84, normal_form
-from locopt.readers.position_columns import WAYS
+from locopt.common.numerals import read_number
+from locopt.readers.choices import PLANAR, WAYS
+from locopt.readers.positions.crs import WGS84, normal_form
 from locopt.readers.report import Format, Report
 from locopt.ui.fields import NumberField
 from locopt.ui.upload.draft import Draft
+from locopt.world.atlas import records
 
 Control = Callable[[Draft, Report], None]
 Choose = Callable[[Any], None]
 
 _WIDTH = 210
-_FIELD_LABELS = {"x": "x (easting)", "y": "y (northing)", "state": "US state"}
+_FIELD_LABELS = {"x": "x (easting)", "y": "y (northing)", "state": "State or region"}
 _WAY_LABELS = {
     "degrees": "Longitude and latitude",
     "grid": "x and y",
     "one cell": "Both in one column",
-    "town": "Town names",
+    "town": "Towns or postcodes",
 }
 _SEPARATORS = {",": "Comma", ";": "Semicolon", "\t": "Tab", "|": "Bar", " ": "Space"}
 _ENCODINGS = {
@@ -31,28 +32,46 @@ _ENCODINGS = {
     "windows-1250": "Central European (1250)",
     "windows-1251": "Cyrillic (1251)",
     "windows-1252": "Western (1252)",
+    "windows-1254": "Turkish (1254)",
+    "koi8-u": "Cyrillic (KOI8)",
+    "cp866": "Cyrillic (DOS)",
+    "gb18030": "Chinese, simplified",
+    "cp950": "Chinese, traditional",
+    "cp932": "Japanese",
+    "cp949": "Korean",
 }
 
 
 def controls_for(draft: Draft, report: Report) -> dict[str, Control]:
     """The controls that mean something for this file, under the names that doubts go by."""
-    has_columns = len(report.first_rows.columns) > 0
-    has_rows = len(report.first_rows) > 0
-    is_by_town = _way(draft, report) == "town"
-    own = [column.name for column in draft.layer.file_columns]
-    are_flat_areas = draft.layer.is_area and draft.geographic is False
+    layer, has_columns, has_rows = draft.layer, len(report.first_rows.columns) > 0, len(report.first_rows) > 0
+    is_by_town, are_places = (
+        _way(draft, report) == "town",
+        has_columns and layer is not None and not layer.is_area,
+    )
+    has_points = has_rows and layer is not None and not is_by_town
+    are_flat_areas = layer is not None and layer.is_area and draft.geographic is False
     has_encoding = report.format in (Format.TEXT, Format.SHAPEFILE) or "encoding" in draft.raised
+    own = ["name", *(column.name for column in layer.file_columns)] if layer else ["length"]
     offered: dict[str, tuple[object, Control]] = {
         "sheet": (len(report.sheets) > 1 or "sheet" in report.doubts, _sheet),
-        "position": (has_columns and not draft.layer.is_area, _position),
-        "crs": (has_rows and not is_by_town and not are_flat_areas, _crs),
-        "swap_coordinates": (has_rows and not is_by_town, _swap),
-        **{name: (has_columns, partial(_column, name)) for name in ("name", *own)},
+        "position": (are_places, _position),
+        "country": (is_by_town, _country),
+        "crs": (has_points and not are_flat_areas, _crs),
+        "swap_coordinates": (has_points, _swap),
+        # The account has a control for every column. These stand beside a doubt.
+        **{
+            name: (name in draft.raised or (name == "demand" and report.demand_from), partial(_column, name))
+            for name in own
+        },
+        "sum_rows": (are_places and draft.role == "markets", _sum_rows),
+        "unit": (layer is None, _unit),
+        "no_route": (layer is None and has_columns, _no_route),
         "decimal": (has_columns, _decimal),
         "header_row": (report.header_row is not None, _header_row),
         "separator": (report.separator, _separator),
         "encoding": (has_encoding, _encoding),
-        "placed": (has_columns and draft.layer.may_go_by_name, _placed),
+        "placed": (are_places and layer and layer.may_go_by_name, _placed),
     }
     return {name: control for name, (applies, control) in offered.items() if applies}
 
@@ -70,13 +89,19 @@ def bound(draft: Draft, name: str, shown: object, choose: Choose) -> dict[str, A
     return {"key": key, "on_change": changed}
 
 
-def _select(
-    draft: Draft, label: str, options: Mapping[str, str], current: str | None, choose: Choose, **look: Any
+def select(
+    draft: Draft,
+    label: str,
+    options: Mapping[str, str],
+    current: str | None,
+    choose: Choose,
+    name: str = "",
+    **look: Any,
 ) -> None:
     """Options map values to their captions. A value in force that is not among them is added."""
     shown = {**options, current: current} if current is not None and current not in options else options
     index = None if current is None else list(shown).index(current)
-    look = {"width": _WIDTH, **look, **bound(draft, label, current, choose)}
+    look = {"width": _WIDTH, **look, **bound(draft, name or label, current, choose)}
     st.selectbox(label, list(shown), index, format_func=lambda value: shown.get(value, value), **look)
 
 
@@ -86,32 +111,64 @@ def _tick(draft: Draft, label: str, current: bool, choose: Choose, hint: str) ->
 
 def _sheet(draft: Draft, report: Report) -> None:
     names = {name: name for name in report.sheets}
-    _select(draft, "Sheet or layer", names, report.sheet, partial(draft.choose, "sheet"))
+    select(draft, "Sheet or layer", names, report.sheet, partial(draft.choose, "sheet"))
 
 
 def _way(draft: Draft, report: Report) -> str | None:
-    taken = next((way for way, fields in WAYS.items() if fields[0] in report.columns), None)
+    taken = next((way for way, fields in WAYS.items() if report.columns.keys() & fields), None)
     return draft.way or taken or ("shapes" if report.has_shapes else None)
 
 
 def _position(draft: Draft, report: Report) -> None:
     way = _way(draft, report)
     ways = ({"shapes": "The file's shapes"} if report.has_shapes else {}) | _WAY_LABELS
-    _select(draft, "Positions from", ways, way, draft.choose_way, placeholder="Choose")
-    for name in ("town", "country", "state") if way == "town" else WAYS.get(way or "", ()):
+    select(draft, "Positions from", ways, way, draft.choose_way, placeholder="Choose")
+    for name in WAYS.get(way or "", ()):
         _column(name, draft, report, width=150)
 
 
 def _column(name: str, draft: Draft, report: Report, width: int = _WIDTH) -> None:
-    labels = _FIELD_LABELS | {column.name: column.label for column in draft.layer.columns}
+    labels = _FIELD_LABELS | {own.name: own.label for own in (draft.layer.columns if draft.layer else ())}
     label = labels.get(name, name.capitalize())
+    report = report.demand_from if report.demand_from and name == "demand" else report
     options = {"": "(none)"} | {column: column for column in report.first_rows}
     current = report.columns.get(name) or draft.choices.columns.get(name, "")
-    _select(draft, label, options, current, partial(draft.choose_column, name), width=width)
+    select(draft, label, options, current, partial(draft.choose_column, name), width=width)
+
+
+def _country(draft: Draft, report: Report) -> None:
+    names = dict(
+        sorted(((each["code"], each["name"]) for each in records("countries")), key=lambda each: each[1])
+    )
+    current = draft.choices.country or (report.country if "country" in report.doubts else None)
+    look = {"placeholder": "Choose", "help": "Of the towns and postcodes in rows that name none."}
+    select(draft, "Country", names, current, partial(draft.choose, "country"), **look)
+
+
+def _sum_rows(draft: Draft, report: Report) -> None:
+    hint = (
+        "A customer's rows at one place become one market. If a column names products, each gets its own sum."
+    )
+    _tick(draft, "Sum the order lines", draft.choices.sum_rows, partial(draft.choose, "sum_rows"), hint)
+
+
+def _unit(draft: Draft, report: Report) -> None:
+    look = bound(draft, "Unit", draft.unit or "", lambda text: draft.suit(unit=text.strip() or None))
+    st.text_input("Unit", draft.unit or "", placeholder="as in the file", width=_WIDTH, **look)
+
+
+def _no_route(draft: Draft, report: Report) -> None:
+    current = None if draft.choices.no_route is None else f"{draft.choices.no_route:.15g}"
+    options = {"": "A blank, a dash or inf"} | {text: text for text in ("9999", "99999", "999999", "0", "-1")}
+
+    def choose(text: str) -> None:
+        draft.choose("no_route", read_number(text or ""))
+
+    select(draft, "No route is written as", options, current or "", choose, accept_new_options=True)
 
 
 def _crs(draft: Draft, report: Report) -> None:
-    _select(
+    select(
         draft,
         "Coordinate system",
         _systems(),
@@ -159,7 +216,7 @@ def _placed(draft: Draft, report: Report) -> None:
 def _decimal(draft: Draft, report: Report) -> None:
     marks = {".": "Point: 1,234.5", ",": "Comma: 1.234,5"}
     current = draft.choices.decimal or report.decimal
-    _select(draft, "Decimal mark", marks, current, partial(draft.choose, "decimal"), placeholder="Either")
+    select(draft, "Decimal mark", marks, current, partial(draft.choose, "decimal"), placeholder="Either")
 
 
 def _header_row(draft: Draft, report: Report) -> None:
@@ -174,9 +231,9 @@ def _header_row(draft: Draft, report: Report) -> None:
 
 
 def _separator(draft: Draft, report: Report) -> None:
-    _select(draft, "Separator", _SEPARATORS, report.separator, partial(draft.choose, "separator"))
+    select(draft, "Separator", _SEPARATORS, report.separator, partial(draft.choose, "separator"))
 
 
 def _encoding(draft: Draft, report: Report) -> None:
-    look = {"placeholder": "As declared", "accept_new_options": True}
-    _select(draft, "Encoding", _ENCODINGS, report.encoding, partial(draft.choose, "encoding"), **look)
+    look: dict[str, Any] = {"placeholder": "As declared", "accept_new_options": True}
+    select(draft, "Encoding", _ENCODINGS, report.encoding, partial(draft.choose, "encoding"), **look)

@@ -6,12 +6,13 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from locopt.common.messages import said_by
+from locopt.distances.matrix import Matrix
 from locopt.problem.layers import LAYERS, Layer
 from locopt.readers.areas import AreaReading, read_areas
-from locopt.readers.choices import PLANAR, POSITION_FIELDS, Choices, Upload
+from locopt.readers.choices import PLANAR, POSITION_FIELDS, WAYS, Choices, Upload
+from locopt.readers.matrix import read_matrix
 from locopt.readers.places import Reading, read_places
-from locopt.readers.position_columns import WAYS
-from locopt.readers.report import ReadError, Report
+from locopt.readers.report import ReadError, Report, collecting
 from locopt.world.gazetteer.store import Town
 
 # Bad rows are always skipped, so that the rest can be previewed. The form asks before it goes on.
@@ -22,13 +23,14 @@ _RESHAPING = {"sheet", "encoding", "separator", "header_row"}
 @dataclass(frozen=True)
 class Outcome:
     report: Report
-    reading: Reading | AreaReading | None = None
+    reading: Reading | AreaReading | Matrix | None = None
     refusal: str = ""
 
 
 @dataclass
 class Draft:
     role: str
+    """A layer's name, or "distances" for a matrix."""
     geographic: bool | None
     placed_at_first: bool
     placed: bool = True
@@ -37,6 +39,8 @@ class Draft:
     token: str = field(default_factory=lambda: secrets.token_hex(4))
     upload: Upload | None = None
     choices: Choices = _FRESH
+    unit: str | None = None
+    """Of a matrix."""
     way: str | None = None
     """The one of `WAYS`, or "shapes", that the user wants positions from."""
     raised: list[str] = field(default_factory=list)
@@ -46,8 +50,8 @@ class Draft:
     _outcome: Outcome | None = None
 
     @property
-    def layer(self) -> Layer:
-        return LAYERS[self.role]
+    def layer(self) -> Layer | None:
+        return LAYERS.get(self.role)
 
     def key(self, name: str) -> str:
         """A widget's key. It changes with each reading, so that the widget shows what is now in force."""
@@ -75,6 +79,27 @@ class Draft:
         }
         self.choose("columns", others | {name: column})
 
+    def choose_role(self, column: str, name: str) -> None:
+        """Make a column this field's, or with no name carry it along. Other ways of placing give way."""
+        if not name:
+            held = [field for field, own in self.outcome().report.columns.items() if own == column]
+            self.choose("columns", {**self.choices.columns, **dict.fromkeys(held, "")})
+            return
+        if way := next((way for way, names in WAYS.items() if name in names), None):
+            kept = {
+                other: own
+                for other, own in self.choices.columns.items()
+                if not any(other in names for names in WAYS.values()) or (own and other in WAYS[way])
+            }
+            self.choices, self.way = replace(self.choices, columns=kept), way
+        self.choose_column(name, column)
+
+    def suit(self, **facts: Any) -> None:
+        """Take up what the rest of the upload has settled, such as `geographic` or `products`."""
+        if any(getattr(self, name) != value for name, value in facts.items()):
+            vars(self).update(facts)
+            self._reread()
+
     def choose_way(self, way: str) -> None:
         """Rule out the other ways, which leaves this one's columns to be detected."""
         kept = {name: column for name, column in self.choices.columns.items() if name not in POSITION_FIELDS}
@@ -99,15 +124,20 @@ class Draft:
     def _read(self, choices: Choices) -> Outcome:
         upload = self.upload
         assert upload is not None
-        reading: Reading | AreaReading
+        reading: Reading | AreaReading | Matrix
         try:
-            if self.layer.is_area:
-                reading = read_areas(upload, geographic=self.geographic, choices=choices, layer=self.role)
-            else:
-                reading = read_places(upload, self.role, choices, placed=self.placed, products=self.products)
+            with collecting() as reports:
+                if self.layer is None:
+                    reading = read_matrix(upload, unit=self.unit, choices=choices)
+                elif self.layer.is_area:
+                    reading = read_areas(upload, geographic=self.geographic, choices=choices, layer=self.role)
+                else:
+                    reading = read_places(
+                        upload, self.role, choices, placed=self.placed, products=self.products
+                    )
         except ReadError as error:
-            return Outcome(error.report, refusal=said_by(error))
-        return Outcome(reading.report, reading)
+            return Outcome(reports.get(self.role, error.report), refusal=said_by(error))
+        return Outcome(reports[self.role], reading)
 
     def _matching(self, outcome: Outcome) -> Outcome:
         """The outcome if it lies on the same ground as the project; otherwise the question to ask."""
@@ -125,4 +155,4 @@ class Draft:
             fault = "on a flat grid, but the markets are on the Earth. Choose their coordinate system"
         else:
             fault = "on the Earth, but the markets are on a flat grid. If they share it, choose planar"
-        return Outcome(report, refusal=f"{report.file}: These places are {fault}.")
+        return Outcome(report, refusal=f"{report.title}: These places are {fault}.")

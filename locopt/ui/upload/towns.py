@@ -1,4 +1,4 @@
-"""Settling the town names that are unknown, or that several towns bear."""
+"""Settling the towns and postcodes that are unknown or in doubt, each once for all its rows."""
 
 import math
 from functools import lru_cache, partial
@@ -6,15 +6,15 @@ from functools import lru_cache, partial
 import streamlit as st
 
 from locopt.common.wording import counted
+from locopt.readers.positions.towns import described, typed_position
 from locopt.readers.report import Report, TownQuestion, quoted
-from locopt.readers.towns import describe, typed_position
 from locopt.ui.text import plain
 from locopt.ui.upload.controls import bound
 from locopt.ui.upload.draft import Draft
 from locopt.world.gazetteer.search import find_towns, similar_towns
 from locopt.world.gazetteer.store import Town
 
-_ACROSS, _A_PAGE = 3, 6
+_ACROSS, _A_PAGE = 2, 4
 _MOST_FOUND = 30
 
 
@@ -40,7 +40,8 @@ def _ask(draft: Draft, report: Report, question: TownQuestion) -> None:
     searched = draft.town_options.get(question.label)
     towns = searched or question.options or _similar(question.name, question.country)
     options = {
-        f"{describe(t)} at {t.latitude:.2f}, {t.longitude:.2f}": (t.longitude, t.latitude) for t in towns
+        f"{words} at {town.latitude:.2f}, {town.longitude:.2f}": (town.longitude, town.latitude)
+        for town, words in _described(towns).items()
     }
     taken = (question.taken.longitude, question.taken.latitude) if question.taken else None
     current = draft.choices.towns.get(question.label, taken)
@@ -77,4 +78,9 @@ def _answer(
 
 @lru_cache(maxsize=256)
 def _similar(name: str, country: str | None) -> tuple[Town, ...]:
-    return tuple(similar_towns(name, country=country))
+    return tuple(similar_towns(name, country=country)) if name else ()
+
+
+@lru_cache(maxsize=256)
+def _described(towns: tuple[Town, ...]) -> dict[Town, str]:
+    return described(towns)

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from locopt.world.gazetteer.store import Town, member, towns
 
 _LEAST_SIMILARITY = 0.7
 _NAMESAKE_SHARE = 0.1
+_LATIN = re.compile("[A-Za-zÀ-ſ]")
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,11 @@ def has_namesake(town: Town) -> bool:
 
 
 def familiarity(word: str) -> float:
-    """How much a word's accents look like those in towns' names: 2 for a word of one, otherwise 0 to 1."""
+    """How much a word's letters look like those in towns' names: 2 for a word of one, otherwise 0 to 1."""
+    if not _LATIN.search(word):
+        key = town_key(word)
+        pairs = [key[start : start + 2] for start in range(len(key) - 1)]
+        return sum(pair in _pairs_beyond_latin() for pair in pairs) / max(len(pairs), 1)
     if word.lower() in _accented_words():
         return 2
     trigrams = _accented_trigrams(word.lower())
@@ -94,6 +100,13 @@ def _other_names() -> list[str]:
 def _accented_words() -> frozenset[str]:
     words = towns().names.decode().lower().replace("-", " ").split()
     return frozenset(word for word in words if not word.isascii())
+
+
+@cache
+def _pairs_beyond_latin() -> frozenset[str]:
+    """The pairs of letters in the names that are Cyrillic, Chinese, Japanese or Korean."""
+    text = " ".join(re.findall("[^\0-\x7f]+", member("other_names.txt").decode()))
+    return frozenset(map("".join, pairwise(text)))
 
 
 @cache

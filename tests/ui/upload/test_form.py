@@ -2,24 +2,25 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from locopt.errors import InputError
+from locopt.exports.inputs import template
 from locopt.readers.choices import Upload
 from locopt.ui.upload.draft import Draft
-from locopt.ui.upload.templates import template
+from locopt.ui.upload.form import Form as State
 from tests.readers.files import CSV, assert_markets
 
 
-def page(draft, accept):
+def page(state):
     from locopt.ui.upload.form import review
 
-    review(draft, accept)
+    review(state)
 
 
 class Form:
     def __init__(self, text, role="markets", geographic=None, accept=None):
         self.accepted = []
-        accept = accept or (lambda reading, name: self.accepted.append(reading))
+        accept = accept or (lambda brought: self.accepted.append(brought.readings.get(role, brought.matrix)))
         self.app = AppTest.from_function(
-            page, args=(Draft(role, geographic, True), accept), default_timeout=60
+            page, args=(State(Draft(role, geographic, True), accept),), default_timeout=60
         )
         self.app.run().segmented_control[0].set_value("Paste").run()
         self.paste(text)
@@ -96,7 +97,7 @@ def test_a_file_must_lie_on_the_projects_ground():
 
 
 def test_a_refusal_by_the_project_is_shown_as_text():
-    def refuse(reading, name):
+    def refuse(brought):
         raise InputError("**b** is taken")
 
     form = Form(CSV, accept=refuse)
@@ -106,10 +107,10 @@ def test_a_refusal_by_the_project_is_shown_as_text():
 
 @pytest.mark.parametrize("geographic", [True, False])
 @pytest.mark.parametrize(
-    "role", ["markets", "candidates", "existing", "plants", "forbidden", "region", "districts"]
+    "role", ["markets", "candidates", "existing", "suppliers", "plants", "forbidden", "region", "districts"]
 )
 def test_every_template_reads_without_a_remark(role, geographic):
     draft = Draft(role, geographic, True)
-    draft.bring(Upload(*template(role, geographic=geographic)))
+    draft.bring(Upload("template.xlsx", template(role, geographic=geographic)))
     reading = draft.outcome().reading
     assert (reading.geographic, reading.notes) == (geographic, ())

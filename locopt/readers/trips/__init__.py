@@ -1,0 +1,1 @@
+"""Tables of trips: what matrices, lanes, edges and layers of lines share."""
