@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.report import isolated, table, timed
+from locopt.geometry.sphere import km_between
 from locopt.readers.choices import Choices
 from locopt.readers.places import Reading, read_places
 from locopt.readers.report import ReadError
@@ -69,6 +70,7 @@ FORMS: dict[str, tuple[str, Callable[[pd.DataFrame, Path], None]]] = {
     ),
     "CSV, both coordinates in one cell": ("csv", _write_one_cell),
     "xlsx": ("xlsx", _write_workbook),
+    "Parquet": ("parquet", lambda markets, path: markets.to_parquet(path)),
     "GeoJSON": ("geojson", _write_layer),
     "GeoPackage": ("gpkg", _write_layer),
     "Shapefile": ("shp", _write_layer),
@@ -140,13 +142,19 @@ def _claims(folder: Path) -> Iterator[tuple[str, str, bool]]:
     holds = "crs" in _refusal(folder / name).report.doubts and counties.table["x"].between(-86, -80).all()
     yield name, "Asks for the CRS; 159 rows, demand 6,478,216", holds and has(counties, 159, 6_478_216)
 
-    name = "COGSampleDataReverse.xlsx"
-    yield name, "100 rows, demand 34,697", has(read_places(folder / name), 100, 34_697)
+    twins = read_places(folder / (name := "COGSampleDataReverse.xlsx"))
+    yield name, "100 rows, demand 34,697", has(twins, 100, 34_697)
 
-    name = "COGSampleDataAddresses.xlsx"
-    listed = len(_refusal(folder / name).report.bad_rows)
-    found = len(read_places(folder / name, choices=Choices(skip_bad_rows=True)).table)
-    yield name, f"Each of 100 rows is placed by town ({found}) or listed ({listed})", found + listed == 100
+    towns = read_places(folder / (name := "COGSampleDataAddresses.xlsx"))
+    apart = km_between(*(each.table[["x", "y"]].to_numpy() for each in (towns, twins)))
+    doubtful = [row for question in towns.report.towns for row in question.rows]
+    assert towns.report.used is not None
+    claim = (
+        f"100 rows placed by town and postcode, a median of {np.median(apart):.0f} km and at most "
+        f"{apart.max():.0f} km from the same rows above; {len(doubtful)} flagged as doubtful, and none "
+        "over 60 km away is not"
+    )
+    yield name, claim, bool(towns.report.used[apart > 60].isin(doubtful).all())
 
 
 def _refusal(path: Path) -> ReadError:

@@ -21,11 +21,13 @@ from locopt.readers.report import Format, Report
 from locopt.readers.sheet import Sheet, check_size
 from locopt.readers.words.headings import fields_named
 
-SEPARATORS = ("\t", ";", ",", "|", " ")
+SEPARATORS = ("\t", ";", "|", ",", " ")
+"""Of two that cut a file equally well, the later is the likelier to stand inside its cells."""
 
 _CHARACTERS_EXAMINED = 200_000
 _ROWS_EXAMINED = 60
 _ROWS_AT_A_TIME = 2_000
+_COORDINATE = re.compile(r"\d\.\d{3}|\d°")
 
 
 def read(text: str, choices: Choices, report: Report) -> Sheet:
@@ -107,7 +109,8 @@ def _score(top: str, separator: str) -> tuple[bool, float]:
     cut = [row for row in rows if len(row) > 1]
     if not cut:
         return False, 0.0
-    named = max(sum(bool(fields_named([cell.strip()])) for cell in row[:30]) for row in cut[:15])
+    headings = [row[:30] for row in cut[:15] if not any(map(_COORDINATE.search, row))]
+    named = max((sum(bool(fields_named([cell.strip()])) for cell in row) for row in headings), default=0)
     # A lone column of positions or towns has commas inside its cells: "48.1, 17.1" or "Paris, France".
     lone = fields_named(rows[0]) if len(rows[0]) == 1 and len(rows[0][0]) < 20 else set()
     if lone == {"position"} or ("town" in lone and not named):

@@ -23,7 +23,9 @@ _ROWS_COMPARED = 2_000
 _MOST_RIVALS = 6
 _COLUMNS_TRIED = 12
 _LEAST_NEAR_TOWNS = 0.5
+_LEAST_ON_LAND = 0.9
 _HAS_FRACTION = re.compile(r"\d[.,]\d|°")
+_HAS_FINE_FRACTION = re.compile(r"\d[.,]\d{3}|°")
 
 
 class Placing(NamedTuple):
@@ -237,22 +239,31 @@ def _degrees(columns: Columns, choices: Choices) -> Placing | None:
     """The two neighbouring columns that put the most rows near towns. Of equals, latitude comes first."""
     sheet, fits = columns.sheet, {}
     rows = sheet.cells.iloc[:: len(sheet.cells) // _ROWS_COMPARED + 1]
-    for pair in _numeric_pairs(columns):
-        if "longitude" not in columns.chosen and all(
-            sheet.mostly(each, _HAS_FRACTION.search) for each in pair
-        ):
-            for east, north in (pair[::-1], pair):
-                axes = (
-                    degrees.parse_column(rows[east], "longitude"),
-                    degrees.parse_column(rows[north], "latitude"),
-                )
-                fits[east, north] = sense.plausibility(np.column_stack(axes)).near_towns
-    if not fits or fits[best := max(fits, key=fits.__getitem__)] < _LEAST_NEAR_TOWNS:
+    for pair in [] if "longitude" in columns.chosen else _numeric_pairs(columns):
+        if not all(sheet.mostly(each, _HAS_FRACTION.search) for each in pair):
+            continue
+        is_fine = all(sheet.mostly(each, _HAS_FINE_FRACTION.search) for each in pair)
+        for east, north in (pair[::-1], pair):
+            x, y = (
+                degrees.parse_column(rows[east], "longitude"),
+                degrees.parse_column(rows[north], "latitude"),
+            )
+            fit = sense.plausibility(np.column_stack([x, y]))
+            # Where the gazetteer is thin, land will do for numbers that look like nothing but degrees.
+            if fit.near_towns >= _LEAST_NEAR_TOWNS or (is_fine and fit.on_land >= _LEAST_ON_LAND):
+                fits[east, north] = fit
+    if not fits:
         return None
+    best = max(fits, key=fits.__getitem__)
     said = f"{quoted(best[1])} was taken for the latitude, and {quoted(best[0])} for the longitude."
-    if fits[best[::-1]] < _LEAST_NEAR_TOWNS or choices.swap_coordinates:
-        columns.report.note(f"{said} That puts the places near towns.", doubt="position")
-    else:
+    rival = fits.get(best[::-1])
+    if (
+        rival
+        and rival.near_towns + _LEAST_NEAR_TOWNS > fits[best].near_towns
+        and not choices.swap_coordinates
+    ):
         swap = remedy(" If it is the other way round, swap them", "swap_coordinates")
         columns.report.note(said + swap, doubt="swap_coordinates")
+    else:
+        columns.report.note(f"{said} That puts the places on land.", doubt="position")
     return Placing("degrees", dict(zip(WAYS["degrees"], best, strict=True)))

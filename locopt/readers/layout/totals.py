@@ -14,6 +14,7 @@ from locopt.world.gazetteer.spelling import fold
 
 _COORDINATES = ("longitude", "latitude", "x", "y", "position")
 _MOST_UNPLACED_EXAMINED = 5_000
+_MOST_TOTALS_CHECKED = 100
 _ROUNDING = 1e-3
 
 
@@ -22,7 +23,7 @@ def without_totals(sheet: Sheet, choices: Choices, report: Report) -> Sheet:
     if report.header_row is None or len(sheet.cells) < 2:
         return sheet
     sheet = _without(sheet, _footnotes(sheet), "a footnote", report)
-    totals = _labelled_totals(sheet, report)
+    totals = _borne_out(_labelled_totals(sheet, report), sheet, choices, report)
     rest = sheet.take(sheet.cells.index.difference(totals))
     for end in (-1, 0):
         if not totals and _adds_up(rest, end, choices, report):
@@ -73,6 +74,23 @@ def _labelled_totals(sheet: Sheet, report: Report) -> list[int]:
         unplaced = sheet.cells[~np.logical_or.reduce(placed)] if placed else sheet.cells.iloc[:0]
     rows = unplaced.iloc[-_MOST_UNPLACED_EXAMINED:].itertuples()
     return [row for row, *cells in rows if any(map(is_total, cells))]
+
+
+def _borne_out(rows: list[int], sheet: Sheet, choices: Choices, report: Report) -> list[int]:
+    """A "Total west" sums the rows beside it. "Total Fuel" does not: it is a place without its position."""
+    if not rows or (amounts := _amounts(sheet, choices, report)) is None:
+        return rows
+    parts = amounts.mask(amounts.index.isin(rows)).fillna(0).to_numpy()
+    running = np.append(0, parts.cumsum())
+
+    def is_sum(row: int) -> bool:
+        stated, place = amounts[row], amounts.index.get_loc(row)
+        if any(fold(cell) in words("total") for cell in sheet.cells.loc[row]) or not stated > 0:
+            return True
+        runs = np.abs(running - running[place])
+        return bool(stated >= parts.sum() / 2 or np.isclose(runs, stated, rtol=_ROUNDING).any())
+
+    return rows if len(rows) > _MOST_TOTALS_CHECKED else list(filter(is_sum, rows))
 
 
 def _adds_up(sheet: Sheet, end: int, choices: Choices, report: Report) -> bool:

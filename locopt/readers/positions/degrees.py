@@ -67,6 +67,8 @@ def parse_pair(text: str) -> tuple[Angle, Angle] | None:
     if len(text) > _LONGEST_CELL:
         return None
     text = " ".join(text.lower().strip("()[] ").split())
+    if (whole := parse_angle(text)) and (whole.axis or text.count("°") == 1):  # as "48,15° N" is
+        return None
     for pattern in _PAIRS:
         match = pattern.fullmatch(text)
         if match and (first := parse_angle(match[1])) and (second := parse_angle(match[2])):
