@@ -114,8 +114,10 @@ def _commoner_mark(sheet: Sheet) -> str | None:
 
 
 def _parse(cells: pd.Series, mark: str) -> Floats:
-    digits = cells.str.replace(f"{GAP}|{re.escape(OTHER_MARK[mark])}", "", regex=True)
-    return _floats(digits.str.replace(mark, ".").str.replace("[−–]", "-", regex=True))
+    if cells.str.contains(f"[^0-9{mark}]").any():  # to look is far quicker than to replace
+        cells = cells.str.replace(f"{GAP}|{re.escape(OTHER_MARK[mark])}", "", regex=True)
+        cells = cells.str.replace("[−–]", "-", regex=True)
+    return _floats(cells if mark == "." else cells.str.replace(mark, "."))
 
 
 def _floats(cells: pd.Series) -> Floats:

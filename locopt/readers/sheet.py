@@ -87,11 +87,15 @@ def sheet_of(columns: Mapping[Any, Sequence[Any]], rows: int) -> Sheet:
 
 def _column(values: Sequence[Any]) -> tuple[pa.Array, Floats]:
     """The values as text, and as numbers where they are stored so."""
+    kinds = set(map(type, values))
+    if kinds == {str}:
+        return _texts(list(values)), np.full(len(values), np.nan)
     objects = np.fromiter(values, object, len(values))
-    is_float = np.fromiter(map(isinstance, values, repeat(float)), bool, len(values))
+    are_floats = repeat(True) if kinds == {float} else map(isinstance, values, repeat(float))
+    is_float = np.fromiter(are_floats, bool, len(values))
     numbers = np.full(len(values), np.nan)
     numbers[is_float] = objects[is_float]
-    if any(issubclass(kind, _NUMBER_TYPES) for kind in set(map(type, objects[~is_float]))):
+    if any(issubclass(kind, _NUMBER_TYPES) for kind in kinds - {float}):
         numbers[~is_float] = [_number(value) for value in objects[~is_float]]
     # At everyday sizes Arrow writes a float as Python does, and many times faster.
     is_other = ~(is_float & (np.abs(numbers) >= 1e-4) & (np.abs(numbers) < 1e9))
@@ -115,7 +119,8 @@ def layer_of(records: Sequence[Mapping[str, Any]], shapes: Sequence[Any], crs: s
 
 
 def with_shapes(sheet: Sheet, shapes: Iterable[Any], crs: str | None) -> Sheet:
-    return Sheet(sheet.cells, sheet.numbers, pd.Series(list(shapes), sheet.cells.index, dtype=object), crs)
+    objects = shapes if isinstance(shapes, np.ndarray) else np.fromiter(shapes, object)
+    return Sheet(sheet.cells, sheet.numbers, pd.Series(objects, sheet.cells.index, dtype=object), crs)
 
 
 def check_size(rows: int, columns: int) -> None:

@@ -88,10 +88,11 @@ class _Top:
 
     def _names_periods(self, row: int, figures: list[str]) -> bool:
         """As "Town, 2024" and "Shop, 1, 2, 3" do."""
-        named = fields_named(self.rows[row], plainly=True)
         are_years = all(map(_YEAR.fullmatch, figures))
-        is_run = cells.is_running_number(figures) and (are_years or len(figures) > 3)
-        return is_run or (bool(named) and are_years) or ("town" in named and all(map(str.isdigit, figures)))
+        if cells.is_running_number(figures) and (are_years or len(figures) > 3):
+            return True
+        named = all(map(str.isdigit, figures)) and fields_named(self.rows[row], plainly=True)
+        return bool(named and (are_years or "town" in named))
 
     @cached_property
     def _first_name(self) -> int | None:
