@@ -41,7 +41,11 @@ _READING: dict[str, dict[str, Any]] = {
     "sum_rows": _SWITCH | {"help": "sum a customer's order lines into one market, by product"},
     "demand_column": {"metavar": "NAME"},
     "column": {"metavar": "FIELD=NAME", "action": "append"},
-    "sheet": {"metavar": "NAME", "action": "append", "help": "for another input, as in candidates=Sites"},
+    "sheet": {
+        "metavar": "NAME",
+        "action": "append",
+        "help": "or INPUT=NAME, as in candidates=Sites or demand=Orders",
+    },
     "country": {"metavar": "NAME", "help": "of the towns and postcodes in rows that name none"},
     "place": {"metavar": "TOWN=LAT,LON", "action": "append", "help": "where a town or a postcode is"},
     "no_route": {"metavar": "X", "type": number, "help": "a matrix's stand-in for no route, such as 9999"},

@@ -11,6 +11,8 @@ from collections.abc import Collection
 OTHER_MARK = {".": ",", ",": "."}
 GAP = "[ \u00a0\u202f\u2009'’]"
 INVISIBLE = " \t\r\n\u00a0\u202f\u2009\u3000\u200b\u200e\u200f"
+NARROWED = str.maketrans("０１２３４５６７８９．，－＋", "0123456789.,-+")
+"""Chinese, Japanese and Korean keyboards type digits as wide as their letters."""
 _SIGNS = "(?:R|US|AU|A|CA|C|NZ|HK|NT|S|MX)?\\$|[€£₴¥￥₹₽₺₩₪₫₱₦฿%％]"
 _CODES = """EUR USD GBP CHF CZK PLN UAH RUB TRY BRL IDR INR CNY RMB JPY KRW CAD AUD NZD MXN ZAR SEK NOK DKK
     HUF RON SGD AED"""

@@ -1,5 +1,7 @@
 """Finding places by name, for the matrices and edge tables that know them by nothing else."""
 
+import unicodedata
+
 import numpy as np
 import pandas as pd
 
@@ -39,3 +41,8 @@ def refuse_namesakes(markets: pd.DataFrame, sites: pd.DataFrame, holder: str) ->
 
 def in_quotes(names: pd.Series | pd.Index) -> str:
     return some_of([f'"{name}"' for name in names.unique()])
+
+
+def plainly(name: str) -> str:
+    """The name apart from its case and spacing."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())

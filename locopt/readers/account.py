@@ -1,5 +1,7 @@
 """The account of a reading: each column's role, and each row used or why not."""
 
+from dataclasses import replace
+
 from locopt.common.wording import counted
 from locopt.problem.layers import LAYERS
 from locopt.readers.report import Format, Report, quoted
@@ -44,20 +46,25 @@ def fates(report: Report) -> dict[str, list[int]]:
     return rows | {"cannot be used: " + fault: bad for fault, bad in report.faults().items()}
 
 
-def account(report: Report) -> str:
+def account(report: Report, subject: str | None = None) -> str:
     """For a terminal."""
-    lines = [f"{report.title}, read as the {_subject(report)}{_form(report)}"]
+    subject = subject or (
+        LAYERS[report.subject].title.lower() if report.subject in LAYERS else report.subject
+    )
+    lines = [f"{report.title}, read as the {subject}{_form(report)}"]
     if given := roles(report):
         lines += ["  Columns", *_listed({quoted(column): role for column, role in given.items()})]
     if rows := fates(report):
-        spans = {report.rows(own, most=6): f"{what} ({len(own):,})" for what, own in rows.items() if own}
+        spans = {
+            report.rows(own, most=6): f"{what} ({len(own):,})" if len(own) > 1 else what
+            for what, own in rows.items()
+            if own
+        }
         lines += [f"  {report.row_word.capitalize()}s", *_listed(spans)]
     lines += [f"  {fact}" for fact in report.facts]
-    return "\n".join([*lines, *([account(report.demand_from)] if report.demand_from else [])])
-
-
-def _subject(report: Report) -> str:
-    return LAYERS[report.subject].title.lower() if report.subject in LAYERS else report.subject
+    if report.demand_from:
+        lines += ["", account(replace(report.demand_from, facts=[]), "markets' demand")]
+    return "\n".join(lines)
 
 
 def _form(report: Report) -> str:

@@ -1,7 +1,6 @@
 """Match the names in a matrix or an edge table to tables of places that were read apart from it."""
 
 import re
-import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -12,7 +11,7 @@ from locopt.common.arrays import Ints
 from locopt.common.wording import counted
 from locopt.distances.base import Distances
 from locopt.distances.matrix import Matrix
-from locopt.distances.names import in_quotes, refuse_repeats, unknown_names
+from locopt.distances.names import in_quotes, plainly, refuse_repeats, unknown_names
 from locopt.distances.network import NamedNetwork
 from locopt.errors import InputError
 from locopt.problem.layers import LAYERS, Layer
@@ -130,6 +129,8 @@ def _fit_matrix(matrix: Matrix, places: dict[str, pd.DataFrame], notes: list[str
     ends = [*rows.items(), *(columns.items() if sources else ())]
     if unused := frame.index.difference([name for name, _ in ends], sort=False).tolist():
         notes.append(f"The matrix has {counted(len(unused), 'name')} that no market has: {named(unused)}.")
+    if sources and (unused := frame.columns.difference([*columns, *sources], sort=False).tolist()):
+        notes.append(f"Lanes from {named(unused)} were left out: no site or supplier is called so.")
     to, arrivals = _distinct(ends)
     start, departures = _distinct([*columns.items(), *sources.items()])
     frame = frame.reindex(index=to, columns=start).set_axis(arrivals).set_axis(departures, axis=1)
@@ -224,4 +225,4 @@ def _loosely(name: str) -> str:
     """The name apart from its case and spacing, or the zeros that a spreadsheet takes off a code."""
     if number := _NUMBER.fullmatch(name):
         return f"{number[1]}.{number[2] or ''}"
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+    return plainly(name)

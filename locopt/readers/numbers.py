@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from locopt.common.arrays import Bools, Floats
 from locopt.common.messages import remedy, with_flag
-from locopt.common.numerals import GAP, OTHER_MARK, WITH_UNIT, WRITTEN_WITH
+from locopt.common.numerals import GAP, NARROWED, OTHER_MARK, WITH_UNIT, WRITTEN_WITH
 from locopt.errors import InputError
 from locopt.readers.choices import Choices
 from locopt.readers.report import Report, named, quoted
@@ -21,7 +21,7 @@ _NUMBER = re.compile("|".join(WRITTEN_WITH.values()))
 
 
 def looks_numeric(text: str) -> bool:
-    return len(text) < 50 and bool(_NUMBER.fullmatch(re.sub(WITH_UNIT, "", text)))
+    return len(text) < 50 and bool(_NUMBER.fullmatch(re.sub(WITH_UNIT, "", text.translate(NARROWED))))
 
 
 def is_dash(text: str) -> bool:
@@ -68,6 +68,7 @@ class NumberReader:
 
     def _without_unit(self, cells: pd.Series) -> pd.Series:
         """Drop a currency or unit, if the column has only one: tonnes and kilograms cannot be added."""
+        cells = cells.str.translate(NARROWED) if cells.str.contains("[０-９]").any() else cells
         bare = cells.str.replace(WITH_UNIT, "", regex=True)
         fits = _fits(bare)
         numbers = cells[fits["."] | fits[","]]

@@ -6,6 +6,7 @@ import pandas as pd
 
 from locopt.common.messages import prefixed, said_by
 from locopt.common.wording import counted
+from locopt.distances.names import plainly
 from locopt.errors import InputError
 from locopt.problem.products import column_of
 from locopt.readers.choices import Choices
@@ -68,7 +69,7 @@ def summed(lines: pd.DataFrame, sheet: Sheet, products: Sequence[str], report: R
 
 
 def _spelt_alike(names: pd.Series) -> pd.Series:
-    return names.str.lower().str.replace(r"\s+", " ", regex=True)
+    return names.map({name: plainly(name) for name in names.unique()})
 
 
 def _by_product(
@@ -116,7 +117,7 @@ def with_demand_of(
         said = f"The demand in {sheet} goes by name, and some places share one: {named(shared)}."
         raise InputError(f"{said} Give each a name of its own.")
     for row, name in theirs.summed_into[~theirs.summed_into.isin(names[join.positions[is_found]])].items():
-        theirs.reject_rows([row], f"no market is called {quoted(name)}")
+        theirs.reject_rows([row], f"{quoted(name)} is not among the markets that were read")
     try:
         theirs.good_rows(theirs.summed_into.index, skip=choices.skip_bad_rows)
     except InputError as error:

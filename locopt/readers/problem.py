@@ -179,7 +179,8 @@ class _Files:
 
     def products(self, suppliers: Source) -> list[str]:
         """Those that the suppliers name, which must be known before the markets are read."""
-        with reporting(name_of(suppliers), "suppliers") as report:
+        # This glance is no reading to give an account of.
+        with collecting(), reporting(name_of(suppliers), "suppliers") as report:
             choices = self.choices_for("suppliers")
             sheet = open_places(suppliers, choices, report)
             column = Columns(sheet, choices, report).take("product")

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
+from itertools import product
 
 import pandas as pd
 
@@ -57,35 +58,44 @@ def _claims(glances: Mapping[str, Glance]) -> Iterator[tuple[str, str]]:
     """Kinds and the sheets that could be them, the surest first."""
     filled = {name: seen for name, seen in glances.items() if seen.has_rows}
     places = {name: seen for name, seen in filled.items() if seen.dimension != LINE and not seen.is_trips}
-    # Of "Customers" and "Orders", the markets are the one that says where they are.
+    yield from _by_name(places)
+    for name, seen in filled.items():
+        if seen.named_for == "distances" or (seen.is_trips and seen.named_for != "network"):
+            yield "distances", name
+    yield from _by_columns(places)
+    # A sheet with nothing under its headings says that there are none.
+    for name, seen in glances.items():
+        if seen.named_for and seen.named_for in (*LAYERS, "distances") and not seen.has_rows:
+            yield seen.named_for, name
+
+
+def _by_name(places: Mapping[str, Glance]) -> Iterator[tuple[str, str]]:
+    """Of "Customers" and "Orders", the markets are the one that says where they are."""
     for name, seen in sorted(places.items(), key=lambda each: each[1].dimension is None):
         if seen.named_for == "plants" and seen.looks_like != "markets":
             yield "suppliers", name  # without an intake, a plant is where goods come from
         elif seen.named_for in LAYERS and (seen.suits(seen.named_for) or not LAYERS[seen.named_for].is_area):
             yield seen.named_for, name
-    for name, seen in filled.items():
-        if seen.named_for == "distances" or (seen.is_trips and seen.named_for != "network"):
-            yield "distances", name
-    unnamed = {
-        name: seen for name, seen in places.items() if not seen.named_for and seen.dimension is not None
-    }
-    for kind in ("markets", "suppliers"):
-        yield from ((kind, name) for name, seen in unnamed.items() if seen.looks_like == kind)
+
+
+def _by_columns(places: Mapping[str, Glance]) -> Iterator[tuple[str, str]]:
+    """For the sheets whose names say nothing, or only that they hold storages."""
+    placed = {name: seen for name, seen in places.items() if seen.dimension is not None}
+    unnamed = {name: seen for name, seen in placed.items() if not seen.named_for}
     points = {name: seen for name, seen in unnamed.items() if seen.dimension == POINT}
-    yield from (("markets", name) for name, seen in points.items() if seen.looks_like is None)
-    for kind in ("candidates", "existing"):
-        yield from ((kind, name) for name, seen in places.items() if seen.named_for == STORAGES)
-    yield from (("candidates", name) for name, seen in points.items() if seen.looks_like == STORAGES)
-    if not any(seen.looks_like == "markets" and seen.dimension is not None for seen in places.values()):
-        lists = {name: seen for name, seen in places.items() if seen.dimension is None and seen.has_names}
-        for kind in ("markets", DEMAND):
-            yield from ((kind, name) for name, seen in lists.items() if seen.looks_like == "markets")
-    # A sheet with nothing under its headings says that there are none.
-    yield from (
-        (seen.named_for, name)
-        for name, seen in glances.items()
-        if seen.named_for in (*LAYERS, "distances") and not seen.has_rows and seen.named_for
-    )
+    storages = [name for name, seen in places.items() if seen.named_for == STORAGES]
+    yield from product(["markets"], _like("markets", unnamed))
+    yield from product(["suppliers"], _like("suppliers", unnamed))
+    yield from product(["markets"], _like(None, points))
+    yield from product(["candidates", "existing"], storages)
+    yield from product(["candidates"], _like(STORAGES, points))
+    if not _like("markets", placed):
+        lists = {name: seen for name, seen in places.items() if name not in placed and seen.has_names}
+        yield from product(["markets", DEMAND], _like("markets", lists))
+
+
+def _like(kind: str | None, glances: Mapping[str, Glance]) -> list[str]:
+    return [name for name, seen in glances.items() if seen.looks_like == kind]
 
 
 def kind_in_words(kind: str) -> str:
@@ -121,12 +131,12 @@ def take_sheets(
 def _notes(contents: Contents, used: Mapping[str, str], guessed: Mapping[str, str]) -> Iterator[str]:
     if guessed and len(contents.kinds) > 1:
         taken = together([f"{quoted(name)} for the {kind_in_words(kind)}" for kind, name in guessed.items()])
-        yield f"Took {taken}. " + remedy("If that is wrong, choose the sheets", "sheet", "existing=NAME")
+        yield f"Took {taken}. " + remedy("If that is wrong, choose the sheets", "sheet", "INPUT=NAME")
     unused = [name for name, seen in contents.glances.items() if seen.has_rows and name not in used.values()]
     if barred := [name for name in unused if contents.kinds[name]]:
         yield f"Not read, because it is given apart or this question has no use for it: {named(barred)}."
     if unknown := [name for name in unused if not contents.kinds[name]]:
-        advice = remedy("To use one, choose what it holds", "sheet", "forbidden=NAME")
+        advice = remedy("To use one, choose what it holds", "sheet", "INPUT=NAME")
         yield f"Not read: {named(unknown)}. " + advice
 
 

@@ -44,7 +44,7 @@ def _system(holder: Any) -> str | None:
 
 def _geometry(geometry: Any) -> Any:
     match geometry:
-        case {"x": int() | float() as x, "y": int() | float() as y}:
+        case {"x": x, "y": y}:
             return {"type": "Point", "coordinates": [x, y]}
         case {"points": list(points)}:
             return {"type": "MultiPoint", "coordinates": points}

@@ -2,6 +2,7 @@
 
 import io
 import re
+import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -17,6 +18,8 @@ from locopt.readers.report import Format, Report
 from locopt.readers.sheet import Book, Sheet, check_size, sheet_of
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_WORKSHEET = re.compile(r"xl/worksheets/.*\.xml")
+_ERROR_CELL = re.compile(rb'(<(?:\w+:)?c\b[^<>]{0,100}) t="e"')
 _FAR_COLUMN = re.compile(rb' r="([A-Z]{2,})[0-9]+"[^<>/]*>')
 _FAR_ROW = re.compile(rb' r="[A-Z]*([2-9][0-9]{6}|[0-9]{8,})"')
 _ROW_REPEATS = re.compile(rb'rows-repeated="([0-9]{1,12})')
@@ -34,8 +37,8 @@ def is_workbook(data: bytes) -> bool:
 def read(data: bytes, report: Report) -> Book:
     """Each sheet is a grid."""
     report.format = Format.WORKBOOK
-    if archive.is_zip(data):
-        _check_extent(data)
+    if archive.is_zip(data) and _examine(data):
+        data = _with_errors_as_text(data)
     with _refusing_damage():
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     parsed = cache(book.get_sheet_by_name)
@@ -75,15 +78,33 @@ def _sheet_names(book: CalamineWorkbook) -> list[str]:
     return [sheet.name for sheet in sheets]
 
 
-def _check_extent(data: bytes) -> None:
-    """The parser allocates a sheet's whole rectangle, so one stray far-off cell could exhaust the memory."""
+def _examine(data: bytes) -> bool:
+    """Whether any cell holds an error, such as #REF!.
+
+    The parser allocates a sheet's whole rectangle, so a sheet with one stray far-off cell is refused here.
+    """
+    has_errors = False
     with archive.opened(data) as package:
         for name in package.namelist():
             if name == "content.xml":
                 for sheet in archive.content(package, name).split(b"</table:table>"):
                     _check_ods_extent(sheet)
-            elif name.startswith("xl/worksheets/") and name.endswith(".xml"):
-                _check_xlsx_extent(archive.content(package, name))
+            elif _WORKSHEET.fullmatch(name):
+                _check_xlsx_extent(xml := archive.content(package, name))
+                has_errors |= b' t="e"' in xml
+    return has_errors
+
+
+def _with_errors_as_text(data: bytes) -> bytes:
+    """The parser gives an error as a blank, which would mean no limit, no cost or no route."""
+    copy = io.BytesIO()
+    with archive.opened(data) as package, zipfile.ZipFile(copy, "w") as mended:
+        for name in dict.fromkeys(package.namelist()):
+            part = archive.content(package, name)
+            mended.writestr(
+                name, _ERROR_CELL.sub(rb'\1 t="str"', part) if _WORKSHEET.fullmatch(name) else part
+            )
+    return copy.getvalue()
 
 
 def _check_xlsx_extent(xml: bytes) -> None:

@@ -13,7 +13,7 @@ from locopt.readers.choices import POSITION_FIELDS, WAYS, Choices
 from locopt.readers.layout import cells
 from locopt.readers.layout.columns import Columns
 from locopt.readers.layout.position_roles import named_placings
-from locopt.readers.layout.table import Header, table_under, top_of
+from locopt.readers.layout.table import RULE, Header, table_under, top_of
 from locopt.readers.numbers import is_dash
 from locopt.readers.positions.addresses import names_are_towns
 from locopt.readers.report import Report, quoted
@@ -117,9 +117,10 @@ class _Top:
                 yield Header((upper, lower), has_units=self._are_units(lower))
 
     def _are_units(self, row: int) -> bool:
-        texts = [cell for cell in self.rows[row] if cell and not is_dash(cell)]
+        """Or a rule under the headings."""
+        texts = [cell for cell in self.rows[row] if cell.strip(RULE)]
         is_unit = [cell[0] in "([" or all(map(only_qualifies, words_of(cell))) for cell in texts]
-        return bool(texts) and all(is_unit) and not any(map(cells.is_figure, texts))
+        return any(self.rows[row]) and all(is_unit) and not any(map(cells.is_figure, texts))
 
     def _is_completed_below(self, header: Header) -> bool:
         """Whether the next row is of units, repeats the headings, or divides a merged one."""

@@ -12,6 +12,7 @@ from locopt.readers.words import mentions
 from locopt.readers.words.headings import fields_named
 
 ROWS_SEARCHED = 60
+RULE = "-–—=:"
 _COLUMNS_SEARCHED = 100
 _ROWS_SHOWN = 8
 _OF_FEATURES = (Format.GEOJSON, Format.ESRI_JSON, Format.KML, Format.SHAPEFILE, Format.GEOPACKAGE)
@@ -95,7 +96,7 @@ def _headings(cells: pd.DataFrame, header: Header) -> pd.Series:
         # A merged cell has its text in its first column alone.
         group = (high or group) if low and not header.has_units else ""
         if header.has_units:
-            joined.append(f"{high} ({low.strip('()[]')})" if high and low.strip("-") else high)
+            joined.append(f"{high} ({low.strip('()[]')})" if high and low.strip(RULE) else high)
         elif not low or low == high:
             joined.append(high)
         else:

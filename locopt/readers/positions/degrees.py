@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from locopt.common.arrays import Floats
+from locopt.common.numerals import NARROWED
 from locopt.readers.numbers import plain_numbers
 
 # "O" is left out on purpose: it is east in German and west in French and Spanish.
@@ -48,8 +49,7 @@ class Angle(NamedTuple):
 
 
 def parse_angle(text: str) -> Angle | None:
-    match = _ANGLE.fullmatch(" ".join(text.lower().split())) if len(text) <= _LONGEST_CELL else None
-    if not match:
+    if len(text) > _LONGEST_CELL or not (match := _ANGLE.fullmatch(_plainly(text))):
         return None
     before, sign, digits, after = match.groups()
     size, side = _sexagesimal(digits), before or after
@@ -66,7 +66,7 @@ def parse_pair(text: str) -> tuple[Angle, Angle] | None:
     """Two angles in the order written."""
     if len(text) > _LONGEST_CELL:
         return None
-    text = " ".join(text.lower().strip("()[] ").split())
+    text = _plainly(text.strip("()[] "))
     if (whole := parse_angle(text)) and (whole.axis or text.count("°") == 1):  # as "48,15° N" is
         return None
     for pattern in _PAIRS:
@@ -96,6 +96,10 @@ def parse_column(cells: pd.Series, axis: str) -> Floats:
     angles = map(parse_angle, cells.iloc[others].tolist())
     degrees[others] = [a.degrees if a and a.axis in (None, axis) else math.nan for a in angles]
     return np.where(np.isfinite(degrees), degrees, np.nan)
+
+
+def _plainly(text: str) -> str:
+    return " ".join(text.translate(NARROWED).lower().split())
 
 
 def _sexagesimal(digits: str) -> float | None:

@@ -16,9 +16,10 @@ from locopt.world.gazetteer.store import SMALLEST_POPULATION, Town
 from locopt.world.lookup import holders
 from locopt.world.postcodes import Postcode, find_postcode
 
-# Of several towns with one name, one is taken only if it outweighs the next by `_CLEAR_LEAD`. Its weight
-# is its population, times these factors.
+# Of several towns with one name, one is taken only if it outweighs the next by `_CLEAR_LEAD`, and with a
+# remark unless by `_BEYOND_DOUBT`. Its weight is its population, times the two factors after those.
 _CLEAR_LEAD = 10
+_BEYOND_DOUBT = 150
 _BY_OWN_NAME = 5
 _IN_USUAL_COUNTRY = 100
 
@@ -79,15 +80,11 @@ class Finder:
         matches = inside or ([] if in_the_usa else named)
         if in_the_usa and any(match.town.country == "US" for match in inside):
             matches = [match for match in inside if match.town.state or _is_whole(match.town, address)]
-        finding = self._by_name(address, matches)
-        if (
-            finding.taken
-            and not inside
-            and any(area.country == finding.taken.country for area in address.areas)
-        ):
-            finding = Finding(finding.taken, Basis.OUTSIDE_STATE, finding.options)
+        finding, countries = self._by_name(address, matches), {area.country for area in address.areas}
         if not matches:
             finding = Finding(None, elsewhere=tuple(match.town for match in named))
+        elif finding.taken and finding.taken.country in countries and not inside:
+            finding = Finding(finding.taken, Basis.OUTSIDE_STATE, finding.options)
         return self._by_postcode(address, matches, finding) if address.postcode else finding
 
     def country_of(self, address: Address) -> str | None:
@@ -109,7 +106,8 @@ class Finder:
         best, is_stated = rivals[0], address.country or address.areas
         if self.usual and not is_stated and best.country != self.usual and best.population < _LARGE_TOWN:
             return Finding(None, options=options)  # a village that is not listed often has a namesake abroad
-        is_alone = len(options) == 1 or (len(rivals) == 1 and bool(address.areas))
+        second = max((weights[town] for town in options if town != best), default=0)
+        is_alone = weights[best] >= _BEYOND_DOUBT * second or (len(rivals) == 1 and bool(address.areas))
         return Finding(best, Basis.SURE if is_alone else Basis.LIKELIEST, options)
 
     def _weight(self, match: Match) -> int:

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from locopt.common.messages import aside, flag
-from locopt.distances.names import in_quotes
+from locopt.distances.names import in_quotes, plainly
 from locopt.errors import InputError
 from locopt.readers import limits
 from locopt.readers.choices import Choices
 from locopt.readers.layout.columns import describe
-from locopt.readers.report import Report, quoted
+from locopt.readers.report import Report, named, quoted
 from locopt.readers.sheet import Sheet
 from locopt.readers.trips.gaps import completed
 from locopt.readers.trips.lengths import holds_names, read_given, unit_in
@@ -126,7 +126,8 @@ def read_long(
     lengths, found_unit = read_given(sheet, [column], choices, report, unit)
     cells = sheet.cells
     rows = pd.DataFrame({"site": cells[ends[0]], "market": cells[ends[1]], "length": lengths[:, 0]})
-    rows = rows.loc[report.good_rows(rows.index, skip=choices.skip_bad_rows)].drop_duplicates()
+    rows = rows.loc[report.good_rows(rows.index, skip=choices.skip_bad_rows)]
+    rows = _spelt_one_way(rows, report).drop_duplicates()
     if len(twice := rows[rows.duplicated(["site", "market"], keep=False)]):
         where, pairs = report.rows(twice.index), in_quotes(twice["site"] + " → " + twice["market"])
         raise InputError(f"Some trips have several lengths ({where}): {pairs}. Keep one row for each.")
@@ -141,3 +142,17 @@ def read_long(
         said = f"No row gives {absent:,} of the {table.size:,} trips, so those have no route."
         report.tell(said) if are_lanes else report.note(said)
     return frame, found_unit or unit_in(column)
+
+
+def _spelt_one_way(rows: pd.DataFrame, report: Report) -> pd.DataFrame:
+    """Names that differ only in capitals or spacing are one place, unless they have the same trip."""
+    ends = ["site", "market"]
+    names = pd.Series(pd.concat([rows[end] for end in ends]).value_counts().index)
+    usual = names.groupby(names.map(plainly)).transform("first")
+    if not (odd := dict(zip(names[names != usual], usual[names != usual], strict=True))):
+        return rows
+    merged = rows.assign(**{end: rows[end].map(odd).fillna(rows[end]) for end in ends})
+    if merged.duplicated(ends).sum() > rows.duplicated(ends).sum():
+        return rows
+    report.note(f"Some names are spelt in several ways, and were taken for one: {named([*odd.values()])}.")
+    return merged

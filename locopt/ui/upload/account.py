@@ -27,6 +27,7 @@ _MOST_PLACES_PREVIEWED = 5_000
 _LONGEST_CELL_SHOWN = 80
 _ACROSS, _A_PAGE = 4, 24
 _LONGEST_HINT = 24
+_MOST_FATES = 200
 
 
 def show_account(draft: Draft, outcome: Outcome) -> None:
@@ -98,21 +99,20 @@ def _orders(report: Report) -> None:
 def _rows(report: Report) -> None:
     """Those that cannot be used come first."""
     listed = sorted(fates(report).items(), key=lambda each: not each[0].startswith("cannot"))
-    word = f"{report.row_word.capitalize()}s"
     rows = [
-        (
-            report.rows(own).partition(" ")[2],
-            len(own),
-            capitalised(on_page(what).removeprefix("cannot be used: ")),
-        )
-        for what, own in listed[:_MOST_PLACES_PREVIEWED]
+        (report.rows(own, most=4).partition(" ")[2], f"{len(own):,}", _fate(what))
+        for what, own in listed[:_MOST_FATES]
         if own
     ]
-    _table(
-        pd.DataFrame(rows, columns=[word, "Count", "What became of them"]).astype(
-            {"What became of them": "str"}
-        )
-    )
+    if rest := [row for _, own in listed[_MOST_FATES:] for row in own]:
+        rows.append((report.rows(rest, most=4).partition(" ")[2], f"{len(rest):,}", "The rest"))
+    headings = [f"{report.row_word.capitalize()}s", "Count", "What became of them"]
+    # Unlike a grid, a table wraps a long reason, which ends in its remedy.
+    st.table(pd.DataFrame(rows, columns=headings), border="horizontal", height=_HEIGHT, hide_index=True)
+
+
+def _fate(what: str) -> str:
+    return plain(capitalised(on_page(what).removeprefix("cannot be used: ")))
 
 
 def _table(table: pd.DataFrame) -> None:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -13,6 +14,7 @@ from locopt.problem.products import named_products
 from locopt.projects.uploads import Brought
 from locopt.readers.areas import AreaReading
 from locopt.readers.places import Reading
+from locopt.readers.report import Report
 from locopt.readers.workbook import DEMAND, Contents, kind_in_words
 from locopt.ui.text import plain
 from locopt.ui.upload.controls import select
@@ -66,16 +68,11 @@ class BookDraft:
             if markets.choices.demand_sheet != sheets.get(DEMAND):
                 markets.choose("demand_sheet", sheets.get(DEMAND))
         geographic = None
-        for kind in sorted(
-            drafts.keys() & LAYERS, key=list(LAYERS).index if "markets" in drafts else _areas_last
-        ):
+        for kind in sorted((kind for kind in LAYERS if kind in drafts), key=_areas_last):
             drafts[kind].suit(geographic=geographic)
             reading = drafts[kind].outcome().reading
-            is_placed = isinstance(reading, AreaReading) or (
-                isinstance(reading, Reading) and reading.has_coordinates
-            )
-            if geographic is None and is_placed and isinstance(reading, Reading | AreaReading):
-                geographic = reading.geographic
+            if isinstance(reading, AreaReading) or (isinstance(reading, Reading) and reading.has_coordinates):
+                geographic = reading.geographic if geographic is None else geographic
         return {sheets[kind]: draft for kind, draft in drafts.items()}
 
     def brought(self) -> Brought | None:
@@ -109,7 +106,8 @@ def show_sheets(book: BookDraft) -> None:
     for start in range(0, len(filled), _ACROSS):
         for place, name in zip(st.columns(_ACROSS), filled[start : start + _ACROSS], strict=False):
             with place:
-                label = f"**{plain(name)}** {_status(drafts.get(name))}"
+                status = _orders_status(book) if book.kinds[name] == DEMAND else _status(drafts.get(name))
+                label = f"**{plain(name)}** &nbsp; {status}"
                 choose = partial(book.choose, name)
                 select(
                     book.main, label, dict(options), book.kinds[name], choose, f"kind-{name}", width="stretch"
@@ -121,17 +119,13 @@ def show_sheets(book: BookDraft) -> None:
     troubled = max(drafts, key=lambda name: _trouble(drafts[name]))
     key = f"upload-{book.main.token}-shown-{'-'.join(drafts)}"
     st.session_state.setdefault(key, troubled)
-    shown = st.segmented_control(
-        "Sheet to check",
-        list(drafts),
-        format_func=plain,
-        required=True,
-        key=key,
-        label_visibility="collapsed",
-    )
-    draft = drafts[shown or troubled]
-    if draft.outcome().reading is not None:
-        st.markdown(plain(summary(draft)))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        look: dict[str, Any] = {"format_func": plain, "key": key, "label_visibility": "collapsed"}
+        draft = drafts[
+            st.segmented_control("Sheet to check", list(drafts), required=True, **look) or troubled
+        ]
+        if draft.outcome().reading is not None:
+            st.markdown(plain(summary(draft)), width="stretch")
     details(draft, without=("sheet",))
 
 
@@ -143,9 +137,20 @@ def _trouble(draft: Draft) -> tuple[bool, bool, bool]:
 def _status(draft: Draft | None) -> str:
     if draft is None:
         return ""
-    is_refused, has_bad_rows, has_doubts = _trouble(draft)
+    is_refused, _, has_doubts = _trouble(draft)
     if is_refused:
         return ":red-badge[cannot be read]"
-    report = draft.outcome().report
-    bad = f" :red-badge[{counted(len(report.bad_rows), f'bad {report.row_word}')}]" if has_bad_rows else ""
-    return f":gray[{size(draft)}]" + (bad or (" :orange-badge[check]" if has_doubts else ""))
+    badge = _bad_rows(draft.outcome().report) or (":orange-badge[check]" if has_doubts else "")
+    return f":gray[{size(draft)}] {badge}"
+
+
+def _orders_status(book: BookDraft) -> str:
+    markets = book.drafts().get(book.filled().get("markets", ""))
+    report = markets.outcome().report.demand_from if markets else None
+    if report is None or report.used is None:
+        return ""
+    return f":gray[{counted(len(report.used), report.row_word)}] {_bad_rows(report)}"
+
+
+def _bad_rows(report: Report) -> str:
+    return f":red-badge[{counted(len(report.bad_rows), f'bad {report.row_word}')}]" if report.bad_rows else ""

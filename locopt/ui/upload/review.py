@@ -1,11 +1,14 @@
 """One table under review: what it was read as, each doubt beside its control, and its account."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import streamlit as st
 
 from locopt.common.messages import joined
 from locopt.common.wording import counted, figure, together
 from locopt.distances.matrix import Matrix
+from locopt.readers.account import role_label
 from locopt.readers.areas import AreaReading
 from locopt.readers.choices import POSITION_FIELDS
 from locopt.readers.places import Reading
@@ -48,12 +51,10 @@ def details(draft: Draft, *, without: tuple[str, ...] = ()) -> None:
 def size(draft: Draft) -> str:
     """As in "12 markets", for a draft that could be read."""
     reading, layer = draft.outcome().reading, draft.layer
-    if isinstance(reading, Matrix) or reading is None or layer is None:
-        return (
-            counted(int(np.isfinite(reading.frame.to_numpy()).sum()), "trip")
-            if isinstance(reading, Matrix)
-            else ""
-        )
+    if isinstance(reading, Matrix):
+        return counted(int(np.isfinite(reading.frame.to_numpy()).sum()), "trip")
+    assert reading is not None
+    assert layer is not None
     rows = reading.table if isinstance(reading, Reading) else reading.shapes
     return counted(len(rows), (layer.part or layer.noun).lower())
 
@@ -76,24 +77,30 @@ def summary(draft: Draft) -> str:
     giver = report.demand_from or report
     sources = [giver.columns["demand"]] if "demand" in giver.columns else giver.products
     if amounts is not None and sources and (word := draft.layer.amount):
-        lines = (
-            f", in {counted(len(giver.used), giver.row_word)}"
-            if giver.used is not None and len(giver.used) > len(amounts)
-            else ""
-        )
+        count = 0 if giver.used is None else len(giver.used)
+        lines = f", in {counted(count, giver.row_word)}" if count > len(amounts) else ""
         parts.append(f"{word} from {named(sources)}{lines}: {figure(float(amounts.sum()))} in all.")
-    others = {
-        name: column for name, column in columns.items() if name not in ("name", "demand", *POSITION_FIELDS)
-    }
-    renamed = {name: column for name, column in others.items() if words_of(name) != words_of(column)}
-    parts += [f"{_in_words(name).capitalize()} from {named([column])}." for name, column in renamed.items()]
-    if as_named := [_in_words(name) for name in others if name not in renamed]:
-        parts.append(f"With {together(as_named)}.")
-    return " ".join(parts)
+    return " ".join([*parts, *_other_roles(reading)])
 
 
-def _in_words(field: str) -> str:
-    return field.replace("_", " ")
+def _other_roles(reading: Reading | AreaReading) -> Iterator[str]:
+    """The costs and limits that hold anything, each with its heading if that says something else."""
+    report, as_named = reading.report, []
+    for name, column in report.columns.items():
+        label = role_label(name, report.subject)
+        if name in ("name", "demand", *POSITION_FIELDS) or _is_blank(reading, name):
+            continue
+        if words_of(column) in (words_of(name), words_of(label)):
+            as_named.append(label)
+        else:
+            yield f"{label.capitalize()} from {named([column])}."
+    if as_named:
+        yield f"With {together(as_named)}."
+
+
+def _is_blank(reading: Reading | AreaReading, name: str) -> bool:
+    values = reading.table.get(name) if isinstance(reading, Reading) else None
+    return values is not None and bool(values.isna().all() or (values.dtype == bool and not values.any()))
 
 
 def _doubts(draft: Draft, outcome: Outcome, controls: dict[str, Control]) -> None:
@@ -101,7 +108,8 @@ def _doubts(draft: Draft, outcome: Outcome, controls: dict[str, Control]) -> Non
     report = outcome.report
     for doubt in draft.raised:
         names = ["position" if doubt in POSITION_FIELDS and doubt != "country" else doubt]
-        if doubt == "towns" or (doubt == "position" and (outcome.reading is None or not draft.placed)):
+        is_unplaced = report.used is None or len(report.bad_rows) > len(report.used) or not draft.placed
+        if doubt in ("towns", "position") and is_unplaced:
             names.append("placed")
         own = [controls.pop(name) for name in names if name in controls]
         sentences = report.doubts.get(doubt, []) if doubt != "towns" else []
