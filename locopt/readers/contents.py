@@ -29,7 +29,7 @@ POINT, LINE, POLYGON = range(3)
 _NAMED_BY = {
     "distances": ("distances",),
     "forbidden": ("forbidden",),
-    "markets": ("market", "markets", "demand"),
+    "markets": ("market", "markets", "orders", "demand"),
     "suppliers": ("supplier", "suppliers"),
     "existing": ("today", "existing"),
     "candidates": ("candidates",),
@@ -53,6 +53,8 @@ class Glance:
     """What a sheet's name and first rows show."""
 
     named_for: str | None = None
+    is_of_orders: bool = False
+    """Whether its name speaks of orders or demand, which another sheet's markets may be waiting for."""
     has_rows: bool = False
     dimension: int | None = None
     """Of its usual shape, if it has positions: 0 for points and towns, 1 for lines, 2 for polygons."""
@@ -178,7 +180,8 @@ def named_for(name: str) -> str | None:
 
 
 def glance_at(book: Book, name: str, choices: Choices) -> Glance:
-    seen, shared = Glance(named_for(name)), Choices(encoding=choices.encoding, crs=choices.crs)
+    seen = Glance(named_for(name), mentions(name, "orders", "demand") and not mentions(name, "market"))
+    shared = Choices(encoding=choices.encoding, crs=choices.crs)
     if fold(name) in words("read_me"):
         return seen
     with suppress(InputError):

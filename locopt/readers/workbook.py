@@ -71,7 +71,9 @@ def _claims(glances: Mapping[str, Glance]) -> Iterator[tuple[str, str]]:
 
 def _by_name(places: Mapping[str, Glance]) -> Iterator[tuple[str, str]]:
     """Of "Customers" and "Orders", the markets are the one that says where they are."""
-    for name, seen in sorted(places.items(), key=lambda each: each[1].dimension is None):
+    for name, seen in sorted(
+        places.items(), key=lambda each: (each[1].dimension is None, each[1].is_of_orders)
+    ):
         if seen.named_for == "plants" and seen.looks_like != "markets":
             yield "suppliers", name  # without an intake, a plant is where goods come from
         elif seen.named_for in LAYERS and (seen.suits(seen.named_for) or not LAYERS[seen.named_for].is_area):
@@ -89,8 +91,9 @@ def _by_columns(places: Mapping[str, Glance]) -> Iterator[tuple[str, str]]:
     yield from product(["markets"], _like(None, points))
     yield from product(["candidates", "existing"], storages)
     yield from product(["candidates"], _like(STORAGES, points))
-    if not _like("markets", placed):
-        lists = {name: seen for name, seen in places.items() if name not in placed and seen.has_names}
+    listed = {name: seen for name, seen in placed.items() if not seen.is_of_orders}
+    if not _like("markets", listed):
+        lists = {name: seen for name, seen in places.items() if name not in listed and seen.has_names}
         yield from product(["markets", DEMAND], _like("markets", lists))
 
 

@@ -90,12 +90,12 @@ def _addresses(cells: pd.DataFrame, choices: Choices, report: Report) -> dict[Ad
     if choices.country and not country:
         advice = remedy("Give its name, or a code such as DE", "country", "NAME")
         raise report.ask("country", f"No country is known as {quoted(choices.country)}. " + advice)
-    groups = cells.groupby(list(cells), sort=False).indices
+    groups = sorted(cells.groupby(list(cells), sort=False).indices.items(), key=lambda group: group[1][0])
 
     def in_country(code: str | None) -> dict[Address, Ints]:
         return {
             address_of(town, state, nation, postcode, code): rows
-            for (town, state, nation, postcode), rows in groups.items()
+            for (town, state, nation, postcode), rows in groups
             if town or postcode
         }
 

@@ -50,21 +50,16 @@ def is_table_of_trips(sheet: Sheet) -> bool:
     """Whether its headings name two ends and a length, or stand over numbers beside a blank corner."""
     with suppress(InputError):
         table, headings = table_of_trips(sheet, Choices(), Report(""))
-        has_ends = headed(headings, "from") + headed(headings, "site") and headed(headings, "to") + headed(
-            headings, "market"
-        )
+        if not headings:
+            return False
+        has_start = headed(headings, "from") or headed(headings, "site")
+        has_ends = has_start and (headed(headings, "to") or headed(headings, "market"))
         measures = [each for field in ("length", "time", "cost") for each in headed(headings, field)]
-        is_long = (
-            len(headings) < 8 and has_ends and any(fold(each) not in words("amount") for each in measures)
-        )
-        is_numeric = all(table.mostly(column, looks_numeric) for column in table.cells.columns[1:20])
-        is_named = not table.mostly(table.cells.columns[0], looks_numeric) and not fields_named(headings) - {
-            "name"
-        }
-        is_placed = {"latitude", "x"} & fields_named(headings, plainly=True)
-        return bool(is_long and not is_placed) or (
-            len(headings) > 2 and not headings[0] and is_numeric and is_named
-        )
+        if len(headings) < 8 and has_ends and any(fold(each) not in words("amount") for each in measures):
+            return not {"latitude", "x"} & fields_named(headings, plainly=True)
+        first, *numeric = (table.mostly(column, looks_numeric) for column in table.cells.columns[:20])
+        is_wide = len(headings) > 2 and not headings[0] and all(numeric) and not first
+        return is_wide and fields_named(headings) <= {"name"}
     return False
 
 

@@ -95,7 +95,7 @@ class BookDraft:
 
 
 def _areas_last(kind: str) -> tuple[bool, bool]:
-    return LAYERS[kind].role != "demand", LAYERS[kind].is_area
+    return LAYERS[kind].is_area, LAYERS[kind].role != "demand"
 
 
 def show_sheets(book: BookDraft) -> None:
