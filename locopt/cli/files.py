@@ -14,11 +14,12 @@ from locopt.errors import InputError
 from locopt.models.base import Model, uses
 from locopt.problem import Problem
 from locopt.problem.layers import LAYERS, Layer, layers_beside_demand
-from locopt.readers.account import account
+from locopt.readers.account import accounts
 from locopt.readers.choices import DETECT, TRIP_FIELDS, Choices, fields
+from locopt.readers.files import file_names
 from locopt.readers.network import read_network
 from locopt.readers.positions.towns import typed_position
-from locopt.readers.problem import file_names, read_problem
+from locopt.readers.problem import read_problem
 from locopt.readers.report import collecting
 from locopt.readers.workbook import DEMAND
 
@@ -95,10 +96,7 @@ def read_files(
         try:
             return _read_files(markets, options, kind)
         finally:
-            told = [
-                account(each) for each in reports.values() if options.explain and each.subject != "contents"
-            ]
-            print(*told, sep="\n\n", end="\n\n" if told else "", file=sys.stderr)
+            print(accounts(reports) if options.explain else "", end="", file=sys.stderr)
 
 
 def _read_files(

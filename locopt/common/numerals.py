@@ -11,15 +11,21 @@ from collections.abc import Collection
 OTHER_MARK = {".": ",", ",": "."}
 GAP = "[ \u00a0\u202f\u2009'’]"
 INVISIBLE = " \t\r\n\u00a0\u202f\u2009\u3000\u200b\u200e\u200f"
-NARROWED = str.maketrans("０１２３４５６７８９．，－＋", "0123456789.,-+")
-"""Chinese, Japanese and Korean keyboards type digits as wide as their letters."""
-_SIGNS = "(?:R|US|AU|A|CA|C|NZ|HK|NT|S|MX)?\\$|[€£₴¥￥₹₽₺₩₪₫₱₦฿%％]"
+_NARROWED = str.maketrans("０１２３４５６７８９．，－＋", "0123456789.,-+")
+_NO_CENTS = re.compile(r"(?<=[0-9][.,])[-–—]{1,2}(?![0-9])")
+_SPELLINGS = """€ EUR; $ US$ USD; £ GBP; ₽ руб р RUB; ₴ грн UAH; ₺ TL TRY; ₩ 원 KRW; ₹ Rs INR; CHF Fr; R$ BRL;
+    ¥ ￥ \\ 元 円 CNY RMB JPY; Rp IDR; Kč CZK; zł PLN; kg KG Kg кг; lb lbs; t т ton tons tonnes;
+    pallet pallets; m3 m³; m2 m²"""
+SAME_UNIT = {each: alike.split()[0] for alike in _SPELLINGS.split(";") for each in alike.split()}
+"""One spelling for all those of a unit. Japanese code pages have a backslash for the yen."""
+_SIGNS = "(?:R|US|AU|A|CA|C|NZ|HK|NT|S|MX)?\\$|[€£₴¥￥₹₽₺₩₪₫₱₦฿%％\\\\]"
 _CODES = """EUR USD GBP CHF CZK PLN UAH RUB TRY BRL IDR INR CNY RMB JPY KRW CAD AUD NZD MXN ZAR SEK NOK DKK
     HUF RON SGD AED"""
 _CURRENCIES = "Kč zł грн руб р Rs Rp RM TL kr Ft lei Fr 元 円 원"
 _MEASURES = """kg KG Kg кг lbs lb pcs ks szt шт m3 m³ m2 m² tonnes tons ton pallets pallet units t т
     吨 件 톤"""
 _UNIT = "|".join([_SIGNS, *f"{_CODES} {_CURRENCIES} {_MEASURES}".split()])
+MONEY = "|".join([_SIGNS.replace("%％", ""), *f"{_CODES} {_CURRENCIES}".split()])
 WITH_UNIT = f"^(?:Rs\\.|Rp\\.|Fr\\.|kr\\.|{_UNIT}){GAP}*|{GAP}*(?:{_UNIT})\\.?$"
 
 
@@ -33,6 +39,11 @@ def _pattern(decimal: str) -> str:
 
 WRITTEN_WITH = {mark: _pattern(mark) for mark in OTHER_MARK}
 """For each decimal mark, the pattern of a number."""
+
+
+def in_digits(text: str) -> str:
+    """With the wide digits of East Asian keyboards narrowed, and "300,-" as "300,00"."""
+    return _NO_CENTS.sub("00", text.translate(_NARROWED))
 
 
 def literal(text: str, mark: str = ".") -> str | None:
@@ -89,7 +100,7 @@ def split_by_comma(text: str, *, whole: bool = False) -> tuple[str, float] | Non
 
 
 def _literal(text: str, mark: str) -> str | None:
-    bare = re.sub(WITH_UNIT, "", text.strip(INVISIBLE))
+    bare = re.sub(WITH_UNIT, "", in_digits(text).strip(INVISIBLE))
     if not re.fullmatch(WRITTEN_WITH[mark], bare):
         return None
     digits = re.sub(f"{GAP}|{re.escape(OTHER_MARK[mark])}", "", bare)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+import numpy as np
 import pandas as pd
 from shapely.geometry.base import BaseGeometry
 
@@ -55,3 +56,13 @@ def landmarks(problem: Problem) -> dict[str, pd.DataFrame]:
         name: table for name, table in given if LAYERS[name].role == "other" and not LAYERS[name].is_area
     }
     return {name: table[table["x"].notna()] for name, table in others.items() if is_placed(table)}
+
+
+def joined_tables(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
+    joined = pd.concat([old, new.set_axis(new.index + free_id(old))])
+    switches = [*old.select_dtypes(bool), *new.select_dtypes(bool)]
+    return joined.assign(**{name: flagged(joined, name) for name in switches})
+
+
+def free_id(table: pd.DataFrame) -> int:
+    return int(table.index.to_numpy(np.int64).max(initial=-1)) + 1

@@ -18,7 +18,7 @@ from locopt.problem.layers import LAYERS, SITE_FACTS
 from locopt.problem.places import unusable_columns
 from locopt.problem.sites import rows_of
 from locopt.problem.siting.rule import is_among
-from locopt.problem.tables import area_table, flagged, is_placed
+from locopt.problem.tables import area_table, flagged, free_id, is_placed, joined_tables
 from locopt.problem.towns import town_table
 from locopt.projects.examples import EXAMPLES
 from locopt.projects.inputs import Inputs
@@ -171,7 +171,7 @@ def with_upload(
         inputs = replace(inputs, geographic=reading.geographic, tables=kept, straight=straight)
     notes: tuple[str, ...] = prefixed(file, reading.notes)
     if adding:
-        table, notes = _joined(inputs.table(layer), table), (*inputs.notes.get(layer, ()), *notes)
+        table, notes = joined_tables(inputs.table(layer), table), (*inputs.notes.get(layer, ()), *notes)
     else:
         inputs = inputs.with_table(layer, table[:0])
     stated = (table if layer == "markets" else inputs.table("markets"))["demand"]
@@ -185,17 +185,7 @@ def with_town_candidates(inputs: Inputs, people: int) -> Inputs:
     """The candidates, and the towns of at least so many people that are not among them yet."""
     towns, old = town_table(inputs.problem, people), inputs.table("candidates")
     is_known = towns["name"].isin(old["name"]) | is_among(coordinates(towns), coordinates(old))
-    return inputs.with_table("candidates", _joined(old, towns[~is_known].reset_index(drop=True)))
-
-
-def _joined(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
-    joined = pd.concat([old, new.set_axis(new.index + free_id(old))])
-    switches = [*old.select_dtypes(bool), *new.select_dtypes(bool)]
-    return joined.assign(**{name: flagged(joined, name) for name in switches})
-
-
-def free_id(table: pd.DataFrame) -> int:
-    return int(table.index.to_numpy(np.int64).max(initial=-1)) + 1
+    return inputs.with_table("candidates", joined_tables(old, towns[~is_known].reset_index(drop=True)))
 
 
 def without_example(inputs: Inputs) -> Inputs:

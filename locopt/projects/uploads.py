@@ -1,6 +1,6 @@
 """A whole upload's effect on the inputs: several layers at once, and markets that move to another land."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -35,6 +35,8 @@ class Brought:
     matrix: Matrix | None = None
     emptied: tuple[str, ...] = ()
     """The layers, or "distances", whose sheets have nothing under their headings."""
+    more: Sequence[Reading | AreaReading] = ()
+    """Further sheets of those layers."""
     is_whole: bool = False
     """Whether it is a workbook, whose blank columns are only there to be filled in."""
 
@@ -48,11 +50,14 @@ def with_brought(inputs: Inputs, brought: Brought, *, adding: bool = False) -> t
     if brought.is_whole:
         inputs = _making_room(inputs, brought)
     said: list[str] = []
-    for name in sorted(brought.readings, key=lambda name: LAYERS[name].role != "demand"):
-        reading = brought.readings[name]
+    first = sorted(brought.readings.items(), key=lambda each: LAYERS[each[0]].role != "demand")
+    more = [(reading.report.subject, reading) for reading in brought.more]
+    for place, (name, reading) in enumerate(first + more):
         if brought.is_whole and isinstance(reading, Reading):
             reading = replace(reading, table=_without_blank_columns(reading.table, name))
-        inputs, own = with_upload(inputs, name, reading, reading.report.title, adding=adding)
+        inputs, own = with_upload(
+            inputs, name, reading, reading.report.title, adding=adding or place >= len(first)
+        )
         said += own
     if brought.matrix is not None:
         inputs = _with_matrix(inputs, brought.matrix)

@@ -1,5 +1,6 @@
 """The account of a reading: each column's role, and each row used or why not."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from locopt.common.wording import counted
@@ -40,14 +41,21 @@ def roles(report: Report) -> dict[str, str]:
 
 def fates(report: Report) -> dict[str, list[int]]:
     """The file's rows, under what became of them."""
-    rows: dict[str, list[int]] = {} if report.used is None else {"used": report.used.tolist()}
+    good = "can be used" if report.bad_rows and not report.skipped else "used"
+    rows: dict[str, list[int]] = {} if report.used is None else {good: report.used.tolist()}
     for row, what in sorted(report.left_out.items()):
         rows.setdefault(what, []).append(row)
     return rows | {"cannot be used: " + fault: bad for fault, bad in report.faults().items()}
 
 
-def account(report: Report, subject: str | None = None) -> str:
-    """For a terminal."""
+def accounts(reports: Sequence[Report]) -> str:
+    """For a terminal. A file that was read again, in another way, is told of as it was last read."""
+    last = {(report.subject, report.title): report for report in reports if report.subject != "contents"}
+    orders = [id(report.demand_from) for report in reports]
+    return "".join(f"{_account(report)}\n\n" for report in last.values() if id(report) not in orders)
+
+
+def _account(report: Report, subject: str | None = None) -> str:
     subject = subject or (
         LAYERS[report.subject].title.lower() if report.subject in LAYERS else report.subject
     )
@@ -63,7 +71,7 @@ def account(report: Report, subject: str | None = None) -> str:
         lines += [f"  {report.row_word.capitalize()}s", *_listed(spans)]
     lines += [f"  {fact}" for fact in report.facts]
     if report.demand_from:
-        lines += ["", account(replace(report.demand_from, facts=[]), "markets' demand")]
+        lines += ["", _account(replace(report.demand_from, facts=[]), "markets' demand")]
     return "\n".join(lines)
 
 

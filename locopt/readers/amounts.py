@@ -35,7 +35,11 @@ def read_amounts(
         amounts[cells.isin(zeros)] = 0
     if required and len(dashes := unread.index[unread.isin(DASHES)]):
         report.note(f"A dash in {quoted(column)} was read as 0 ({report.rows(dashes)}).")
-    is_faulty = np.isnan(amounts) if required else np.isnan(amounts) & ~cells.isin(_BLANKS).to_numpy()
+    is_limit = column == report.columns.get("capacity")
+    blanks = [
+        cell for cell in unread.unique() if is_limit and (cell == "∞" or fold(cell) in words("unlimited"))
+    ]
+    is_faulty = np.isnan(amounts) & (required or ~cells.isin([*_BLANKS, *blanks]).to_numpy())
     report.reject(cells[is_faulty], "which is not a number")
     report.reject(cells[(amounts < 0) & (not signed)], "which is negative")
     is_share = cells.str.contains("%", regex=False).to_numpy() & ~np.isnan(amounts)

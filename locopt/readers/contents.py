@@ -18,6 +18,7 @@ from locopt.readers.layout.table import ROWS_SEARCHED
 from locopt.readers.positions.shapes import shapes_in, whole_texts
 from locopt.readers.report import Report, named, quoted
 from locopt.readers.sheet import Book, Sheet
+from locopt.readers.trips.lengths import unit_in
 from locopt.readers.trips.table import is_table_of_trips
 from locopt.readers.words import mentions, words, words_of
 from locopt.world.gazetteer.spelling import fold, spelt_like
@@ -55,10 +56,15 @@ class Glance:
     named_for: str | None = None
     is_of_orders: bool = False
     """Whether its name speaks of orders or demand, which another sheet's markets may be waiting for."""
+    is_aside: bool = False
+    """Whether it is old, a summary, someone else's, or a tariff "from km" and "to km" in bands."""
     has_rows: bool = False
     dimension: int | None = None
     """Of its usual shape, if it has positions: 0 for points and towns, 1 for lines, 2 for polygons."""
-    has_names: bool = False
+    names: frozenset[str] = frozenset()
+    """Of its first rows, if it has other columns too."""
+    is_placed_by_name: bool = False
+    """Whether it has positions only if those names are towns'."""
     is_trips: bool = False
     looks_like: str | None = None
     """The layer whose own columns it has."""
@@ -88,6 +94,9 @@ def _one_sheet(content: Sheet | Book, choices: Choices, report: Report, most: in
         if is_outermost:
             report.sheets = tuple(names)
         if choices.sheet and is_outermost:
+            inner = [name for name in names if fold(name.rpartition(" / ")[0]) == fold(choices.sheet)]
+            if content.together and inner:
+                return content.together([*spelt_like(choices.sheet, names), *inner])
             best = sheet_called(names, choices.sheet, report)
         elif content.together:
             return _folders_together(content, choices, report)
@@ -109,7 +118,7 @@ def _best(book: Book, choices: Choices, report: Report) -> str:
     names, subject = list(book.sheets), report.subject
     if len(names) == 1:
         return names[0]
-    own = (name for name in names if named_for(name) == subject)
+    own = (name for name in names if named_for(name) == subject and not mentions(name, "aside"))
     best = next((name for name in own if glance_at(book, name, choices).suits(subject)), None)
     best = best or min(names, key=lambda name: _rank(glance_at(book, name, choices), subject))
     others = [name for name in names if name != best]
@@ -133,10 +142,10 @@ def _rank(glance: Glance, subject: str) -> tuple[int, int]:
     kind = glance.named_for or glance.looks_like
     nearness = kinds.index(kind) if kind in kinds else len(kinds) + (kind is not None)
     if glance.suits(subject) and glance.named_for in (None, *kinds):
-        return 0, nearness
+        return 0, nearness + glance.is_aside * (len(kinds) + 1)
     if glance.has_rows and glance.named_for in kinds:
         return 1, nearness
-    return 2 if glance.suits(subject) else 3 if glance.has_names else 4 if glance.has_rows else 5, nearness
+    return 2 if glance.suits(subject) else 3 if glance.names else 4 if glance.has_rows else 5, nearness
 
 
 def _folders_together(book: Book, choices: Choices, report: Report) -> Sheet:
@@ -169,18 +178,17 @@ def named_for(name: str) -> str | None:
         if fold(stem) in (fold(layer.title), fold(layer.noun), layer.name):
             return layer.name
     singular = " ".join(word.removesuffix("s") for word in words_of(stem))
-    return next(
-        (
-            kind
-            for kind, groups in _NAMED_BY.items()
-            if mentions(stem, *groups) or mentions(singular, *groups)
-        ),
-        None,
-    )
+    kinds = [
+        kind for kind, groups in _NAMED_BY.items() if mentions(stem, *groups) or mentions(singular, *groups)
+    ]
+    if "suppliers" in kinds and STORAGES in kinds and mentions(stem, "and"):  # "DCs and Factories"
+        return STORAGES
+    return next(iter(kinds), None)
 
 
 def glance_at(book: Book, name: str, choices: Choices) -> Glance:
-    seen = Glance(named_for(name), mentions(name, "orders", "demand") and not mentions(name, "market"))
+    is_of_orders = mentions(name, "orders", "demand") and not mentions(name, "market")
+    seen = Glance(named_for(name), is_of_orders, mentions(name, "aside"))
     shared = Choices(encoding=choices.encoding, crs=choices.crs)
     if fold(name) in words("read_me"):
         return seen
@@ -188,10 +196,15 @@ def glance_at(book: Book, name: str, choices: Choices) -> Glance:
         trial = Report("", sheets=(name,))
         sheet = _one_sheet(book.sheets[name](trial, 2 * ROWS_SEARCHED), shared, trial, 2 * ROWS_SEARCHED)
         table = table_of_places(sheet, shared, trial)
-        seen = replace(seen, has_rows=True, is_trips=is_table_of_trips(sheet))
+        is_tariff = sum(bool(mentions(each, "from", "to") and unit_in(each)) for each in table.cells) == 2
+        seen = replace(
+            seen, has_rows=True, is_aside=seen.is_aside or is_tariff, is_trips=is_table_of_trips(sheet)
+        )
         way = take_roles(Columns(table, shared, trial), shared, placed=not seen.is_trips)
-        is_named = "name" in trial.columns and len(table.cells.columns) > 1
-        seen = replace(seen, dimension=_dimension(table, way, trial), has_names=is_named)
+        column = trial.columns.get("name") if len(table.cells.columns) > 1 else None
+        seen = replace(seen, names=frozenset(table.cells[column] if column else ()))
+        is_guess = way == "town" and "position" in trial.doubts and trial.columns.get("town") == column
+        seen = replace(seen, dimension=_dimension(table, way, trial), is_placed_by_name=is_guess)
         seen = replace(seen, looks_like=_looks_like(table, "demand" in trial.columns))
     return seen
 
@@ -205,7 +218,9 @@ def _dimension(table: Sheet, way: str | None, report: Report) -> int | None:
         else shapes_in(whole_texts(table.cells, report.columns["position"]))[0]
     )
     dimensions = np.maximum(shapely.get_dimensions(np.asarray(found)), POINT).tolist()
-    return int(max(set(dimensions), key=dimensions.count))
+    # The directions of Google's My Maps are a line with a point at each stop.
+    is_route = dimensions[0] == LINE and LINE not in dimensions[1:]
+    return LINE if is_route else int(max(set(dimensions), key=dimensions.count))
 
 
 def _looks_like(table: Sheet, has_demand: bool) -> str | None:
@@ -221,4 +236,6 @@ def _looks_like(table: Sheet, has_demand: bool) -> str | None:
         return "suppliers"
     if has_demand:
         return "markets"
+    if Columns(table, DETECT, Report("", "suppliers")).find("product"):
+        return "suppliers"
     return STORAGES if has("candidates", "fixed_cost", "capacity", "existing") else None

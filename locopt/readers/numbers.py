@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from locopt.common.arrays import Bools, Floats
 from locopt.common.messages import remedy, with_flag
-from locopt.common.numerals import GAP, NARROWED, OTHER_MARK, WITH_UNIT, WRITTEN_WITH
+from locopt.common.numerals import GAP, MONEY, OTHER_MARK, SAME_UNIT, WITH_UNIT, WRITTEN_WITH, in_digits
 from locopt.errors import InputError
 from locopt.readers.choices import Choices
 from locopt.readers.report import Report, named, quoted
@@ -21,7 +21,7 @@ _NUMBER = re.compile("|".join(WRITTEN_WITH.values()))
 
 
 def looks_numeric(text: str) -> bool:
-    return len(text) < 50 and bool(_NUMBER.fullmatch(re.sub(WITH_UNIT, "", text.translate(NARROWED))))
+    return len(text) < 50 and bool(_NUMBER.fullmatch(re.sub(WITH_UNIT, "", in_digits(text))))
 
 
 def is_dash(text: str) -> bool:
@@ -68,12 +68,12 @@ class NumberReader:
 
     def _without_unit(self, cells: pd.Series) -> pd.Series:
         """Drop a currency or unit, if the column has only one: tonnes and kilograms cannot be added."""
-        cells = cells.str.translate(NARROWED) if cells.str.contains("[０-９]").any() else cells
+        cells = cells.map(in_digits) if cells.str.contains("[０-９]|[.,][-–—]").any() else cells
         bare = cells.str.replace(WITH_UNIT, "", regex=True)
         fits = _fits(bare)
         numbers = cells[fits["."] | fits[","]]
         units = list(numbers.str.replace(f"[-+−–0-9.,]|{GAP}", "", regex=True).unique())
-        if len(units) > 1:
+        if len({SAME_UNIT.get(unit, unit) for unit in units}) > 1:
             self.report.reject(numbers, f"but the column mixes the units {named(units)}")
         return bare
 
@@ -87,6 +87,11 @@ class NumberReader:
         if doubtful.empty:
             return "."
         mark = _commoner_mark(self.sheet) or ("," if self.report.separator == ";" else ".")
+        if self.sheet.cells[cells.name][doubtful.index].str.contains(MONEY).all():
+            # Money has two decimals, so three digits after a mark are thousands.
+            usual, mark = mark, "," if doubtful.str.contains(".", regex=False).any() else "."
+            if mark == usual:
+                return mark
         self.report.decimal = mark
         if not (is_coordinate and mark == "." and not doubtful.str.contains(",").any()):
             self._note_assumption(doubtful, mark)

@@ -47,6 +47,9 @@ def keys(report: Report) -> list[str]:
 
 def summed(lines: pd.DataFrame, sheet: Sheet, products: Sequence[str], report: Report) -> pd.DataFrame:
     """A row for each market, under the number of its first line, with a column for each product."""
+    address = report.columns.get("town") or report.columns.get("postcode")
+    if "name" not in keys(report) and address:  # and not after its first order
+        lines = lines.assign(name=sheet.cells[address])
     by = [lines[key] if key != "name" else _spelt_alike(lines[key]) for key in keys(report)]
     market = pd.Series(lines.index, lines.index).groupby(by, dropna=False, sort=False).transform("first")
     amounts = lines[["demand", *report.products]]

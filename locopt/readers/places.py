@@ -18,7 +18,7 @@ from locopt.readers.contents import open_places
 from locopt.readers.formats import name_of
 from locopt.readers.layout.columns import Columns, apart_from
 from locopt.readers.layout.position_roles import no_position
-from locopt.readers.layout.roles import note_on_demand, note_unused, take_roles
+from locopt.readers.layout.roles import note_on_demand, note_scales, note_unused, take_roles
 from locopt.readers.layout.totals import without_totals
 from locopt.readers.positions.locate import locate
 from locopt.readers.products import read_products
@@ -75,8 +75,9 @@ def read_places(
         own = {"name": read_names(sheet, columns.layer.noun, report), "x": points[:, 0], "y": points[:, 1]}
         own |= _own_columns(sheet, columns, choices, is_summed)
         if columns.layer.amount and not ordered:
-            note_on_demand(columns)
+            note_on_demand(columns, summed=is_summed)
         note_unused(columns)
+        note_scales(columns)
         others = _other_columns(sheet, columns.layer, report).drop(columns=list(own), errors="ignore")
         table = pd.concat([pd.DataFrame(own, sheet.cells.index), others], axis=1)
         table = table.loc[report.good_rows(table.index, skip=choices.skip_bad_rows)]

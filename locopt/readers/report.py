@@ -76,7 +76,7 @@ class Report:
     demand_from: "Report | None" = None
     """The reading of another sheet, which gave these markets their demand."""
     used: pd.Index | None = None
-    """The rows that were used, once that is known."""
+    """The rows that were used, or could have been but for the bad ones."""
     left_out: dict[int, str] = field(default_factory=dict)
     """What each row is that holds no data, such as "a title"."""
     facts: list[str] = field(default_factory=list)
@@ -89,6 +89,8 @@ class Report:
     skipped: str = ""
     """The note that says that the bad rows were left out."""
     towns: list[TownQuestion] = field(default_factory=list)
+    settled: set[str] = field(default_factory=set)
+    """The keys of `Choices.towns` that placed a row."""
 
     @property
     def title(self) -> str:
@@ -156,6 +158,7 @@ class Report:
             self.used = rows
             return rows
         good, bad = rows.difference(list(self.bad_rows)), sorted(self.bad_rows)
+        self.used = good
         if good.empty:
             self.doubts.setdefault("every_row", [])
         if good.empty or not skip:
@@ -165,7 +168,6 @@ class Report:
             f"Left out {counted(len(bad), f'bad {self.row_word}')} ({self.rows(bad)}): " + why + "."
         )
         self.note(self.skipped)
-        self.used = good
         return good
 
     def faults(self) -> dict[str, list[int]]:
@@ -199,13 +201,13 @@ class ReadError(InputError):
         return ReadError, (said_by(self), self.report)
 
 
-_COLLECTED: ContextVar[dict[str, Report] | None] = ContextVar("reports", default=None)
+_COLLECTED: ContextVar[list[Report] | None] = ContextVar("reports", default=None)
 
 
 @contextmanager
-def collecting() -> Iterator[dict[str, Report]]:
-    """The last report on each subject that is read inside the block, whether or not it is refused."""
-    reports: dict[str, Report] = {}
+def collecting() -> Iterator[list[Report]]:
+    """The report of each reading that begins inside the block, whether or not it is refused."""
+    reports: list[Report] = []
     token = _COLLECTED.set(reports)
     try:
         yield reports
@@ -218,7 +220,7 @@ def reporting(file: str, subject: str = "markets") -> Iterator[Report]:
     """A new report. Any refusal inside the block leaves with it, and with the file's name."""
     report = Report(file, subject)
     if (collected := _COLLECTED.get()) is not None:
-        collected[subject] = report
+        collected.append(report)
     try:
         yield report
     except InputError as error:

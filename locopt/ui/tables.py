@@ -13,8 +13,8 @@ import streamlit as st
 from locopt.common.numerals import read_number
 from locopt.common.wording import some_of, together
 from locopt.problem.layers import LAYERS
-from locopt.problem.tables import flagged
-from locopt.projects.edits import free_id, with_row
+from locopt.problem.tables import flagged, free_id
+from locopt.projects.edits import with_row
 from locopt.projects.products import products_in
 from locopt.ui.cells import NumberCells, number_cells
 from locopt.ui.question import data_section

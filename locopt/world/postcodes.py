@@ -19,9 +19,13 @@ from locopt.world.packing import read_member, unpacked_steps
 
 FILE = DATA / "postcodes.zip"
 STEPS_PER_DEGREE = 1_000
+ANY_ZIP = "xx"
+"""After the first three digits of a ZIP code, it stands for their whole district."""
 
 _WITH_OUTWARD_CODES = ("GB", "GG", "IM", "JE")
 _WITH_LETTERS = (*_WITH_OUTWARD_CODES, "CA", "IE", "MT", "BM", "NR")
+_OVERSEAS = {"US": ("PR", "VI", "GU", "AS", "MP"), "FR": ("GP", "MQ", "GF", "RE", "YT")}
+"""Territories that the file lists apart, and that share a country's system of codes."""
 _MOST_ZEROS_LOST = 2
 _SHORTEST_PREFIX = 2
 _USUAL_SHARE = 0.9
@@ -66,7 +70,8 @@ def bare_code(text: str, country: str) -> str:
 @lru_cache(maxsize=2**16)
 def find_postcode(text: str, country: str) -> Postcode | None:
     """The code's point; failing that, the middle of the codes that begin most like it."""
-    if not (code := _as_listed(text, country)):
+    country = next((each for each in _OVERSEAS.get(country, ()) if _has(text, each)), country)
+    if not (code := _as_listed(text, country)) or (is_zip3(text) and not _has(text, country)):
         return None
     listed = _listed(country)
     for size in range(len(code), min(len(code), _SHORTEST_PREFIX) - 1, -1):
@@ -82,17 +87,34 @@ def find_postcode(text: str, country: str) -> Postcode | None:
 
 
 def is_listed(text: str, country: str) -> bool:
+    return any(_has(text, each) for each in (country, *_OVERSEAS.get(country, ())))
+
+
+def _has(text: str, country: str) -> bool:
     if not (code := _as_listed(text, country).encode()):
         return False
-    codes = _listed(country).codes
-    return bool(codes[min(int(codes.searchsorted(code)), len(codes) - 1)] == code)
+    codes, start = _listed(country).codes, code.removesuffix(ANY_ZIP.encode())
+    nearest = codes[min(int(codes.searchsorted(start)), len(codes) - 1)]
+    return bool(nearest == code if start == code else nearest.startswith(start))
+
+
+def is_zip3(text: str) -> bool:
+    return bool(re.fullmatch("[0-9]{3}" + ANY_ZIP, text.lower()))
+
+
+def is_shortened(text: str, country: str) -> bool:
+    """Whether it is one of the country's only if a spreadsheet took zeros off it."""
+    return len(bare_code(text, country)) < forms()[country].length
 
 
 def _as_listed(text: str, country: str) -> str:
     """The code with the zeros that a spreadsheet drops, and cut as the file is. Empty if it cannot be one."""
     if (form := forms().get(country)) is None:
         return ""
-    if country == "US" and (extended := re.fullmatch("([0-9]{3,5})[- ]?[0-9]{4}", text)):
+    has_zips = country in ("US", *_OVERSEAS["US"])
+    if has_zips and is_zip3(text):
+        return text.lower()
+    if has_zips and (extended := re.fullmatch("([0-9]{3,5})[- ]?[0-9]{4}", text)):
         text = extended[1]
     code = bare_code(text, country)
     if country == "NL":

@@ -162,3 +162,35 @@ def test_a_sheet_that_the_model_cannot_use_is_named(solve):
     status, out, _ = solve({"Markets": MARKETS, "Lanes": LANES}, "weber", "-p", "1")
     assert status == 0
     assert any('no use for it: "Lanes"' in warning for warning in json.loads(out)["warnings"])
+
+
+SOUTH = [MARKETS[0], ["Cedar", 47.9, 18.2, 30]]
+
+
+def test_several_sheets_of_one_layer_are_joined_with_a_note():
+    other = [AREAS[0], ["Marsh", shapely.box(19, 48, 19.1, 48.1).wkt]]
+    problem = whole(
+        {"Customers North": MARKETS, "Customers South": SOUTH, "No go": AREAS, "Not allowed": other}
+    )
+    assert list(problem.markets["demand"]) == [10, 20, 30]
+    assert (len(problem.forbidden), problem.region) == (2, None)
+    assert '"Customers North" and "Customers South" for the markets' in problem.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("sheets", "unread"),
+    [
+        ({"Customers (old)": SOUTH, "Customers": MARKETS}, "Customers (old)"),
+        ({"Customers": MARKETS, "Customers 2023": MARKETS[:2]}, "Customers 2023"),
+        ({"Competitor sites": SITES, "Customers": MARKETS}, "Competitor sites"),
+        (
+            {"Customers": MARKETS, "Tariff": [["From km", "To km", "Cost"], [0, 50, 9], [50, 99, 12]]},
+            "Tariff",
+        ),
+    ],
+)
+def test_what_is_not_to_be_planned_with_is_left_and_named(sheets, unread):
+    problem = whole(sheets)
+    assert names(problem.markets) == ["Ash", "Birch"]
+    assert problem.candidates is None
+    assert any(f'Not read: "{unread}"' in note for note in problem.notes)

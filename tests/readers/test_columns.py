@@ -93,3 +93,72 @@ def test_columns_headed_as_the_dashboard_calls_them_are_found(layer):
     )
     found = read(f"name,lon,lat,{headings}\nA,17,48,{cells}\n", layer.name).report.columns
     assert {column.name: found.get(column.name) for column in columns} == {c.name: c.label for c in columns}
+
+
+def sites(heading, first=5, second=7):
+    return f"name;lat;lon;{heading}\nA;48.1;17.1;{first}\nB;49.2;18.7;{second}\n"
+
+
+@pytest.mark.parametrize("heading", ["Lease term", "Cost center", "Parking capacity", "Rent review"])
+def test_a_heading_that_only_has_the_word_is_no_cost_or_limit(heading):
+    reading = read(sites(heading), "candidates")
+    assert not {"fixed_cost", "capacity"} & set(reading.table)
+    assert f'"{heading}" is only carried along' in said(reading)
+
+
+@pytest.mark.parametrize(
+    ("content", "role", "note"),
+    [
+        (sites("Rent of the annex"), "candidates", '"Rent of the annex" was read as "fixed cost"'),
+        (sites("Fixed cost (k€)"), "candidates", "not multiplied"),
+        (sites("Include", "yes", "no"), "candidates", "every row is used whatever it says"),
+        (sites("Qty;UoM", "1;kg", "5;t"), "markets", 'several units ("kg", "t")'),
+    ],
+)
+def test_what_a_column_may_mean_beyond_its_reading_is_said(content, role, note):
+    assert note in said(read(content, role))
+
+
+@pytest.mark.parametrize(
+    ("cells", "expected"),
+    [
+        (("1.300,-", "900,-"), [1300, 900]),
+        (("€ 5", "7 EUR"), [5, 7]),
+        (("€1.500", "€7.000"), [1500, 7000]),
+        (("$1,500", "$7,000"), [1500, 7000]),
+    ],
+)
+def test_money_is_read_as_it_is_written(cells, expected):
+    assert list(read(sites("Fixed cost", *cells), "candidates").table["fixed_cost"]) == expected
+
+
+def test_only_a_capacity_may_be_unlimited():
+    capacities = read(sites("Capacity", "unlimited"), "candidates").table["capacity"]
+    np.testing.assert_array_equal(capacities, [np.nan, 7])
+    assert list(refusal(sites("Fixed cost", "unlimited"), "candidates").report.bad_rows) == [2]
+
+
+def test_amounts_in_shorthand_are_refused_and_not_ignored():
+    assert list(refusal(sites("Revenue", "$1.2M", "$3.4M")).report.bad_rows) == [2, 3]
+
+
+def test_a_column_that_is_the_sum_of_its_rivals_is_their_total():
+    reading = read(sites("Demand H1;Demand H2;Demand FY", "1;2;3", "5;6;11"))
+    assert list(reading.table["demand"]) == [3, 11]
+
+
+@pytest.mark.parametrize(
+    "header",
+    ["Origin,Lat,Lon,Destination,Lat,Lon,Qty", "Origin,,,Destination,,,\nName,Lat,Lon,Name,Lat,Lon,Qty"],
+)
+def test_repeated_headings_go_with_their_own_end_of_a_shipment(header):
+    table = read(f"{header}\nDC,48.1,17.1,A,49.2,18.7,1\nDC,48.1,17.1,B,48.7,21.2,2\n").table
+    assert table[["name", "x", "y", "demand"]].to_numpy().tolist() == [
+        ["A", 18.7, 49.2, 1],
+        ["B", 21.2, 48.7, 2],
+    ]
+
+
+def test_goods_go_where_they_are_shipped_and_not_where_they_are_billed():
+    reading = read("Bill-to city,Ship-to city,Qty\nBerlin,Hamburg,1\nBremen,Leipzig,2\n")
+    assert list(reading.table["name"]) == ["Hamburg", "Leipzig"]

@@ -80,3 +80,13 @@ def test_an_esri_feature_without_a_point_is_refused_by_its_number():
 
 def test_a_layer_that_the_server_cut_short_is_flagged():
     assert "Others are missing" in said(read(esri([{"x": 17.1, "y": 48.1}], exceededTransferLimit=True)))
+
+
+def test_esri_coordinates_that_are_a_screens_are_refused():
+    assert "quantised" in str(refusal(esri([{"x": 3, "y": 4}], transform={"scale": [0.1, 0.1]})))
+
+
+def test_an_esri_field_goes_by_its_alias_where_only_that_tells_its_role():
+    features = [{"attributes": {"F7": 12}, "geometry": {"x": 17.1, "y": 48.1}}]
+    content = esri([], features=features, fields=[{"name": "F7", "alias": "Demand"}])
+    assert list(read(content).table["demand"]) == [12]

@@ -122,3 +122,49 @@ def test_the_script_keeps_the_dumps_codes_as_text(tmp_path):
     rows = [["NA", "01001", 'O"k', *[""] * 6, "-22.5", "17.1", "4"], ["NA", "01002", *[""] * 10]]
     (dump := tmp_path / "allCountries.txt").write_text("\n".join(map("\t".join, rows)))
     assert read_dump(dump).to_numpy().tolist() == [["NA", "01001", -22.5, 17.1]]
+
+
+CHICAGO, BOSTON, SAN_JUAN, HOLTSVILLE = (-87.65, 41.85), (-71.07, 42.35), (-66.1, 18.4), (-73.05, 40.82)
+
+
+@pytest.mark.parametrize(
+    ("content", "near"),
+    [
+        ("ZIP3\n606\n21\n009\n", [CHICAGO, BOSTON, SAN_JUAN]),
+        ("postcode,country\n606,US\n021,US\n", [CHICAGO, BOSTON]),
+        ("ZIP\n606XX\n02116\n", [CHICAGO, BOSTON]),
+        ("ZIP\n60601\n501\n901\n", [CHICAGO, HOLTSVILLE, SAN_JUAN]),
+        ("ZIP,country\n101,Iceland\n600,Iceland\n", [(-21.9, 64.14), (-18.09, 65.68)]),
+        ("postcode,state\n6000,WA\n2000,NSW\n", [(115.86, -31.95), (151.21, -33.87)]),
+        ("postcode\nD-80331\nA-1010\nCH-8001\n", [(11.57, 48.13), (16.37, 48.21), (8.54, 47.37)]),
+    ],
+)
+def test_the_rest_of_the_table_tells_what_a_code_means(content, near):
+    reading = read(content)
+    np.testing.assert_allclose(points(reading), near, atol=0.12)
+    assert not reading.report.towns
+
+
+def test_a_zip3_that_is_not_in_use_is_refused():
+    assert list(refusal("ZIP3\n606\n213\n100\n").report.bad_rows) == [3]
+
+
+def test_a_postcode_outside_its_state_is_pointed_out():
+    assert 'outside their states, and were taken all the same: "10001, CA" (row 2).' in said(
+        read("postcode,state\n10001,CA\n94103,CA\n")
+    )
+
+
+@pytest.mark.parametrize(("more", "demand"), [(",5", 5), ("", 1)])
+def test_without_a_header_codes_that_lie_at_their_towns_are_no_demand(more, demand):
+    rows = ["Acme,Denver,CO,80202", "Bolt,Austin,TX,73301", "Core,Boston,MA,2108"]
+    reading = read("".join(f"{row}{more}\n" for row in rows))
+    assert reading.report.columns["postcode"] == "Column D"
+    assert set(reading.table["demand"]) == {demand}
+
+
+def test_a_code_can_be_placed_and_a_position_that_places_nothing_is_told_of():
+    choices = Choices(towns={"02116": (-71.0, 42.0), "Nowhere": (1.0, 2.0)})
+    problem = read_problem(upload("postcode,country\n2116,US\n60601,US\n"), choices=choices)
+    assert problem.markets[["x", "y"]].iloc[0].tolist() == [-71.0, 42.0]
+    assert any('"Nowhere", so its position was not used' in note for note in problem.notes)

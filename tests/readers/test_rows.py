@@ -58,3 +58,13 @@ def test_repeated_rows_are_kept_with_a_warning():
 )
 def test_a_file_with_nothing_to_serve_is_refused(text, fault):
     assert fault in str(refusal(text))
+
+
+def test_a_title_needs_no_header_below_it():
+    reading = read("Our customers\n" + CSV.partition("\n")[2])
+    assert_markets(reading)
+    assert reading.report.left_out == {1: "a title"}
+
+
+def test_lines_that_a_spreadsheet_quoted_whole_are_split():
+    assert_markets(read("".join(f'"{line}"\n' for line in CSV.splitlines())))

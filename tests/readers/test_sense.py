@@ -78,3 +78,8 @@ def test_a_place_called_total_is_not_taken_for_one_when_it_lacks_its_position():
     rows = "name,lat,lon,demand\na,48.1,17.1,40\nb,49.2,18.7,70\n{},,,{}\nc,48.7,21.2,300\n"
     assert list(refusal(rows.format("Total Fuel", 25)).report.bad_rows) == [4]
     assert list(read(rows.format("Total west", 110)).table["name"]) == ["a", "b", "c"]
+
+
+def test_one_row_without_its_sign_is_found_even_where_it_falls_on_land():
+    places = [*CITIES[:2], (35.15, 90.05), *CITIES[2:]]
+    assert "Check row 4" in said(read(table(places)))

@@ -31,3 +31,8 @@ def test_a_far_larger_namesake_is_taken_and_that_is_said():
 
 def test_a_typed_position_off_the_globe_is_a_bad_row():
     assert list(refusal('town\nBrno\nPraha\n"98.5, 17.5"\n').report.bad_rows) == [4]
+
+
+def test_a_city_owns_the_first_word_of_its_name():
+    reading = read("town,country\nNewcastle,UK\nLeeds,UK\n")
+    np.testing.assert_allclose(reading.table[["x", "y"]].iloc[0], (-1.61, 54.97), atol=0.02)

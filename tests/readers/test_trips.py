@@ -102,3 +102,8 @@ def test_arcgis_ends_go_by_number_where_the_tables_do():
     by_number = read_problem(upload("id,demand\n1,1\n2,2\n"), distances=upload(text))
     assert by_number.distances.frame.loc["2", "7"] == 4
     assert read_problem(upload(MARKETS), distances=upload(text)).distances.frame.loc["Birch", "North"] == 4
+
+
+def test_columns_that_sum_a_matrix_up_are_no_places():
+    read = matrix(",North,South,Min,Average\nAsh,1,3,1,2\nBirch,6,4,4,5\n")
+    assert read.frame.to_numpy().tolist() == [[1, 3], [6, 4]]

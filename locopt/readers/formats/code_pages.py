@@ -12,11 +12,9 @@ from locopt.readers.words.headings import fields_named
 from locopt.world.gazetteer.search import familiarity
 
 _CYRILLIC = ("абвгґдеєжзиіїйклмнопрстуфхцчшщьюяёъыэў",)
+_WESTERN = ("äöüß", "àâæçéèêëîïôœùûü", "áéíñóúü", "ãõáàâçéêíóôú", "àèéìòù", "åäöæøé", "áðéíóúýþæö")
 _ALPHABETS = {
-    "windows-1252": (
-        *("äöüß", "àâæçéèêëîïôœùûü", "áéíñóúü", "ãõáàâçéêíóôú", "àèéìòù", "åäöæøé"),
-        "áðéíóúýþæö",
-    ),
+    "windows-1252": _WESTERN,
     "windows-1250": (
         *("áäčďéíĺľňóôŕšťúýž", "áčďéěíňóřšťúůýž", "ąćęłńóśźż", "áéíóöőúüű", "ăâîşţ", "čćđšž"),
         "äöüß",
@@ -25,6 +23,8 @@ _ALPHABETS = {
     "windows-1254": ("çğıöşüâîû",),
     "koi8-u": _CYRILLIC,
     "cp866": _CYRILLIC,
+    "cp850": _WESTERN,
+    "windows-1257": ("ąčęėįšųūž", "āčēģīķļņšūž", "äõöüšž"),
 }
 """The letters beyond ASCII of each language that a page of one byte serves. Of equals, the first is taken."""
 _EVERYDAY = {
@@ -108,7 +108,8 @@ def _fit(words: list[str], page: str) -> float:
     # A word is Cyrillic throughout or not at all, and has no capital after a small letter. No Latin word
     # is all accents, or has ò (a misread ň) before a vowel.
     is_cyrillic = _ALPHABETS[page] is _CYRILLIC
-    unheard_of = "[a-zA-Z]{2}|[а-яёіїє][А-ЯЁІЇЄ]" if is_cyrillic else r"(?i)[^\W\d_a-z]{4}|ò[aeiouy]"
+    in_latin = r"[a-z]{2}[À-Þ](?![a-z])|(?i:[^\W\d_a-z]{4}|ò[aeiouy])"
+    unheard_of = "[a-zA-Z]{2}|[а-яёіїє][А-ЯЁІЇЄ]" if is_cyrillic else in_latin
     letters = [set(re.sub(f"[a-z\u0307{_SIGNS}]", "", word.lower())) for word in words]
     plausible = [not own or not re.search(unheard_of, word) for word, own in zip(words, letters, strict=True)]
     spelled = [

@@ -50,8 +50,18 @@ def read(text: str, choices: Choices, report: Report) -> Sheet:
     except csv.Error:
         cells = _grid(_rows(text, separator, strict=False))
         _refuse_open_quote(cells, separator)
+    if cells.shape[1] == 1 and not choices.separator and (inner := _inside_quotes(text, cells[0])):
+        return read(inner, choices, report)
     _note_swallowed_rows(cells, separator, report)
     return Sheet(cells.apply(_as_typed), is_grid=True)
+
+
+def _inside_quotes(text: str, lines: pd.Series) -> str | None:
+    """A spreadsheet that took each line for one cell saves it in quotation marks."""
+    inner = "\n".join(lines.fillna("")) if text.startswith('"') else ""
+    top = inner[:_CHARACTERS_EXAMINED]
+    is_table = any(_score(top, each)[0] for each in SEPARATORS[:-1])
+    return inner if is_table and len(inner) < len(text) - 1 else None
 
 
 def _is_lined_up(text: str) -> bool:

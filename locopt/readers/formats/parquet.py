@@ -14,7 +14,7 @@ from locopt.common.numerals import INVISIBLE
 from locopt.errors import InputError
 from locopt.readers import limits
 from locopt.readers.positions.crs import WGS84
-from locopt.readers.report import Format, Report, named
+from locopt.readers.report import Format, Report, quoted
 from locopt.readers.sheet import Sheet, check_size, distinct, sheet_of, with_shapes
 
 SIGNATURE = b"PAR1"
@@ -31,7 +31,7 @@ def read(data: bytes, report: Report) -> Sheet:
         column, about = _geometry_column(table)
         shapes = None if column is None else _shapes(table[column], about)
         others = [place for place, name in enumerate(table.column_names) if name != column]
-        sheet = _cells(table.select(others), report)
+        sheet = _cells(table.select(others).flatten(), len(table), report)
     except InputError:
         raise
     except (pa.ArrowException, OSError, ValueError, TypeError, LookupError, AttributeError) as error:
@@ -105,15 +105,17 @@ def _system(about: dict[str, Any]) -> str | None:
     return None
 
 
-def _cells(table: pa.Table, report: Report) -> Sheet:
+def _cells(table: pa.Table, rows: int, report: Report) -> Sheet:
     names = distinct(table.column_names)
-    index, cells = pd.RangeIndex(1, len(table) + 1), {}
+    index, cells = pd.RangeIndex(1, rows + 1), {}
     numbers: dict[str, pd.Series] = {}
-    if unread := [name for name, each in zip(names, table.schema, strict=True) if _is_binary(each.type)]:
-        report.note(f"Left out {named(unread)}: binary columns hold neither text nor numbers.")
     for name, column in zip(names, table.columns, strict=True):
-        if name in unread:
-            continue
+        if _is_binary(column.type):
+            try:
+                column = column.cast(pa.large_binary()).cast(pa.large_string())
+            except pa.ArrowException:
+                report.note(f"Left out {quoted(name)}: it is binary, and neither text nor numbers.")
+                continue
         if pa.types.is_dictionary(column.type):
             cells[name] = pd.Series(pd.array(column.cast(pa.large_string()), dtype="str"), index)
             cells[name] = cells[name].fillna("").str.strip(INVISIBLE)

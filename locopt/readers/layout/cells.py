@@ -3,6 +3,7 @@
 import re
 from functools import lru_cache
 
+from locopt.common.numerals import in_digits
 from locopt.readers.numbers import is_dash, looks_numeric
 from locopt.readers.positions.degrees import parse_angle, parse_pair
 from locopt.readers.positions.shapes import looks_like_shape
@@ -11,7 +12,7 @@ _remembered = lru_cache(maxsize=4096)
 _LONGEST_REMEMBERED = 100
 _AMOUNT_IN_WORDS = re.compile(r"\W*(?:(?:[^\W\d]{1,3}|approx|about)[^\w-]+)?\d")
 _DATE = re.compile(r"\d{4}-\d\d(?!\d)|\d\d?[./-]\d\d?[./-]\d{2,4}")
-_POSTCODE = re.compile(r"(?i)(?=.*\d)[a-z\d][a-z\d -]{1,14}")
+_POSTCODE = re.compile(r"(?i)(?=.*\d)[a-z\d][a-z\d .-]{1,14}")
 
 
 def is_text(cell: str) -> bool:
@@ -55,7 +56,7 @@ def is_label(cell: str) -> bool:
 
 
 def is_postcode(cell: str) -> bool:
-    return bool(_POSTCODE.fullmatch(cell))
+    return bool(_POSTCODE.fullmatch(in_digits(cell)))
 
 
 def is_running_number(cells: list[str]) -> bool:

@@ -1,6 +1,7 @@
 """Which columns could hold a field: those whose heading names it and whose cells bear that out."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import combinations
 
 import numpy as np
 
@@ -20,6 +21,7 @@ _SHORT_FORMS = {"lon": "longitude", "lng": "longitude", "lat": "latitude", "city
 _AXES = ("longitude", "latitude", "x", "y")
 _MAY_SHARE = {"name": ("town", "postcode"), "town": ("name",), "postcode": ("name",)}
 """A town's name, or its postcode, may be the place's name too."""
+_SUMMED = ("demand", "fixed_cost", "capacity")
 _PLAINEST_TIERS = 3
 _ROWS_SUMMED = 200
 _MOST_COLUMNS_SUMMED = 60
@@ -48,14 +50,15 @@ class Columns:
         if field == "town":  # in Turkish one word is a province and its capital
             return sorted(found, key=lambda column: (ranks[column].order, bool(likeness(column, "state"))))
         found.sort(key=lambda column: (ranks[column].tier, not self.is_numeric(column), ranks[column].order))
-        return self._total_first(found, ranks) if field in ("demand", "fixed_cost", "capacity") else found
+        return self._total_first(found, ranks) if field in _SUMMED else found
 
     def take(self, field: str, found: Sequence[str] | None = None) -> str | None:
         """The field's column, with a note if another could have been meant."""
         if not (found := self.find(field) if found is None else found):
             return None
         self.report.columns[field] = best = found[0]
-        rivals = [column for column in found[1:] if not self._is_part_of(best, column)]
+        parts = self._parts_of(best) if len(found) > 1 and field in _SUMMED else []
+        rivals = [column for column in found[1:] if column not in parts]
         if rivals and field not in ("name", "position", "product", "state", "country", "postcode"):
             self.report.note(
                 f"The {field.replace('_', ' ')} was read from {quoted(best)}. "
@@ -98,6 +101,8 @@ class Columns:
     def side(self, column: str) -> int:
         """In a row of a shipment: -1 for a column about this layer's end, 1 for the other end, or else 0."""
         own, other = _ends(self.layer)
+        if self.layer.role == "demand" and mentions(column, "payer"):
+            return 1
         return int(mentions(column, *other)) - int(mentions(column, *own))
 
     def _suits(self, column: str, field: str, rank: Likeness) -> bool:
@@ -128,9 +133,10 @@ class Columns:
         return rank.tier == 0 or (is_coded and bool(self.sheet.sample(column)))
 
     def _as_name(self, column: str, rank: Likeness) -> tuple[object, ...]:
-        """Last comes one that repeats, if it is of the other end of a shipment, a firm or a product."""
-        is_of_another = self.side(column) > 0 or mentions(column, "body", "product", "article", "remark")
-        return is_of_another and self.variety(column) < 0.75, rank.tier, self.side(column) > 0, rank.order
+        """Last is a person's, or one that repeats and is of a shipment's far end, a firm or a product."""
+        is_of_another = self.side(column) > 0 or mentions(column, "body", "product", "article")
+        is_last = mentions(column, "remark") or (is_of_another and self.variety(column) < 0.75)
+        return is_last, rank.tier, self.side(column) > 0, rank.order
 
     def _is_address(self, column: str, field: str, rank: Likeness) -> bool:
         if field == "postcode":
@@ -157,16 +163,15 @@ class Columns:
         if (rank.tier == 0 and rank.is_bare) or self.is_numeric(column):
             return True
         # A column that is plainly meant is taken even so, and its cells are then refused.
-        has_amounts = any(map(looks_numeric, self.sheet.sample(column)))
-        has_amounts |= self.sheet.mostly(column, cells.is_meant_as_amount)
-        return rank.is_plain and rank.tier < _PLAINEST_TIERS and has_amounts
+        has_a_number = rank.tier < _PLAINEST_TIERS and any(map(looks_numeric, self.sheet.sample(column)))
+        return rank.is_plain and (has_a_number or self.sheet.mostly(column, cells.is_meant_as_amount))
 
     def _names_amount(self, column: str, field: str, rank: Likeness) -> bool:
         """Whether the heading's other words leave it the amount that it mentions."""
         others = [] if rank.is_bare else other_meanings(column)
         if field == "demand":
             return not others or (rank.tier == 0 and words_of(column)[-1] not in set(others) - {"day"})
-        if "%" in column or mentions(column, "proportion") or (field == "fixed_cost" and is_rate(column)):
+        if "%" in column or mentions(column, "no_limit") or (field == "fixed_cost" and is_rate(column)):
             return False
         if field == "unit_cost":
             return rank.tier == 0 or rank.is_bare or (is_rate(column) and rank.is_plain)
@@ -181,29 +186,27 @@ class Columns:
         if not found:
             return found
         best = ranks[found[0]]
-        for column in filter(is_total, self.free("")):
+        for column in dict.fromkeys([*filter(is_total, self.free("")), found[-1]]):
             is_peer = column in found and ranks[column].tier == best.tier and not best.is_bare
-            is_total_alone = _is_bare(column, "total")
-            if is_peer or ((column in found or is_total_alone) and self._is_part_of(column, found[0])):
+            may_be_sum = column in found[1:] or _is_bare(column, "total")
+            if (is_peer and is_total(column)) or (may_be_sum and found[0] in self._parts_of(column)):
                 return list(dict.fromkeys([column, *found]))
         return found
 
-    def _is_part_of(self, total: str, part: str) -> bool:
-        """Whether the total is the sum of some neighbouring columns of numbers, the part among them."""
-        if total == part or not is_total(total) or not (self.is_numeric(total) and self.is_numeric(part)):
-            return False
-        parts = [column for column in self.sheet.cells if column != total and self.is_numeric(column)]
-        place = parts.index(part)
-        parts = parts[max(place - _MOST_COLUMNS_SUMMED, 0) : place + _MOST_COLUMNS_SUMMED]
-        top = self.sheet.take(self.sheet.cells.index[:_ROWS_SUMMED])
-        reader, place = NumberReader(top, Choices(), Report("")), parts.index(part)
+    def _parts_of(self, total: str) -> list[str]:
+        """The neighbouring columns of numbers that add up to this one, if any do."""
+        numeric = [column for column in self.sheet.cells if self.is_numeric(column)]
+        if total not in numeric or len(numeric) < 3:
+            return []
+        place = numeric.index(total)
+        parts = numeric[max(place - _MOST_COLUMNS_SUMMED, 0) : place + _MOST_COLUMNS_SUMMED]
+        parts.remove(total)
+        reader = NumberReader(self.sheet.take(self.sheet.cells.index[:_ROWS_SUMMED]), Choices(), Report(""))
         stated, *amounts = (np.nan_to_num(reader.read(column)) for column in (total, *parts))
         running = np.cumsum([np.zeros_like(stated), *amounts], axis=0)
-        runs = ((first, after) for first in range(place + 1) for after in range(place + 1, len(running)))
-        return any(
-            after - first > 1 and np.allclose(running[after] - running[first], stated, rtol=1e-3)
-            for first, after in runs
-        )
+        runs = (run for run in combinations(range(len(running)), 2) if run[1] - run[0] > 1)
+        fitting = ((a, b) for a, b in runs if np.allclose(running[b] - running[a], stated, rtol=1e-3))
+        return parts[slice(*max(fitting, key=lambda run: run[1] - run[0], default=(0, 0)))]
 
 
 def _is_bare(column: str, group: str) -> bool:

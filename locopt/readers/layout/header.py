@@ -64,9 +64,14 @@ class _Top:
             # Below a row of data, only a header that names the positions is believed.
             scores |= {header: score for header in late if (score := self._score(header))[1] or score[2] > 1}
         if not scores:
-            return Header(())
+            return Header((), titles=tuple(self._titles(first_data)))
         best = max(scores, key=scores.__getitem__)
         return replace(self._checked(best), data_above=tuple(self._places_above(best)))
+
+    def _titles(self, first_data: int) -> list[int]:
+        """Above a list without a header, lone cells that are no towns."""
+        lone = [row for row in self.rows if row < first_data and self.widths[row] == 1 < self.usual_width]
+        return [row for row in lone if not names_are_towns([next(filter(None, self.rows[row]))])]
 
     def _is_wide(self, row: int) -> bool:
         return self.widths[row] >= min(self.usual_width, 2)
@@ -152,7 +157,9 @@ class _Top:
         if not self.of_figures:  # where any name could be taken for a heading
             found = {column for column in found if fields_named([column], plainly=True)}
         is_placed = bool(found) and bool(named_placings(columns, ways))
-        return True, is_placed, len(found), not self._is_completed_below(header), len(header.rows) == 1, width
+        named = [cell for cell in self.rows[header.rows[0]] if fields_named([cell])]
+        is_whole = not self._is_completed_below(header) and len(set(named)) == len(named)
+        return True, is_placed, len(found), is_whole, len(header.rows) == 1, width
 
     def _places_above(self, header: Header) -> Iterator[int]:
         """A sort may carry the header down among its rows."""

@@ -13,12 +13,15 @@ from locopt.readers.choices import ADDRESS_FIELDS, PLANAR, WAYS, Choices
 from locopt.readers.layout import cells
 from locopt.readers.layout.columns import Columns, describe
 from locopt.readers.positions import crs, degrees, sense
-from locopt.readers.positions.addresses import names_an_area, names_are_towns
+from locopt.readers.positions.addresses import names_an_area, names_are_towns, share_of_cities
+from locopt.readers.positions.namesakes import are_their_postcodes
 from locopt.readers.positions.parts import further_parts
 from locopt.readers.report import quoted
+from locopt.readers.words import mentions
 from locopt.readers.words.headings import fields_named, likeness
 
 _PARTNERS = {"longitude": "latitude", "latitude": "longitude", "x": "y", "y": "x"}
+_POSTCODES_TRIED = 20
 _ROWS_COMPARED = 2_000
 _MOST_RIVALS = 6
 _COLUMNS_TRIED = 12
@@ -89,6 +92,8 @@ def no_position(columns: Columns) -> str:
     opening = "No row names the columns" if report.header_row == 0 else "No column says where the places are"
     advice = "Head them latitude and longitude, x and y, town or postcode; or choose which is which"
     flags = " ".join(flag("column", report.column_option(field)) for field in ("latitude", "longitude"))
+    has_streets = any(mentions(column, "street") for column in columns.sheet.cells)
+    opening += ", and street addresses are not looked up" if has_streets else ""
     return f"{opening}. {headings} {advice}" + aside(flags) + "."
 
 
@@ -121,11 +126,16 @@ def _best_beside(column: str, field: str, partners: list[str], other_field: str)
     def others(heading: str, field: str) -> set[str]:
         return set(rank.others) if (rank := likeness(heading, field)) else set()
 
-    own = others(column, field)
-    return max(
-        partners,
-        key=lambda partner: (len(own & others(partner, other_field)), not others(partner, other_field)),
-    )
+    def likelihood(partner: str) -> tuple[object, ...]:
+        theirs = others(partner, other_field)
+        return len(others(column, field) & theirs), _repeat(partner) == _repeat(column), not theirs
+
+    return max(partners, key=likelihood)
+
+
+def _repeat(column: str) -> list[str]:
+    """The mark of a heading that the file has had before, as in "Lat (2)"."""
+    return re.findall(r" \(\d+\)$", column)
 
 
 def _side(placing: Placing, columns: Columns) -> int:
@@ -149,9 +159,19 @@ def _take(placing: Placing, columns: Columns) -> None:
         if found:
             report.columns[field] = _best_beside(column, main, found, field)
     if report.header_row == 0:
-        unused = [field for field in ("state", "country") if field not in report.columns | columns.chosen]
-        spare = [each for each in columns.free("") if columns.sheet.mostly(each, names_an_area)]
-        report.columns |= dict(zip(unused, spare, strict=False))
+        _take_unheaded_address(column, columns)
+
+
+def _take_unheaded_address(town: str, columns: Columns) -> None:
+    report, sheet = columns.report, columns.sheet
+    unused = [field for field in ("state", "country") if field not in report.columns | columns.chosen]
+    spare = [each for each in columns.free("") if sheet.mostly(each, names_an_area)]
+    report.columns |= dict(zip(unused, spare, strict=False))
+    top = sheet.cells.iloc[:_POSTCODES_TRIED]
+    for each in columns.free("")[:_COLUMNS_TRIED]:
+        may_be = "postcode" not in report.columns | columns.chosen and sheet.mostly(each, cells.is_postcode)
+        if may_be and are_their_postcodes(top[town].tolist(), top[each].tolist()):
+            report.columns["postcode"] = each
 
 
 def _note_rival(found: list[Placing], columns: Columns) -> None:
@@ -206,9 +226,10 @@ def _towns(columns: Columns) -> Placing | None:
     ]
     unknown = [column for column in texts if likeness(column, "town") or not fields_named([column])]
     tried = dict.fromkeys([*columns.find("name")[:1], *unknown[:3]])
-    column = next((column for column in tried if names_are_towns(sheet.sample(column))), None)
-    if column is None:
+    if not (found := [column for column in tried if names_are_towns(sheet.sample(column))]):
         return None
+    # Somewhere there is a village called after any firm.
+    column = max(found, key=lambda column: share_of_cities(sheet.sample(column)))
     columns.report.note(f"{quoted(column)} was taken to hold the names of towns.", doubt="position")
     return Placing("town", {"town": column})
 

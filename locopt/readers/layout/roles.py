@@ -7,8 +7,9 @@ from locopt.readers.layout.columns import Columns
 from locopt.readers.layout.position_roles import take_position
 from locopt.readers.report import named, quoted
 from locopt.readers.sheet import UNHEADED_FIRST
-from locopt.readers.words import is_total, mentions, words_of
-from locopt.readers.words.headings import SET_ASIDE, fields_named, is_rate, likeness, other_meanings
+from locopt.readers.words import is_total, mentions, words, words_of
+from locopt.readers.words.headings import SET_ASIDE, Fit, fields_named, is_rate, likeness, other_meanings
+from locopt.world.gazetteer.spelling import fold
 
 NO_DEMAND_NAMED = "No column is named as demand"
 """How the note begins that no longer holds once suppliers name the columns of products."""
@@ -85,10 +86,11 @@ def _says_otherwise(column: str) -> bool:
     return bool(is_known or fields_named([column], plainly=True))
 
 
-def note_on_demand(columns: Columns) -> None:
+def note_on_demand(columns: Columns, *, summed: bool) -> None:
     """Where it is missing or only a guess, and where the file has other amounts that could be it."""
     report, spare = columns.report, columns.spare_numbers()
-    column, each = report.columns.get("demand"), f"each {columns.layer.noun.lower()} counts as 1"
+    column = report.columns.get("demand")
+    each = f"each {'row' if summed else columns.layer.noun.lower()} counts as 1"
     if report.products:
         if column is None and spare:
             said = f"The demand is the sum of {named(report.products)}."
@@ -113,6 +115,8 @@ def note_unused(columns: Columns) -> None:
     report, layer = columns.report, columns.layer
     if layer.role != "site" and not layer.has_lanes:
         return
+    _note_loose_matches(columns)
+    _note_exclusions(columns)
     status = report.columns.get("existing")
     if status and "existing" not in columns.chosen and not mentions(status, "existing"):
         said = f"{quoted(status)} was taken to say which sites exist today, and those stay open. "
@@ -124,13 +128,16 @@ def note_unused(columns: Columns) -> None:
     for own in layer.file_columns:
         if own.is_text or own.name in columns.chosen or (own.lenient and own.name in report.doubts):
             continue
+        rank = likeness(taken := report.columns.get(own.name, ""), own.name)
+        if rank and rank.order == (0, Fit.WHOLE) and columns.sheet.sample(taken):
+            continue
         unused = [
             column for column in columns.free("") if column not in told and _may_be(own, column, columns)
         ]
         if own.name not in report.columns:
             unused = list(dict.fromkeys(unused + (spare if layer.has_lanes else [])))
         if unused:
-            taken, label = report.columns.get(own.name), quoted(own.label.lower())
+            label = quoted(own.label.lower())
             said = f"{quoted(taken)} was read as {label}. " if taken else f"There is no column for {label}. "
             advice = report.choose(f"If it is in {named(unused)}, choose that column", own.name)
             report.note(said + advice, doubt=own.name)
@@ -143,9 +150,43 @@ def note_unused(columns: Columns) -> None:
         report.note(said + report.choose("If that is a cost or a limit, choose it", "FIELD"), doubt="columns")
 
 
+def _note_loose_matches(columns: Columns) -> None:
+    report = columns.report
+    for own in columns.layer.file_columns:
+        column = report.columns.get(own.name, "")
+        rank = likeness(column, own.name)
+        if rank and not rank.is_plain and own.name not in (*columns.chosen, *report.doubts):
+            said = f"{quoted(column)} was read as {quoted(own.label.lower())}. "
+            advice = report.choose("If it is something else, choose another column or none", own.name)
+            report.note(said + advice, doubt=own.name)
+
+
+def _note_exclusions(columns: Columns) -> None:
+    """Other tools switch a site off by a column. Here every row counts."""
+    for column in columns.free(""):
+        if fold(column) in words("inclusion") and len(set(map(fold, columns.sheet.sample(column)))) > 1:
+            said = f"{quoted(column)} is only carried along, so every row is used whatever it says. "
+            columns.report.note(said + "Remove the rows that are not to be used.", doubt="columns")
+
+
+def note_scales(columns: Columns) -> None:
+    """Amounts in thousands would not add up with the others, nor would tonnes with kilograms."""
+    demand = columns.report.columns.get("demand")
+    for column in columns.free("") if demand else ():
+        units = list(dict.fromkeys(map(str.lower, columns.sheet.sample(column))))
+        if fold(column) in words("unit_heading") and len(units) > 1:
+            said = f"{quoted(column)} has several units ({named(units)}), and none was converted. "
+            columns.report.note(said + f"Give all of {quoted(demand or '')} in one.", doubt="columns")
+    for own in columns.layer.file_columns:
+        column = columns.report.columns.get(own.name, "")
+        if not own.is_text and not own.is_switch and mentions(column, "scale"):
+            said = f"{quoted(column)} was read as it is written, and not multiplied. "
+            columns.report.note(said + "Give all costs on one scale, and all amounts too.", doubt="columns")
+
+
 def _may_be(own: Column, column: str, columns: Columns) -> bool:
     is_noted = any(quoted(column) in note for note in columns.report.doubts.get(own.name, ()))
-    if is_noted or not columns.sheet.sample(column) or "%" in column or mentions(column, "proportion"):
+    if is_noted or not columns.sheet.sample(column) or "%" in column or mentions(column, "no_limit"):
         return False
     rank, field = likeness(column, own.name), own.name
     # A cost for each pallet is nearer to a handling cost than to a fixed one.

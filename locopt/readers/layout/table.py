@@ -24,6 +24,8 @@ class Header:
     """None, one, or two: groups over their parts, or names over their units."""
     has_units: bool = False
     data_above: tuple[int, ...] = ()
+    titles: tuple[int, ...] = ()
+    """Where there is no header for them to be above."""
 
     @classmethod
     def at(cls, row: int) -> Self:
@@ -59,8 +61,8 @@ def _table_in(grid: Sheet, header: Header, report: Report) -> Sheet:
     first, report.header_row = min(header.rows, default=0), max(header.rows, default=0)
     if header.rows and first not in numbers[is_filled]:
         raise report.ask("header_row", f"Row {first} is empty, so it cannot hold the column names.")
-    is_data = (numbers > report.header_row) | numbers.isin(header.data_above)
-    _account(header, numbers[is_filled & ~is_data & (numbers < first)], report)
+    is_data = ((numbers > report.header_row) | numbers.isin(header.data_above)) & ~numbers.isin(header.titles)
+    _account(header, numbers[is_filled & ~is_data & ~numbers.isin(header.rows)], report)
     report.leave_out(numbers[~is_filled & (numbers < numbers[is_filled][-1])], "empty")
     rows, headings = numbers[is_filled & is_data], _headings(grid.cells, header)
     if (is_beyond := headings.isna()).any():
@@ -79,7 +81,8 @@ def _account(header: Header, titles: pd.Index, report: Report) -> None:
     report.leave_out(header.rows, "the column names")
     report.leave_out(titles, "above the column names" if header.rows else "a title")
     if len(titles):
-        report.note(f"Left out {report.rows(titles)}, above the column names in row {header.rows[0]}.")
+        why = f", above the column names in row {header.rows[0]}" if header.rows else " as a title"
+        report.note(f"Left out {report.rows(titles)}{why}.")
     if header.data_above:
         said = f"The column names are in row {header.rows[0]}, and the places above them were read too"
         report.note(f"{said} ({report.rows(header.data_above)}).", doubt="header_row")

@@ -56,7 +56,7 @@ def _footnotes(sheet: Sheet) -> list[int]:
             break
         remarks.insert(0, row)
         is_set_off = row - above > 1 and filled[0].count(" ") > 1
-        if is_set_off or filled[0].startswith(("#", "*")) or ": " in filled[0]:
+        if is_set_off or filled[0].startswith(("#", "*", "---", "===")) or ": " in filled[0]:
             footnotes = list(remarks)
     return footnotes
 

@@ -1,6 +1,7 @@
 """What a row says of where it is in words: a town, a state, a country and a postcode."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -13,7 +14,10 @@ from locopt.world.gazetteer.spelling import fold
 from locopt.world.territories import regions_named
 
 _MOST_COUNTRIES = 3
-_WELL_KNOWN = 10_000  # people
+_WELL_KNOWN, _CITY = 10_000, 100_000  # people
+_ON_CARS = dict(
+    zip("ABDEFHILNPS", ["AT", "BE", "DE", "ES", "FR", "HU", "IT", "LU", "NO", "PT", "SE"], strict=True)
+)
 _QUALIFIED = re.compile(r"([^,(]+)[,(]([^()]+)\)?")
 _CODE_BEFORE = re.compile(r"^((?:[A-Z]{1,2}-)?[0-9][-0-9 ]{3,6}) (?=\D)")
 _CODE_AFTER = re.compile(r"(?<=\D)[ ,]+([0-9]{4,6}(?:-[0-9]{4})?)$")
@@ -44,13 +48,18 @@ class Address:
     cells: tuple[str, ...]
     """As typed, so that two rows are one address only if they say the same."""
 
+    @property
+    def state(self) -> str:
+        return self.cells[1]
+
 
 def address_of(town: str, state: str, country: str, postcode: str, default_country: str | None) -> Address:
     """A town's cell may say more than its name: "м. Київ", "010 01 Žilina", "Austin, TX"."""
     cells = town, state, country, postcode
     label = ", ".join(part for part in (town or postcode, state, country) if part)
     # One word is a country in Polish and a region in Slovak, another both in Italian. So the cells decide.
-    nation = country_code(country) or default_country
+    postcode = unicodedata.normalize("NFKC", postcode).removesuffix(".0")
+    nation = country_code(country) or _prefixed_country(postcode) or default_country
     areas = areas_named(state if state or country_code(country) else country, nation)
     name = town
     for pattern in (_CODE_BEFORE, _CODE_AFTER):
@@ -68,6 +77,12 @@ def address_of(town: str, state: str, country: str, postcode: str, default_count
     saint = re.sub(r"(?i)^st\b\.?", "Saint ", name)
     spellings = (name, town, _KIND_OF_TOWN.sub("", name), saint) if name else ()
     return Address(label, town, tuple(dict.fromkeys(spellings)), nation, areas, postcode, cells)
+
+
+def _prefixed_country(postcode: str) -> str | None:
+    """As in "D-80331" and "CH-8001"."""
+    prefix = re.match("([A-Z]{1,2}) ?- ?[0-9]{4}", postcode)
+    return (_ON_CARS.get(prefix[1]) or country_code(prefix[1])) if prefix else None
 
 
 @lru_cache(maxsize=4096)
@@ -101,6 +116,11 @@ def names_are_towns(names: Iterable[str]) -> bool:
     usual = {country for country, count in counts.most_common(_MOST_COUNTRIES) if 4 * count > len(spelt) + 3}
     known = sum(any(town.country in usual or town.population >= _WELL_KNOWN for town in own) for own in towns)
     return 3 * known >= 2 * len(spelt) > 0
+
+
+def share_of_cities(names: list[str]) -> float:
+    found = find_towns(names)
+    return sum(any(match.town.population >= _CITY for match in found[name]) for name in names) / len(names)
 
 
 @cache

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from locopt.common.arrays import Floats
-from locopt.common.numerals import NARROWED
+from locopt.common.numerals import in_digits
 from locopt.readers.numbers import plain_numbers
 
 # "O" is left out on purpose: it is east in German and west in French and Spanish.
@@ -99,7 +99,7 @@ def parse_column(cells: pd.Series, axis: str) -> Floats:
 
 
 def _plainly(text: str) -> str:
-    return " ".join(text.translate(NARROWED).lower().split())
+    return " ".join(in_digits(text).lower().split())
 
 
 def _sexagesimal(digits: str) -> float | None:

@@ -74,6 +74,7 @@ class _Locator:
         found, rows = shapes.usable(self.sheet.shapes.to_numpy()), self.sheet.cells.index
         self.report.reject_rows(rows[pd.isna(found)], "it has no shape that can be read")
         points = self._as_chosen(shapes.points_for(found, rows, self.report))
+        self.report.tell("Positions are the file's own shapes.")
         return points, self._system(points, self.sheet.crs)
 
     def from_degrees(self) -> tuple[Floats, str]:

@@ -1,10 +1,10 @@
 """Which of the towns of one name an address means: by its state, its postcode, and the rest of the list."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
-from itertools import chain
+from itertools import chain, compress
 
 import numpy as np
 
@@ -12,9 +12,11 @@ from locopt.geometry.sphere import km_between
 from locopt.readers.positions.addresses import Address, Area
 from locopt.world.atlas import theme
 from locopt.world.gazetteer.search import Match, find_towns
+from locopt.world.gazetteer.spelling import fold
 from locopt.world.gazetteer.store import SMALLEST_POPULATION, Town
 from locopt.world.lookup import holders
-from locopt.world.postcodes import Postcode, find_postcode
+from locopt.world.postcodes import Postcode, find_postcode, is_listed, is_zip3
+from locopt.world.territories import regions_named
 
 # Of several towns with one name, one is taken only if it outweighs the next by `_CLEAR_LEAD`, and with a
 # remark unless by `_BEYOND_DOUBT`. Its weight is its population, times the two factors after those.
@@ -42,6 +44,7 @@ class Basis(Enum):
     FAR_FROM_POSTCODE = auto()
     POSTCODE_OVER_TOWN = auto()
     OUTSIDE_STATE = auto()
+    POSTCODE_OUTSIDE_STATE = auto()
 
 
 @dataclass(frozen=True)
@@ -68,12 +71,29 @@ class Finder:
         names = list(chain.from_iterable(address.spellings for address in self.addresses))
         found = find_towns(names) if names else {}
         self._named = {address: _in_country(address, found) for address in self.addresses}
+        stated = {address.areas for address in self.addresses}
+        self._states_in = Counter(each for areas in stated for each in {area.country for area in areas})
         self._inside = _towns_inside(self._named)
         self.usual = _usual_country(
             self._within_state(address) or named for address, named in self._named.items()
         )
 
-    def find(self, address: Address) -> Finding:
+    def findings(self) -> dict[Address, Finding]:
+        found = {address: self._find(address) for address in self.addresses}
+        by_state: dict[tuple[str, str], dict[Address, Town]] = defaultdict(dict)
+        for address, finding in found.items():
+            if finding.taken and address.state and not address.town:
+                by_state[address.state, finding.taken.country][address] = finding.taken
+        for (state, country), spots in by_state.items():
+            regions = {
+                row for each in regions_named(state) if each.country == country for row in each.regions
+            }
+            inside = _inside(list(spots.values()), regions) if regions else set(spots.values())
+            for address in (address for address, spot in spots.items() if spot not in inside):
+                found[address] = replace(found[address], basis=Basis.POSTCODE_OUTSIDE_STATE)
+        return found
+
+    def _find(self, address: Address) -> Finding:
         named, inside = self._named[address], self._within_state(address)
         in_the_usa = any(area.state for area in address.areas) and self.usual in (None, "US")
         # The atlas's regions are old and rough, so only a state of the USA rules a town out.
@@ -91,6 +111,11 @@ class Finder:
         countries = {area.country for area in address.areas}
         if address.country or self.usual in countries or not countries:
             return address.country or self.usual
+        if address.postcode:  # WA is a state of the USA and of Australia
+            return max(
+                sorted(countries),
+                key=lambda each: (is_listed(address.postcode, each), self._states_in[each], each == "US"),
+            )
         return "US" if "US" in countries else countries.pop() if len(countries) == 1 else None
 
     def _within_state(self, address: Address) -> list[Match]:
@@ -136,23 +161,39 @@ class Finder:
         if country is None or code is None:
             return by_name
         town, km = by_name.taken, _km(by_name.taken, code) if by_name.taken else 0.0
-        is_usable = code.spread_km is None or (
-            code.spread_km <= _WIDEST_SPREAD_KM and not _is_filler(address)
-        )
+        is_listed_so = code.spread_km is None or is_zip3(address.postcode)
+        is_usable = is_listed_so or ((code.spread_km or 0) <= _WIDEST_SPREAD_KM and not _is_filler(address))
         if town and (town.population >= _LARGE_TOWN or not is_usable):
             return by_name if _is_filler(address) else Finding(town, Basis.FAR_FROM_POSTCODE, options, km)
         if not is_usable:
             return by_name
         spot = Town(f"Postcode {address.postcode}", code.longitude, code.latitude, 0, country, "")
         basis = Basis.POSTCODE_ALONE if address.town else Basis.SURE
-        basis = Basis.SIMILAR_POSTCODES if code.spread_km is not None else basis
+        basis = basis if is_listed_so else Basis.SIMILAR_POSTCODES
         return Finding(spot, Basis.POSTCODE_OVER_TOWN if options else basis, (spot, *options), km)
+
+
+def are_their_postcodes(towns: Sequence[str], codes: Sequence[str]) -> bool:
+    """Whether most of the codes lie at the towns beside them."""
+    found = find_towns(towns)
+
+    def agrees(town: Town, text: str) -> bool:
+        code = find_postcode(text, town.country)
+        return code is not None and code.spread_km is None and _km(town, code) <= _AGREES_KM
+
+    pairs = zip(towns, codes, strict=True)
+    return 3 * sum(any(agrees(match.town, code) for match in found[name]) for name, code in pairs) > 2 * len(
+        codes
+    )
 
 
 def _in_country(address: Address, found: dict[str, list[Match]]) -> list[Match]:
     """Each town of the address's country once, as the earliest spelling finds it."""
     by_town = {match.town: match for name in address.spellings[::-1] for match in found[name]}
-    return [match for town, match in by_town.items() if address.country in (None, town.country)]
+    own = (match for town, match in by_town.items() if address.country in (None, town.country))
+    # Newcastle upon Tyne is called Newcastle by its own right.
+    short = tuple(f"{fold(name)} " for name in address.spellings)
+    return [Match(match.town, True) if fold(match.town.name).startswith(short) else match for match in own]
 
 
 def _towns_inside(named: dict[Address, list[Match]]) -> dict[Area, set[Town]]:
@@ -161,12 +202,15 @@ def _towns_inside(named: dict[Address, list[Match]]) -> dict[Area, set[Town]]:
         for area in address.areas:
             own = (match.town for match in matches if match.town.country == area.country)
             towns[area].update(town for town in own if area.state in ("", town.state))
-    for area, listed in ((area, list(own)) for area, own in towns.items() if area.regions and own):
-        among = np.flatnonzero(np.isin(theme("regions").columns["region"], list(area.regions)))
-        points = np.array([(town.longitude, town.latitude) for town in listed])
-        is_inside = holders("regions", points, _BESIDE_A_REGION_KM, among) >= 0
-        towns[area] = {town for town, is_in in zip(listed, is_inside, strict=True) if is_in}
-    return towns
+    return towns | {
+        area: _inside(list(own), area.regions) for area, own in towns.items() if area.regions and own
+    }
+
+
+def _inside(towns: list[Town], regions: Collection[int]) -> set[Town]:
+    among = np.flatnonzero(np.isin(theme("regions").columns["region"], list(regions)))
+    points = np.array([(town.longitude, town.latitude) for town in towns])
+    return set(compress(towns, holders("regions", points, _BESIDE_A_REGION_KM, among) >= 0))
 
 
 def _usual_country(matches: Iterable[list[Match]]) -> str | None:

@@ -18,7 +18,8 @@ _NEAR_A_TOWN_KM = 20
 _OFFSHORE_KM = 10  # nearer than this to the coast or to a town, a place may be on a pier or an islet
 _FEW, _NEARLY_ALL = 0.4, 0.9  # as shares of the points tried
 _FAR_DEGREES = 3
-_FAR_SPREADS = 15
+_OUTLYING_SPREADS, _FAR_SPREADS = 3, 15
+_MOST_FOR_A_MEDIAN = 10_000
 _ONE_BY_ONE = 300  # of more places than this, one stands for all in its cell
 _CELLS_PER_DEGREE = 25
 _MOST_AT_SEA_EXAMINED = 1_000
@@ -157,7 +158,7 @@ def note_if_astray(
     if not len(points) or (as_typed and _note_slip(points, report)):
         return
     is_wet = np.zeros(len(points), np.bool_) if are_towns else _at_sea(points)
-    is_far = _far_from_the_rest(points)
+    is_far = _far_from_the_rest(points, as_typed)
     for is_odd, fault in (
         (is_wet, "is at sea or in a lake"),
         (is_far & ~is_wet, "is far from the other places"),
@@ -198,13 +199,26 @@ def _slip_towards(point: Floats, sound: Floats) -> Slip | None:
     return next((slip for slip in near if plausibility(slip.undo(point)).on_land), None)
 
 
-def _far_from_the_rest(points: Floats) -> Bools:
+def _far_from_the_rest(points: Floats, as_typed: bool) -> Bools:
     if len(points) < _FEWEST_FOR_STRAYS:
         return np.zeros(len(points), np.bool_)
-    offsets = points - np.median(points, axis=0)
+    offsets = points - np.median(points[:: len(points) // _MOST_FOR_A_MEDIAN + 1], axis=0)
     apart = np.hypot((offsets[:, 0] + 180) % 360 - 180, offsets[:, 1])
-    is_far: Bools = apart > max(_FAR_DEGREES, _FAR_SPREADS * np.quantile(apart, 0.75, method="lower"))
-    return is_far
+    spread = float(np.quantile(apart[:: len(points) // _MOST_FOR_A_MEDIAN + 1], 0.75, method="lower"))
+    is_far: Bools = apart > max(_FAR_DEGREES, _FAR_SPREADS * spread)
+    return is_far | _slipped(points, apart, spread) if as_typed else is_far
+
+
+def _slipped(points: Floats, apart: Floats, spread: float) -> Bools:
+    """The outlying rows that are near no town, and would be among the rest if one slip were undone."""
+    is_out = apart > max(_FAR_DEGREES, _OUTLYING_SPREADS * spread)
+    is_slipped = np.zeros(len(points), np.bool_)
+    if len(tried := np.flatnonzero(is_out)):
+        tried, rest = tried[np.argsort(-apart[tried])[:_POINTS_TRIED]], points[~is_out]
+        rest = np.array([rest.min(axis=0), rest.max(axis=0)])
+        for row in tried[~_near_towns(points[tried], _NEAR_A_TOWN_KM)]:
+            is_slipped[row] = _slip_towards(points[[row]], rest) is not None
+    return is_slipped
 
 
 def _at_sea(points: Floats) -> Bools:

@@ -14,7 +14,7 @@ from locopt.readers.choices import ADDRESS_FIELDS, Choices
 from locopt.readers.positions.addresses import Address, address_of, names_an_area
 from locopt.readers.positions.degrees import east_north, parse_pair
 from locopt.readers.positions.namesakes import Basis, Finder, Finding
-from locopt.readers.positions.postcodes import country_of
+from locopt.readers.positions.postcodes import country_of, with_zip3_marked
 from locopt.readers.report import Report, TownQuestion, named, quoted
 from locopt.readers.sheet import Sheet
 from locopt.world.countries import country_name
@@ -30,6 +30,7 @@ _MANY_CODES = 5
 _DOUBTS = {
     Basis.LIKELIEST: "Where towns share a name, the likeliest was taken",
     Basis.OUTSIDE_STATE: "Some towns are known only outside their states, and were taken there",
+    Basis.POSTCODE_OUTSIDE_STATE: "Some postcodes lie outside their states, and were taken all the same",
     Basis.FAR_FROM_POSTCODE: "Some towns lie far from their postcodes, and were taken all the same",
     Basis.POSTCODE_OVER_TOWN: "No town of these names is known near its postcode, so that was taken",
     Basis.SIMILAR_POSTCODES: "Some postcodes are not listed, and were put among those that begin alike",
@@ -48,10 +49,10 @@ def place_towns(sheet: Sheet, choices: Choices, report: Report) -> Floats:
         if typed := typed_position(address.town):
             points[rows_at.pop(address)] = typed
     finder = Finder(rows_at)
-    findings = {address: finder.find(address) for address in rows_at}
+    findings = finder.findings()
     report.country = finder.usual or next(iter({finder.country_of(each) for each in rows_at} - {None}), None)
     questions = _questions(findings, rows_at, cells.index, finder)
-    answers = _answers(findings, questions, choices)
+    answers = _answers(findings, questions, choices, report)
     for address, finding in findings.items():
         if address in answers:
             points[rows_at[address]] = answers[address]
@@ -90,6 +91,8 @@ def _addresses(cells: pd.DataFrame, choices: Choices, report: Report) -> dict[Ad
     if choices.country and not country:
         advice = remedy("Give its name, or a code such as DE", "country", "NAME")
         raise report.ask("country", f"No country is known as {quoted(choices.country)}. " + advice)
+    stated = {country_code(name) for name in (country, *cells["country"].unique()) if name}
+    cells = cells.assign(postcode=with_zip3_marked(cells["postcode"], stated, report))
     groups = sorted(cells.groupby(list(cells), sort=False).indices.items(), key=lambda group: group[1][0])
 
     def in_country(code: str | None) -> dict[Address, Ints]:
@@ -112,17 +115,20 @@ def _label(address: Address, finding: Finding) -> str:
 
 
 def _answers(
-    findings: Mapping[Address, Finding], questions: Mapping[Address, TownQuestion], choices: Choices
+    findings: Mapping[Address, Finding],
+    questions: Mapping[Address, TownQuestion],
+    choices: Choices,
+    report: Report,
 ) -> dict[Address, tuple[float, float]]:
     """The positions that the user gave. One is not for the namesakes that their own postcodes settle."""
-    given = {fold(label): position for label, position in choices.towns.items()}
+    labels = {fold(label).lstrip("0"): label for label in choices.towns}
     asked, answers = {address.label for address in questions}, {}
-    for address, finding in findings.items() if given else ():
-        keys = map(fold, (_label(address, finding), address.label, address.town))
-        if (key := next(filter(given.__contains__, keys), None)) and (
-            address in questions or address.label not in asked
-        ):
-            answers[address] = given[key]
+    for address, finding in findings.items() if labels else ():
+        keys = (_label(address, finding), address.label, address.town or address.postcode)
+        label = next(filter(None, (labels.get(fold(key).lstrip("0")) for key in keys)), None)
+        if label and (address in questions or address.label not in asked):
+            answers[address] = choices.towns[label]
+            report.settled.add(label)
     return answers
 
 
@@ -189,7 +195,9 @@ def _why_unplaced(address: Address, finding: Finding, country: str | None, words
 def _note_on_the_whole(findings: Mapping[Address, Finding], cells: pd.DataFrame, report: Report) -> None:
     kind = "towns named" if "town" in report.columns else "postcodes"
     column = quoted(report.columns.get("town") or report.columns["postcode"])
-    report.tell(f"Positions are the centres of the {kind} in {column}, from GeoNames.")
+    by_code = any(found.taken and found.taken.name.startswith("Postcode ") for found in findings.values())
+    others = ", or else of their postcodes" if by_code and "town" in report.columns else ""
+    report.tell(f"Positions are the centres of the {kind} in {column}{others}, from GeoNames.")
     if unknown := sorted(name for name in cells["country"].unique() if name and not names_an_area(name)):
         report.note(f"Not known as a country, so towns were sought everywhere: {named(unknown)}.")
     spots = {

@@ -21,7 +21,7 @@ _BLANKS = ("", *DASHES, "na", "n/a", "#n/a", "nan", "null", "none", "x")
 MINUTES_IN = {"hours": 60.0, "minutes": 1.0, "seconds": 1 / 60}
 
 _UNITS = ("km", "m", "miles", "minutes", "seconds", "hours")
-_NO_ROUTE = (*_BLANKS, "inf", "+inf", "infinity", "∞")
+_NO_ROUTE = (*_BLANKS, "inf", "+inf", "infinity", "∞", "zero_results", "no route", "unreachable")
 _CLOCK = (
     r"^(?:(?P<days>\d+) days?,? )?(?P<hours>\d+):(?P<minutes>[0-5]\d)(?::(?P<seconds>[0-5]\d(?:\.\d+)?))?$"
 )

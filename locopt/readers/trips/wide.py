@@ -59,10 +59,16 @@ def _names_and_distances(sheet: Sheet, typed: Mapping[str, str]) -> tuple[str, l
         if column != label
         and not (column in texts and not any(map(looks_numeric, sheet.sample(column))))
         and fold(column) not in words("demand", "longitude", "latitude") | {"population"}
+        and not _sums_up(column, sheet.cells[label])
     ]
     if not lengths:
         raise InputError(f"It has no column of distances. {describe(columns)}")
     return label, lengths
+
+
+def _sums_up(column: str, names: pd.Series) -> bool:
+    """As "Min" and "Average" do, unless a row is called so too."""
+    return fold(column) in words("least", "most", "summary") and not (names == column).any()
 
 
 def _ends_in_total(frame: pd.DataFrame, report: Report) -> bool:

@@ -42,7 +42,7 @@ TIERS: dict[str, tuple[str, ...]] = {
 _LIMITS = {"capacity": "most", "min_load": "least"}
 """With one of these words an amount is a limit, as in "Max pallets"."""
 _QUALIFIERS = """total most unit per period filler name amount origin destination market site supplier subject
-    place town state country postcode"""
+    payer place town state country postcode"""
 _NO_SIGN_OF_A_HEADER = {"handling", "option", "may_close", "closing_cost", "unit_cost", "product"}
 """Their words are as likely in a title or in a row of data, as in "Product 1"."""
 _MOST_WORDS_IN_A_HEADER = 5

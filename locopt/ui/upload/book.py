@@ -40,51 +40,52 @@ class BookDraft:
         }
 
     def choose(self, sheet: str, kind: str) -> None:
-        """A sheet that was of this kind gives way."""
-        self.kinds = {
-            name: kind if name == sheet else "" if own == kind else own for name, own in self.kinds.items()
-        }
+        """A layer may have several sheets. Of any other kind, the sheet that it was gives way."""
+        others = {name: "" for name, own in self.kinds.items() if own == kind and kind not in LAYERS}
+        self.kinds |= others | {sheet: kind}
         self.main.revision += 1
 
     def filled(self) -> dict[str, str]:
-        """The sheet for each kind that has rows."""
+        """The kind of each sheet that is used and has rows."""
         return {
-            kind: name for name, kind in self.kinds.items() if kind and self.contents.glances[name].has_rows
+            name: kind for name, kind in self.kinds.items() if kind and self.contents.glances[name].has_rows
         }
 
     def drafts(self) -> dict[str, Draft]:
         """By sheet. Suppliers tell the markets their products, and markets tell the rest their ground."""
-        sheets = self.filled()
-        drafts = {kind: self._draft(kind, name) for kind, name in sheets.items() if kind != DEMAND}
-        has_no_matrix = "distances" in self.kinds.values() and "distances" not in sheets
-        placed = "distances" not in sheets and (self.main.placed_at_first or has_no_matrix)
+        sheets, kinds = self.filled(), self.kinds.values()
+        drafts = {name: self._draft(kind, name) for name, kind in sheets.items() if kind != DEMAND}
+        placed = "distances" not in sheets.values() and (self.main.placed_at_first or "distances" in kinds)
         for draft in drafts.values():
             if draft.placed_at_first != placed:
                 draft.suit(placed_at_first=placed, placed=placed)
-        if markets := drafts.get("markets"):
-            suppliers = drafts["suppliers"].outcome().reading if "suppliers" in drafts else None
-            own = named_products(suppliers.table) if isinstance(suppliers, Reading) else []
-            markets.suit(products=own if "suppliers" in self.kinds.values() else self.main.products)
-            if markets.choices.demand_sheet != sheets.get(DEMAND):
-                markets.choose("demand_sheet", sheets.get(DEMAND))
+        suppliers = [draft.outcome().reading for draft in drafts.values() if draft.role == "suppliers"]
+        own = [name for each in suppliers if isinstance(each, Reading) for name in named_products(each.table)]
+        orders = next((name for name, kind in sheets.items() if kind == DEMAND), None)
+        for markets in (draft for draft in drafts.values() if draft.role == "markets"):
+            markets.suit(products=list(dict.fromkeys(own)) if "suppliers" in kinds else self.main.products)
+            if markets.choices.demand_sheet != orders:
+                markets.choose("demand_sheet", orders)
         geographic = None
-        for kind in sorted((kind for kind in LAYERS if kind in drafts), key=_areas_last):
-            drafts[kind].suit(geographic=geographic)
-            reading = drafts[kind].outcome().reading
+        for draft in sorted((draft for draft in drafts.values() if draft.layer), key=_areas_last):
+            draft.suit(geographic=geographic)
+            reading = draft.outcome().reading
             if isinstance(reading, AreaReading) or (isinstance(reading, Reading) and reading.has_coordinates):
                 geographic = reading.geographic if geographic is None else geographic
-        return {sheets[kind]: draft for kind, draft in drafts.items()}
+        return drafts
 
     def brought(self) -> Brought | None:
         """None while a sheet cannot be read."""
         assert self.main.upload is not None
-        read = {draft.role: draft.outcome().reading for draft in self.drafts().values()}
-        if not read or any(reading is None for reading in read.values()):
+        read = [draft.outcome().reading for draft in self.drafts().values()]
+        if not read or any(reading is None for reading in read):
             return None
-        layers = {kind: each for kind, each in read.items() if isinstance(each, Reading | AreaReading)}
-        matrix = next((each for each in read.values() if isinstance(each, Matrix)), None)
-        emptied = tuple(kind for kind in self.kinds.values() if kind and kind not in self.filled())
-        return Brought(self.main.upload.name, layers, matrix, emptied, is_whole=True)
+        layers = [each for each in read if isinstance(each, Reading | AreaReading)]
+        first = {each.report.subject: each for each in reversed(layers)}
+        more = [each for each in layers if each not in first.values()]
+        matrix = next((each for each in read if isinstance(each, Matrix)), None)
+        emptied = tuple(kind for kind in self.kinds.values() if kind and kind not in self.filled().values())
+        return Brought(self.main.upload.name, first, matrix, emptied, more, is_whole=True)
 
     def _draft(self, kind: str, sheet: str) -> Draft:
         if (kind, sheet) not in self._drafts:
@@ -94,8 +95,8 @@ class BookDraft:
         return self._drafts[kind, sheet]
 
 
-def _areas_last(kind: str) -> tuple[bool, bool]:
-    return LAYERS[kind].is_area, LAYERS[kind].role != "demand"
+def _areas_last(draft: Draft) -> tuple[bool, bool]:
+    return LAYERS[draft.role].is_area, LAYERS[draft.role].role != "demand"
 
 
 def show_sheets(book: BookDraft) -> None:
@@ -145,8 +146,9 @@ def _status(draft: Draft | None) -> str:
 
 
 def _orders_status(book: BookDraft) -> str:
-    markets = book.drafts().get(book.filled().get("markets", ""))
-    report = markets.outcome().report.demand_from if markets else None
+    report = next(
+        filter(None, (draft.outcome().report.demand_from for draft in book.drafts().values())), None
+    )
     if report is None or report.used is None:
         return ""
     return f":gray[{counted(len(report.used), report.row_word)}] {_bad_rows(report)}"

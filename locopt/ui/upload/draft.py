@@ -136,8 +136,8 @@ class Draft:
                         upload, self.role, choices, placed=self.placed, products=self.products
                     )
         except ReadError as error:
-            return Outcome(reports.get(self.role, error.report), refusal=said_by(error))
-        return Outcome(reports[self.role], reading)
+            return Outcome(error.report, refusal=said_by(error))
+        return Outcome(reports[-1], reading)
 
     def _matching(self, outcome: Outcome) -> Outcome:
         """The outcome if it lies on the same ground as the project; otherwise the question to ask."""

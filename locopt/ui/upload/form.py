@@ -79,7 +79,8 @@ def _as_book(form: Form, upload: Upload) -> BookDraft | None:
         book = BookDraft(form.draft, contents_of(upload))
     except InputError:  # the reading as one table says why
         return None
-    has_more = len(book.kinds) > 1 if form.whole else len(book.filled()) > 1 and "markets" in book.filled()
+    kinds = list(book.filled().values())
+    has_more = len(book.kinds) > 1 if form.whole else len(kinds) > 1 and "markets" in kinds
     return book if has_more else None
 
 

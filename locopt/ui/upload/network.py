@@ -91,7 +91,7 @@ def _read(
         with st.spinner("Reading", show_time=True), collecting() as reports:
             network = read_network(upload, choices=choices, progress=progress, **options)
         line.empty()
-        st.session_state["distances-read"] = asked, (network, reports["network"])
+        st.session_state["distances-read"] = asked, (network, reports[-1])
     read: tuple[Distances, Report] = st.session_state["distances-read"][1]
     return read
 

@@ -21,7 +21,7 @@ from locopt.readers.workbook import contents_of
 from locopt.ui.upload.book import BookDraft
 from locopt.ui.upload.draft import Draft
 from tests.readers.files import read, workbook
-from tests.readers.test_all_sheets import MARKETS, SITES, TODAY
+from tests.readers.test_all_sheets import MARKETS, SITES, SOUTH, TODAY
 
 NETWORK = "Ukraine network"
 
@@ -95,7 +95,7 @@ def test_edits_in_excel_come_in_and_an_emptied_sheet_empties_its_layer():
 @pytest.mark.parametrize("name", [*LAYERS, "distances"])
 def test_each_template_reads_back_without_a_doubt(name, geographic):
     book = book_of(template(name, geographic=geographic))
-    assert set(book.filled()) == {"markets", name}
+    assert set(book.filled().values()) == {"markets", name}
     doubts = {doubt for draft in book.drafts().values() for doubt in draft.outcome().report.doubts}
     assert book.brought() is not None
     assert doubts <= (set() if geographic else {"crs"})
@@ -131,3 +131,10 @@ def test_only_markets_elsewhere_raise_the_question_of_the_other_layers(place, is
     assert bool(behind) == is_asked
     assert any("supplier" in words for words in behind) == is_asked
     assert (cleared(inputs).tables, cleared(inputs).costs) == ({}, inputs.costs)
+
+
+def test_a_layer_may_have_several_sheets():
+    book = book_of(workbook({"Customers": MARKETS, "More": SOUTH}))
+    book.choose("More", "markets")
+    inputs = with_brought(EXAMPLES[NETWORK].inputs(), book.brought())[0]
+    assert list(inputs.table("markets")["name"]) == ["Ash", "Birch", "Cedar"]
