@@ -168,3 +168,9 @@ def test_a_code_can_be_placed_and_a_position_that_places_nothing_is_told_of():
     problem = read_problem(upload("postcode,country\n2116,US\n60601,US\n"), choices=choices)
     assert problem.markets[["x", "y"]].iloc[0].tolist() == [-71.0, 42.0]
     assert any('"Nowhere", so its position was not used' in note for note in problem.notes)
+
+
+def test_a_listed_code_settles_a_town_though_it_resembles_those_of_a_namesake_abroad():
+    reading = read("town,postcode\nFrankfurt,60311\n")  # Frankfort in Illinois has 60423
+    np.testing.assert_allclose(points(reading), [(8.68, 50.12)], atol=0.02)
+    assert not reading.report.towns

@@ -150,9 +150,7 @@ class Finder:
             best = min(
                 near, key=lambda match: max(apart[match], _IN_TOWN_KM) / self._weight(match) ** (1 / 3)
             )
-            is_rough = len(near) > 1 and any(
-                code and code.spread_km is not None for code in map(codes.get, near)
-            )
+            is_rough = len(near) > 1 and not is_listed(address.postcode, best.town.country)
             return Finding(best.town, Basis.LIKELIEST if is_rough else Basis.SURE, options)
         if near := [match for match in apart if beyond[match] <= _DISAGREES_KM]:
             best = min(near, key=apart.__getitem__)

@@ -6,7 +6,9 @@ from typing import Any
 
 import streamlit as st
 
+from locopt.common.messages import capitalised
 from locopt.common.numerals import read_number
+from locopt.readers.account import role_label
 from locopt.readers.choices import PLANAR, WAYS
 from locopt.readers.positions.crs import WGS84, normal_form
 from locopt.readers.report import Format, Report
@@ -18,7 +20,6 @@ Control = Callable[[Draft, Report], None]
 Choose = Callable[[Any], None]
 
 _WIDTH = 210
-_FIELD_LABELS = {"x": "x (easting)", "y": "y (northing)", "state": "State or region"}
 _WAY_LABELS = {
     "degrees": "Longitude and latitude",
     "grid": "x and y",
@@ -33,6 +34,8 @@ _ENCODINGS = {
     "windows-1251": "Cyrillic (1251)",
     "windows-1252": "Western (1252)",
     "windows-1254": "Turkish (1254)",
+    "windows-1257": "Baltic (1257)",
+    "cp850": "Western (DOS)",
     "koi8-u": "Cyrillic (KOI8)",
     "cp866": "Cyrillic (DOS)",
     "gb18030": "Chinese, simplified",
@@ -128,8 +131,7 @@ def _position(draft: Draft, report: Report) -> None:
 
 
 def _column(name: str, draft: Draft, report: Report, width: int = _WIDTH) -> None:
-    labels = _FIELD_LABELS | {own.name: own.label for own in (draft.layer.columns if draft.layer else ())}
-    label = labels.get(name, name.capitalize())
+    label = capitalised(role_label(name, draft.role))
     report = report.demand_from if report.demand_from and name == "demand" else report
     options = {"": "(none)"} | {column: column for column in report.first_rows}
     current = report.columns.get(name) or draft.choices.columns.get(name, "")

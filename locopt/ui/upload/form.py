@@ -94,10 +94,7 @@ def _brought(draft: Draft) -> Brought | None:
 
 
 def _verdict(form: Form, drafts: list[Draft], brought: Brought) -> None:
-    sizes, line = (
-        together([size(draft) for draft in drafts]),
-        st.container(horizontal=True, vertical_alignment="center"),
-    )
+    sizes, line = size(*drafts), st.container(horizontal=True, vertical_alignment="center")
     is_answered = form.ask(brought)
     key = "-".join(draft.key("") for draft in drafts)
     with line:

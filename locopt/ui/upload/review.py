@@ -1,5 +1,6 @@
 """One table under review: what it was read as, each doubt beside its control, and its account."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -48,15 +49,17 @@ def details(draft: Draft, *, without: tuple[str, ...] = ()) -> None:
                 control(draft, report)
 
 
-def size(draft: Draft) -> str:
-    """As in "12 markets", for a draft that could be read."""
-    reading, layer = draft.outcome().reading, draft.layer
-    if isinstance(reading, Matrix):
-        return counted(int(np.isfinite(reading.frame.to_numpy()).sum()), "trip")
-    assert reading is not None
-    assert layer is not None
-    rows = reading.table if isinstance(reading, Reading) else reading.shapes
-    return counted(len(rows), (layer.part or layer.noun).lower())
+def size(*drafts: Draft) -> str:
+    """As in "12 markets and 3 candidates", for drafts that could be read."""
+    counts: Counter[str] = Counter()
+    for draft in drafts:
+        reading, layer = draft.outcome().reading, draft.layer
+        if isinstance(reading, Matrix):
+            counts["trip"] += int(np.isfinite(reading.frame.to_numpy()).sum())
+        elif reading and layer:
+            rows = reading.table if isinstance(reading, Reading) else reading.shapes
+            counts[(layer.part or layer.noun).lower()] += len(rows)
+    return together([counted(count, noun) for noun, count in counts.items()])
 
 
 def summary(draft: Draft) -> str:
