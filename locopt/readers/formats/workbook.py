@@ -9,6 +9,8 @@ from dataclasses import replace
 from functools import cache, partial
 from itertools import zip_longest
 
+import pyarrow as pa
+import pyarrow.compute as pc
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from locopt.errors import InputError
@@ -89,10 +91,16 @@ def _examine(data: bytes) -> bool:
             if name == "content.xml":
                 for sheet in archive.content(package, name).split(b"</table:table>"):
                     _check_ods_extent(sheet)
-            elif _WORKSHEET.fullmatch(name):
-                _check_xlsx_extent(xml := archive.content(package, name))
+            elif _WORKSHEET.fullmatch(name) and _is_unusual(xml := archive.content(package, name)):
+                _check_xlsx_extent(xml)
                 has_errors |= b' t="e"' in xml
     return has_errors
+
+
+def _is_unusual(xml: bytes) -> bool:
+    """One pass of Arrow's search, which is five times as fast as Python's, clears most sheets."""
+    pattern = b"|".join([_FAR_ROW.pattern, _FAR_COLUMN.pattern, b' t="e"']).decode()
+    return bool(pc.match_substring_regex(pa.scalar(xml, pa.large_binary()), pattern).as_py())
 
 
 def _with_errors_as_text(data: bytes) -> bytes:

@@ -40,7 +40,7 @@ def whole_texts(table: pd.DataFrame, column: str) -> pd.Series:
 
 def shapes_in(cells: pd.Series) -> tuple[Shapes, str | None]:
     """The cells' WKT or GeoJSON, None where it is neither, and the CRS that extended WKT names."""
-    if not cells.str.match(r"\s*[A-Za-z{]").any():
+    if not cells.str.match("[A-Za-z{]").any():
         return np.full(len(cells), None, object), None
     codes = {match[1] for text in cells[cells.str.contains("(?i)^SRID=")] if (match := re.match(_SRID, text))}
     if len(codes) > 1:
