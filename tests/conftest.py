@@ -1,3 +1,4 @@
+import gc
 import os
 import sys
 import tempfile
@@ -14,6 +15,8 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+gc.set_threshold(100_000)  # or a twentieth of the time goes on looking for garbage among modules
 
 # No test may touch the projects or the cache of whoever runs it.
 _HOME = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
