@@ -42,7 +42,7 @@ def file_names() -> list[str]:
 class Files:
     """Reads files into one coordinate system: that of the first which has coordinates."""
 
-    chosen: dict[str, Choices]
+    chosen: Mapping[str, Choices]
     sheets: Mapping[str, Sequence[Choices]]
     """For an input that may be on several."""
     geographic: bool | None = None
@@ -60,8 +60,15 @@ class Files:
         return self.chosen.get("markets", DETECT).crs
 
     def choices_for(self, name: str) -> Choices:
-        """The file's own choices, with what it shares with the markets."""
-        own, markets = self.chosen.get(name, DETECT), self.chosen.get("markets", DETECT)
+        return self._with_shared(self.chosen.get(name, DETECT))
+
+    def _choices_by_sheet(self, name: str) -> Iterator[Choices]:
+        """One at a time, since a sheet that is read may settle the next one's coordinate system."""
+        return map(self._with_shared, self.sheets.get(name, [self.chosen.get(name, DETECT)]))
+
+    def _with_shared(self, own: Choices) -> Choices:
+        """A file's own choices, with what it shares with the markets."""
+        markets = self.chosen.get("markets", DETECT)
         crs = own.crs or (PLANAR if self.geographic is False else None)
         shared: dict[str, Any] = {name: getattr(own, name) or getattr(markets, name) for name in _SHARED}
         return replace(own, crs=crs, **shared)
@@ -85,20 +92,20 @@ class Files:
         return [name for name in sheet.cells[column].unique() if name] if column else []
 
     def places(self, source: Source, name: str, *, placed: bool, products: Sequence[str]) -> pd.DataFrame:
-        read = partial(self._places, source, name, placed, products)
-        return reduce(joined_tables, (reading.table for reading in self._on_each_sheet(name, read)))
+        read = partial(
+            read_places, source, name, placed=placed, products=products if name == "markets" else ()
+        )
+        readings = (self._places(name, read, choices) for choices in self._choices_by_sheet(name))
+        return reduce(joined_tables, (reading.table for reading in readings))
 
-    def _places(self, source: Source, name: str, placed: bool, products: Sequence[str]) -> Reading:
-        products = products if name == "markets" else ()
+    def _places(self, name: str, read: Callable[[Choices], Reading], choices: Choices) -> Reading:
         reading = self._with_crs_if_needed(
-            name,
-            lambda choices: self._in_markets_country(
-                partial(read_places, source, name, placed=placed, products=products), choices
-            ),
+            choices,
+            partial(self._in_markets_country, read),
             lambda reading: reading.has_coordinates and not reading.geographic,
         )
         if name == "markets" and self.crs and reading.geographic and "crs" in reading.report.doubts:
-            reading = self._in_degrees(source, placed, products) or reading
+            reading = self._in_degrees(read, choices) or reading
         self.country = self.country or reading.report.country
         if reading.has_coordinates:
             # Headings that say longitude are not overruled by a plane that nobody asked for.
@@ -113,7 +120,7 @@ class Files:
     ) -> Distances:
         read = partial(read_network, source, travel=travel, measure=measure, unit=unit, vehicle=vehicle)
         return self._with_crs_if_needed(
-            "network",
+            self.choices_for("network"),
             lambda choices: read(choices=choices),
             lambda network: isinstance(network, MappedNetwork) and not network.geographic,
         )
@@ -131,8 +138,10 @@ class Files:
 
     def areas(self, source: Source, name: str) -> Any:
         read = partial(read_areas, source, geographic=bool(self.geographic), layer=name)
-        one = partial(self._with_crs_if_needed, name, lambda choices: read(choices=choices), lambda _: False)
-        readings: list[AreaReading] = list(self._on_each_sheet(name, one))
+        readings = [
+            self._with_crs_if_needed(own, lambda choices: read(choices=choices), lambda _: False)
+            for own in self._choices_by_sheet(name)
+        ]
         self.reports += [reading.report for reading in readings]
         shapes = tuple(shape for reading in readings for shape in reading.shapes)
         return union_of(shapes) if name == "region" else shapes
@@ -158,11 +167,10 @@ class Files:
             otherwise = remedy(" If both are on that grid, read them as planar", "crs", PLANAR)
             raise InputError(fault + remedy(advice, "crs", "CODE") + otherwise)
 
-    def _in_degrees(self, markets: Source, placed: bool, products: Sequence[str]) -> Reading | None:
+    def _in_degrees(self, read: Callable[[Choices], Reading], choices: Choices) -> Reading | None:
         """The markets, if they are plainly in degrees: the `crs` was then meant for other files."""
-        choices = replace(self.choices_for("markets"), crs=None)
         try:
-            reading = read_places(markets, "markets", choices, placed=placed, products=products)
+            reading = read(replace(choices, crs=None))
         except ReadError:
             return None
         if not reading.geographic or "crs" in reading.report.doubts:
@@ -182,10 +190,11 @@ class Files:
                 raise
         return read(replace(choices, country=self.country))
 
-    def _with_crs_if_needed(self, name: str, read: Callable[[Choices], T], is_flat: Callable[[T], bool]) -> T:
+    def _with_crs_if_needed(
+        self, choices: Choices, read: Callable[[Choices], T], is_flat: Callable[[T], bool]
+    ) -> T:
         """Read a file as it is; then in the markets' system if it asks for one or comes out flat."""
-        choices, crs = self.choices_for(name), self.crs
-        if choices.crs or not crs:
+        if choices.crs or not self.crs:
             return read(choices)
         try:
             if not is_flat(found := read(choices)):
@@ -193,9 +202,4 @@ class Files:
         except ReadError as error:
             if "crs" not in error.report.doubts:
                 raise
-        return read(replace(choices, crs=crs))
-
-    def _on_each_sheet(self, name: str, read: Callable[[], T]) -> Iterator[T]:
-        for choices in self.sheets.get(name, [self.chosen.get(name, DETECT)]):
-            self.chosen[name] = choices
-            yield read()
+        return read(replace(choices, crs=self.crs))

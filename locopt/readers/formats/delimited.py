@@ -58,7 +58,9 @@ def read(text: str, choices: Choices, report: Report) -> Sheet:
 
 def _inside_quotes(text: str, lines: pd.Series) -> str | None:
     """A spreadsheet that took each line for one cell saves it in quotation marks."""
-    inner = "\n".join(lines.fillna("")) if text.startswith('"') else ""
+    if not text.startswith('"'):
+        return None
+    inner = "\n".join(lines.fillna(""))
     top = inner[:_CHARACTERS_EXAMINED]
     is_table = any(_score(top, each)[0] for each in SEPARATORS[:-1])
     return inner if is_table and len(inner) < len(text) - 1 else None

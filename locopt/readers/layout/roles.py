@@ -172,11 +172,11 @@ def _note_exclusions(columns: Columns) -> None:
 def note_scales(columns: Columns) -> None:
     """Amounts in thousands would not add up with the others, nor would tonnes with kilograms."""
     demand = columns.report.columns.get("demand")
-    for column in columns.free("") if demand else ():
+    for column in (each for each in columns.free("") if fold(each) in words("unit_heading")):
         units = list(dict.fromkeys(map(str.lower, columns.sheet.sample(column))))
-        if fold(column) in words("unit_heading") and len(units) > 1:
+        if demand and len(units) > 1:
             said = f"{quoted(column)} has several units ({named(units)}), and none was converted. "
-            columns.report.note(said + f"Give all of {quoted(demand or '')} in one.", doubt="columns")
+            columns.report.note(said + f"Give all of {quoted(demand)} in one.", doubt="columns")
     for own in columns.layer.file_columns:
         column = columns.report.columns.get(own.name, "")
         if not own.is_text and not own.is_switch and mentions(column, "scale"):

@@ -15,9 +15,19 @@ from locopt.world.territories import regions_named
 
 _MOST_COUNTRIES = 3
 _WELL_KNOWN, _CITY = 10_000, 100_000  # people
-_ON_CARS = dict(
-    zip("ABDEFHILNPS", ["AT", "BE", "DE", "ES", "FR", "HU", "IT", "LU", "NO", "PT", "SE"], strict=True)
-)
+_ON_CARS = {
+    "A": "AT",
+    "B": "BE",
+    "D": "DE",
+    "E": "ES",
+    "F": "FR",
+    "H": "HU",
+    "I": "IT",
+    "L": "LU",
+    "N": "NO",
+    "P": "PT",
+    "S": "SE",
+}
 _QUALIFIED = re.compile(r"([^,(]+)[,(]([^()]+)\)?")
 _CODE_BEFORE = re.compile(r"^((?:[A-Z]{1,2}-)?[0-9][-0-9 ]{3,6}) (?=\D)")
 _CODE_AFTER = re.compile(r"(?<=\D)[ ,]+([0-9]{4,6}(?:-[0-9]{4})?)$")

@@ -30,6 +30,7 @@ _BESIDE_A_REGION_KM = 15.0
 _AGREES_KM = 50.0  # a town and its postcode, beyond how widely that is spread
 _DISAGREES_KM = 150.0  # the data has codes that lie this far from their towns
 _WIDEST_SPREAD_KM = 150.0
+_POSTCODE = "Postcode "
 _IN_TOWN_KM = 3.0
 
 
@@ -80,17 +81,8 @@ class Finder:
 
     def findings(self) -> dict[Address, Finding]:
         found = {address: self._find(address) for address in self.addresses}
-        by_state: dict[tuple[str, str], dict[Address, Town]] = defaultdict(dict)
-        for address, finding in found.items():
-            if finding.taken and address.state and not address.town:
-                by_state[address.state, finding.taken.country][address] = finding.taken
-        for (state, country), spots in by_state.items():
-            regions = {
-                row for each in regions_named(state) if each.country == country for row in each.regions
-            }
-            inside = _inside(list(spots.values()), regions) if regions else set(spots.values())
-            for address in (address for address, spot in spots.items() if spot not in inside):
-                found[address] = replace(found[address], basis=Basis.POSTCODE_OUTSIDE_STATE)
+        for address in _postcodes_outside_states(found):
+            found[address] = replace(found[address], basis=Basis.POSTCODE_OUTSIDE_STATE)
         return found
 
     def _find(self, address: Address) -> Finding:
@@ -165,10 +157,15 @@ class Finder:
             return by_name if _is_filler(address) else Finding(town, Basis.FAR_FROM_POSTCODE, options, km)
         if not is_usable:
             return by_name
-        spot = Town(f"Postcode {address.postcode}", code.longitude, code.latitude, 0, country, "")
+        spot = Town(_POSTCODE + address.postcode, code.longitude, code.latitude, 0, country, "")
         basis = Basis.POSTCODE_ALONE if address.town else Basis.SURE
         basis = basis if is_listed_so else Basis.SIMILAR_POSTCODES
         return Finding(spot, Basis.POSTCODE_OVER_TOWN if options else basis, (spot, *options), km)
+
+
+def is_postcode_spot(town: Town | None) -> bool:
+    """Whether it is a postcode's own point, standing in for a town."""
+    return town is not None and town.name.startswith(_POSTCODE)
 
 
 def are_their_postcodes(towns: Sequence[str], codes: Sequence[str]) -> bool:
@@ -180,9 +177,8 @@ def are_their_postcodes(towns: Sequence[str], codes: Sequence[str]) -> bool:
         return code is not None and code.spread_km is None and _km(town, code) <= _AGREES_KM
 
     pairs = zip(towns, codes, strict=True)
-    return 3 * sum(any(agrees(match.town, code) for match in found[name]) for name, code in pairs) > 2 * len(
-        codes
-    )
+    agreeing = sum(any(agrees(match.town, code) for match in found[name]) for name, code in pairs)
+    return 3 * agreeing > 2 * len(codes)
 
 
 def _in_country(address: Address, found: dict[str, list[Match]]) -> list[Match]:
@@ -203,6 +199,20 @@ def _towns_inside(named: dict[Address, list[Match]]) -> dict[Area, set[Town]]:
     return towns | {
         area: _inside(list(own), area.regions) for area, own in towns.items() if area.regions and own
     }
+
+
+def _postcodes_outside_states(found: dict[Address, Finding]) -> list[Address]:
+    by_state: dict[tuple[str, str], dict[Address, Town]] = defaultdict(dict)
+    for address, finding in found.items():
+        if finding.taken and address.state and not address.town:
+            by_state[address.state, finding.taken.country][address] = finding.taken
+    outside = []
+    for (state, country), spots in by_state.items():
+        regions = {row for each in regions_named(state) if each.country == country for row in each.regions}
+        if regions:
+            inside = _inside(list(spots.values()), regions)
+            outside += [address for address, spot in spots.items() if spot not in inside]
+    return outside
 
 
 def _inside(towns: list[Town], regions: Collection[int]) -> set[Town]:

@@ -13,7 +13,7 @@ from locopt.common.wording import counted
 from locopt.readers.choices import ADDRESS_FIELDS, Choices
 from locopt.readers.positions.addresses import Address, address_of, names_an_area
 from locopt.readers.positions.degrees import east_north, parse_pair
-from locopt.readers.positions.namesakes import Basis, Finder, Finding
+from locopt.readers.positions.namesakes import Basis, Finder, Finding, is_postcode_spot
 from locopt.readers.positions.postcodes import country_of, with_zip3_marked
 from locopt.readers.report import Report, TownQuestion, named, quoted
 from locopt.readers.sheet import Sheet
@@ -163,7 +163,7 @@ def _tell(
             report.doubts.setdefault("towns", [])
             continue
         apart = f", {finding.km:,.0f} km apart" if finding.km else ""
-        where = "" if question.taken.name.startswith("Postcode ") else f" as {words[question.taken]}"
+        where = "" if is_postcode_spot(question.taken) else f" as {words[question.taken]}"
         doubtful[finding.basis].append(
             f"{quoted(question.label)}{where} ({report.rows(question.rows, most=3)}{apart})"
         )
@@ -195,7 +195,7 @@ def _why_unplaced(address: Address, finding: Finding, country: str | None, words
 def _note_on_the_whole(findings: Mapping[Address, Finding], cells: pd.DataFrame, report: Report) -> None:
     kind = "towns named" if "town" in report.columns else "postcodes"
     column = quoted(report.columns.get("town") or report.columns["postcode"])
-    by_code = any(found.taken and found.taken.name.startswith("Postcode ") for found in findings.values())
+    by_code = any(is_postcode_spot(found.taken) for found in findings.values())
     others = ", or else of their postcodes" if by_code and "town" in report.columns else ""
     report.tell(f"Positions are the centres of the {kind} in {column}{others}, from GeoNames.")
     if unknown := sorted(name for name in cells["country"].unique() if name and not names_an_area(name)):
