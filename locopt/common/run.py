@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from locopt.common.settings import Setting
 
@@ -34,6 +35,8 @@ class Progress:
     stage: str
     objective: float | None = None
     bound: float | None = None
+    _found: Any = field(default=None, repr=False, compare=False)
+    """The plan of that objective, in the terms of whoever reports it. It is never changed afterwards."""
 
 
 @dataclass(frozen=True)
@@ -66,6 +69,8 @@ class Run:
         """Whether the solver must now return the best that it has."""
         return self.remaining() == 0.0
 
-    def report(self, stage: str, objective: float | None = None, bound: float | None = None) -> None:
+    def report(
+        self, stage: str, objective: float | None = None, bound: float | None = None, found: Any = None
+    ) -> None:
         if self.progress is not None:
-            self.progress(Progress(self.elapsed(), stage, objective, bound))
+            self.progress(Progress(self.elapsed(), stage, objective, bound, found))

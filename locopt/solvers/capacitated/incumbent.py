@@ -38,7 +38,7 @@ class Incumbent:
 
     def report(self, stage: str, bound: float) -> None:
         if (bound := self.certified(bound)) < math.inf:
-            self.run.report(stage, None if self.allocation is None else self.objective, bound)
+            self.run.report(stage, None if self.allocation is None else self.objective, bound, self.allocation)
 
     def offer(self, allocation: Allocation | None) -> None:
         if allocation is not None and (objective := self.task.objective(allocation)) < self.objective:

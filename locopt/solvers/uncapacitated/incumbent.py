@@ -83,4 +83,5 @@ class Incumbent:
         now = self.run.elapsed()
         if always or now >= self._reported + _SECONDS_BETWEEN_REPORTS:
             self._reported = now
-            self.run.report(stage, self.objective if self.objective < math.inf else None, self.bound)
+            objective, sites = (self.objective, self.sites) if self.objective < math.inf else (None, None)
+            self.run.report(stage, objective, self.bound, sites)
