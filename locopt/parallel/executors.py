@@ -28,7 +28,7 @@ class Cores(Executor):
     def __init__(self, count: int | None = None) -> None:
         if count is not None and count < 1:
             raise InputError(f"The number of cores must be 1 or more, not {count}.")
-        self._count = self._idle = count or _usable_cores()
+        self._count = self._idle = count or usable_cores()
         self._lock = threading.Condition()
         self._waiting: deque[tuple[Future[Any], Callable[[], Any]]] = deque()
 
@@ -162,6 +162,6 @@ class _LocalHandle:
         self._stop.set()
 
 
-def _usable_cores() -> int:
+def usable_cores() -> int:
     affinity = getattr(os, "sched_getaffinity", None)  # Linux only
     return len(affinity(0)) if affinity else os.cpu_count() or 1

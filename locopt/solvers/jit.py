@@ -29,6 +29,11 @@ def inner(function: F) -> F:
     return register_jitable(error_model="numpy")(function)
 
 
+def lean_inner(function: F) -> F:
+    """Both `inner` and lean."""
+    return register_jitable(error_model="numpy", _nrt=False)(function)
+
+
 def _compiled(function: F, **options: Any) -> F:
     options |= {"nogil": True, "error_model": "numpy"}
     if (folder := cache_folder(function.__module__)) is None:

@@ -12,8 +12,8 @@ import numpy as np
 
 from locopt.common.arrays import Bools, Floats, Ints
 from locopt.common.run import Run
-from locopt.solvers.capacitated.relaxation import Tables
 from locopt.solvers.capacitated.rounding import main_sources
+from locopt.solvers.capacitated.tables import Tables
 from locopt.solvers.capacitated.task import Allocation, whole
 from locopt.solvers.jit import lean_kernel
 

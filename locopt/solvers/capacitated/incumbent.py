@@ -1,22 +1,24 @@
 """The best allocation so far, and the ways of making one from a set of sites."""
 
 import math
+from operator import itemgetter
 
 import numpy as np
 
 from locopt.common.arrays import Ints
 from locopt.common.run import PROOF_GAP, Run
 from locopt.solvers.capacitated.anneal import anneal
-from locopt.solvers.capacitated.relaxation import Tables
 from locopt.solvers.capacitated.rounding import round_by_stages
 from locopt.solvers.capacitated.serve import serve
+from locopt.solvers.capacitated.tables import Tables
 from locopt.solvers.capacitated.task import Allocation, Task
 from locopt.solvers.cutoff import CutoffRule, all_integral
 
 _GAP = PROOF_GAP / 4
 _PRODUCT_ERROR = 1e-13  # a cost within this share of a whole number is whole: it is a rounded product
-_PROMISING = 1.03  # sites whose split flows cost less than this, in best plans, are worked on
-_ANNEALING_STEPS, _STEPS_A_MARKET = 30_000, 30  # for each such set of sites
+_PROMISING = 1.03  # sites whose split flows cost less than this, in the cheapest so far, are recentred
+_ANNEALING_STEPS, _STEPS_A_MARKET, _HEAT = 30_000, 30, 0.1
+_MOST_UNSOURCED = 8
 
 
 class Incumbent:
@@ -25,7 +27,9 @@ class Incumbent:
         self.allocation: Allocation | None = None
         self.objective = math.inf
         self.rng = np.random.default_rng(run.seed)
-        self._markup = 0.0  # the least share of the cost that rounding split flows has added
+        self.split_cost = math.inf
+        """The least cost so far with split supply."""
+        self._unsourced: list[tuple[float, Allocation]] = []
         self._tried: dict[bytes, float] = {}
         self._rule = _cutoff_rule(task)
 
@@ -38,7 +42,9 @@ class Incumbent:
 
     def report(self, stage: str, bound: float) -> None:
         if (bound := self.certified(bound)) < math.inf:
-            self.run.report(stage, None if self.allocation is None else self.objective, bound, self.allocation)
+            self.run.report(
+                stage, None if self.allocation is None else self.objective, bound, self.allocation
+            )
 
     def offer(self, allocation: Allocation | None) -> None:
         if allocation is not None and (objective := self.task.objective(allocation)) < self.objective:
@@ -52,54 +58,46 @@ class Incumbent:
         key = sites.tobytes()
         if key not in self._tried:
             split, self._tried[key] = serve(self.task, sites, self.run)
-            if split is not None and (cost := self.task.objective(split)) < _PROMISING * self.objective:
-                self._improve_from(split, cost)
+            if split is not None:
+                self._improve_from(split, self.task.objective(split))
         return self._tried[key]
 
     def _improve_from(self, split: Allocation, cost: float) -> None:
-        markets = len(self.task.demand)
-        if usable := not self.task.single_source or len(split.market) == markets:
+        if not self.task.single_source or len(split.market) == len(self.task.demand):
             self.offer(split)
-        if not self.run.expired():
+        elif cost < self.cutoff:
+            self._unsourced = sorted([*self._unsourced, (cost, split)], key=itemgetter(0))[:_MOST_UNSOURCED]
+        self.split_cost = min(self.split_cost, cost)
+        if cost < _PROMISING * self.split_cost and not self.run.expired():
             self.try_sites(self._recentred(split))
-        if usable or cost * (1 + self._markup / 2) >= self.cutoff:
-            return
-        rounded = round_by_stages(self.task, split, self.run) if self.task.many_markets else None
-        if rounded is not None:
-            self._markup = min(self._markup or math.inf, self.task.objective(rounded) / (cost or 1.0) - 1)
-        self.offer(rounded)
-        self.anneal(rounded or split, _ANNEALING_STEPS + _STEPS_A_MARKET * markets)
 
-    def anneal(self, start: Allocation, steps: int, heat: float = 0.1) -> None:
+    def find_sources(self) -> None:
+        """Look for a single sourcing near the cheapest split flows that have not had their turn."""
+        if self._unsourced and self._unsourced[0][0] < self.cutoff:
+            _, split = self._unsourced.pop(0)
+            rounded = round_by_stages(self.task, split, self.run) if self.task.many_markets else None
+            self.offer(rounded)
+            self.anneal(rounded or split)
+
+    def anneal(self, start: Allocation) -> None:
         """Look for a single sourcing near these flows."""
-        self.offer(anneal(self.tables, start, self.task.must_open, steps, heat, self.rng, self.run))
-
-    def polish(self, promising: Ints) -> None:
-        """Try each promising site in place of the storages that it would take most from, while that helps."""
-        task, last = self.task, math.inf
-        while self.allocation is not None and self.objective < last * (1 - 1e-4):
-            last = self.objective
-            for site in promising:
-                sites, market, source, share, *_ = self.allocation
-                if site in sites or self.run.expired():
-                    continue
-                gain = share * np.maximum(0.0, task.cost[market, source] - task.cost[market, site])
-                taken = np.bincount(source, gain, len(task.fixed)) * ~task.must_open
-                for rival in np.argsort(-taken)[: min(2, np.count_nonzero(taken))]:
-                    self.try_sites(np.union1d(sites[sites != rival], [site]))
+        steps = _ANNEALING_STEPS + _STEPS_A_MARKET * len(self.task.demand)
+        self.offer(anneal(self.tables, start, self.task.must_open, steps, _HEAT, self.rng, self.run))
 
     def _recentred(self, allocation: Allocation) -> Ints:
         """Each storage moves to the free site that serves its own flows most cheaply (Maranzana, 1964)."""
+        from scipy.sparse import csr_array
+
         task, taken = self.task, np.zeros(len(self.task.fixed), np.bool_)
         taken[allocation.sites] = True
-        volume = allocation.share * task.demand[allocation.market]
-        for site in allocation.sites[~task.must_open[allocation.sites]]:
-            own = allocation.site == site
-            cost = task.fixed + (task.cost[allocation.market[own]] * allocation.share[own, None]).sum(axis=0)
-            load = volume[own].sum()
+        sites, market, source, share, *_ = allocation
+        shares = csr_array((share, (np.searchsorted(sites, source), market)), (len(sites), len(task.demand)))
+        for site, cost, load in zip(
+            sites, task.fixed + shares @ task.cost, shares @ task.demand, strict=True
+        ):
             fits = ~taken & (task.capacity >= load * (1 - 1e-9)) & (task.min_load <= load * (1 + 1e-9))
             best = np.where(fits, cost, np.inf).argmin()
-            if fits[best] and cost[best] < cost[site] * (1 - 1e-9):
+            if not task.must_open[site] and fits[best] and cost[best] < cost[site] * (1 - 1e-9):
                 taken[site], taken[best] = False, True
         return np.flatnonzero(taken)
 

@@ -1,338 +1,204 @@
 """Lagrangian relaxation of the assignment rows (Geoffrion and McBride, 1978) and of the service target.
 
-With a price v_i for each market and a service multiplier θ ≥ 0, each site solves a continuous knapsack:
+With a price v_i for each market and a service multiplier θ ≥ 0, each site solves a knapsack:
 
     site_value_j = f_j + min Σ_i (c_ij + θ far_ij d_i − v_i) x_i,  min_load_j ≤ Σ_i d_i x_i ≤ capacity_j,
 
-with 0 ≤ x_i ≤ 1. Then L(v, θ) = Σ_i v_i − θ allowance + Σ_j site_value_j, over the best sites that the count
-permits, is a lower bound. The volume algorithm (Barahona and Anbil, 2000) raises it to the strong LP bound.
+with 0 ≤ x_i ≤ 1. Then L(v, θ) = Σ_i v_i − θ allowance + Σ_j site_value_j, over the best sites that the counts
+permit, is a lower bound. With a single source, x_i is 0 or 1 where a capacity binds (Klincewicz and Luss,
+1986), and the bound can exceed that of the linear relaxation.
 
 Rounding. Let Λ = Σ_i |v_i| + θ × total demand, and γ = `sum_error` of the markets and the sites. A site's
 value adds its fixed cost to at most one term for each market. The negative terms come to at most Λ, so the
-terms and all that they are made from have a magnitude of at most f_j + |site_value_j| + 4Λ. Each value is
-lowered by γ times that, so it is a true lower bound whether or not its site is chosen, and the total is
-lowered by γ times the magnitude of its own terms. The limits are eased by half the task's tolerance, which
-exceeds the error of a load. So the bound holds at any prices, and large ones only make it weak.
+terms and all that they are made from have a magnitude of at most f_j + |site_value_j| + 4Λ. A binary
+knapsack's loss is made of such terms too, and is allowed as much again. Each value is lowered by γ times
+that, so it is a true lower bound whether or not its site is chosen, and the total is lowered by γ times the
+magnitude of its own terms. The limits are eased by half the task's tolerance, which exceeds the error of a
+load. So the bound holds at any prices, and large ones only make it weak.
 """
 
-import math
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from locopt.common.arrays import Bools, Floats, Ints
-from locopt.common.run import Run
-from locopt.solvers.capacitated.task import Task
-from locopt.solvers.jit import inner, kernel
-from locopt.solvers.rounding import sum_error
+from locopt.solvers.capacitated.arcs import Arcs, Subproblem, list_arcs
+from locopt.solvers.capacitated.knapsack import Items, Search, binary, continuous, new_search
+from locopt.solvers.jit import lean_inner, lean_kernel
+from locopt.solvers.nested_counts import NEEDED, NO_ROOM, admit, begin, exchange_costs, room_for
 
-_LARGEST_PRICE = 1e4  # in cutoffs: a price may exceed a whole plan's cost, but beyond this its error does too
-_FIRST_STEP, _LEAST_STEP, _MOST_STEP = 0.1, 1e-4, 2.0
-_GROWTH, _SHRINKAGE, _PATIENCE = 1.1, 0.66, 10  # of the step: after a good step, and after so many failures
-_LEAST_WEIGHT, _MOST_WEIGHT = 0.01, 0.1  # of the latest subgradient in the running mean
-_BOUND, _STEP, _FAILURES = range(3)
+_FINEST = 1e-11  # of the worth of a site's room: among tied items, the search for a packing must end
 
 
-class Tables(NamedTuple):
-    """The task for the kernels. `order` lists each market's sites by cost, and `ranked` those costs.
+class Evaluation(NamedTuple):
+    """The relaxation at some prices. Site j takes the `items` from its first arc's place up to `end[j]`."""
 
-    The limits on loads and the allowance are eased by half of what the task tolerates.
-    """
-
-    cost: Floats
-    by_site: Floats
-    """The costs transposed, if there are minimum loads."""
-    order: NDArray[np.int32]
-    ranked: Floats
-    far: Bools
-    demand: Floats
-    fixed: Floats
-    capacity: Floats
-    min_load: Floats
-    total: float
-    allowance: float
-    least: int
-    most: int
-    error: float
-    """γ in the argument above."""
-
-
-class _Loads(NamedTuple):
-    """Row j holds the `size[j]` markets that site j would serve, with their volumes and net unit costs."""
-
-    market: NDArray[np.int32]
-    volume: Floats
-    net: Floats
-    size: Ints
-    threshold: Floats
-    """A net unit cost below which the site is likely to find its minimum load."""
-
-
-class _Ascent(NamedTuple):
-    """The volume algorithm at a node: the best prices, and running means of subgradients and of choices."""
-
-    opened: Bools
-    closed: Bools
-    prices: Floats
-    direction: Floats
-    fractional: Floats
-    pace: Floats
-    """The entries `_BOUND`, `_STEP` and `_FAILURES`."""
-
-
-@dataclass(frozen=True)
-class Dual:
-    value: float
-    prices: Floats
-    """One for each market, and last θ."""
-    fractional: Floats
-    """How far each site is open in the relaxation, from 0 to 1."""
     site_value: Floats
-    """What opening each site adds to the bound."""
+    solved: Bools
+    """False where the value is only an estimate."""
+    multiplier: Floats
+    """The latest dual of each site's load: positive at its capacity, negative at its minimum."""
     chosen: Bools
+    held: Ints
+    """The number of chosen sites in each group."""
+    heap: Ints
+    end: Ints
+    items: Items
+    search: Search
+    groups: Floats
+    """Room for `exchange_costs`."""
 
 
-def tabulate(task: Task, run: Run) -> Tables | None:
-    """None if time ran out."""
-    order, ranked = np.empty(task.cost.shape, np.int32), np.empty(task.cost.shape)
-    step = max(1, 1_000_000 // len(task.fixed))
-    for first in range(0, len(order), step):
-        if first and run.expired():
-            return None
-        rows = slice(first, first + step)
-        order[rows] = np.argsort(task.cost[rows], axis=1)
-        ranked[rows] = np.take_along_axis(task.cost[rows], order[rows], axis=1)
-    return Tables(
-        cost=task.cost,
-        by_site=np.ascontiguousarray(task.cost.T) if task.min_load.any() else np.empty((0, 0)),
-        order=order,
-        ranked=ranked,
-        far=task.far,
-        demand=task.demand.copy(),  # numba compiles anew for an array that is read-only
-        fixed=task.fixed.copy(),
-        capacity=np.minimum(task.capacity, task.total) * (1 + task.tolerance / 2),
-        min_load=task.min_load * (1 - task.tolerance / 2),
-        total=task.total,
-        allowance=float(task.allowance + task.far_slack / 2),
-        least=task.counts[0],
-        most=task.counts[1],
-        error=sum_error(sum(task.cost.shape)),
-    )
+def new_evaluation(sites: int, arcs: int) -> Evaluation:
+    items = Items(np.empty(arcs, np.uint32), np.empty(arcs), np.empty(arcs))
+    (value, multiplier), (solved, chosen) = np.empty((2, sites)), np.empty((2, sites), np.bool_)
+    (held, heap, end), groups = np.empty((3, 2 * sites), np.int64), np.empty((2, 2 * sites))
+    return Evaluation(value, solved, multiplier, chosen, held, heap, end, items, new_search(), groups)
 
 
-class Relaxation:
-    def __init__(self, tables: Tables, storages: int, cutoff: float, run: Run) -> None:
-        """`storages` is about how many sites a good plan opens. Arcs beyond the `cutoff` set no scale."""
-        self.tables, self.run = tables, run
-        n, m = tables.cost.shape
-        rows = np.empty((m, n), np.int32), np.empty((m, n)), np.empty((m, n))
-        self._loads = _Loads(*rows, np.zeros(m, np.int64), np.zeros(m))
-        last, markets = np.isfinite(tables.ranked).sum(axis=1) - 1, np.arange(n)
-        first, wide, self._dearest = (
-            np.minimum(tables.ranked[markets, np.minimum(last, rank)], tables.ranked[:, 0] + cutoff)
-            for rank in (m // (2 * storages), 2 * m // storages, m)
-        )
-        self.first_prices, spread = np.append(first, 0.0), wide - tables.ranked[:, 0]
-        total = tables.demand.sum()
-        unit = (spread.sum() or tables.fixed.sum() or 1.0) / total
-        # Steps in proportion to each market's own costs: demands may differ by many orders of magnitude.
-        theta = 4 * unit / max(tables.allowance, 0.01 * total) if tables.allowance < total else 0.0
-        self.scale = np.append(spread + unit * tables.demand, theta)
-        self._batch = max(1, min(25, 20_000_000 // (n * m)))
+@lean_kernel
+def price_sites(
+    sub: Subproblem, arcs: Arcs, prices: Floats, sites: Ints, e: Evaluation, rise: Floats
+) -> float:
+    """L(v, θ) over all the `sites` that are not closed, which is the one bound that counts.
 
-    def bound(self, prices: Floats, opened: Bools, closed: Bools, cutoff: float, effort: int) -> Dual:
-        """Improve the prices until the bound reaches `cutoff` or stalls, in at most `effort` steps."""
-        prices, direction = prices.copy(), np.zeros(len(prices))
-        value, _, chosen = _evaluate(self.tables, self._loads, prices, opened, closed, direction)
-        pace = np.array([value, _FIRST_STEP, 0.0])
-        ascent = _Ascent(opened, closed, prices, direction, chosen.astype(np.float64), pace)
-        for _ in range(0, effort, self._batch):
-            if pace[_BOUND] >= cutoff or pace[_STEP] < _LEAST_STEP or self.run.expired():
-                break
-            # A market that few sites can reach may need a price far above any of its costs.
-            scale = self.scale + 10 * np.append(np.maximum(0.0, prices[:-1] - self._dearest), 0.0)
-            _ascend(self.tables, self._loads, ascent, scale, cutoff, self._batch)
-        value, site_value, chosen = _evaluate(self.tables, self._loads, prices, opened, closed, direction)
-        return Dual(value, prices, ascent.fractional, site_value, chosen)
-
-    def reduced_costs(self, dual: Dual, free: Bools) -> Floats:
-        """How much the bound rises if each free site is decided against the relaxation's choice.
-
-        That adds or drops the site's value, and exchanges it for the marginal site's if that pays or the
-        count requires it. Each value has allowed for its rounding already.
-        """
-        count, site_value = int(dual.chosen.sum()), dual.site_value
-        dearest = site_value.max(where=free & dual.chosen, initial=-math.inf)
-        cheapest = site_value.min(where=free & ~dual.chosen, initial=math.inf)
-        dropped = max(dearest, 0.0) if count < self.tables.most else dearest
-        added = min(cheapest, 0.0) if count > self.tables.least else cheapest
-        with np.errstate(invalid="ignore"):
-            return np.where(free, np.where(dual.chosen, added - site_value, site_value - dropped), 0.0)
-
-
-@kernel
-def _ascend(t: Tables, loads: _Loads, ascent: _Ascent, scale: Floats, cutoff: float, steps: int) -> None:
-    """Try v + step × shortfall × S g / (g · S g) from the best prices v, with direction g and scale S.
-
-    The shortfall is how far the step aims to raise L: somewhat past the cutoff, within limits. Each
-    subgradient joins g with the weight that makes g shortest, also within limits.
+    Fills in how far it would `rise` if each site were decided against the relaxation's choice.
     """
-    opened, closed, prices, direction, fractional, pace = ascent
-    trial, gradient, n = np.empty(len(prices)), np.empty(len(prices)), len(prices) - 1
-    largest = _LARGEST_PRICE * cutoff
-    for _ in range(steps):
-        norm, size = 0.0, 0.0
-        for i in range(n + 1):
-            if i < n or prices[n] > 0 or direction[n] > 0:
-                norm += scale[i] * direction[i] ** 2
-            size += scale[i]
-        if norm <= 1e-20 * size or pace[_BOUND] >= cutoff:  # mere rounding error in g would ask a huge step
-            return
-        shortfall = min(max(cutoff - pace[_BOUND], 0.001 * size) * 1.5, 0.1 * (size + abs(pace[_BOUND])))
-        for i in range(n + 1):
-            trial[i] = prices[i] + pace[_STEP] * shortfall / norm * scale[i] * direction[i]
-            trial[i] = min(max(trial[i], -largest), largest) if i < n else trial[i]
-        trial[n] = min(max(trial[n], 0.0), largest / t.total)
-        value, _, chosen = _evaluate(t, loads, trial, opened, closed, gradient)
-        across, apart = 0.0, 1e-300
-        for i in range(n + 1):
-            across += scale[i] * direction[i] * gradient[i]
-            apart += scale[i] * (direction[i] - gradient[i]) ** 2
-        weight = min(_MOST_WEIGHT, max(_LEAST_WEIGHT, (norm - across) / apart))
-        for i in range(n + 1):
-            direction[i] += weight * (gradient[i] - direction[i])
-        for j in range(len(fractional)):
-            fractional[j] += weight * (chosen[j] - fractional[j])
-        if value > pace[_BOUND]:
-            for i in range(n + 1):
-                prices[i] = trial[i]
-            step = min(_MOST_STEP, pace[_STEP] * _GROWTH) if across >= 0 else pace[_STEP]
-            pace[_BOUND], pace[_STEP], pace[_FAILURES] = value, step, 0
-        elif pace[_FAILURES] < _PATIENCE:
-            pace[_FAILURES] += 1
+    size = magnitude_of(sub, prices)
+    for j in range(len(rise)):
+        e.site_value[j], e.chosen[j] = np.inf, False
+    for j in sites:
+        list_arcs(sub, j, prices, prices, arcs, 0)
+        solve_site(sub, arcs, prices, j, e, size)
+    bound = relaxed_cost(sub, arcs, prices, sites, e)
+    exchange_costs(sub.counts, e.held, e.site_value, e.chosen, sub.opened, rise, e.groups)
+    return bound
+
+
+@lean_inner
+def magnitude_of(sub: Subproblem, prices: Floats) -> float:
+    """Λ."""
+    magnitude = prices[len(sub.demand)] * sub.total
+    for i in range(len(sub.demand)):
+        magnitude += abs(prices[i])
+    return float(magnitude)
+
+
+@lean_inner
+def relaxed_cost(sub: Subproblem, arcs: Arcs, prices: Floats, sites: Ints, e: Evaluation) -> float:
+    """L(v, θ) over these `sites`, whose values or estimates are known. Infinite if the counts cannot be met.
+
+    The greedy choice takes them from a heap. A site that would be chosen on an estimate is solved, which
+    can only raise its value, and waits again.
+    """
+    counts, heap, value, size = sub.counts, e.heap, e.site_value, magnitude_of(sub, prices)
+    missing, waiting = begin(counts, sub.opened, e.held), 0
+    for j in sites:
+        e.chosen[j], heap[waiting] = sub.opened[j], j
+        waiting += not sub.opened[j]
+    for place in range(waiting // 2 - 1, -1, -1):
+        _sift(heap, waiting, value, place)
+    while waiting and value[heap[0]] < np.inf:
+        j = heap[0]
+        if missing <= 0 and (value[j] >= 0 or e.held[0] == counts.most[0]):
+            break
+        room = room_for(counts, e.held, j)
+        wanted = missing >= 0 and (room == NEEDED or (room != NO_ROOM and value[j] < 0))
+        if wanted and not e.solved[j]:
+            solve_site(sub, arcs, prices, j, e, size)
         else:
-            pace[_STEP], pace[_FAILURES] = pace[_STEP] * _SHRINKAGE, 0
+            if wanted:
+                admit(counts, e.held, j)
+                e.chosen[j], missing = True, missing - (room == NEEDED)
+            waiting -= 1
+            heap[0] = heap[waiting]
+        _sift(heap, waiting, value, 0)
+    total = -prices[len(sub.demand)] * sub.allowance
+    for i in range(len(sub.demand)):
+        total += prices[i]
+    for j in sites:
+        if e.chosen[j]:
+            total, size = total + value[j], size + abs(value[j])
+    return _lowered(total, size, sub.error) if missing == 0 else np.inf
 
 
-@kernel
-def _evaluate(
-    t: Tables, loads: _Loads, prices: Floats, opened: Bools, closed: Bools, gradient: Floats
-) -> tuple[float, Floats, Bools]:
-    """L(v, θ), each site's value, and the sites chosen. Fills in 1 − Σ_j x_ij, and uncovered − allowance."""
-    n, m = t.cost.shape
-    site_value, held = _unconstrained_loads(t, loads, prices, closed)
-    value, magnitude, count = -prices[n] * t.allowance, prices[n] * t.total, 0
+@lean_inner
+def subgradient(sub: Subproblem, arcs: Arcs, sites: Ints, e: Evaluation, gradient: Floats) -> None:
+    """Fill in 1 − Σ_j x_ij for each market that waits, and last uncovered − allowance."""
+    n, uncovered = len(sub.demand), 0.0
     for i in range(n):
-        value, magnitude, gradient[i] = value + prices[i], magnitude + abs(prices[i]), 1.0
-    gradient[n] = -t.allowance
-    for j in range(m):
-        if held[j] > t.capacity[j]:
-            site_value[j] = t.fixed[j] + _knapsack(loads, j, t.capacity[j])
-        site_value[j] = np.inf if closed[j] else _lowered(site_value[j], t.fixed[j] + 4 * magnitude, t.error)
-    chosen, again = opened, True
-    while again:  # a minimum load only adds to a site's value, so it matters only for the sites chosen
-        chosen, again = _choose(site_value, opened, t.least, t.most), False
-        for j in range(m):
-            if chosen[j] and held[j] < t.min_load[j]:
-                topped_up = _at_min_load(t, loads, prices, j)
-                site_value[j] = _lowered(topped_up, t.fixed[j] + 4 * magnitude, t.error)
-                held[j], again = t.min_load[j], True
-    for j in range(m):
-        if chosen[j]:
-            value, magnitude, count = value + site_value[j], magnitude + abs(site_value[j]), count + 1
-            for k in range(loads.size[j]):
-                i = loads.market[j, k]
-                gradient[i] -= loads.volume[j, k] / t.demand[i]
-                gradient[n] += loads.volume[j, k] * t.far[i, j]
-    bound = _lowered(float(value), float(magnitude), t.error) if t.least <= count <= t.most else np.inf
-    return bound, site_value, chosen
+        gradient[i] = sub.waiting[i]
+    for j in sites:
+        for place in range(arcs.start[j], e.end[j] if e.chosen[j] else 0):
+            k, volume = e.items.arc[place], e.items.volume[place]
+            gradient[arcs.market[k]] -= volume / arcs.volume[k]
+            uncovered += volume * arcs.far[k]
+    gradient[n] = uncovered - sub.allowance
 
 
-@inner
+@lean_inner
+def _sift(heap: Ints, size: int, value: Floats, place: int) -> None:
+    j = heap[place]
+    while 2 * place + 1 < size:
+        child = 2 * place + 1
+        child += child + 1 < size and value[heap[child + 1]] < value[heap[child]]
+        if not value[heap[child]] < value[j]:
+            break
+        heap[place], place = heap[child], child
+    heap[place] = j
+
+
+@lean_inner
+def estimate_site(sub: Subproblem, arcs: Arcs, prices: Floats, j: int, e: Evaluation) -> None:
+    """At most the site's value, but for rounding: the limit on its load is relaxed with its multiplier."""
+    start, end, _, market, cost, volume, far = arcs
+    theta, multiplier, value = prices[len(prices) - 1], e.multiplier[j], 0.0
+    for k in range(np.uint64(start[j]), np.uint64(end[j])):
+        value += min(0.0, cost[k] - prices[market[k]] + (multiplier + theta * far[k]) * volume[k])
+    limit = sub.capacity[j] if multiplier > 0 else sub.min_load[j]
+    e.site_value[j], e.solved[j] = sub.fixed[j] + value - multiplier * limit, False
+
+
+@lean_inner
+def solve_site(sub: Subproblem, arcs: Arcs, prices: Floats, j: int, e: Evaluation, size: float) -> None:
+    """Set the site's value, its items and its multiplier. `size` is Λ."""
+    low, items, limit, room = arcs.start[j], e.items, 0.0, sub.capacity[j]
+    high, held, cost = _gather(arcs, prices, j, limit, items)
+    short, split, left = held < sub.min_load[j], high, 0.0
+    if short:
+        limit, room = arcs.reserve[j], sub.min_load[j]
+        high, _, _ = _gather(arcs, prices, j, limit, items)
+    if short or held > room:
+        split, left, cost = continuous(items, low, high, room)
+    e.end[j], e.multiplier[j], e.solved[j] = high, 0.0, True
+    if split < high:
+        cost, e.multiplier[j] = cost + left * items.net[split], -items.net[split]
+        loss = -1.0
+        if sub.single_source and not short:
+            enough = max(sub.coarseness, _FINEST * e.multiplier[j] * room)
+            loss = binary(items, low, split, high, left, enough, e.search)
+        if loss < 0:
+            items.volume[split], e.end[j] = left, split + 1
+        cost += max(loss, 0.0)
+    elif short and left > 0:
+        cost += left * limit
+    e.site_value[j] = _lowered(sub.fixed[j] + cost, 2 * sub.fixed[j] + 8 * size, sub.error)
+
+
+@lean_inner
+def _gather(arcs: Arcs, prices: Floats, j: int, limit: float, items: Items) -> tuple[int, float, float]:
+    """Make items of the arcs whose net unit cost is below the limit. Returns their end, volume and cost."""
+    start, end, _, market, cost, volume, far = arcs
+    theta, size, held, total = prices[len(prices) - 1], np.uint64(start[j]), 0.0, 0.0
+    for k in range(size, np.uint64(end[j])):
+        net = (cost[k] - prices[market[k]]) / volume[k] + theta * far[k]
+        items.arc[size], items.volume[size], items.net[size] = k, volume[k], net
+        size += np.uint64(net < limit)
+    for k in range(np.uint64(start[j]), size):
+        held, total = held + items.volume[k], total + items.volume[k] * items.net[k]
+    return int(np.int64(size)), held, total
+
+
+@lean_inner
 def _lowered(value: float, magnitude: float, error: float) -> float:
     return value - error * (abs(value) + magnitude) if value < np.inf else value
-
-
-@kernel
-def _unconstrained_loads(t: Tables, loads: _Loads, prices: Floats, closed: Bools) -> tuple[Floats, Floats]:
-    """Set x_ij = 1 wherever c_ij + θ far_ij d_i < v_i. Returns each site's value and load without limits."""
-    n, m = t.cost.shape
-    site_value, held, theta = t.fixed.copy(), np.zeros(m), prices[n]
-    loads.size[:] = 0
-    for i in range(n):
-        demand, price = t.demand[i], prices[i]
-        for rank in range(m):
-            net, j = t.ranked[i, rank] - price, t.order[i, rank]
-            if net >= 0:
-                break
-            if theta > 0 and t.far[i, j]:
-                net += theta * demand
-            if net < 0 and not closed[j]:
-                k = loads.size[j]
-                loads.market[j, k], loads.volume[j, k], loads.net[j, k] = i, demand, net / demand
-                loads.size[j] = k + 1
-                site_value[j] += net
-                held[j] += demand
-    return site_value, held
-
-
-@kernel
-def _at_min_load(t: Tables, loads: _Loads, prices: Floats, j: int) -> float:
-    """The site's value at exactly its minimum load. Markets below its `threshold` are tried first."""
-    market, volume, net, threshold = loads.market[j], loads.volume[j], loads.net[j], loads.threshold[j]
-    cost, demand, far, theta = t.by_site[j], t.demand, t.far, prices[-1]
-    while True:
-        size, held = 0, 0.0
-        for i in range(len(demand)):
-            if cost[i] - prices[i] < threshold * demand[i]:
-                net[size] = (cost[i] - prices[i]) / demand[i] + (theta if theta > 0 and far[i, j] else 0.0)
-                if net[size] < threshold:
-                    market[size], volume[size], size, held = i, demand[i], size + 1, held + demand[i]
-        if held >= t.min_load[j] or threshold == np.inf:
-            break
-        threshold = np.inf
-    loads.size[j] = size
-    site_value, dearest = t.fixed[j] + _knapsack(loads, j, t.min_load[j]), 0.0
-    for k in range(loads.size[j]):
-        dearest = max(dearest, net[k])
-    loads.threshold[j] = 1.2 * dearest + 0.2 * abs(site_value - t.fixed[j]) / t.min_load[j]
-    return float(site_value) if held >= t.min_load[j] else np.inf
-
-
-@kernel
-def _knapsack(loads: _Loads, j: int, room: float) -> float:
-    """Keep the `room` units of least net cost, found by quickselect, and return what they cost."""
-    market, volume, net = loads.market[j], loads.volume[j], loads.net[j]
-    low, high, cost = 0, loads.size[j], 0.0
-    while low < high and room > 0:
-        pivot, below, weight = net[(low + high) // 2], low, 0.0
-        for ties in range(2):  # first the units cheaper than the pivot, then those equal to it
-            for k in range(below, high):
-                if net[k] < pivot or (ties and net[k] == pivot):
-                    market[k], market[below] = market[below], market[k]
-                    volume[k], volume[below] = volume[below], volume[k]
-                    net[k], net[below] = net[below], net[k]
-                    weight += volume[below]
-                    below += 1
-            if weight >= room and not ties:
-                high, below = below, low
-                break
-        while low < below and room > 0:
-            volume[low] = min(volume[low], room)
-            room, cost, low = room - volume[low], cost + volume[low] * net[low], low + 1
-    loads.size[j] = low
-    return cost
-
-
-@kernel
-def _choose(site_value: Floats, opened: Bools, least: int, most: int) -> Bools:
-    """The opened sites, and the others of least value: as many as pay, between `least` and `most` in all."""
-    chosen, count = opened.copy(), opened.sum()
-    for j in np.argsort(site_value):
-        if count >= most or site_value[j] == np.inf or (count >= least and site_value[j] >= 0):
-            break
-        count += not chosen[j]
-        chosen[j] = True
-    return chosen

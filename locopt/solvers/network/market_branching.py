@@ -7,9 +7,11 @@ import math
 
 import numpy as np
 
-from locopt.common.arrays import Ints
-from locopt.solvers.capacitated.single_source import Decision, decided
+from locopt.common.arrays import Floats, Ints
 from locopt.solvers.network.incumbent import Incumbent
+
+Decision = tuple[int, int, bool]
+"""A market, a site, and whether the market must use that site or must not."""
 
 
 def branch_on_markets(best: Incumbent, sites: Ints, bound: float, most_nodes: float) -> tuple[float, int]:
@@ -29,3 +31,10 @@ def branch_on_markets(best: Incumbent, sites: Ints, bound: float, most_nodes: fl
                 continue
         least = min(least, bound)
     return min([least, *(bound for bound, _ in waiting)]), nodes
+
+
+def decided(cost: Floats, decisions: tuple[Decision, ...]) -> Floats:
+    cost, sites = cost.copy(), np.arange(cost.shape[1])
+    for market, site, use in decisions:
+        cost[market, (sites == site) != use] = np.inf
+    return cost

@@ -10,8 +10,8 @@ from locopt.common.arrays import Ints
 from locopt.common.run import Run
 from locopt.solvers.capacitated import task as capacitated
 from locopt.solvers.capacitated.anneal import anneal
-from locopt.solvers.capacitated.relaxation import tabulate
 from locopt.solvers.capacitated.rounding import round_by_stages
+from locopt.solvers.capacitated.tables import tabulate
 from locopt.solvers.network.duals import Prices, priced_arcs
 from locopt.solvers.network.task import Design, Task
 

@@ -11,13 +11,19 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.spatial.distance import cdist
 
 from locopt.common.run import Run
-from locopt.solvers.capacitated import solve
-from locopt.solvers.capacitated.program import LocationProgram
-from locopt.solvers.capacitated.relaxation import Relaxation, tabulate
+from locopt.solvers import frontier
+from locopt.solvers.capacitated import solve, tree
+from locopt.solvers.capacitated.ascent import Ascent, Effort
+from locopt.solvers.capacitated.heuristics import Heuristics
+from locopt.solvers.capacitated.incumbent import Incumbent
+from locopt.solvers.capacitated.node import Node, Sourcing
+from locopt.solvers.capacitated.program import bound_by_highs
 from locopt.solvers.capacitated.rounding import round_by_stages
 from locopt.solvers.capacitated.serve import serve
+from locopt.solvers.capacitated.service import meeting_target
+from locopt.solvers.capacitated.tables import tabulate
 from locopt.solvers.capacitated.task import Task
-from locopt.solvers.mip.highs import solve_program
+from locopt.solvers.count_branching import Decided
 
 
 def _task(seed, n, m, single_source):
@@ -65,39 +71,36 @@ def _assert_optimal(task):
     assert (math.inf if allocation is None else task.objective(allocation)) == pytest.approx(best, rel=1e-6)
 
 
-@settings(max_examples=15)
-@given(st.integers(0, 2**32))
-def test_the_tree_alone_proves_split_supply(seed):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(solve, "_finish_with_highs", lambda tree: solve._grow(tree, math.inf) or tree.bound)
-        _assert_optimal(_task(seed, 20, 9, single_source=False))
+@pytest.fixture
+def tree_alone(monkeypatch):
+    monkeypatch.setattr(tree, "_MOST_ARCS_FOR_HIGHS", 0)
 
 
-@settings(max_examples=12)
+@pytest.mark.usefixtures("tree_alone")
+@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize(("markets", "sites", "single_source"), [(20, 9, False), (11, 6, True)])
+def test_the_tree_alone_proves_the_optimum(seed, markets, sites, single_source):
+    _assert_optimal(_task(seed, markets, sites, single_source))
+
+
+@pytest.mark.usefixtures("tree_alone")
+@pytest.mark.parametrize("seed", range(12, 18))
+def test_the_tree_finds_the_optimum_with_no_heuristics_and_no_room_for_open_nodes(seed, monkeypatch):
+    """A bound that is too high would go unseen if a heuristic had found the optimum first."""
+    for name in ("at_root", "at_node"):
+        monkeypatch.setattr(Heuristics, name, lambda *_, **__: None)
+    monkeypatch.setattr(Incumbent, "find_sources", lambda _: None)
+    monkeypatch.setattr(frontier, "_MOST_BYTES", 1)
+    _assert_optimal(replace(_task(seed, 12, 6, single_source=seed % 2 == 0), min_load=np.zeros(6)))
+
+
+@settings(max_examples=8)
 @given(st.integers(0, 2**32), st.booleans())
-def test_highs_alone_proves_the_optimum_from_a_sparse_program(seed, single_source):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(solve, "_grow", lambda tree, nodes: None)
-        patch.setattr(solve, "_MOST_ARCS", 0)
-        _assert_optimal(_task(seed, 14, 7, single_source))
-
-
-@settings(max_examples=12)
-@given(st.integers(0, 2**32))
-def test_leaving_any_trips_out_never_raises_the_bound_above_the_optimum(seed):
-    task = _task(seed, 10, 6, single_source=False)
-    possible = np.isfinite(task.cost)
-    listed = possible & (np.random.default_rng(seed).random(possible.shape) < 0.6)
-    program = LocationProgram(task, listed, possible, task.must_open, np.zeros(6, bool))
-    assert solve_program(program, Run()).bound <= _optimum(task) * (1 + 1e-6)
-
-
-@settings(max_examples=10)
-@given(st.integers(0, 2**32))
-def test_branching_on_markets_alone_proves_a_single_source(seed):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(solve, "_finish_with_highs", lambda tree: tree.bound)
-        _assert_optimal(_task(seed, 9, 5, single_source=True))
+def test_highs_alone_proves_the_optimum(seed, single_source):
+    task = _task(seed, 12, 6, single_source)
+    best = Incumbent(task, tabulate(task, Run()), Run())
+    bound = bound_by_highs(best, 10**6)
+    assert (bound, best.objective) == pytest.approx((_optimum(task),) * 2, rel=1e-6)
 
 
 @given(st.integers(0, 2**32), st.sampled_from([1, 1e3, 1e12, 1e19]))
@@ -105,10 +108,47 @@ def test_the_lagrangian_bound_holds_however_large_the_prices(seed, size):
     """One site that holds everything has the same bound at any high prices, but for rounding."""
     task = replace(_task(seed, 9, 1, single_source=False), capacity=np.full(1, np.inf), count=1)
     task = replace(task, cost=np.minimum(task.cost, 50), demand=task.demand / 10, min_load=np.zeros(1))
-    prices = np.append(50 + size * np.random.default_rng(seed).random(9), 0.0)
-    relaxation, none = Relaxation(tabulate(task, Run()), 1, 1e3, Run()), np.zeros(1, bool)
-    value, optimum = relaxation.bound(prices, none, none, 1e3, 0).value, task.fixed[0] + task.cost.sum()
+    prices, none = np.append(50 + size * np.random.default_rng(seed).random(9), 0.0), np.zeros(1, bool)
+    node = Node(Decided(none, none, {}), Sourcing(), -math.inf, prices, np.zeros(1))
+    value = Ascent(task, tabulate(task, Run()), 1, 1e3, Run()).bounded(node, 1e3, Effort(rounds=0)).bound
+    optimum = task.fixed[0] + task.cost.sum()
     assert optimum - 1e-12 * prices.sum() <= value <= optimum
+
+
+def _towns(seed, count):
+    """Lumpy demand in a few regions, every town a candidate, and capacities 10% above the mean load."""
+    rng = np.random.default_rng(seed)
+    places = rng.random((5, 2))[rng.integers(5, size=count)] + rng.normal(0, 0.04, (count, 2))
+    demand, none = 1 / np.arange(1, count + 1) ** 0.8, np.zeros(count)
+    cost, capacity = cdist(places, places) * demand[:, None], np.full(count, 1.1 * demand.sum() / 7)
+    return Task(cost, demand, none, capacity, none, none > 0, 7, False, cost < 0, demand.sum())
+
+
+def test_branching_on_clusters_proves_clustered_towns_in_few_nodes_and_alike_on_any_cores(monkeypatch):
+    def search(cores):
+        monkeypatch.setattr(frontier, "usable_cores", lambda: cores)
+        task, states = _towns(0, 100), []
+        allocation, bound = solve.solve_capacitated(task, Run(progress=states.append))
+        assert bound >= task.objective(allocation) * (1 - 1e-6)
+        return [(state.stage, state.objective, state.bound) for state in states]
+
+    path = search(1)
+    assert 5 < sum(stage == "Branching" for stage, *_ in path) < 200
+    assert search(4) == path
+
+
+def test_swaps_give_up_cost_until_a_service_target_is_met():
+    """One storage: the middle site is the cheapest, but only the last has 60% of the demand within 1."""
+    trips, demand, none = (
+        cdist([[0], [4], [9], [10]], [[0], [5.5], [9.5]]),
+        np.array([3.0, 0.9, 3, 3.1]),
+        np.zeros(3),
+    )
+    cost = trips * demand[:, None] + [0, 0, 9]
+    task = Task(cost, demand, none, none + np.inf, none, none > 0, 1, False, trips > 1, 4.0)
+    by_site = task.cost.T.copy(), task.far.T.copy()
+    assert cost.sum(axis=0).argmin() == 1
+    assert meeting_target(task, by_site, np.array([1]), np.arange(3), 0.01, Run()).tolist() == [2]
 
 
 def test_many_small_markets_get_a_single_source_for_little_more():
