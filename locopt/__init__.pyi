@@ -21,6 +21,7 @@ from .models.weber import Weber
 from .parallel.cluster import Cluster
 from .parallel.executors import Cores
 from .plans.plan import Plan
+from .plans.so_far import BestSoFar
 from .problem import Problem
 from .readers.choices import Choices
 from .readers.matrix import read_matrix
@@ -29,6 +30,7 @@ from .readers.problem import read_problem
 from .solving import evaluate, solve
 
 __all__ = [
+    "BestSoFar",
     "CheckError",
     "Choices",
     "Cluster",

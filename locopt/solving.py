@@ -8,14 +8,16 @@ from dataclasses import replace
 import pandas as pd
 
 from locopt.common.messages import aside, flag, joined, with_flag
-from locopt.common.run import DEFAULT_TIME_LIMIT, Progress, Run
+from locopt.common.run import DEFAULT_TIME_LIMIT, GAP, Progress, Run
 from locopt.distances.straight import Straight
 from locopt.errors import InputError, NoPlanError, UndecidedError
 from locopt.models.base import Model, Solution, uses
+from locopt.models.gap import search_to_gap
 from locopt.models.supply import amounts, refuse_short_supply
 from locopt.plans.assemble import assemble
 from locopt.plans.check import check
 from locopt.plans.plan import Plan
+from locopt.plans.so_far import BestSoFar
 from locopt.problem import Problem
 from locopt.problem.layers import LAYERS, SITE_FACTS
 from locopt.solvers.compiling import watching_compiles
@@ -33,25 +35,44 @@ def solve(
     progress: Callable[[Progress], None] | None = None,
     stop: threading.Event | None = None,
     start: Plan | None = None,
+    gap: float | None = None,
+    best_so_far: BestSoFar | None = None,
 ) -> Plan:
     """Solve, and recheck the plan.
 
     At `time_limit` seconds (None for no limit), or once `stop` is set, the best plan so far is returned.
+    With a `gap`, the search ends once its plan is known to be within that many percent of optimal.
     A solve that ends by itself gives the same plan for the same `seed`. A plan for the same sites with
-    similar settings is a `start` that may save time. Raises `InputError` for what the model cannot use, and
-    `NoPlanError` when no plan exists or none was found in time.
+    similar settings is a `start` that may save time. `best_so_far` gives the plans on the way.
+    Raises `InputError` for what the model cannot use, and `NoPlanError` when no plan exists or none was
+    found in time.
     """
     problem = problem.current()
     refuse_unused_inputs(problem, model)
-    run = Run.asked_for(time_limit, seed, stop)
+    run, share = Run.asked_for(time_limit, seed, stop), checked_gap(gap) / 100
     opened = start.storages["candidate"].tolist() if start and "candidate" in start.storages else None
-    run = replace(run, time_limit=_time_to_search(problem, run.time_limit), progress=progress, start=opened)
-    run.report("Starting")
-    refuse_short_supply(problem)
-    solution = _search(problem, model, run)
-    plan = assemble(problem, model, solution, run)
-    check(plan, solution.cells, cheapest_flows=solution.cheapest_flows)
+    best = best_so_far or BestSoFar()
+
+    def report(state: Progress) -> None:
+        best._see(state)
+        if progress is not None:
+            progress(replace(state, _found=None))  # a caller may keep every report
+
+    listener = None if progress is None and best_so_far is None else report
+    run = replace(run, time_limit=_time_to_search(problem, run.time_limit), progress=listener, start=opened)
+    with best._following(problem, model, run):
+        run.report("Starting")
+        refuse_short_supply(problem)
+        solution = _search(problem, model, run, share)
+        plan = assemble(problem, model, solution, run)
+        check(plan, solution.cells, cheapest_flows=solution.cheapest_flows)
+        best._end(plan)
     return plan
+
+
+def checked_gap(gap: float | None) -> float:
+    """In percent."""
+    return 0.0 if gap is None else float(GAP.checked(gap))
 
 
 def _time_to_search(problem: Problem, time_limit: float) -> float:
@@ -60,7 +81,7 @@ def _time_to_search(problem: Problem, time_limit: float) -> float:
     return time_limit - min(finishing, time_limit / 2)
 
 
-def _search(problem: Problem, model: Model, run: Run) -> Solution:
+def _search(problem: Problem, model: Model, run: Run, gap: float) -> Solution:
     """The model's search, with a word on any mishap, and on compiling if that used up the time."""
 
     def remarks() -> list[str]:
@@ -69,7 +90,7 @@ def _search(problem: Problem, model: Model, run: Run) -> Solution:
 
     with watching_compiles(run) as watch:
         try:
-            solution = model.search(problem, run)
+            solution = search_to_gap(problem, model, run, gap)
         except NoPlanError as error:
             if isinstance(error, UndecidedError) and run.mishaps:
                 error = UndecidedError("No plan was found, though one may exist.", error.markets)
@@ -84,6 +105,7 @@ def evaluate(
     *,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     stop: threading.Event | None = None,
+    gap: float | None = None,
 ) -> Plan:
     """Serve the markets as well as possible from these storages, or from the existing ones, and move none."""
     problem = problem.current()
@@ -95,11 +117,11 @@ def evaluate(
         )
     held = with_only(problem, model, storages)
     try:
-        plan = solve(held, model.with_fixed_sites(len(storages)), time_limit=time_limit, stop=stop)
+        plan = solve(held, model.with_fixed_sites(len(storages)), time_limit=time_limit, stop=stop, gap=gap)
     except NoPlanError:
         if (other := model.fallback_model(len(storages))) is None:
             raise
-        plan = solve(held, other, time_limit=time_limit, stop=stop)
+        plan = solve(held, other, time_limit=time_limit, stop=stop, gap=gap)
         said = f"These storages fall short for {model.name}, so they are judged as {other.name} would."
         plan = replace(plan, warnings=(*plan.warnings, said))
     existing = storages["existing"].to_numpy(bool) if "existing" in storages else False

@@ -1,5 +1,6 @@
 """Today's network: the existing storages, all open and as they are, whatever a plan does with them."""
 
+import math
 import threading
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -61,6 +62,8 @@ class _Costed(NamedTuple):
     plan: Plan | None = None
     reason: str | None = None
     objective: float | None = None
+    cut_short_at: float = math.inf
+    """The time limit, if the costing reached it."""
 
 
 _UNDECIDED = "They could not be costed in the time allowed."
@@ -73,7 +76,8 @@ def today(
 ) -> Today | None:
     """Today's network under the plan's rules and costs. None if there is none, or if the plan is today's.
 
-    The `time_limit` is by default about as long as the plan took.
+    The `time_limit` is by default about as long as the plan took. A costing that ran out of time is made
+    again if much more is allowed.
     """
     plan = plan.as_solved()
     problem = plan.problem
@@ -82,7 +86,7 @@ def today(
     key = _key(problem, model)
     known = _KNOWN.setdefault(problem, {})
     found = known.get(key)
-    if found is None or (found.reason is _UNDECIDED and time_limit is not None):
+    if found is None or (time_limit and (found.reason is _UNDECIDED or time_limit > 2 * found.cut_short_at)):
         seconds = time_limit or max(_LEAST_SECONDS, 1.2 * plan.seconds)
         try:
             found = _costed(problem, model, problem.sites[stand_today(problem.sites)], seconds, stop)
@@ -156,7 +160,7 @@ def _costed(
                 costed = evaluate(
                     problem, _in_money(asked), _with_capacities(given, costed), time_limit=seconds, stop=stop
                 )
-        return _Costed(costed, reason, objective)
+        return _Costed(costed, reason, objective, seconds if costed.seconds >= seconds else math.inf)
     return _Costed(reason=reason)
 
 

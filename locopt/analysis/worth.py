@@ -18,7 +18,7 @@ from locopt.models.base import Model
 from locopt.parallel.executors import run_chains
 from locopt.plans.plan import Plan, records
 from locopt.problem.sites import site_numbers, stand_today
-from locopt.solving import solve
+from locopt.solving import checked_gap, solve
 
 _TOO_FEW = "Too few other sites are on offer."
 
@@ -84,6 +84,7 @@ class _Shared(NamedTuple):
     plan: Plan
     time_limit: float | None
     seed: int
+    gap: float
 
 
 def new_storages(plan: Plan) -> list[int]:
@@ -99,11 +100,12 @@ def worth(
     progress: Callable[[Alternative], None] | None = None,
     stop: threading.Event | None = None,
     executor: Executor | None = None,
+    gap: float | None = None,
 ) -> Worth:
     """Solve a `FixedCharge` plan's problem again without each of its new sites in turn, in any size.
 
-    A site that the plan resizes keeps today's size on offer. `time_limit` is for each solve, and `progress`
-    gets each alternative as it arrives. One that `stop` cuts short is left out. The plan's report,
+    A site that the plan resizes keeps today's size on offer. `time_limit` and `gap` are for each solve, and
+    `progress` gets each alternative as it arrives. One that `stop` cuts short is left out. The plan's report,
     workbook and JSON file hold the table from then on.
     """
     plan = plan.as_solved()
@@ -118,7 +120,8 @@ def worth(
             if progress is not None:
                 progress(found)
 
-    shared, chains = _Shared(replace(plan), time_limit, seed), [[row] for row in new_storages(plan)]
+    shared = _Shared(replace(plan), time_limit, seed, checked_gap(gap))
+    chains = [[row] for row in new_storages(plan)]
     run_chains(_without, shared, chains, arrived=arrived, executor=executor, stop=stop)
     alternatives = tuple(done[row] for row in sorted(done))
     if len(done) == len(chains):
@@ -143,7 +146,7 @@ def _labels(plan: Plan) -> list[str]:
 
 
 def _without(shared: _Shared, row: int, _: None, stop: threading.Event) -> Alternative | None:
-    plan, time_limit, seed = shared
+    plan, time_limit, seed, gap = shared
     if (left := _other_sites(plan, row)).empty:
         return Alternative(row, None, _TOO_FEW)
     settled: dict[str, Any] = {"largest": None, "capacity": None}  # the table of sites now says both
@@ -152,7 +155,7 @@ def _without(shared: _Shared, row: int, _: None, stop: threading.Event) -> Alter
     start = replace(plan, storages=pd.DataFrame({"candidate": opened[opened >= 0]}))
     try:
         found = Alternative(
-            row, solve(problem, model, time_limit=time_limit, seed=seed, stop=stop, start=start)
+            row, solve(problem, model, time_limit=time_limit, seed=seed, stop=stop, start=start, gap=gap)
         )
     except UndecidedError:
         found = Alternative(row, None, "No plan was found in time, though one may exist.")

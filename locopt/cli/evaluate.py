@@ -21,5 +21,5 @@ def run(options: argparse.Namespace) -> None:
         check_destination(path, request.problem)
     model = request.model(p=max(1, int(request.problem.sites["existing"].sum())))
     with stoppable() as stop:
-        plan = evaluate(request.problem, model, time_limit=request.time_limit, stop=stop)
+        plan = evaluate(request.problem, model, time_limit=request.time_limit, stop=stop, gap=request.gap)
     give(plan, options.out, options.json, {}, request.network)

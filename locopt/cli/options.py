@@ -9,13 +9,15 @@ from typing import Any
 from locopt.cli.numbers import number, whole_number
 from locopt.cli.terminal import note
 from locopt.common.messages import flag
-from locopt.common.run import SEED, TIME_LIMIT
+from locopt.common.run import GAP, SEED, TIME_LIMIT
 from locopt.common.settings import Setting
 
 Group = argparse._ArgumentGroup
 
 
-def add_setting(group: Group, setting: Setting, ending: str | None = None, *, as_text: bool = False) -> None:
+def add_setting(
+    group: Group, setting: Setting, ending: str | None = None, *, as_text: bool = False, metavar: str = "X"
+) -> None:
     """An option that is None if not given. Its help ends in its default, or else in `ending`.
 
     A model's setting is taken `as_text`, to be read once the model is known, or as a range in a sweep.
@@ -31,7 +33,7 @@ def add_setting(group: Group, setting: Setting, ending: str | None = None, *, as
     elif setting.several:
         details, usual = {"metavar": "LIST"}, "As in 10,30 or 10..50..20. By default, to suit the data."
     else:
-        details = {"metavar": "|".join(setting.choices) or ("N" if setting.is_whole else "X")}
+        details = {"metavar": "|".join(setting.choices) or ("N" if setting.is_whole else metavar)}
         details["type"] = str if as_text else whole_number if setting.is_whole else number
         has_default = isinstance(setting.default, int | float) and setting.kind != "share"
         usual = f"Default {setting.default:g}." if has_default else ""
@@ -61,10 +63,12 @@ def read_settings(options: argparse.Namespace, settings: Iterable[Setting]) -> d
     return values
 
 
-def add_run_options(parser: argparse.ArgumentParser, limited: str) -> None:
+def add_run_options(parser: argparse.ArgumentParser, limited: str, *, with_gap: bool) -> None:
     group = parser.add_argument_group("the run")
     group.add_argument("--scenario", metavar="NAME", help="the inputs of one of the project's scenarios")
     add_setting(group, TIME_LIMIT, f"Seconds for {limited}; default {TIME_LIMIT.default:g}.")
+    if with_gap:
+        add_setting(group, GAP, metavar="PERCENT")
     add_setting(group, SEED)
 
 

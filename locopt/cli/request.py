@@ -10,7 +10,7 @@ from locopt.cli.files import add_file_options, given_files, read_files
 from locopt.cli.options import add_run_options, add_setting, given_settings, read_settings
 from locopt.cli.siting import add_siting_options, with_siting
 from locopt.common.messages import flag
-from locopt.common.run import SEED, TIME_LIMIT
+from locopt.common.run import GAP, SEED, TIME_LIMIT
 from locopt.common.settings import REQUIRED, Setting
 from locopt.common.wording import some_of
 from locopt.distances.base import Distances
@@ -33,6 +33,12 @@ class Request:
     seed: int
     network: Distances | None = None
     """To cost a freely placed plan on, once it is made."""
+    gap: float = 0.0
+
+    @property
+    def run_options(self) -> dict[str, Any]:
+        """The keywords that a solve, a sweep and a test of robustness all take."""
+        return {"time_limit": self.time_limit, "seed": self.seed, "gap": self.gap}
 
     def model(self, **fallbacks: Any) -> Model:
         """The model, with `fallbacks` for those of its settings that were not given."""
@@ -56,7 +62,7 @@ def add_request_options(parser: argparse.ArgumentParser) -> None:
         add_setting(costs if setting.shared else group, setting, ending, as_text=True)
     add_siting_options(parser)
     add_file_options(parser)
-    add_run_options(parser, "each solve")
+    add_run_options(parser, "each solve", with_gap=True)
 
 
 def read_request(options: argparse.Namespace) -> Request:
@@ -85,9 +91,9 @@ def read_request(options: argparse.Namespace) -> Request:
     problem = with_siting(problem, options, kind, network)
     if notes or doubts:
         problem = replace(problem, notes=[*problem.notes, *notes, *doubts])
-    run = read_settings(options, (TIME_LIMIT, SEED))
+    run = read_settings(options, (TIME_LIMIT, SEED, GAP))
     time_limit, seed = run.get("time_limit", inputs.time_limit), run.get("seed", inputs.seed)
-    return Request(problem, kind, settings, time_limit, seed, network)
+    return Request(problem, kind, settings, time_limit, seed, network, run.get("gap", inputs.gap))
 
 
 def all_settings() -> dict[str, Setting]:

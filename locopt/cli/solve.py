@@ -38,13 +38,12 @@ def run(options: argparse.Namespace) -> None:
     for path in options.out:
         if path not in files:
             write_model(problem, model, path)
-    limit = request.time_limit
     with stoppable() as stop:
-        plan = solve(problem, model, time_limit=limit, seed=request.seed, progress=show_progress, stop=stop)
-        left = min(limit - plan.seconds, max(2.0, plan.seconds))
+        plan = solve(problem, model, progress=show_progress, stop=stop, **request.run_options)
+        left = min(request.time_limit - plan.seconds, max(2.0, plan.seconds))
         if is_priced(plan):  # the saving is then part of the answer, however the search ended
             baselines = dict(against_today(plan, max(2.0, left), threading.Event()))
         else:
             baselines = dict(against_today(plan, left, stop)) if left > 0 else {}
-        sites = worth(plan, time_limit=limit, seed=request.seed, stop=stop) if options.worth else None
+        sites = worth(plan, stop=stop, **request.run_options) if options.worth else None
     give(plan, files, options.json, baselines, request.network, sites)

@@ -43,7 +43,7 @@ def _configure(parser: argparse.ArgumentParser, entry: Entry) -> None:
     for name in entry.settings:
         add_setting(group, MODELS[entry.models[0]].settings()[name], "", as_text=True)
     add_file_options(parser)
-    add_run_options(parser, "the whole study")
+    add_run_options(parser, "the whole study", with_gap=False)
     files = "the table as .csv .xlsx, the chart as .png .pdf, a report as .html"
     add_output_options(parser, f"{files}, models as .nl" if entry.has_models else files, "the study")
 

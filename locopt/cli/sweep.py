@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from concurrent.futures import Executor
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
@@ -125,7 +124,7 @@ def _sweep(options: argparse.Namespace, swept: Setting) -> None:
         say(f"{len(points):,} of {len(set(values)):,} values solved")
 
     with _executor(options) as executor, stoppable() as stop:
-        how: dict[str, Any] = {"time_limit": request.time_limit, "seed": request.seed, "stop": stop}
+        how: dict[str, Any] = request.run_options | {"stop": stop}
         try:
             found = sweep(problem, model, setting, values, progress=progress, executor=executor, **how)
         except Exception:  # such as a lost cluster, which must not take the finished plans with it
@@ -169,7 +168,7 @@ def _test_robustness(options: argparse.Namespace) -> None:
         say(f"{len(done):,} of {trials:,} trials done")
 
     with _executor(options) as executor, stoppable() as stop:
-        how: dict[str, Any] = {"time_limit": request.time_limit, "seed": request.seed, "stop": stop}
+        how: dict[str, Any] = request.run_options | {"stop": stop}
         plan = solve(request.problem, request.model(), progress=show_progress, **how)
         how |= {"progress": progress, "executor": executor}
         found = robustness(plan, variation=variation, trials=trials, **how)

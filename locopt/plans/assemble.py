@@ -23,9 +23,8 @@ def assemble(problem: Problem, model: Model, solution: Solution, run: Run) -> Pl
     seconds, cut_short = run.elapsed(), run.expired()
     storages = _storages(problem, solution)
     objective, bound = float(solution.objective), solution.bound
-    if bound is not None:  # rounding may put it just past the objective. More is for the recheck to catch.
-        beyond = model.rules(problem).objective.sign * (bound - objective)
-        bound = objective if 0 < beyond <= abs(objective) * PROOF_GAP / 10 else float(bound)
+    if bound is not None:
+        bound = settled_bound(bound, objective, model.rules(problem).objective.sign)
     warnings = [*problem.notes, *solution.warnings, *_warnings(problem, storages)]
     trips = problem.markets.iloc[solution.market], storages.iloc[solution.storage]
     warnings += problem.distances.cautions(*trips, problem.geographic)
@@ -49,6 +48,11 @@ def assemble(problem: Problem, model: Model, solution: Solution, run: Run) -> Pl
         inbound=_leg("inbound", inbound, problem, storages),
         direct=_leg("direct", solution.direct, problem, storages),
     )
+
+
+def settled_bound(bound: float, objective: float, sign: float) -> float:
+    """Rounding may put a bound just past the objective. More is for the recheck to catch."""
+    return objective if 0 < sign * (bound - objective) <= abs(objective) * PROOF_GAP / 10 else float(bound)
 
 
 def _storages(problem: Problem, solution: Solution) -> pd.DataFrame:

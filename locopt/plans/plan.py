@@ -11,7 +11,7 @@ import pandas as pd
 import shapely
 
 from locopt.common.arrays import Bools, Floats, Ints, Shapes, coordinates
-from locopt.common.run import PROOF_GAP
+from locopt.common.run import PROOF_GAP, gap_between
 from locopt.common.settings import Placeholder
 from locopt.common.wording import counted, percent_up
 from locopt.distances.network import MappedNetwork
@@ -85,9 +85,7 @@ class Plan:
     @property
     def gap(self) -> float | None:
         """The share of the objective by which a better plan could differ, at most."""
-        if self.bound is None:
-            return None
-        return abs(self.objective - self.bound) / (max(abs(self.objective), abs(self.bound)) or 1.0)
+        return None if self.bound is None else gap_between(self.objective, self.bound)
 
     @property
     def status(self) -> Literal["optimal", "feasible"]:
@@ -191,6 +189,13 @@ class Plan:
         judge = network_judge(problem, sources, owners) if on_lines else None
         zones = service_zones(diagram, coordinates(problem.markets), owners, problem.region, judge)
         return zones[: len(self.storages)]
+
+
+def restated(plan: Plan, **changes: Any) -> Plan:
+    """With changes that move no storage and no flow, so that its zones and routes are not drawn again."""
+    changed = replace(plan, **changes)
+    vars(changed).update({name: vars(plan)[name] for name in ("zones", "routes") if name in vars(plan)})
+    return changed
 
 
 def proof_of(plan: Plan) -> Proof:

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from locopt.common.messages import as_json, from_json, joined
+from locopt.common.run import GAP
 from locopt.common.settings import Placeholder
 from locopt.distances.base import Distances
 from locopt.distances.straight import Straight
@@ -47,6 +48,7 @@ def inputs_document(inputs: Inputs, parts: Parts) -> Document:
         "placeholders": _placeholders(inputs.costs),
         "time_limit": inputs.time_limit,
         "seed": inputs.seed,
+        "gap": inputs.gap,
         "example": inputs.example,
         "siting": {setting.name: getattr(inputs, setting.name) for setting in SITING},
     }
@@ -91,9 +93,16 @@ def read_inputs(document: Document, fetch: Fetch, losses: list[Loss]) -> Inputs:
         costs=_read_costs(document, losses),
         time_limit=float(document["time_limit"]),
         seed=int(document["seed"]),
+        gap=_read_gap(document, losses),
         example=document["example"],
         **_read_siting(document.get("siting", {}), losses),
     )
+
+
+def _read_gap(document: Document, losses: list[Loss]) -> float:
+    with leaving_out('The setting "gap"', losses):
+        return float(GAP.checked(document.get("gap", Inputs.gap)))
+    return Inputs.gap
 
 
 def _read_costs(document: Document, losses: list[Loss]) -> dict[str, Any]:

@@ -49,6 +49,8 @@ class Inputs:
     """The `shared` settings that were set or suggested. They hold for every question."""
     time_limit: float = DEFAULT_TIME_LIMIT
     seed: int = 0
+    gap: float = 0.0
+    """In percent."""
     example: str | None = None
     """The example that these inputs began as, while its markets remain."""
     on_land: bool = False

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 
 from locopt.models.tariff import Tariff
-from locopt.plans.plan import Plan
+from locopt.plans.plan import Plan, restated
 from locopt.projects.inputs import Inputs
 from locopt.projects.opening import Loss
 
@@ -31,11 +31,7 @@ class Result:
             (value, type(value)) == (vars(own)[name], type(vars(own)[name])) for name, value in values.items()
         ):
             return self
-        plan = replace(self.plan, model=replace(own, **values))
-        vars(plan).update(
-            {name: vars(self.plan)[name] for name in ("zones", "routes") if name in vars(self.plan)}
-        )
-        return replace(self, inputs=inputs, plan=plan)
+        return replace(self, inputs=inputs, plan=restated(self.plan, model=replace(own, **values)))
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,6 @@
 """Buttons and menus that download files, each made only when it is clicked."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from typing import Any, TypeVar
@@ -22,16 +22,26 @@ def export_menu(**options: Any) -> Iterator[None]:
         yield
 
 
-def download_buttons(exports: Iterable[Export[T]], thing: T, stem: str | None = None, **look: Any) -> None:
-    """With a `stem`, each file is called by it."""
+def download_buttons(
+    exports: Iterable[Export[T]],
+    thing: T,
+    stem: str | None = None,
+    *,
+    now: Callable[[], T] | None = None,
+    **look: Any,
+) -> None:
+    """With a `stem`, each file is called by it. `now` gives the thing as it is at the click."""
+
+    def render(export: Export[T]) -> bytes:
+        return export.render(thing if now is None else now())
+
     for export in exports:
         name = export.file_name if stem is None else stem + export.suffix
         options: dict[str, Any] = {"on_click": "ignore", "type": "tertiary", **look}
-        st.download_button(export.label, partial(export.render, thing), name, export.mime, **options)
+        st.download_button(export.label, partial(render, export), name, export.mime, **options)
 
 
-@st.dialog("Model for an outside solver")
-def model_file_dialog(plan: Plan) -> None:
+def model_file_form(plan: Plan) -> None:
     st.markdown("The same question as a mathematical program, for CPLEX, Gurobi, Ipopt and others.")
     linear = "candidates" in plan.model.inputs
     suffix = st.radio("Format", SUFFIXES, SUFFIXES.index(".lp" if linear else ".nl"), horizontal=True)

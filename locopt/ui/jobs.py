@@ -11,6 +11,7 @@ from typing import Any
 from locopt.common.run import Progress
 from locopt.errors import LocoptError
 from locopt.projects.inputs import Inputs
+from locopt.ui.live import Live
 
 _MOST_REMEMBERED = 100
 
@@ -29,10 +30,18 @@ class Job:
     results: list[Any] = field(default_factory=list)
     error: LocoptError | None = None
     started: float | None = None
+    live: Live | None = None
+    """The plans on the way, while a solve has no result yet."""
 
     def run_options(self, inputs: Inputs, **others: Any) -> dict[str, Any]:
         """The keywords that a solve, a sweep and a test of robustness all take, with any others."""
-        return {"time_limit": inputs.time_limit, "seed": inputs.seed, "stop": self.stop, **others}
+        return {
+            "time_limit": inputs.time_limit,
+            "seed": inputs.seed,
+            "gap": inputs.gap,
+            "stop": self.stop,
+            **others,
+        }
 
 
 class Queue:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from locopt.common.run import SEED, TIME_LIMIT
+from locopt.common.run import GAP, SEED, TIME_LIMIT
 from locopt.common.settings import Setting
 from locopt.common.wording import counted
 from locopt.models import MODELS
@@ -49,11 +49,13 @@ def question_section(work: Workspace) -> None:
     siting_controls(work)
     in_use = count_in_use(work, folded_settings(work))
     in_use += inputs.distances is inputs.straight and inputs.straight.detour != 1
+    in_use += inputs.gap > 0
     with st.expander("More settings", key="more"):
         for declared in folded_settings(work):
             setting_control(work, declared)
         straight_controls(work)
         _run_control(work, TIME_LIMIT)
+        _run_control(work, GAP)
         _run_control(work, SEED)
     if in_use:
         st.caption(f"{counted(in_use, 'more setting')} in use.")

@@ -1,7 +1,8 @@
 """The panel beside the map: what the plan costs, how good it is known to be, and its tables."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from string import ascii_uppercase
-from typing import Any
 
 import streamlit as st
 
@@ -12,73 +13,70 @@ from locopt.common.messages import said_by
 from locopt.common.wording import counted, figure, some_of
 from locopt.errors import InputError
 from locopt.exports.catalogue import EXPORTS
-from locopt.plans.plan import Plan, Proof, is_priced, proof_of
+from locopt.plans.plan import Plan, is_priced
+from locopt.plans.so_far import STILL_SEARCHING
 from locopt.projects.project import Result
 from locopt.report.sentences import baseline_sentences
 from locopt.report.summary import key_figures
 from locopt.ui import charts, money, server, variants
-from locopt.ui.downloads import download_buttons, export_menu, model_file_dialog
+from locopt.ui.dialogs import open_dialog
+from locopt.ui.downloads import download_buttons, export_menu, model_file_form
 from locopt.ui.flows import flow_tables
 from locopt.ui.grids import grid
 from locopt.ui.shell import script
 from locopt.ui.solving import failure, has_todays_figures
 from locopt.ui.sweep import worth
 from locopt.ui.text import plain
+from locopt.ui.verdict import verdict_badge
 from locopt.ui.workspace import Workspace
-
-_BADGES: dict[Proof, tuple[Any, str]] = {
-    Proof.OPTIMAL: ("green", "verified"),
-    Proof.BOUNDED: ("blue", "check"),
-    Proof.NONE: ("orange", "search"),
-    Proof.EVALUATED: ("gray", "pan_tool"),
-}
-_MEANINGS = {
-    Proof.OPTIMAL: "No better plan exists: a bound proves it, and the plan was rechecked.",
-    Proof.BOUNDED: "A bound proves that no plan is better by more than this.",
-    Proof.NONE: "The best of a wide search, rechecked. A better plan may exist.",
-    Proof.EVALUATED: "The storages were given, not sought. Solve to find the best places.",
-}
 
 
 def result_panel(work: Workspace, result: Result, *, running: bool) -> None:
-    """A solve that is still `running` goes on to the comparisons, and the page follows it."""
-    plan, fresh = result.plan, result.answers(work.inputs)
+    """A solve that is still `running` goes on to better plans and the comparisons. The page follows."""
+    plan, fresh, live = result.plan, result.answers(work.inputs), work.live
+
+    def plan_now() -> Plan:
+        return plan if live is None else live.best.judged(plan)
+
     if not fresh:
         advice = "" if failure(work) else " Solve again."
         st.warning(f"**Out of date.** The inputs have changed since this plan.{advice}")
     with st.container(key="fresh" if fresh else "outdated", gap="xsmall"):
-        in_money = is_priced(plan)
-        is_compared = in_money and (today_is_known(plan) if running else has_todays_figures(work, plan))
-        before = today(plan) if is_compared else None
-        if in_money:
-            money.lead(plan, before)
-        _headline(plan, leads=not in_money)
-        if in_money:
-            money.remarks(plan, before)
-        _baselines(result)
-        if fresh:
-            variants.switches(work, result)
-        _warnings(plan)
-        with st.container(horizontal=True, gap="xsmall"):
-            _export_menu(plan)
-            _keep_menu(work, result)
-        if fresh and plan.model.minimises_money and not plan.evaluated and new_storages(plan):
-            _worth_button(work)
+        # Each part has a container of its own, so that the next plan moves no open menu and no chosen tab.
+        with st.container(gap="xsmall"):
+            in_money, is_coming = is_priced(plan), running and live is None
+            is_compared = in_money and (today_is_known(plan) if is_coming else has_todays_figures(work, plan))
+            before = today(plan) if is_compared else None
+            if in_money:
+                money.lead(plan, before)
+            _headline(plan, leads=not in_money, with_verdict=live is None)
+            if in_money:
+                money.remarks(plan, before)
+            _baselines(result)
+            if fresh:
+                variants.switches(work, result)
+            _warnings(plan, unsaid=() if live is None else (STILL_SEARCHING,))
+        with st.container(gap="xsmall"):
+            with st.container(horizontal=True, gap="xsmall"):
+                _export_menu(plan, plan_now)
+                _keep_menu(work, result, plan_now)
+            is_final = fresh and live is None and not plan.evaluated
+            if is_final and plan.model.minimises_money and new_storages(plan):
+                _worth_button(work)
         _tables(plan, with_statement=is_compared)
 
 
-def _headline(plan: Plan, *, leads: bool) -> None:
+def _headline(plan: Plan, *, leads: bool, with_verdict: bool) -> None:
     """The objective, unless it is the total that leads; how good it is; and the other key figures."""
     first, *others = key_figures(plan)
     others = [other for other in others if not other.in_tables]
     if not plan.model.minimises_money:
         with st.container(key="headline" if leads else "objective", gap=None):
             st.metric(plain(first.label), f"{figure(first.value)} :small[:gray[{plain(first.unit)}]]")
-    proof = proof_of(plan)
-    colour, icon = _BADGES[proof]
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        st.badge(plan.verdict.capitalize(), icon=f":material/{icon}:", color=colour, help=_MEANINGS[proof])
-        st.caption(f"in {figure(max(plan.seconds, 0.01), 2)} s", width="content")
+    if with_verdict:
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            verdict_badge(plan)
+            st.caption(f"in {figure(max(plan.seconds, 0.01), 2)} s", width="content")
     if not leads:
         st.caption(plain(" ".join(f"{other.label} {other.text}." for other in others)))
         return
@@ -101,9 +99,9 @@ def _worth_button(work: Workspace) -> None:
         st.switch_page(script("sweep"), query_params={"project": work.key, "tab": worth.TITLE})
 
 
-def _warnings(plan: Plan) -> None:
+def _warnings(plan: Plan, unsaid: tuple[str, ...]) -> None:
     notes = plan.problem.notes
-    if warnings := [plain(warning) for warning in plan.warnings if warning not in notes]:
+    if warnings := [plain(warning) for warning in plan.warnings if warning not in (*notes, *unsaid)]:
         st.info("\n\n".join(warnings))
     if notes:
         with st.expander(f"{counted(len(notes), 'note')} on how your files were read"):
@@ -111,18 +109,18 @@ def _warnings(plan: Plan) -> None:
                 st.caption(plain(note))
 
 
-def _export_menu(plan: Plan) -> None:
+def _export_menu(plan: Plan, plan_now: Callable[[], Plan]) -> None:
     with export_menu(width="stretch"):
-        download_buttons([export for export in EXPORTS if export.applies(plan)], plan)
+        download_buttons([export for export in EXPORTS if export.applies(plan)], plan, now=plan_now)
         if st.button("Model for an outside solver…", type="tertiary"):
-            model_file_dialog(plan)
+            open_dialog("Model for an outside solver", model_file_form, plan)
 
 
-def _keep_menu(work: Workspace, result: Result) -> None:
+def _keep_menu(work: Workspace, result: Result, plan_now: Callable[[], Plan]) -> None:
     def keep() -> None:
         name = st.session_state["scenario-name"].strip() or suggested
         try:
-            server.store().keep_scenario(work.key, name, result)
+            server.store().keep_scenario(work.key, name, replace(result, plan=plan_now()))
             work.toasts.append(f'Kept as "{name}". See Compare.')
         except InputError as error:
             work.toasts.append(said_by(error))

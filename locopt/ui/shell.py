@@ -8,6 +8,7 @@ import streamlit as st
 
 from locopt.common.bundled import DATA, ROOT
 from locopt.errors import LocoptError
+from locopt.ui.dialogs import forget_dialog
 from locopt.ui.text import plain
 from locopt.ui.workspace import Workspace, current
 
@@ -37,6 +38,7 @@ def page(show: Callable[[Workspace], None]) -> None:
         st.rerun()
     st.html(Path(__file__).with_name("style.css"))
     st.logo(str(DATA / "logo.svg"), icon_image=str(DATA / "logo.svg"))
+    forget_dialog()
     notices = st.container(key="notices")
     try:
         work = current()

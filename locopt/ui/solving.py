@@ -12,15 +12,19 @@ from locopt.analysis.today import today, today_is_known
 from locopt.common.wording import figure
 from locopt.errors import InputError, NoPlanError
 from locopt.plans.plan import Plan
-from locopt.plans.reach import reach_of
 from locopt.projects.project import Result
 from locopt.solving import evaluate, solve
 from locopt.ui import charts, server
 from locopt.ui.jobs import Job
+from locopt.ui.live import REST, Live, ready_to_draw
 from locopt.ui.text import plain
+from locopt.ui.verdict import verdict_badge
 from locopt.ui.watching import WORTH_WAITING, poll, status, stop_button
 from locopt.ui.workspace import Workspace
 
+_SECONDS_TO_READ = 1.5  # the least time for which a plan on the way stays on the page
+_STILL_SEARCHING = "**Best so far.** A better plan may follow. You can keep or export this one, or stop here."
+_STILL_TIED = "**Best so far.** No plan is better, but one that is as good may yet take its place."
 _OWN_COSTS = ("fixed_cost", "handling")
 
 
@@ -30,17 +34,28 @@ def start_solve(work: Workspace) -> None:
         work.change(inputs)  # storages placed by hand cannot be found again
 
     def plan(job: Job) -> Plan:
-        return solve(inputs.problem, inputs.model, progress=job.progress.append, **job.run_options(inputs))
+        job.live = Live(inputs)
+        with job.live.following() as best:
+            options = job.run_options(inputs, progress=job.progress.append, best_so_far=best)
+            return solve(inputs.problem, inputs.model, **options)
 
     _start(work, plan, {})
 
 
 def start_evaluation(work: Workspace, storages: pd.DataFrame, references: Mapping[str, float]) -> None:
     inputs = work.inputs
+    work.keep_best_so_far()
     work.change(inputs)  # so that undo brings back the plan that this replaces
 
     def plan(job: Job) -> Plan:
-        made = evaluate(inputs.problem, inputs.model, storages, time_limit=inputs.time_limit, stop=job.stop)
+        made = evaluate(
+            inputs.problem,
+            inputs.model,
+            storages,
+            time_limit=inputs.time_limit,
+            stop=job.stop,
+            gap=inputs.gap,
+        )
         own = storages.filter(_OWN_COSTS).drop(columns=list(made.storages), errors="ignore")
         return replace(made, storages=made.storages.join(own.dropna(axis=1, how="all")))
 
@@ -79,11 +94,12 @@ def _start(work: Workspace, make: Callable[[Job], Plan], references: Mapping[str
             job.results[:] = [result]
 
     def run(job: Job) -> None:
-        plan = make(job)
-        result = Result(inputs, plan, references if plan.model.name == inputs.model_name else {})
-        if result.plan.problem.mapped:
-            _ = plan.zones, plan.routes, reach_of(plan)  # worked out here, where they hold up no page
-        keep(job, result)
+        try:
+            plan = ready_to_draw(make(job))
+            result = Result(inputs, plan, references if plan.model.name == inputs.model_name else {})
+            keep(job, result)
+        finally:
+            job.live = None
         for name, objective in baselines.measured(result.plan, job.stop):
             result = replace(result, baselines={**result.baselines, name: objective})
             keep(job, result)
@@ -119,26 +135,46 @@ def obstacles(work: Workspace) -> tuple[int, ...]:
     return error.markets if isinstance(error, NoPlanError) else ()
 
 
-def watch(job: Job, results_shown: int) -> None:
-    """Progress and a Stop button. The whole page is drawn again when there is a plan to show."""
-    poll(job, lambda: len(job.results) > results_shown, lambda: _progress(job), seconds=0.4)
+def watch(work: Workspace, job: Job, results_shown: int, drawing_seconds: float) -> None:
+    """Progress, the verdict so far, and Stop. The whole page is drawn again only for another plan."""
+    live, shown = work.live, work.result if work.live else None
+    due = time.monotonic() + (max(_SECONDS_TO_READ, REST * drawing_seconds) if shown else 0.0)
+
+    def has_news() -> bool:
+        latest = following.result if (following := job.live) else None
+        is_better = latest is not None and (shown is None or latest.plan.objective != shown.plan.objective)
+        return (is_better and time.monotonic() >= due) or len(job.results) > results_shown
+
+    def draw() -> None:
+        if results_shown and live is None:
+            _comparing()
+        else:
+            _progress(job, live.best.judged(shown.plan) if live and shown else None)
+
+    poll(job, has_news, draw, seconds=0.4)
 
 
 def _comparing() -> None:
     st.caption("Working out the comparisons…")
 
 
-def _progress(job: Job) -> None:
-    if job.results:
-        _comparing()
-        return
-    with st.container(border=True, gap="xsmall"):
+def _progress(job: Job, plan: Plan | None) -> None:
+    """`plan` is the best so far, if it is on the page."""
+    with st.container(border=True, gap="xsmall", key="searching"):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(status(job), width="stretch")
             stop_button(job)
         steps = [step for step in job.progress[:] if step.objective is not None]
-        if steps and job.started is not None:
-            best, bound = steps[-1].objective, steps[-1].bound
-            proved = "" if bound is None else f", bound {figure(bound)}"
-            st.caption(f"Best so far {figure(best or 0)}{proved}")
-            charts.convergence(steps, time.monotonic() - job.started)
+        if plan is not None:
+            verdict_badge(plan)
+            st.caption(_STILL_TIED if plan.status == "optimal" else _STILL_SEARCHING)
+        if not steps or job.started is None:
+            return
+        fold = st.expander("Best plan and bound", key="convergence", type="compact", on_change="rerun")
+        with fold:
+            if fold.open:
+                best, bound = steps[-1].objective, steps[-1].bound
+                st.caption(
+                    f"Best {figure(best or 0)}" + ("" if bound is None else f", bound {figure(bound)}")
+                )
+                charts.convergence(steps, time.monotonic() - job.started)

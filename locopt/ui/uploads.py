@@ -19,6 +19,7 @@ from locopt.projects.inputs import Inputs
 from locopt.projects.project import Project
 from locopt.projects.uploads import Brought, cleared, left_behind, with_brought
 from locopt.ui import server
+from locopt.ui.dialogs import open_dialog
 from locopt.ui.text import plain
 from locopt.ui.workspace import Workspace, open_new
 
@@ -42,7 +43,7 @@ def upload_menu(work: Workspace) -> None:
     kind = st.menu_button("Upload", list(kinds), format_func=labels.__getitem__, key="upload", **look)
     if kind:
         width: Any = "medium" if kind == "network" else "large"
-        st.dialog(f"Upload: {kinds[kind].lower()}", width=width)(_form)(work, kind)
+        open_dialog(f"Upload: {kinds[kind].lower()}", _form, work, kind, width=width)
 
 
 def workbook_button(work: Workspace) -> None:

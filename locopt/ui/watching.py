@@ -8,6 +8,7 @@ import streamlit as st
 
 from locopt.common.wording import counted
 from locopt.ui import server
+from locopt.ui.dialogs import dialog_is_open
 from locopt.ui.jobs import Job
 from locopt.ui.text import plain
 
@@ -45,11 +46,12 @@ class Snapshot(NamedTuple):
 def poll(job: Job, has_news: Callable[[], bool], draw: Callable[[], None], seconds: float) -> None:
     """Draw again every few seconds; the whole page only when there is more to show, to spare the cores."""
     drawn = time.monotonic()
+    st.html(_NO_FADING)
 
     @st.fragment(run_every=seconds)
     def again() -> None:
-        # Not in the very run that draws the page.
-        if (job.done.is_set() or has_news()) and time.monotonic() - drawn > seconds / 2:
+        is_later = time.monotonic() - drawn > seconds / 2  # than the very run that draws the page
+        if is_later and (job.done.is_set() or has_news()) and not dialog_is_open():
             st.rerun()
         draw()
 
@@ -71,7 +73,6 @@ def follow(snapshot: Snapshot, tally: Tally | None, *, fresh: bool, slow: str, s
             stop_button(job)
 
     if not snapshot.finished:
-        st.html(_NO_FADING)
         poll(job, snapshot.has_news, draw, _POLL_SECONDS)
     elif job.error is not None:
         st.error(plain(job.error))

@@ -1,5 +1,6 @@
 """The Map page: the question on the left, the map in the middle, and the plan on the right."""
 
+import time
 from functools import partial
 
 import streamlit as st
@@ -27,7 +28,7 @@ def show(work: Workspace) -> None:
         data_section(work)
         question_section(work)
         _actions(work)
-    job = work.job("solve")
+    job, began = work.job("solve"), time.monotonic()
     running, shown = job is not None and not job.done.is_set(), len(job.results) if job else 0
     work.refresh()  # after looking at the job, so that a plan that has just come is not missed
     with st.container(key="bench", gap="xsmall"):
@@ -38,12 +39,13 @@ def show(work: Workspace) -> None:
             with st.container(key="results", width=330, gap="xsmall"):
                 with st.container(gap="xsmall"):
                     if job is not None and running:
-                        solving.watch(job, shown)
+                        solving.watch(work, job, shown, time.monotonic() - began)
                     elif error := solving.failure(work):
                         st.error(plain(error))
                     elif work.result is None:
                         st.info(_PRESS_SOLVE if _has_demand(work) else _START)
-                if work.result is not None and not (running and not shown):
+                is_awaited = job is not None and running and not (work.live or job.results)
+                if work.result is not None and not is_awaited:
                     result_panel(work, work.result, running=running)
 
 

@@ -16,6 +16,7 @@ from locopt.projects.project import Project, Result
 from locopt.projects.store import ConflictError
 from locopt.ui import server
 from locopt.ui.jobs import Job
+from locopt.ui.live import Live
 
 _MOST_UNDONE = 100
 
@@ -51,6 +52,9 @@ class Workspace:
     """The notice about the last entry, if it had one."""
     unsolved: bool = False
     """Whether the map should solve without being asked."""
+    live: Live | None = None
+    """The running solve, if the plan on the page is its best so far."""
+    _so_far: Result | None = None
     _restated: tuple[Result, Inputs, Result] | None = None
 
     @property
@@ -59,8 +63,8 @@ class Workspace:
 
     @property
     def result(self) -> Result | None:
-        """The stored one, with any costs that have been entered since and that leave its plan as it is."""
-        stored, inputs = self.project.result, self.inputs
+        """The `live` or the stored one, with any costs entered since that leave its plan as it is."""
+        stored, inputs = self._so_far if self.live else self.project.result, self.inputs
         if stored is None or not stored.answers(inputs):
             return stored
         if self._restated is None or self._restated[:2] != (stored, inputs):
@@ -80,6 +84,12 @@ class Workspace:
         self.history.undo.append(self._here())
         self.history.redo.clear()
         self._go(Step(inputs, result, secrets.token_hex(4) if refit else self.history.view))
+
+    def keep_best_so_far(self) -> None:
+        """End a running solve, and store the plan on the page as its result."""
+        if self.live is not None and self._so_far is not None:
+            result = replace(self._so_far, plan=self.live.best.judged(self._so_far.plan))
+            self._go(Step(self.inputs, result, self.history.view))
 
     def remark(self, said: str | None) -> None:
         """Tell how an entry was read. The next entry takes that notice down, since it may be the answer."""
@@ -101,6 +111,10 @@ class Workspace:
 
     def refresh(self) -> None:
         """Take up what jobs and other tabs have stored."""
+        job = self.job("solve")
+        live = job.live if job else None  # before the store, so that a plan that has just come is not missed
+        self._so_far = live.result if live else None
+        self.live = live if self._so_far else None
         found = server.store().load(self.key)
         if found is None:
             self._fork("This project was deleted in another tab.")
@@ -120,12 +134,13 @@ class Workspace:
             self._go(source.pop())
 
     def _go(self, step: Step) -> None:
-        same_plan = step.result is self.project.result
+        same_plan = step.result is self.project.result and step.view == self.history.view
         self.project = replace(self.project, inputs=step.inputs, result=step.result)
         try:
             self.revision = server.store().save_inputs(self.key, step.inputs, self.revision)
             if not same_plan:
                 server.queue().cancel((self.key, "solve"))
+                self.live = None
                 server.store().save_result(self.key, step.result)
         except ConflictError as error:
             self.history.undo.clear()  # it now mixes two tabs' steps

@@ -22,7 +22,7 @@ from locopt.parallel.executors import run_chains
 from locopt.plans.legs import LEGS
 from locopt.plans.plan import Plan, is_priced
 from locopt.problem import Problem
-from locopt.solving import solve
+from locopt.solving import checked_gap, solve
 
 STOPPED = "The sweep was stopped before this value."
 _LONGEST_CHAIN = 5
@@ -75,6 +75,7 @@ class _Shared(NamedTuple):
     problem: Problem
     time_limit: float | None
     seed: int
+    gap: float
 
 
 def sweep(
@@ -88,12 +89,13 @@ def sweep(
     progress: Callable[[Point], None] | None = None,
     stop: threading.Event | None = None,
     executor: Executor | None = None,
+    gap: float | None = None,
 ) -> Sweep:
     """Solve with each of the `values` for the model's `setting`: "p", "fixed_cost", "capacity" or "radius".
 
-    `progress` gets each point as it arrives, in no fixed order. `time_limit` is for each solve. Once `stop`
-    is set, solves under way give their best plan and no others begin. The `executor` is by default all cores.
-    Raises `InputError` only if no value can be used.
+    `progress` gets each point as it arrives, in no fixed order. `time_limit` and `gap` are for each solve.
+    Once `stop` is set, solves under way give their best plan and no others begin. The `executor` is by
+    default all cores. Raises `InputError` only if no value can be used.
     """
     problem = problem.current()
     _refuse_setting(problem, model, setting)
@@ -114,7 +116,7 @@ def sweep(
         if progress is not None:
             progress(points[-1])
 
-    shared, chains = _Shared(problem, time_limit, seed), _chains(list(models.values()))
+    shared, chains = _Shared(problem, time_limit, seed, checked_gap(gap)), _chains(list(models.values()))
     run_chains(_solve, shared, chains, arrived=arrived, carry=_as_start, executor=executor, stop=stop)
     if len(refusals) == len(models):
         raise refusals[min(refusals)]
@@ -159,9 +161,9 @@ def _solve(
     shared: _Shared, model: Model, start: Plan | None, stop: threading.Event
 ) -> Plan | InputError | NoPlanError:
     """The plan comes without its problem, which the caller has and a cluster must not send back."""
-    problem, time_limit, seed = shared
+    problem, time_limit, seed, gap = shared
     try:
-        plan = solve(problem, model, time_limit=time_limit, seed=seed, stop=stop, start=start)
+        plan = solve(problem, model, time_limit=time_limit, seed=seed, stop=stop, start=start, gap=gap)
     except (InputError, NoPlanError) as error:
         return error.with_traceback(None)
     return _without(plan, "problem")

@@ -17,7 +17,7 @@ from locopt.errors import InputError, NoPlanError
 from locopt.parallel.executors import run_chains
 from locopt.plans.plan import Plan
 from locopt.problem import Problem
-from locopt.solving import evaluate, solve
+from locopt.solving import checked_gap, evaluate, solve
 
 _MOST_TRIALS = 10_000
 _TIE = 1e-9  # of the objective
@@ -47,6 +47,7 @@ class _Shared(NamedTuple):
     variation: float
     time_limit: float | None
     seed: int
+    gap: float
 
 
 def robustness(
@@ -59,11 +60,12 @@ def robustness(
     progress: Callable[[Trial], None] | None = None,
     stop: threading.Event | None = None,
     executor: Executor | None = None,
+    gap: float | None = None,
 ) -> Robustness:
     """In each trial, vary demand at random, solve again, and hold the plan's storages against the result.
 
     Each market's demand moves on its own, evenly within ± `variation`, a share. `progress` gets each trial
-    as it arrives. `time_limit` is for each solve. A trial that `stop` cuts short is left out.
+    as it arrives. `time_limit` and `gap` are for each solve. A trial that `stop` cuts short is left out.
     """
     plan = plan.as_solved()
     variation, trials, seed = VARIATION.checked(variation), TRIALS.checked(trials), SEED.checked(seed)
@@ -79,7 +81,8 @@ def robustness(
             if progress is not None:
                 progress(trial)
 
-    shared = _Shared(replace(plan), variation, time_limit, seed)  # a copy has no cached zones to send
+    bare = replace(plan)  # a copy has no cached zones to send
+    shared = _Shared(bare, variation, time_limit, seed, checked_gap(gap))
     chains = [[number] for number in range(1, trials + 1)]
     run_chains(_try, shared, chains, arrived=arrived, executor=executor, stop=stop)
     return Robustness(plan, variation, tuple(done[number] for number in sorted(done)))
@@ -102,15 +105,15 @@ def varied(problem: Problem, variation: float, seed: int, number: int) -> Proble
 
 
 def _try(shared: _Shared, number: int, _: None, stop: threading.Event) -> Trial | None:
-    plan, variation, time_limit, seed = shared
+    plan, variation, time_limit, seed, gap = shared
     problem = varied(plan.problem, variation, seed, number)
     best, kept, reason = None, None, None
     try:
-        kept = evaluate(problem, plan.model, plan.storages, time_limit=time_limit, stop=stop)
+        kept = evaluate(problem, plan.model, plan.storages, time_limit=time_limit, stop=stop, gap=gap)
     except NoPlanError as error:
         reason = said_by(error)
     try:
-        best = _solve_again(plan, problem, time_limit, seed, stop)
+        best = _solve_again(shared, problem, stop)
     except NoPlanError as error:
         reason = None if kept else said_by(error)
     if stop.is_set():
@@ -131,11 +134,10 @@ def _try(shared: _Shared, number: int, _: None, stop: threading.Event) -> Trial 
     )
 
 
-def _solve_again(
-    plan: Plan, problem: Problem, time_limit: float | None, seed: int, stop: threading.Event
-) -> Plan:
+def _solve_again(shared: _Shared, problem: Problem, stop: threading.Event) -> Plan:
+    plan, _, time_limit, seed, gap = shared
     if getattr(plan.model, "largest", None) is None:
-        return solve(problem, plan.model, time_limit=time_limit, seed=seed, stop=stop, start=plan)
+        return solve(problem, plan.model, time_limit=time_limit, seed=seed, stop=stop, start=plan, gap=gap)
     # The largest markets would be others in each trial, so the plan's become a table of candidates.
     assert plan.candidates is not None
     rows, kept = plan.candidates.index.to_numpy(), 0 if problem.existing is None else len(problem.existing)
@@ -143,5 +145,5 @@ def _solve_again(
     model = replace(plan.model, largest=None)  # type: ignore[call-arg]
     opened = rows.searchsorted(plan.storages["candidate"])
     start = replace(plan, storages=plan.storages.assign(candidate=opened))
-    best = solve(problem, model, time_limit=time_limit, seed=seed, stop=stop, start=start)
+    best = solve(problem, model, time_limit=time_limit, seed=seed, stop=stop, start=start, gap=gap)
     return replace(best, storages=best.storages.assign(candidate=rows[best.storages["candidate"]]))

@@ -3,12 +3,14 @@
 import contextlib
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from locopt.common.arrays import Ints
 from locopt.common.budget import within
-from locopt.common.run import PROOF_GAP, Progress, Run
+from locopt.common.relay import relayed
+from locopt.common.run import PROOF_GAP, Run
 from locopt.errors import NoPlanError, UndecidedError
 from locopt.models.discrete.answer import Answer, cheapest_from, objective_of
 from locopt.models.discrete.formulation import solve_formulation
@@ -18,6 +20,7 @@ from locopt.models.discrete.options import PYOMO
 from locopt.models.discrete.ties import without_unused
 from locopt.models.objectives import COST
 from locopt.solvers.capacitated.solve import solve_capacitated
+from locopt.solvers.capacitated.task import Allocation
 from locopt.solvers.uncapacitated import choose_sites
 
 _RELAXED_SECONDS, _RELAXED_SHARE = 10.0, 0.2  # of the time, for the plan that ignores the side constraints
@@ -32,7 +35,8 @@ def least_cost(instance: Instance, run: Run, method: str = "auto") -> Answer | N
         return answer and without_unused(instance, answer)
 
     if instance.needs_network_solver:
-        answer = best_design(instance, run, [np.array(sorted(run.start))] if run.start else [])
+        starts = [np.array(sorted(run.start))] if run.start else []
+        answer = best_design(instance, relayed(run, partial(without_unused, instance)), starts)
         return answer and without_unused(instance, answer)
     answer = _folded(instance, run, method)
     if answer is None or answer.bound is None or instance.closing.max(initial=0.0) <= 0 or run.expired():
@@ -64,12 +68,11 @@ def _folded(instance: Instance, run: Run, method: str) -> Answer | None:
     charges = instance.charges.not_negative(instance.rules.count)
     if instance.surcharges is None:
         charges = charges._replace(constant=charges.constant + instance.rules.handling * instance.total)
-
-    def report(state: Progress) -> None:
-        run.report(state.stage, charges.whole(state.objective), charges.whole(state.bound))
-
+    if charges.constant < 0:  # a share of the solver's objective is then more than that share of the whole
+        run = replace(run, gap=0.0)
+    told = relayed(run, partial(without_unused, instance), objective=charges.whole, bound=charges.whole)
     solver = _capacitated if instance.limits_loads or instance.rules.service_target else _uncapacitated
-    answer = solver(instance, replace(run, progress=report), method)
+    answer = solver(instance, told, method)
     return answer and without_unused(instance, answer)._replace(bound=charges.whole(answer.bound))
 
 
@@ -79,7 +82,8 @@ def _uncapacitated(instance: Instance, run: Run, method: str) -> Answer | None:
         "lagrangian" if method == "auto" else method,
         instance.charges.not_negative(p),
     )
-    found = choose_sites(costs, fixed, p, run, must_open=must_open, bound=bound, start=run.start)
+    told = relayed(run, lambda sites: cheapest_from(instance, sites, None))
+    found = choose_sites(costs, fixed, p, told, must_open=must_open, bound=bound, start=run.start)
     return None if found is None else cheapest_from(instance, found.sites, found.bound)
 
 
@@ -90,13 +94,19 @@ def _capacitated(instance: Instance, run: Run, method: str) -> Answer | None:
     if run.start:
         sites = np.union1d(run.start, np.flatnonzero(task.must_open))
         starts = [sites] if instance.rules.count in (None, len(sites)) else []
-    brief = within(run, _RELAXED_SECONDS, _RELAXED_SHARE)
+    brief = within(run.without_gap(), _RELAXED_SECONDS, _RELAXED_SHARE)
     quiet = replace(brief, progress=lambda _: run.report("Looking for a first plan"))
     with contextlib.suppress(NoPlanError):
         if (relaxed := _uncapacitated(instance, quiet, method)) is None:
             return None
         starts, known_bound = [relaxed.sites, *starts], relaxed.bound or 0.0
-    allocation, bound = solve_capacitated(task, run, starts, known_bound)
+    allocation, bound = solve_capacitated(
+        task, relayed(run, partial(_allocated, instance)), starts, known_bound
+    )
     if allocation is None and bound < math.inf:
         raise UndecidedError
-    return allocation and Answer(allocation.sites, bound, allocation if instance.assigns_by_cost else None)
+    return allocation and _allocated(instance, allocation, bound)
+
+
+def _allocated(instance: Instance, allocation: Allocation, bound: float | None = None) -> Answer:
+    return Answer(allocation.sites, bound, allocation if instance.assigns_by_cost else None)

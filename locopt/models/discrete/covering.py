@@ -9,6 +9,7 @@ import numpy as np
 
 from locopt.common.arrays import Floats, Ints
 from locopt.common.budget import within
+from locopt.common.relay import relayed
 from locopt.common.run import Run
 from locopt.errors import NoPlanError, UndecidedError
 from locopt.models.discrete.answer import Answer
@@ -31,16 +32,22 @@ def best_cover(instance: Instance, run: Run, method: str = "auto") -> Answer | N
     """None if no plan exists. Raises `NoPlanError` if none was found in time."""
     if method == PYOMO:
         return solve_formulation(instance, run, lambda: best_cover(instance, run))
-    cover = _tuned_cover(instance, run)
+    # The most demand covered is sought as the least left out, and a share of one is no share of the other.
+    cover = _tuned_cover(instance, relayed(replace(run, gap=0.0), partial(_filled_up, instance)))
     if cover.sites is None:
         if cover.bound == math.inf:
             return None
         raise UndecidedError
-    spare = (instance.rules.count or len(cover.sites)) - len(cover.sites)
+    return _filled_up(instance, cover.sites, cover.bound)
+
+
+def _filled_up(instance: Instance, sites: Ints, bound: float | None = None) -> Answer:
+    """A cover may need fewer sites than are asked for."""
+    spare = (instance.rules.count or len(sites)) - len(sites)
     is_open = np.zeros(len(instance.sites), np.bool_)
-    is_open[cover.sites] = True
+    is_open[sites] = True
     is_open[np.flatnonzero(~is_open)[:spare]] = True
-    return Answer(np.flatnonzero(is_open), cover.bound)
+    return Answer(np.flatnonzero(is_open), bound)
 
 
 def _tuned_cover(instance: Instance, run: Run) -> Cover:
@@ -63,9 +70,9 @@ def cover_with_least_transport(instance: Instance, run: Run, method: str) -> Ans
     longest, covered = float(instance.distances.nearest(sites).max()), _covered(instance, sites)
     value = {STORAGE_COUNT: len(sites), LONGEST_TRIP: longest, COVERED_DEMAND: covered}[goal]
     tying = replace(
-        within(run, max(_TIE_SECONDS, _TIE_SHARE * run.time_limit)),
+        within(run.without_gap(), max(_TIE_SECONDS, _TIE_SHARE * run.time_limit)),
         start=sites.tolist(),
-        progress=lambda _: run.report("Breaking ties by least transport", value, answer.bound),
+        progress=lambda _: run.report("Breaking ties by least transport", value, answer.bound, answer),
     )
     with contextlib.suppress(NoPlanError):  # time ran out, and the cover stands as it is
         if tying.expired():

@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Callable, Iterator
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
 
 from locopt.common.messages import remedy
+from locopt.common.relay import relayed
 from locopt.common.run import PROOF_GAP, Run
 from locopt.errors import UndecidedError
 from locopt.models.discrete.answer import Answer, cheapest_from, objective_of
@@ -134,8 +136,11 @@ def solve_formulation(instance: Instance, run: Run, tuned: Callable[[], Answer |
     from locopt.solvers.mip.from_pyomo import solve_pyomo
 
     m = formulate(instance, "discrete", run)
-    outcome = solve_pyomo(m, run, "Solving with HiGHS")
-    answer = None if outcome.values is None else _answer(m, instance, outcome.bound, run)
+    serving = run.without_gap()
+    told = relayed(run, lambda values: _answer(m, values, instance, -math.inf, serving))
+    outcome = solve_pyomo(m, told, "Solving with HiGHS")
+    solved = outcome.values is not None
+    answer = _answer(m, attrgetter("value"), instance, outcome.bound, serving) if solved else None
     if answer is not None and (run.expired() or _proved(instance, answer)):
         return answer
     if run.expired():
@@ -155,9 +160,11 @@ def _proved(instance: Instance, answer: Answer) -> bool:
     return answer.bound is not None and abs(objective - answer.bound) <= 0.9 * PROOF_GAP * abs(objective)
 
 
-def _answer(m: Any, instance: Instance, bound: float, run: Run) -> Answer | None:
+def _answer(
+    m: Any, value: Callable[[Any], float], instance: Instance, bound: float, run: Run
+) -> Answer | None:
     """HiGHS's sites, with flows that owe nothing to its tolerances. None if they break a limit."""
-    sites = np.flatnonzero([variable.value > 0.5 for variable in m.open.values()])
+    sites = np.flatnonzero([value(variable) > 0.5 for variable in m.open.values()])
     if instance.rules.objective == STORAGE_COUNT and math.isfinite(bound):
         bound = math.ceil(bound)
     answer = Answer(sites, bound if math.isfinite(bound) else None)
@@ -168,7 +175,7 @@ def _answer(m: Any, instance: Instance, bound: float, run: Run) -> Answer | None
         return cheapest_from(instance, sites, answer.bound)
     task = instance.task()
     if instance.rules.single_source and instance.assigns_by_cost:
-        used = [j for (_, j), share in m.share.items() if share.value > 0.5]
+        used = [j for (_, j), share in m.share.items() if value(share) > 0.5]
         allocation: Allocation | None = whole(sites, instance.sites.index.get_indexer(used))
     else:
         allocation = serve(task, sites, run).allocation

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from locopt.common.messages import Message, flag, remedy, with_flag
+from locopt.common.relay import relayed
 from locopt.common.run import Run
 from locopt.common.settings import setting
 from locopt.common.wording import counted, some_of
@@ -58,16 +59,23 @@ class DiscreteModel(Model):
 
     @abstractmethod
     def choose(self, instance: Instance, run: Run) -> Answer | None:
-        """The solving step: the best sites found by the end of the run, or None if no plan exists."""
+        """The solving step: the best sites found by the end of the run, or None if no plan exists.
+
+        It may report each better `Answer` on the way.
+        """
 
     def search(self, problem: Problem, run: Run) -> Solution:
         instance = self._instance(problem, run)
         if run.start is not None:
             known = instance.sites.index.get_indexer(list(run.start))
             run = replace(run, start=known[known >= 0].tolist() or None)
-        if (answer := self.choose(instance, run)) is None:
-            raise why_no_plan(instance, run)
-        return solution(instance, keeping_today(instance, answer), self._warnings(instance))
+
+        def solved(answer: Answer) -> Solution:
+            return solution(instance, keeping_today(instance, answer), self._warnings(instance))
+
+        if (answer := self.choose(instance, relayed(run, solved))) is None:
+            raise why_no_plan(instance, run.without_gap())
+        return solved(answer)
 
     def formulation(self, problem: Problem) -> PyomoModel:
         return formulate(self._instance(problem, Run()), self.name, Run())
@@ -76,7 +84,7 @@ class DiscreteModel(Model):
         instance = Instance.of(problem, self.rules(problem), run)
         self._refuse_unusable(instance)
         if obstacle := plain_obstacle(instance):
-            raise why_no_plan(instance, run, obstacle)
+            raise why_no_plan(instance, run.without_gap(), obstacle)
         return instance
 
     def _refuse_unusable(self, instance: Instance) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from locopt.common.arrays import Ints
+from locopt.common.relay import relayed
 from locopt.common.run import Run
 from locopt.errors import UndecidedError
 from locopt.models.discrete.answer import Answer, cheapest_from
@@ -51,10 +52,12 @@ def network_task(instance: Instance) -> Task:
 
 
 def best_design(instance: Instance, run: Run, starts: Sequence[Ints]) -> Answer | None:
-    design, bound = solve_network(network_task(instance), run, starts)
+    error = instance.charges.error
+    told = relayed(run, lambda design: answer_of(instance, design, -math.inf), bound=lambda low: low - error)
+    design, bound = solve_network(network_task(instance), told, starts)
     if design is None and bound < math.inf:
         raise UndecidedError
-    return design and answer_of(instance, design, bound - instance.charges.error)
+    return design and answer_of(instance, design, bound - error)
 
 
 def answer_of(instance: Instance, design: Design, bound: float) -> Answer:

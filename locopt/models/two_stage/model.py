@@ -19,6 +19,7 @@ import pandas as pd
 from locopt.common.arrays import Floats, coordinates
 from locopt.common.budget import OutOfTimeError
 from locopt.common.messages import with_flag
+from locopt.common.relay import relayed
 from locopt.common.run import Run
 from locopt.common.settings import setting
 from locopt.common.wording import counted, figure, some_of, told_apart
@@ -33,6 +34,7 @@ from locopt.solvers.metric import WEIGHT, flatten
 from locopt.solvers.nearest import cheapest
 from locopt.solvers.transport.transshipment import Task, effort
 from locopt.solvers.two_stage.flows import serve
+from locopt.solvers.two_stage.improve import Layout
 from locopt.solvers.two_stage.search import Search
 from locopt.solvers.weber.place import prove_place
 from locopt.solvers.weber.region import make_region
@@ -93,15 +95,22 @@ class TwoStage(Model):
         searching = _before_division(supply.task, self.p, run)
         xy, bound, potentials = self._new_depots(supply, pinned, searching)
         cut_short = searching.expired()
-        new = pd.DataFrame({"x": xy[:, 0], "y": xy[:, 1], "existing": False})
         run.report("Dividing the supply")
-        depots = pd.concat([pinned, new], ignore_index=True)
-        solution = supply.cheapest_through(depots, potentials, run, bounded=bound == math.inf)
+        solution = self._divided(supply, xy, potentials, run, bounded=bound == math.inf)
         bound = 0.0 if solution.objective == 0 else solution.bound if bound == math.inf else bound
-        warnings = [*self._warnings(supply), *solution.warnings]
+        warnings = list(solution.warnings)
         if cut_short and len(xy) and not run.expired():
             warnings.append(CUT_SHORT)
         return replace(solution, bound=bound, warnings=warnings)
+
+    def _divided(
+        self, supply: Supply, xy: Floats, potentials: Floats, run: Run, *, bounded: bool = False
+    ) -> Solution:
+        """The supply divided among the pinned depots and new ones at these places."""
+        new = pd.DataFrame({"x": xy[:, 0], "y": xy[:, 1], "existing": False})
+        depots = pd.concat([_pinned(supply.problem), new], ignore_index=True)
+        solution = supply.cheapest_through(depots, potentials, run.without_gap(), bounded=bounded)
+        return replace(solution, warnings=[*self._warnings(supply), *solution.warnings])
 
     def formulation(self, problem: Problem) -> PyomoModel:
         """The program above: linear when every depot is pinned, and otherwise nonlinear."""
@@ -158,8 +167,13 @@ class TwoStage(Model):
         if task.rate >= 1:  # no way through a depot is then cheaper than the straight way to the plant
             with contextlib.suppress(OutOfTimeError):
                 bound = supply.bound(plants, serve(task, plants, run.expired).potentials)
-        best = Search(task, self.p, supply.points(pinned), region, run, unit).best()
-        return _coordinates(best.sites[len(pinned) :], supply), bound, best.potentials
+
+        def places(layout: Layout) -> Floats:
+            return _coordinates(layout.sites[len(pinned) :], supply)
+
+        told = relayed(run, lambda layout: self._divided(supply, places(layout), layout.potentials, run))
+        best = Search(task, self.p, supply.points(pinned), region, told, unit, bound).best()
+        return places(best), bound, best.potentials
 
     def _warnings(self, supply: Supply) -> Iterator[str]:
         problem = supply.problem

@@ -10,6 +10,7 @@ Koťátková Stránská (2018).
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -17,6 +18,7 @@ import pandas as pd
 
 from locopt.common.arrays import Bools, Floats, Ints, coordinates
 from locopt.common.messages import with_flag
+from locopt.common.relay import relayed
 from locopt.common.run import Run
 from locopt.common.settings import setting
 from locopt.common.wording import counted, some_of
@@ -109,10 +111,18 @@ class Weber(Model):
         self._held(problem).refuse_too_small(run)
         task = self.task(problem, run)
         unit = problem.scale ** (2 if self.squared else 1)
-        layout, bound, cut_short = place_storages(task, run, unit)
+        solved, has_bound = partial(self._solution, problem, task, unit), not self._irreplaceable(problem)
+        told = relayed(run, solved, bound=lambda bound: bound if has_bound else None)
+        layout, bound, cut_short = place_storages(task, told, unit)
         if layout.cost == np.inf:
             advice = with_flag("Allow more time", "time_limit") + ", or use fewer markets or storages."
             raise UndecidedError("No plan was found in time. " + advice)
+        solution = solved(layout)
+        warnings = (*solution.warnings, *([CUT_SHORT] if cut_short and not run.expired() else []))
+        bound = bound * unit if bound is not None and has_bound else None
+        return replace(solution, bound=bound, warnings=warnings)
+
+    def _solution(self, problem: Problem, task: Task, unit: float, layout: Layout) -> Solution:
         if not isinstance(self.capacity, tuple):
             layout = _west_to_east(layout, len(task.existing), problem.geographic)
         storages = _storages(problem, self._kept(problem), task, layout)
@@ -126,8 +136,8 @@ class Weber(Model):
             storages,
             *_with_idle_markets(problem, task, sites, flows),
             objective,
-            None if bound is None or self._irreplaceable(problem) else bound * unit,
-            warnings=tuple(self._warnings(problem, cut_short and not run.expired())),
+            bound=None,
+            warnings=tuple(self._warnings(problem)),
             distance=trips * problem.scale if len(task.markets) == len(problem.markets) else None,
             cheapest_flows=layout.cheapest,
         )
@@ -198,13 +208,11 @@ class Weber(Model):
         larger = amounts(closed, "capacity", 0.0) > new.min(initial=np.inf)
         return list(closed["name"][larger | ~problem.allows(closed)]) if len(new) else []
 
-    def _warnings(self, problem: Problem, cut_short: bool) -> Iterator[str]:
+    def _warnings(self, problem: Problem) -> Iterator[str]:
         if np.nansum(self._kept(problem).get("fixed_cost", 0.0)) > 0:
             yield "The weber model goes by transport alone, so its objective leaves out the fixed costs."
         if names := self._irreplaceable(problem):
             yield f"The weber model closes all that may close. Keeping {some_of(names)} may be better."
-        if cut_short:
-            yield CUT_SHORT
 
 
 def _west_to_east(layout: Layout, kept: int, sphere: bool) -> Layout:

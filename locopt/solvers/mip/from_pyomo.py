@@ -2,7 +2,8 @@
 
 import math
 from array import array
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -22,7 +23,8 @@ T = TypeVar("T")
 def solve_pyomo(model: Any, run: Run, stage: str) -> Outcome:
     """Leaves the best solution in the model's variables. The bound is on the objective as it is stated.
 
-    Each variable is binary, or has finite bounds of zero or more.
+    Each variable is binary, or has finite bounds of zero or more. A solution on the way is reported as a
+    function from a variable to its value.
     """
     (objective,) = model.component_data_objects(Objective)
     program, sign = Program(), int(objective.sense)
@@ -37,8 +39,14 @@ def solve_pyomo(model: Any, run: Run, stage: str) -> Outcome:
         return Outcome(None, -sign * math.inf, False)
 
     def watch(state: Outcome) -> None:
-        best = None if state.values is None else float(cost @ state.values) + constant
-        run.report(stage, best, sign * state.bound + constant if math.isfinite(state.bound) else None)
+        bound = sign * state.bound + constant if math.isfinite(state.bound) else None
+        if state.values is None:
+            run.report(stage, None, bound)
+        else:
+            run.report(stage, float(cost @ state.values) + constant, bound, partial(reader, state.values))
+
+    def reader(values: Floats) -> Callable[[Any], float]:
+        return lambda variable: float(values[column := number[id(variable)]] * units[column])
 
     outcome = solve_program(program, run, watch=watch)
     if outcome.values is not None:

@@ -44,9 +44,8 @@ class Incumbent:
 
     def report(self, stage: str, bound: float) -> None:
         if (bound := self.certified(bound)) < math.inf:
-            self.run.report(
-                stage, self.objective if self.design else None, bound if bound > -math.inf else None
-            )
+            objective = self.objective if self.design else None
+            self.run.report(stage, objective, bound if bound > -math.inf else None, self.design)
 
     def offer(self, design: Design | None) -> None:
         """Keep a design within the limits, if it is better and splits no market that must be whole."""

@@ -29,7 +29,10 @@ _SHOR_WORK = 300_000_000
 
 @dataclass(frozen=True)
 class Search:
-    """A search for `p` sites, of which the first are `pinned`. `unit` turns a cost into the objective."""
+    """A search for `p` sites, of which the first are `pinned`.
+
+    For the reports, `unit` turns a cost into the objective, and `bound` is any that is known for it.
+    """
 
     task: Task
     p: int
@@ -37,6 +40,7 @@ class Search:
     region: FeasibleRegion
     run: Run
     unit: float
+    bound: float | None = None
 
     def best(self) -> Layout:
         coarse, *finer = levels(self.task, max(_FEWEST_CELLS, _CELLS_A_DEPOT * self.p))
@@ -46,11 +50,18 @@ class Search:
             for layout in layouts:
                 if self.run.expired():
                     break
-                self.run.report(f"Refining on {len(task.cells):,} cells", layouts[0].cost * self.unit)
+                self._report(f"Refining on {len(task.cells):,} cells", layouts[0])
                 if (finer_layout := self._refine(task, layout)).cost < math.inf:
                     refined.append(finer_layout)
             layouts = _distinct(refined, math.ceil(len(layouts) / 3)) or layouts
         return layouts[0]
+
+    def _report(self, stage: str, layout: Layout) -> None:
+        """The cost is that on the layout's own grid, where it could even fall below the bound."""
+        if layout.cost < math.inf:
+            self.run.report(stage, max(layout.cost * self.unit, self.bound or 0.0), self.bound, layout)
+        else:
+            self.run.report(stage)
 
     def _explore(self, task: Task) -> list[Layout]:
         """Local optima: from each start, one depot at a time is moved afar, and the move kept if it pays."""
@@ -58,15 +69,15 @@ class Search:
         trials = max(1, _SEARCH_WORK // effort(task, self.p))
         moves = min(_MOVES_A_DEPOT * free, trials)
         found: list[Layout] = []
-        potentials, lowest = np.zeros(len(task.plants)), math.inf
+        potentials = np.zeros(len(task.plants))
+        lowest = Layout(math.inf, self.pinned, potentials)
         for _ in range(max(1, min(_STARTS, trials // moves))):
             sites = _filled(task, self.pinned, self.p, random, self.run)
             best = self._descend(task, Layout(math.inf, sites, potentials))
             found.append(best)
             for _ in range(moves):
-                lowest, potentials = min(lowest, best.cost), best.potentials
-                objective = lowest * self.unit if lowest < math.inf else None
-                self.run.report("Trying places for the depots", objective)
+                lowest, potentials = min(lowest, best, key=lambda layout: layout.cost), best.potentials
+                self._report("Trying places for the depots", lowest)
                 if self.run.expired():
                     return found
                 others = np.delete(best.sites, self._dispensable(task, best, random), axis=0)

@@ -55,4 +55,6 @@ class Incumbent:
     def _report(self) -> None:
         cost = self.layout.cost
         if cost < math.inf:
-            self.run.report(self.stage, cost * self.unit, min(self.bound, cost) * self.unit or None)
+            self.run.report(
+                self.stage, cost * self.unit, min(self.bound, cost) * self.unit or None, self.layout
+            )

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from locopt.common.relay import relayed
 from locopt.common.run import Progress, Run
 from locopt.solvers.cutoff import CutoffRule
 from locopt.solvers.transport import Transport, greedy_flows, lower_bound
@@ -52,9 +53,12 @@ def place_storages(task: Task, run: Run, unit: float = 1.0) -> Outcome:
         points, same = np.unique(task.points, axis=0, return_inverse=True)
         if len(points) < len(same):  # markets in one place go together, and would only multiply the ties
             distinct = replace(task, markets=np.column_stack([points, np.bincount(same, task.demand)]))
-            outcome = place_storages(distinct, run, unit)
-            flows = task.whole_flows(outcome.layout.flows.storage[same])
-            return outcome._replace(layout=outcome.layout._replace(flows=flows))
+
+            def for_each_market(layout: Layout) -> Layout:
+                return layout._replace(flows=task.whole_flows(layout.flows.storage[same]))
+
+            outcome = place_storages(distinct, relayed(run, for_each_market), unit)
+            return outcome._replace(layout=for_each_market(outcome.layout))
     size = max(_LEAST_MERGED, _MERGED * len(task.capacity))
     if len(task.markets) > max(MOST_MARKETS, 2 * size):
         return _search_aggregated(task, size, run, unit)
@@ -62,7 +66,7 @@ def place_storages(task: Task, run: Run, unit: float = 1.0) -> Outcome:
     incumbent = Incumbent(moves.start(), run, unit)
     incumbent.begin("Searching")
     _search_and_bound(moves, incumbent)
-    _polish(task, incumbent, run)
+    _polish(task, incumbent, run.without_gap())
     return Outcome(incumbent.layout, incumbent.bound if incumbent.bound > 0 or incumbent.proved else None)
 
 

@@ -23,12 +23,13 @@ def other_settings(work: Workspace, swept: str | None = None) -> None:
     main_settings(work, without=swept)
     in_use = count_in_use(work, folded_settings(work))
     more = f"{counted(in_use, 'more setting')} in use, and a" if in_use else "A"
-    st.caption(f"{more} limit of {work.inputs.time_limit:g} s for each solve, as set on the Map page.")
+    gap = f" or until it is within {work.inputs.gap:g}% of optimal," if work.inputs.gap else ""
+    st.caption(f"{more} limit of {work.inputs.time_limit:g} s for each solve,{gap} as set on the Map page.")
 
 
 def solved_plan(work: Workspace) -> Plan | None:
-    """The map's plan, if it was sought for the inputs as they are."""
-    result = work.result
+    """The map's plan, if it was sought for the inputs as they are, and the search has ended."""
+    result = None if work.live else work.result
     return result.plan if result and result.answers(work.inputs) and not result.plan.evaluated else None
 
 
