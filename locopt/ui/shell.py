@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator_singletons import context_dg_stack, get_default_dg_stack_value
 
 from locopt.common.bundled import DATA, ROOT
 from locopt.errors import LocoptError
@@ -27,6 +28,9 @@ def script(name: str) -> Path:
 
 
 def navigate() -> None:
+    # A click just as a fragment ends is run in that fragment's thread, where Streamlit has left the
+    # fragment's container open. The whole page would be drawn inside it, and then vanish.
+    context_dg_stack.set(get_default_dg_stack_value())
     st.set_page_config("locopt", str(DATA / "icon.svg"), "wide", initial_sidebar_state=300)
     _navigation().run()
 

@@ -97,3 +97,6 @@ def _map(work: Workspace) -> None:
     board(work)
     if work.inputs.example in EXAMPLES:
         st.caption(EXAMPLES[work.inputs.example].about)
+    if work.live is not None:
+        with st.container(key="so-far", width="content"):
+            st.caption("**Best so far.** The search goes on.")
