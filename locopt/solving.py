@@ -64,6 +64,7 @@ def solve(
         run.report("Starting")
         refuse_short_supply(problem)
         solution = _search(problem, model, run, share)
+        solution = best._no_worse(solution) if run.expired() else solution
         plan = assemble(problem, model, solution, run)
         check(plan, solution.cells, cheapest_flows=solution.cheapest_flows)
         best._end(plan)

@@ -1,3 +1,6 @@
+import sys
+from dataclasses import replace
+
 import pandas as pd
 import pytest
 
@@ -16,6 +19,19 @@ def test_the_saving_is_said_in_money():
         "Saves €6,800 per year (48.6%) against today's network, which costs €14,000.",
         "Opens E. Closes Old.",
     ]
+
+
+def test_a_costing_that_ran_out_of_time_is_made_again_only_with_much_more(monkeypatch):
+    plan, limits = cheapest(network(existing=OLD), **COSTS), []
+
+    def slowly(*given, time_limit, stop):
+        limits.append(time_limit)
+        return replace(locopt.evaluate(*given), seconds=min(time_limit, 5))
+
+    monkeypatch.setattr(sys.modules[locopt.today.__module__], "evaluate", slowly)
+    for limit in (2, None, 3, 10, 100):
+        locopt.today(plan, time_limit=limit)
+    assert limits == [2, 10]
 
 
 def test_a_new_storage_that_is_named_after_a_customer_gets_its_town():

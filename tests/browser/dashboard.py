@@ -160,9 +160,11 @@ class Tab:
                 )
 
     def solved(self):
-        """Wait for a plan that is up to date, and return it."""
+        """Wait for a plan that is final and up to date, and return it."""
         self.settle()
-        expect(self.page.locator(".st-key-fresh")).to_be_visible()
+        expect(
+            self.page.locator(".st-key-results:not(:has(.st-key-searching)) .st-key-fresh")
+        ).to_be_visible()
         expect(self.results.get_by_text("Working out")).to_have_count(0)
         self.settle()
         return self.project.result.plan

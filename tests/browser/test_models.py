@@ -1,5 +1,10 @@
+import json
+import re
+
 import pytest
 from playwright.sync_api import expect
+
+from locopt.plans.so_far import STILL_SEARCHING
 
 LINE = "name,x,y,demand\nA,0,0,10\nB,1000,0,1\nC,1000,500,1\n"
 BRIDGE = """<osm version="0.6">
@@ -80,15 +85,25 @@ def test_the_markets_in_the_way_of_a_plan_are_named_and_marked(open_markets):
     assert list(tab.script("locopt.view.scene.places.markets.flags")) == ["2"]
 
 
-def test_a_long_solve_shows_progress_and_stop_keeps_the_best_plan(tab):
+def test_a_long_solve_shows_its_best_plan_which_can_be_kept_and_exported_and_stop_keeps_it(tab, tmp_path):
     rows = "".join(f"{n * 7919 % 1009},{n * 104729 % 997},{1 + n % 7}\n" for n in range(6000))
     tab.upload("Markets", "many.csv", "x,y,demand\n" + rows)
     tab.set("Storages", 60)
     tab.set("Capacity", 420)
     tab.page.get_by_role("button", name="Solve", exact=True).click()
     expect(tab.results).to_contain_text("Best so far")
+    tab.until(lambda: tab.script("locopt.view.scene.plan?.storages.x.length") == 60)
+    tab.page.get_by_role("button", name="Keep").click()
+    tab.page.get_by_label("Keep this plan").fill("Early")
+    tab.page.get_by_role("button", name="Keep as a scenario").click()
+    tab.until(lambda: "Early" in tab.project.scenarios)
+    tab.page.keyboard.press("Escape")
+    tab.page.get_by_role("button", name="Export").click()
+    exported = json.loads(tab.download(re.compile("^JSON"), tmp_path, menu=None).read_text())
     tab.results.get_by_role("button", name="Stop").click()
-    plan = tab.solved()
+    plan, kept = tab.solved(), tab.project.scenarios["Early"].plan
+    assert plan.objective <= exported["objective"] <= kept.objective
+    assert exported["warnings"][-1] == kept.warnings[-1] == STILL_SEARCHING
     assert len(plan.storages) == 60
     assert plan.status == "feasible"
     expect(tab.results).to_contain_text("was stopped")

@@ -31,6 +31,17 @@ def run(tmp_path, monkeypatch, capsys):
     return lambda words, *more: (main([*words.split(), *map(str, more)]), *capsys.readouterr())
 
 
+def test_a_gap_ends_the_search_early_and_must_be_a_percentage(run):
+    Path("many.csv").write_text(
+        "x,y,demand\n" + "".join(f"{n * 79 % 997},{n * n % 991},1\n" for n in range(60))
+    )
+    words = ("solve weber many.csv -p 5 --json",)
+    plan = json.loads(run(*words, "--gap", "40,5")[1])
+    assert (plan["status"], plan["gap"] <= 0.405, plan["warnings"]) == ("feasible", True, [])
+    status, _, said = run(*words, "--gap", 150)
+    assert (status, "The gap (--gap) must be a percentage from 0 to 100, not 150" in said) == (2, True)
+
+
 def test_json_is_alone_on_standard_output_and_keeps_the_contract():
     command = [sys.executable, "-m", "locopt", "solve", "weber", DATA / "kyiv_markets.csv", "--crs", "planar"]
     done = subprocess.run([*command, "-p", "5", "--capacity", "4", "--json"], capture_output=True, check=True)

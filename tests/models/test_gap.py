@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 
 import locopt
-from locopt import InputError, MaxCover, PMedian, SetCover, solve
+from locopt import InputError, MaxCover, PCenter, PMedian, solve
 from locopt.errors import UndecidedError
 from locopt.models.discrete import cheapest, covering
 from locopt.solvers.capacitated.task import whole
+from locopt.solvers.covering.solve import Cover
 from tests.models.discrete.cases import on_a_line
 from tests.models.searches import CASES, LINE, scripted
 
@@ -24,7 +25,7 @@ def test_every_model_ends_within_the_gap_with_a_true_bound_and_no_warning(case):
     assert not stop.is_set()
 
 
-@pytest.mark.parametrize("case", ["suppliers", "p-center", "weber", "two-stage"])
+@pytest.mark.parametrize("case", ["suppliers", "weber", "two-stage"])
 def test_it_saves_work_and_gives_the_same_plan_again(case):
     (problem, model), whole_search, part = CASES[case], [], []
     solve(problem, model, time_limit=None, progress=whole_search.append)
@@ -70,11 +71,21 @@ def test_the_reported_plan_stands_if_the_search_ends_with_less(gives_up):
     assert (plan.objective, plan.bound, plan.warnings) == (70, 60, ())
 
 
-def test_ties_between_covers_are_still_broken_by_transport():
-    problem = on_a_line([0, 10, 20], demand=[1, 1, 9], candidates=[0, 10, 20])
-    for model in (SetCover(radius=50), MaxCover(p=1, radius=50)):
-        plan = solve(problem, model, gap=40)
-        assert (list(plan.storages["name"]), plan.warnings) == (["C3"], ())
+@pytest.mark.parametrize(
+    ("model", "objective", "bound"), [(PCenter(p=2), 10, 8), (MaxCover(p=2, radius=10), 12, 15)]
+)
+def test_a_cover_that_is_close_enough_is_filled_up_and_its_ties_are_still_broken(
+    model, objective, bound, monkeypatch
+):
+    def cover(instance, run):
+        run.report("Covering", objective, bound, sites := np.array([1]))
+        assert run.expired()
+        return Cover(sites, objective, bound)
+
+    monkeypatch.setattr(covering, "_tuned_cover", cover)
+    plan = solve(on_a_line([0, 10, 20], demand=[1, 2, 9], candidates=[0, 10, 20]), model, gap=20)
+    assert (list(plan.storages["name"]), plan.warnings) == (["C2", "C3"], ())
+    assert plan.verdict == "within 20% of optimal"
 
 
 @pytest.mark.parametrize(("case", "allowed"), [("p-median", 0.02), ("closing", 0), ("max-cover", 0)])

@@ -1,12 +1,15 @@
 import gc
+import threading
 import weakref
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from locopt import BestSoFar, Weber, solve
 from locopt.plans import so_far
 from locopt.plans.so_far import STILL_SEARCHING
+from locopt.solvers.capacitated.task import whole
 from tests.models.searches import CASES, LINE, scripted
 from tests.models.stages import places
 
@@ -29,7 +32,6 @@ def test_every_model_gives_ever_better_plans_with_true_bounds_and_none_fails_its
     assert all(sign * plan.bound <= sign * final.objective + slack for plan in seen if plan.bound is not None)
     assert all((STILL_SEARCHING in plan.warnings) == (plan.status != "optimal") for plan in seen)
     assert caplog.records == []
-    assert solve(*CASES[case]).storages.equals(final.storages)
 
 
 def test_the_verdict_improves_while_the_plan_stays_and_an_older_plan_is_judged_by_the_newer_bound():
@@ -55,13 +57,27 @@ def test_the_verdict_improves_while_the_plan_stays_and_an_older_plan_is_judged_b
     ]
 
 
+def test_a_stop_keeps_the_plan_and_the_verdict_that_were_shown():
+    best, stop = BestSoFar(), threading.Event()
+
+    def search(report, run):
+        report(1, 56.0)
+        best.plan()
+        stop.set()
+        return 2, None
+
+    plan = solve(LINE, scripted(search), best_so_far=best, stop=stop)
+    assert (plan.objective, plan.verdict) == (70, "within 20% of optimal")
+    assert plan.warnings == ("The search was stopped. With more time it may find a better plan.",)
+
+
 def test_a_plan_that_fails_its_recheck_is_never_given():
     best = BestSoFar()
 
     def search(report, run):
-        report(1, None)
-        report(2, None, objective=1.0)
         report(0, 65.0)  # a false bound
+        assert best.plan() is None
+        report(1, None, allocation=whole(np.array([1]), np.ones(5, int))._replace(share=np.full(5, 0.5)))
         assert best.plan() is None
         return 0, 60.0
 

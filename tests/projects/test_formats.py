@@ -6,6 +6,7 @@ import shutil
 import sqlite3
 import zipfile
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -15,6 +16,7 @@ import locopt
 from locopt.projects import parts
 from locopt.projects.archive import archive_bytes, read_archive
 from locopt.projects.migrations import latest_version
+from locopt.projects.project import Project
 from locopt.projects.store import Store
 from tests.projects.samples import rich_project
 
@@ -30,6 +32,12 @@ def from_database(version, folder):
     store = Store(Path(shutil.copy(FIXTURES / f"version-{version}.sqlite", folder)))
     [entry] = store.entries()
     return store.load(entry.id)[0]
+
+
+def test_the_gap_is_stored_and_older_projects_have_none():
+    older = from_file(1, None)
+    newer = Project("New", replace(older.inputs, gap=0.5))
+    assert (older.inputs.gap, read_archive(archive_bytes(newer), "saved").inputs.gap) == (0, 0.5)
 
 
 @pytest.mark.parametrize("version", range(1, latest_version() + 1))

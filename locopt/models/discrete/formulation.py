@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from operator import attrgetter
 from typing import Any
 
@@ -136,7 +137,7 @@ def solve_formulation(instance: Instance, run: Run, tuned: Callable[[], Answer |
     from locopt.solvers.mip.from_pyomo import solve_pyomo
 
     m = formulate(instance, "discrete", run)
-    serving = run.without_gap()
+    serving = replace(run.without_gap(), progress=None)  # a bound for given sites is none for the problem
     told = relayed(run, lambda values: _answer(m, values, instance, -math.inf, serving))
     outcome = solve_pyomo(m, told, "Solving with HiGHS")
     solved = outcome.values is not None
