@@ -40,6 +40,7 @@ class Clusters:
         A huge cost, or an infinite one, counts as a few times an ordinary long trip.
         """
         from scipy.cluster.hierarchy import linkage
+        from scipy.spatial.distance import pdist
 
         count = min(len(sites), _MOST_LINKED)
         ordinary = features[:count][(features[:count] > 0) & (features[:count] < np.inf)]
@@ -49,7 +50,7 @@ class Clusters:
         nearest = ((linked**2).sum(axis=1) - 2 * features[count:] @ linked.T).argmin(axis=1)
         leaf = np.append(np.arange(count), nearest)
         size[:count] = np.bincount(leaf)
-        merges = linkage(linked, "ward")[:, :2].astype(np.int64).tolist() if count > 1 else []
+        merges = linkage(pdist(linked), "ward")[:, :2].astype(np.int64).tolist() if count > 1 else []
         for cluster, (left, right) in enumerate(merges, count):
             size[cluster] = size[left] + size[right]
         first = np.zeros(len(size), np.int64)

@@ -9,7 +9,7 @@ import itertools
 import math
 from collections import deque
 from collections.abc import Callable
-from concurrent.futures import Future
+from concurrent.futures import Executor, Future
 from typing import Any, Generic, Self, TypeVar
 
 from locopt.parallel.executors import Cores, usable_cores
@@ -21,15 +21,26 @@ _UNDER_WAY = 4
 _MOST_BYTES = 400_000_000  # in open nodes. Beyond that the search goes depth first, which needs few more.
 
 
-class Frontier(Generic[N]):
-    """Use it in a `with` block, whose end waits for the work under way. That work must not change a node."""
+class _AtOnce(Executor):
+    def submit(self, fn: Callable[..., R], /, *args: Any, **kwargs: Any) -> Future[R]:
+        future: Future[R] = Future()
+        future.set_result(fn(*args, **kwargs))
+        return future
 
-    def __init__(self, node_bytes: int) -> None:
+
+class Frontier(Generic[N]):
+    """Use it in a `with` block, whose end waits for the work under way. That work must not change a node.
+
+    Unless it is `parallel`, each piece of work is done as it is begun, and no block is needed.
+    """
+
+    def __init__(self, node_bytes: int, *, parallel: bool = True) -> None:
         self._room, self._numbers = _MOST_BYTES // node_bytes, itertools.count()
         self._heap: list[tuple[float, int, N]] = []
         self._stack: list[tuple[float, N]] = []
         self._under_way: deque[tuple[float, Future[Any], Callable[[Any], None]]] = deque()
-        self._cores = Cores(min(usable_cores(), _UNDER_WAY))
+        self._width = _UNDER_WAY if parallel else 1
+        self._cores = Cores(min(usable_cores(), _UNDER_WAY)) if parallel else _AtOnce()
 
     def __enter__(self) -> Self:
         return self
@@ -51,7 +62,7 @@ class Frontier(Generic[N]):
 
     def pop(self, cutoff: float) -> N | None:
         """The next node below the cutoff, if there is one and more work may begin."""
-        if len(self._under_way) >= _UNDER_WAY:
+        if len(self._under_way) >= self._width:
             return None
         while self._stack:
             bound, node = self._stack.pop()

@@ -31,7 +31,7 @@ class Incumbent:
         """The least cost so far with split supply."""
         self._unsourced: list[tuple[float, Allocation]] = []
         self._tried: dict[bytes, float] = {}
-        self._rule = _cutoff_rule(task)
+        self._rule = _cutoff_rule(task, max(_GAP, run.gap))
 
     @property
     def cutoff(self) -> float:
@@ -102,10 +102,10 @@ class Incumbent:
         return np.flatnonzero(taken)
 
 
-def _cutoff_rule(task: Task) -> CutoffRule:
+def _cutoff_rule(task: Task, gap: float) -> CutoffRule:
     """Whole costs make whole objectives only if no market that costs anything can be split."""
     allowed = np.isfinite(task.cost)
     dearest = task.fixed.sum() + task.cost.max(axis=1, where=allowed, initial=0.0).sum()
     indivisible = task.single_source or not task.cost.any(where=allowed)
     integral = indivisible and all(all_integral(c.ravel(), _PRODUCT_ERROR) for c in (task.fixed, task.cost))
-    return CutoffRule(_GAP, integral, 2 * float(dearest) or 1.0)
+    return CutoffRule(gap, integral, 2 * float(dearest) or 1.0)

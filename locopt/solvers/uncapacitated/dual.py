@@ -5,9 +5,9 @@ has the net cost
 
     net_j = f_j − Σ_i max(0, v_i − c_ij),
 
-and L(v) = paid + Σ_i v_i + Σ_j net_j, over the p sites of least net cost (or all with a negative one),
-is a lower bound whatever the prices (`node.py` defines paid and fallback). The bounds differ only in how they
-choose them. A site's reduced cost is net_j less the `last_chosen` net cost.
+and L(v) = paid + Σ_i v_i + Σ_j net_j, over the sites that `selection.py` chooses by their net costs, is a
+lower bound whatever the prices (`node.py` defines paid and fallback). The bounds differ only in how they
+choose them.
 
 Rounding cannot spoil it. A plan costs at least paid + Σ_i v_i + Σ_j net_j over its own sites, and that stays
 true if each net_j is understated. So `understated` takes each one's rounding error off, `relaxed_cost` takes
@@ -22,8 +22,10 @@ import numpy as np
 from locopt.common.arrays import Bools, Floats
 from locopt.common.run import Run
 from locopt.solvers.jit import kernel
+from locopt.solvers.nested_counts import Counts
 from locopt.solvers.rounding import sum_error
 from locopt.solvers.uncapacitated.node import Arcs, Node
+from locopt.solvers.uncapacitated.selection import select
 
 
 @dataclass(frozen=True)
@@ -75,49 +77,50 @@ def at_prices(node: Node, dual: Dual, prices: Floats) -> Dual:
     """The dual at these prices, for a bound that knows no more than that the sites they pay for may open."""
     net = net_costs(node.arcs, node.fixed, prices)
     likely = net <= 1e-9 * node.fixed if node.p is None else rounded(node, -net)
-    value = max(dual.value, node.paid + relaxed_cost(prices, net, node.p))
+    value = max(dual.value, node.paid + relaxed_cost(prices, net, node.counts))
     return replace(dual, value=value, prices=prices, net=net, fractional=0.1 + 0.5 * likely, converged=True)
 
 
 def rounded(node: Node, fractional: Floats) -> Bools:
-    """The p most open sites or, without p, those more open than closed."""
-    if node.p is None:
-        return fractional > 0.5
-    chosen = np.zeros(len(fractional), np.bool_)
-    chosen[np.argpartition(-fractional, node.p - 1)[: node.p]] = True
+    """The sites that are more open than closed, or the nearest number that is allowed of the most open."""
+    chosen: Bools = fractional > 0.5
+    count = np.count_nonzero(chosen)
+    if (allowed := min(max(count, node.counts.least[0]), node.counts.most[0])) != count:
+        chosen[:] = False
+        chosen[np.argpartition(-fractional, allowed - 1)[:allowed]] = True
     return chosen
 
 
-def relaxed_cost(prices: Floats, net: Floats, p: int | None) -> float:
-    """L(v) without `paid`, less the error of a sum whose terms may cancel. No price is negative."""
-    chosen = np.minimum(net, 0.0) if p is None else np.partition(net, p - 1)[:p]
+def relaxed_cost(prices: Floats, net: Floats, counts: Counts) -> float:
+    """L(v) without `paid`."""
+    return safe_sum(prices, net[select(counts, net).chosen])
+
+
+def safe_sum(prices: Floats, net: Floats) -> float:
+    """The sum of both, less the error of a sum whose terms may cancel. No price is negative."""
     income = prices.sum()
-    return float(income + chosen.sum() - sum_error(len(prices) + len(net)) * (income + np.abs(chosen).sum()))
+    return float(income + net.sum() - sum_error(len(prices) + len(net)) * (income + np.abs(net).sum()))
 
 
 def last_chosen(net: Floats, p: int | None) -> float:
-    """The net cost that a site must beat to count in L(v)."""
+    """The net cost that a site must beat to count in L(v), when only the whole number is limited."""
     return 0.0 if p is None else float(np.partition(net, p - 1)[p - 1])
 
 
-def fix_by_reduced_cost(node: Node, dual: Dual, cutoff: float) -> tuple[Bools, Bools]:
-    """The sites that every plan cheaper than the cutoff opens, and those that it closes."""
-    slack = _slack(node, dual, cutoff)
-    last_in = last_chosen(dual.net, node.p)
-    first_out = 0.0 if node.p is None else last_chosen(dual.net, node.p + 1)
-    return first_out - dual.net >= slack, dual.net - last_in >= slack
+def shrunk(node: Node, dual: Dual, cutoff: float, least_share: float = 0.0) -> Node | None:
+    """The node with only the sites and arcs that a plan below the cutoff may use; None if there is none.
 
-
-def usable_arcs(node: Node, dual: Dual, cutoff: float) -> Bools:
-    """The arcs that a plan cheaper than the cutoff may use."""
-    slack = _slack(node, dual, cutoff)
-    return _usable_arcs(node.arcs, dual.prices, dual.net - last_chosen(dual.net, node.p), slack)
-
-
-def _slack(node: Node, dual: Dual, cutoff: float) -> float:
-    """cutoff − L(v), overstated by the error of taking each site's reduced cost from it."""
-    slack = cutoff - node.paid - relaxed_cost(dual.prices, dual.net, node.p)
-    return slack + sum_error(len(dual.net)) * abs(slack)
+    It is left as it is unless `least_share` of its sites can be decided. The slack, cutoff − L(v), is
+    overstated by the error of taking each site's reduced cost from it.
+    """
+    chosen, reduced, rise = select(node.counts, dual.net)
+    slack = cutoff - node.paid - safe_sum(dual.prices, dual.net[chosen])
+    slack += sum_error(len(dual.net)) * abs(slack)
+    decided = rise >= slack
+    if np.count_nonzero(decided) < least_share * len(decided):
+        return node
+    usable = _usable_arcs(node.arcs, dual.prices, reduced, slack)
+    return node.decide(decided & chosen, decided & ~chosen, usable) if slack > 0 else None
 
 
 def net_costs(arcs: Arcs, fixed: Floats, prices: Floats) -> Floats:

@@ -41,7 +41,7 @@ class Incumbent:
         """Take note of the root of the coming nodes, and of a bound on the plans that it does not hold."""
         terms = root.arcs.cost, root.arcs.fallback, root.fixed, np.array([root.paid])
         integral = all(all_integral(part, 0.0) for part in terms)
-        self._rule = CutoffRule(_GAP, integral, root.beyond_any_plan())
+        self._rule = CutoffRule(max(_GAP, self.run.gap), integral, root.beyond_any_plan())
         self._outside_bound, self.truncation_binds = outside_bound, False
         self._root_objective = self.objective
 
@@ -69,6 +69,14 @@ class Incumbent:
     @property
     def cutoff(self) -> float:
         return self._rule.cutoff(self.objective)
+
+    @property
+    def halted(self) -> bool:
+        return self.truncation_binds or self.run.expired()
+
+    def note(self, bound: float, stage: str) -> None:
+        self.bound_root(bound)
+        self.report(stage)
 
     def bound_root(self, bound: float) -> None:
         """Take a bound on all the root's plans that the cutoff has not ruled out."""

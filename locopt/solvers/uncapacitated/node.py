@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 from locopt.common.arrays import Bools, Floats, Ints
 from locopt.solvers.jit import kernel
+from locopt.solvers.nested_counts import Counts
+from locopt.solvers.uncapacitated.selection import can_be_met, remaining, select
 
 Indices = NDArray[np.uint32]
 """Unsigned, which spares compiled code a test for negative positions at every look-up."""
@@ -28,7 +30,7 @@ class Arcs(NamedTuple):
 
 @dataclass(frozen=True)
 class Node:
-    """Choose `p` more of the undecided sites, or any number if `p` is None.
+    """Choose more of the undecided sites, as many in all and in each group as the `counts` allow.
 
     Decided sites, and the markets that no undecided site can serve more cheaply, are gone: their cost is
     in `paid`. So a node is a smaller problem of the same kind, and work shrinks as the search goes down.
@@ -37,15 +39,27 @@ class Node:
 
     arcs: Arcs
     fixed: Floats
-    p: int | None
+    counts: Counts
     paid: float
     undecided: Ints
     opened: Ints
     markets: Ints
     market_count: int
 
+    @property
+    def p(self) -> int | None:
+        """How many more sites open, or None if that is not settled."""
+        least = int(self.counts.least[0])
+        return least if least == self.counts.most[0] else None
+
+    @property
+    def any_number(self) -> bool:
+        return bool(self.counts.least[0] <= 0 and self.counts.most[0] >= len(self.fixed))
+
     def cost_of(self, chosen: Bools) -> float:
         """The cost of the plan that opens the chosen sites; an arc that was dropped counts as none."""
+        if not self.counts.least[0] <= np.count_nonzero(chosen) <= self.counts.most[0]:
+            return np.inf
         return self.paid + float(self.fixed[chosen].sum()) + _transport(self.arcs, chosen)
 
     def plan(self, chosen: Bools) -> Ints:
@@ -65,20 +79,17 @@ class Node:
 
     def cheapest_sites(self) -> Bools:
         """The best choice when no market is left to serve."""
-        chosen = np.zeros(len(self.fixed), np.bool_)
-        chosen[np.argsort(self.fixed, kind="stable")[: self.p or 0]] = True
-        return chosen
+        return select(self.counts, self.fixed).chosen
 
     def decide(self, to_open: Bools, to_close: Bools, usable: Bools | None = None) -> "Node | None":
         """The node below this one, with only the `usable` arcs; None if it holds no plan."""
         left = ~(to_open | to_close)
-        p = None if self.p is None else self.p - int(np.count_nonzero(to_open))
-        if p is not None:
-            count = np.count_nonzero(left)
-            if not 0 <= p <= count:
-                return None
-            if count and p in (0, count):
-                to_open, left, p = (to_open | left if p else to_open), np.zeros_like(left), 0
+        counts = remaining(self.counts, to_open, left)
+        if not can_be_met(counts):
+            return None
+        if left.any() and (counts.most[0] == 0 or counts.least[0] == len(counts.group)):
+            to_open = to_open | left if counts.most[0] else to_open
+            return self.decide(to_open, ~to_open, usable)
         if usable is None:
             usable = np.ones(len(self.arcs.site), np.bool_)
         start, site, cost, fallback = _filter_arcs(self.arcs, to_open, left, usable)
@@ -88,7 +99,7 @@ class Node:
             return None
         arcs = Arcs(np.append(start[:-1][markets], start[-1]), site, cost, fallback[markets])
         numbers = self.undecided[left], self.plan(to_open), self.markets[markets], self.market_count
-        return Node(arcs, self.fixed[left], p, paid, *numbers)
+        return Node(arcs, self.fixed[left], counts, paid, *numbers)
 
     def reduced(self) -> "Node | None":
         """The node without the markets that have no arcs; None if one of them cannot be served."""

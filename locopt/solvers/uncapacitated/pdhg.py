@@ -1,9 +1,10 @@
 """The primal-dual hybrid gradient method (Chambolle and Pock, 2011) on the Lagrangian:
 
-    min over y, max over v:  Σ_i v_i + Σ_j y_j net_j(v),    0 ≤ y_j ≤ 1,  Σ_j y_j = p,  v_i ≤ fallback_i.
+    min over y, max over v:  Σ_i v_i + Σ_j y_j net_j(v),    0 ≤ y_j ≤ 1,  v_i ≤ fallback_i,
 
-Its value is the strong LP bound. Each market and site has a step length of its own (Pock and Chambolle,
-2011), and the steps are reflected and anchored as in the Halpern iteration of Lu and Yang (2024).
+and Σ_j y_j within the limits of each nested group of sites. Its value is the strong LP bound. Each market and
+site has a step length of its own (Pock and Chambolle, 2011), and the steps are reflected and anchored as in
+the Halpern iteration of Lu and Yang (2024).
 """
 
 import numpy as np
@@ -11,8 +12,9 @@ import numpy as np
 from locopt.common.arrays import Floats
 from locopt.solvers.jit import kernel
 from locopt.solvers.uncapacitated.node import Arcs
+from locopt.solvers.uncapacitated.projection import Groups, project
 
-_STEPS = 25
+_STEPS = 40
 _REFLECTION = 0.9
 
 Pair = tuple[Floats, Floats]
@@ -41,27 +43,25 @@ def step_lengths(arcs: Arcs, prices: Floats, scale: Floats, sites: int, unpaid_w
 
 
 @kernel
-def iterate(arcs: Arcs, fixed: Floats, p: int, net: Floats, anchor: Pair, lengths: Pair) -> Pair:
-    """(v, y) some steps on from the `anchor` z0 = (v0, y0), where the net costs are `net`. p is -1 if free.
+def iterate(arcs: Arcs, fixed: Floats, groups: Groups, net: Floats, anchor: Pair, lengths: Pair) -> Pair:
+    """(v, y) some steps on from the `anchor` z0 = (v0, y0), where the net costs are `net`.
 
     A step goes from z = (v, y) to z' = (v', y'), and then to a blend of z0 and the reflection of z in z':
 
-        y'_j = clip(y_j − τ_j (net_j(v) + λ), 0, 1),  with λ such that Σ_j y'_j = p
+        y' is the projection of y_j − τ_j net_j(v) within the limits
         v'_i maximises x − Σ_j (2 y'_j − y_j) max(0, x − c_ij) − (x − v_i)² / 2σ_i,  over x ≤ fallback_i
     """
     (v0, y0), (sigma, tau) = anchor, lengths
     start, site, cost, fallback = arcs
     v, y, net = v0.copy(), y0.copy(), net.copy()
     next_v, next_y, ahead = v0.copy(), y0.copy(), y0.copy()
-    shift = 0.0
+    lowest, shifts = y0.copy(), np.zeros(2 * len(groups.least))
     for step in range(_STEPS):
         pull = 1 / (step + 2)
         for j in range(len(y)):
             ahead[j] = y[j] - tau[j] * net[j]
-        if p >= 0:
-            shift = _shift_to_sum(ahead, tau, p, shift)
+        project(groups, ahead, tau, shifts, lowest, next_y)
         for j in range(len(y)):
-            next_y[j] = min(1.0, max(0.0, ahead[j] - tau[j] * shift))
             ahead[j] = 2 * next_y[j] - y[j]
             y[j] = (1 - pull) * (next_y[j] + _REFLECTION * (next_y[j] - y[j])) + pull * y0[j]
             net[j] = fixed[j]
@@ -79,27 +79,6 @@ def iterate(arcs: Arcs, fixed: Floats, p: int, net: Floats, anchor: Pair, length
                     break
                 net[site[k]] -= price - cost[k]
     return next_v, next_y
-
-
-@kernel
-def _shift_to_sum(y: Floats, tau: Floats, p: int, shift: float) -> float:
-    """The λ with Σ_j clip(y_j − τ_j λ, 0, 1) = p, by Newton's method from `shift` inside a bracket."""
-    low, high = np.inf, -np.inf
-    for j in range(len(y)):
-        low, high = min(low, (y[j] - 1) / tau[j]), max(high, y[j] / tau[j])
-    for _ in range(100):
-        excess, slope = -float(p), 0.0
-        for j in range(len(y)):
-            share = y[j] - tau[j] * shift
-            excess += min(1.0, max(0.0, share))
-            slope += tau[j] if 0 < share < 1 else 0.0
-        if abs(excess) < 1e-9:
-            break
-        low, high = (max(low, shift), high) if excess > 0 else (low, min(high, shift))
-        shift += excess / slope
-        if not low < shift < high:
-            shift = (low + high) / 2
-    return shift
 
 
 @kernel

@@ -12,7 +12,9 @@ from locopt.common.arrays import Floats, Ints
 from locopt.common.budget import OutOfTimeError
 from locopt.common.run import Run
 from locopt.solvers.jit import kernel
+from locopt.solvers.rounding import EPSILON
 from locopt.solvers.uncapacitated.node import Arcs, Indices, Node
+from locopt.solvers.uncapacitated.selection import whole_count
 from locopt.solvers.uncapacitated.task import Task
 
 
@@ -42,7 +44,21 @@ def root_node(task: Task, sites: Ints, radius: Floats, run: Run) -> Node:
         parts.append(_pack(site, cost, np.argsort(cost, axis=1), start[rows.start :]))
     site, cost = (np.concatenate(pieces) for pieces in zip(*parts, strict=True))
     arcs, paid = Arcs(start, site, cost, radius), float(task.fixed[task.opened].sum())
-    return Node(arcs, task.fixed[sites], task.more, paid, sites, task.opened, np.arange(count), count)
+    counts = whole_count(task.more, len(sites))
+    return Node(arcs, task.fixed[sites], counts, paid, sites, task.opened, np.arange(count), count)
+
+
+def without_dominated(root: Node) -> Node | None:
+    """The root reduced. If any number of sites may open, it also loses the arcs that no optimal plan uses.
+
+    A market that pays more than c_ij + f_j would be better off with site j opened for it alone.
+    """
+    start, site, cost, _ = root.arcs
+    if not root.any_number or not len(site):
+        return root.reduced()
+    lengths, none = np.diff(start), np.zeros(len(root.fixed), np.bool_)
+    alone = np.minimum.reduceat(cost + root.fixed[site], start[:-1][lengths > 0].astype(np.int64))
+    return root.decide(none, none, cost <= np.repeat(alone * (1 + 4 * EPSILON), lengths[lengths > 0]))
 
 
 @kernel

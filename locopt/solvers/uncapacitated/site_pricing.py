@@ -3,6 +3,10 @@
 The relaxation is solved on a subset of the sites. One pass over the costs then gives every site its net cost
 at those prices: that bounds the whole problem, rules sites out, and names the next subset. A plan that opens
 site j costs at least L(v) + max(0, net_j − the last net cost in L(v)), safely as in `dual.py`.
+
+Subsets close the last of the gap slowly. So once the prices are roughly known, all sites take part if they
+fit with each market's arcs cut off a little above its price: the boxstep of Marsten, Hogan and Blankenship
+(1975).
 """
 
 from dataclasses import replace
@@ -18,6 +22,7 @@ from locopt.solvers.uncapacitated.incumbent import Incumbent
 from locopt.solvers.uncapacitated.lagrangian import lagrangian_bound
 from locopt.solvers.uncapacitated.node import Node
 from locopt.solvers.uncapacitated.root import root_node
+from locopt.solvers.uncapacitated.selection import whole_count
 
 _MOST_ARCS = 20_000_000  # the search needs some 50 bytes an arc
 _SUBSET_SHARE = 0.15  # of those arcs
@@ -25,6 +30,7 @@ _CELLS_TO_ESTIMATE_FROM = 4_000_000
 _MOST_PASSES = 20
 _CELLS_IN_A_SLOW_PASS = 500_000_000
 _LEAST_SAVING_BY_CHANCE = 3e-4
+_BOX, _PASSES_UNBOXED = 1.2, 2  # in prices, and the passes until those are near enough to their last values
 _CONVERGED = 0.1  # pricing ends when the sites outside the subset account for this share of the gap
 
 
@@ -55,15 +61,20 @@ def restrict_sites(best: Incumbent, depth: int) -> Restriction:
             return Restriction(sites, np.inf, prices)
         if converged or passes == _MOST_PASSES:
             break
-        needed = np.isin(sites, best.sites) | np.isin(sites, in_use)
-        subset = sites[_first(rank, arcs, needed, _SUBSET_SHARE * _MOST_ARCS)]
-        root = root_node(task, subset, radius, best.run)
+        before = best.bound or 0.0
+        box = radius if prices is None else np.minimum(radius, _BOX * prices)
+        if boxed := passes >= _PASSES_UNBOXED and _arcs_by_site(best, sites, sample, box).sum() <= _MOST_ARCS:
+            root = root_node(task, sites, box, best.run)
+        else:
+            needed = np.isin(sites, best.sites) | np.isin(sites, in_use)
+            subset = sites[_first(rank, arcs, needed, _SUBSET_SHARE * _MOST_ARCS)]
+            root = root_node(task, subset, radius, best.run)
         prices, in_use, value = _solve_restricted(root, best, prices)
         net = _net_costs_of_all(best, sites, prices)
-        bound = root.paid + relaxed_cost(prices, net, task.more)
+        bound = root.paid + relaxed_cost(prices, net, whole_count(task.more, len(net)))
         best.bound_all(bound)
         best.report("Pricing the sites")
-        converged = value - bound <= _CONVERGED * (best.objective - bound)
+        converged = (bound - before if boxed else value - bound) <= _CONVERGED * (best.objective - bound)
         bound_if_open = np.maximum(bound_if_open, bound + np.maximum(0.0, net - last_chosen(net, task.more)))
         alive = (bound_if_open < best.objective) | np.isin(sites, best.sites)
         sites, bound_if_open = sites[alive], bound_if_open[alive]

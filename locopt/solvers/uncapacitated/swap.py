@@ -56,7 +56,7 @@ def improve(node: Node, chosen: Bools, run: Run) -> Bools:
             if not cost < before:
                 break
             before = cost
-        site = _try_moves(arcs, state, node.fixed, node.p is None, site, _LEAST_SAVING * cost) % sites
+        site = _try_moves(arcs, state, node.fixed, node.any_number, site, _LEAST_SAVING * cost) % sites
         if run.expired():
             break
     return state.is_open

@@ -1,137 +1,89 @@
-"""Depth-first branch and bound over open, closed and undecided sites."""
+"""Best-first branch and bound, on the numbers of storages in clusters of sites."""
 
+import math
 from dataclasses import replace
-from typing import NamedTuple
+from functools import partial
 
 import numpy as np
 
-from locopt.common.arrays import Bools, Ints
-from locopt.solvers.uncapacitated.dual import Bound, Dual, fix_by_reduced_cost, narrowed, rounded, usable_arcs
-from locopt.solvers.uncapacitated.incumbent import Incumbent
-from locopt.solvers.uncapacitated.node import Node
+from locopt.common.arrays import Ints
+from locopt.solvers.count_branching import Decided, Pseudocosts, merged
+from locopt.solvers.frontier import Frontier
+from locopt.solvers.uncapacitated.branching import Branching, Outcome, Waiting
+from locopt.solvers.uncapacitated.clustering import clusters_of
+from locopt.solvers.uncapacitated.costs import Costs
+from locopt.solvers.uncapacitated.dual import Bound, net_costs, shrunk
+from locopt.solvers.uncapacitated.lagrangian import lagrangian_bound
+from locopt.solvers.uncapacitated.tighten import Best, Bounded
 
-_WORTH_FIXING = 0.3  # until its bound has converged, a node shrinks only if this share of its sites can go
-
-
-class _Waiting(NamedTuple):
-    """A node without its arcs, which would fill the memory. The dual is laid out for the root."""
-
-    opened: Ints
-    undecided: Ints
-    dual: Dual
+_ARCS_FOR_THREADS = 20_000  # with fewer, a node's time goes on Python, which runs on one core
+_PAUSE = 4  # each crossover that finds nothing puts the next off by so many more nodes
 
 
 class Tree:
-    """The search below a root. Plans and bounds go to the incumbent."""
+    """The search below a bounded root, which may be left and taken up again. Plans and bounds go to `best`.
 
-    def __init__(self, best: Incumbent, bound: Bound) -> None:
-        self._best, self._bound, self._run = best, bound, best.run
-        self.nodes = 0
-        self.root_bound: float | None = None
+    Only the Lagrangian bound knows how far each site is open, so the others branch on single sites.
+    """
 
-    def search(self, root: Node, dual: Dual) -> None:
-        """Search until the root holds no better plan, the run expires or truncation binds."""
-        best = self._best
-        self.nodes += 1
-        found = self._tighten(root, dual, at_root=True)
-        if found is None and not best.truncation_binds:
-            best.bound_root(np.inf)
-        self.root_bound = best.bound
-        if found and not best.truncation_binds:
-            self._branch_and_bound(*found)
+    def __init__(self, root: Bounded, best: Best, bound: Bound, costs: Costs) -> None:
+        self._root, self._best = root.node, best
+        (node, dual), none = root, np.zeros(len(root.node.fixed), np.bool_)
+        dual = replace(dual, net=net_costs(node.arcs, node.fixed, dual.prices))
+        clusters = clusters_of(node, dual, costs, best.rng) if bound is lagrangian_bound else None
+        sites, markets = np.arange(len(node.fixed)), np.arange(len(node.markets))
+        renumbered = replace(node, undecided=sites, opened=sites[:0], markets=markets)
+        self._branching = Branching(renumbered, dual, bound, clusters, best.run, renumbered)
+        parallel = len(node.arcs.site) >= _ARCS_FOR_THREADS
+        self._frontier = Frontier[Waiting](1000 + 10 * (len(sites) + len(markets)), parallel=parallel)
+        self._frontier.push(dual.value, Waiting(Decided(none, none, {}), dual))
+        self._pseudocosts: Pseudocosts = {}
+        self._shrunk_by = best.cutoff
+        self.nodes = self._next_crossover = self._pause = 0
 
-    def _branch_and_bound(self, root: Node, first: Dual) -> None:
-        """Open a site and go down; come back later to the branch that closes it."""
-        best = self._best
-        next_crossover = pause = 0
-        waiting: list[_Waiting] = []
-        found: tuple[Node, Dual] | None = root, first
-        while (found or waiting) and not self._run.expired():
-            if found:
-                node, dual = found
-                site = _branching_site(node, dual)
-                on_root = _widened(dual, node, root, first)
-                waiting.append(_Waiting(node.opened, node.undecided[~site], on_root))
-                found = self._visit(node, dual, site, np.zeros_like(site))
-            else:
-                later = waiting.pop()
-                to_open = np.isin(root.undecided, later.opened, kind="table")
-                left = np.isin(root.undecided, later.undecided, kind="table")
-                found = self._visit(root, later.dual, to_open, ~(to_open | left))
-            self.nodes += 1
-            if self.nodes >= next_crossover and not self._run.expired():
-                before = best.objective
-                self._crossover(root, first)
-                pause = 2 if best.objective < before else pause + 2
-                next_crossover = self.nodes + pause
-            if best.truncation_binds:
-                return
-            best.bound_root(waiting[0].dual.value if waiting else found[1].value if found else np.inf)
-            best.report("Branching")
+    @property
+    def bound(self) -> float:
+        """Of the plans that no cutoff has ruled out."""
+        return self._frontier.bound
 
-    def _visit(self, above: Node, dual: Dual, to_open: Bools, to_close: Bools) -> tuple[Node, Dual] | None:
-        if dual.value >= self._best.cutoff or (node := above.decide(to_open, to_close)) is None:
-            return None
-        return self._tighten(node, replace(narrowed(dual, above, node), stalled=0), at_root=False)
+    def search(self, nodes: float = math.inf) -> None:
+        """Go on for about so many nodes, or until none is left or `best` halts."""
+        best, frontier, last = self._best, self._frontier, self.nodes + nodes
+        with frontier:
+            while not best.halted:
+                if self.nodes < last and (waiting := frontier.pop(best.cutoff)) is not None:
+                    self._begin(waiting)
+                elif not frontier.finish_one():
+                    return
+                elif not best.halted:
+                    best.note(frontier.bound, "Branching")
 
-    def _crossover(self, root: Node, first: Dual) -> None:
-        """Round the root's relaxation at random, improve that, and dive where it differs from the best plan.
+    def cross(self, sites: Ints) -> None:
+        """Look for a plan that has the best of this one and of the best so far."""
+        best, one = self._best, np.isin(self._root.undecided, sites).astype(np.float64)
+        self._take(self._branching.crossover(one, best.chosen_in(self._root), best.cutoff))
 
-        Two good plans part in a few separate places, and each is the better in some of them.
-        """
-        perturbed = first.fractional / self._best.rng.uniform(0.2, 1.8, len(root.fixed))
-        one = self._best.swap_among(root, rounded(root, perturbed))
-        other = self._best.chosen_in(root)
-        found = self._visit(root, first, one & other, ~(one | other))
-        while found and not self._run.expired() and not self._best.truncation_binds:
-            site = _branching_site(*found)
-            found = self._visit(*found, site, np.zeros_like(site))
+    def _begin(self, waiting: Waiting) -> None:
+        best, branching = self._best, self._branching
+        if best.cutoff < self._shrunk_by:
+            self._shrunk_by, base = best.cutoff, shrunk(branching.root, branching.first, best.cutoff)
+            self._branching = branching = replace(branching, base=base)
+        if self.nodes >= self._next_crossover:
+            self._pause += _PAUSE
+            self._next_crossover = self.nodes + self._pause
+            perturbed = waiting.dual.fractional / best.rng.uniform(0.2, 1.8, len(self._root.fixed))
+            work = partial(branching.crossover, perturbed, best.chosen_in(self._root), best.cutoff)
+            self._frontier.begin(math.inf, work, self._take)
+        work = partial(branching.branch, waiting, best.cutoff, self._pseudocosts)
+        self._frontier.begin(waiting.bound, work, self._take)
 
-    def _tighten(self, node: Node, dual: Dual, *, at_root: bool) -> tuple[Node, Dual] | None:
-        """Raise the node's bound and decide what follows from it. None if it holds no better plan."""
-        best = self._best
-        while len(node.markets):
-            dual = self._bound(node, dual, cutoff=best.cutoff, at_root=at_root, run=self._run)
-            if at_root:
-                dual = self._use_at_root(node, dual)
-            elif dual.converged:
-                best.offer(node, rounded(node, dual.fractional))
-            if dual.value >= best.cutoff:
-                return None
-            if self._run.expired() or best.truncation_binds:
-                return node, dual
-            to_open, to_close = fix_by_reduced_cost(node, dual, best.cutoff)
-            if dual.converged or np.count_nonzero(to_open | to_close) > _WORTH_FIXING * len(to_open):
-                child = node.decide(to_open, to_close, usable_arcs(node, dual, best.cutoff))
-                if child is None:
-                    return None
-                node, dual = child, narrowed(dual, node, child)
-            if dual.converged and len(node.markets):
-                return node, dual
-        best.offer(node, node.cheapest_sites())
-        return None
-
-    def _use_at_root(self, node: Node, dual: Dual) -> Dual:
-        """Look for a better plan where the dual points. A new plan makes a sharper bound worth having."""
-        best, before = self._best, self._best.objective
-        best.offer(node, rounded(node, dual.fractional))
-        if dual.converged and dual.value < best.cutoff:
-            best.swap_among(node, rounded(node, dual.fractional))
-        best.bound_root(dual.value)
-        best.report("Bounding")
-        return dual if best.objective == before else replace(dual, converged=False)
-
-
-def _branching_site(node: Node, dual: Dual) -> Bools:
-    """A site that is far from both open and closed, and that the markets pay much for."""
-    fractionality = np.minimum(dual.fractional, 1.001 - dual.fractional)
-    site: Bools = np.arange(len(fractionality)) == np.argmax(fractionality * (node.fixed - dual.net))
-    return site
-
-
-def _widened(dual: Dual, node: Node, root: Node, first: Dual) -> Dual:
-    """A node's dual, laid out for the root. A market that the node has lost pays its fallback."""
-    markets, sites = root.positions_of(node)
-    prices, net, fractional = np.full(len(root.markets), np.inf), first.net.copy(), first.fractional.copy()
-    prices[markets], net[sites], fractional[sites] = dual.prices, dual.net, dual.fractional
-    return replace(dual, prices=prices, net=net, fractional=fractional, scale=first.scale)
+    def _take(self, outcome: Outcome) -> None:
+        best, before = self._best, self._best.cutoff
+        if outcome.record.sites is not None:
+            best.offer(self._root, np.isin(np.arange(len(self._root.fixed)), outcome.record.sites))
+        if best.cutoff < before:
+            self._pause, self._next_crossover = 0, self.nodes
+        self._pseudocosts, self.nodes = merged(self._pseudocosts, outcome.seen), self.nodes + outcome.nodes
+        for child in outcome.children:
+            if child.bound < best.cutoff:
+                self._frontier.push(child.bound, child)

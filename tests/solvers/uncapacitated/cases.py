@@ -1,15 +1,16 @@
 """Small problems, and their optima by enumeration and by an integer program."""
 
 import itertools
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
+import pytest
 from hypothesis import strategies as st
 from scipy import sparse
 from scipy.optimize import milp
 from scipy.spatial.distance import cdist
 
-from locopt.common.run import Run
+from locopt.common.run import PROOF_GAP, Run
 from locopt.solvers.uncapacitated import Costs, choose_sites
 
 
@@ -89,3 +90,29 @@ def cases(draw):
     must_open = rng.random(shape[1]) < draw(st.sampled_from([0, 0, 0.2]))
     unit = draw(st.sampled_from([1.0, 1.0, 1e-6, 1e15]))
     return Case(cost * unit, fixed * unit, draw(st.none() | st.integers(1, shape[1])), must_open)
+
+
+@dataclass(frozen=True)
+class CountedRun(Run):
+    """Expires after being asked so many times, so that a stop can be tried at every point."""
+
+    asks: int = 0
+    asked: itertools.count = field(default_factory=itertools.count)
+
+    def expired(self):
+        return next(self.asked) >= self.asks
+
+
+def assert_honest(case, choice, optimum):
+    assert choice.objective == pytest.approx(case.cost_of(choice.sites), rel=1e-12, abs=0)
+    assert choice.sites.tolist() == sorted({*choice.sites, *case.needed})
+    assert case.p in (None, len(choice.sites))
+    assert (choice.root_bound or 0) <= (choice.bound or 0) <= optimum * (1 + 1e-12)
+
+
+def assert_proved(case, choice, optimum):
+    if optimum == np.inf:
+        assert choice is None
+    else:
+        assert_honest(case, choice, optimum)
+        assert choice.bound >= choice.objective * (1 - PROOF_GAP)

@@ -21,12 +21,15 @@ def root_of(case):
     return root_node(task, task.free, truncation_radii(task, opened, depth=1, run=Run()), Run()).reduced()
 
 
-def bound_of(case, bound, rounds=1):
-    node = root_of(case)
+def dual_of(node, bound=lagrangian_bound, rounds=1):
     dual = first_dual(node, np.arange(len(node.fixed)) < (node.p or 1))
     for _ in range(rounds):
         dual = bound(node, dual, cutoff=node.beyond_any_plan(), at_root=True, run=Run())
-    return dual.value
+    return dual
+
+
+def bound_of(case, bound, rounds=1):
+    return dual_of(root_of(case), bound, rounds).value
 
 
 def test_the_simple_bounds_match_a_calculation_by_hand():
@@ -49,7 +52,7 @@ def test_a_bound_is_below_its_exact_value_however_high_the_prices(p, height):
             for arc in range(*node.arcs.start[i : i + 2]):
                 net[node.arcs.site[arc]] -= max(0, Fraction(price) - Fraction(node.arcs.cost[arc]))
         exact = sum(map(Fraction, prices)) + sum(sorted(net)[:1] if p else (min(n, 0) for n in net))
-        assert relaxed_cost(prices, net_costs(node.arcs, node.fixed, prices), node.p) <= exact
+        assert relaxed_cost(prices, net_costs(node.arcs, node.fixed, prices), node.counts) <= exact
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -1,6 +1,5 @@
-import itertools
 import threading
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from unittest.mock import patch
 
 import numpy as np
@@ -19,35 +18,17 @@ from locopt.solvers.uncapacitated import (
     costs,
     site_pricing,
 )
-from tests.solvers.uncapacitated.cases import Case, cases, towns, unstructured
+from tests.solvers.uncapacitated.cases import (
+    Case,
+    CountedRun,
+    assert_honest,
+    assert_proved,
+    cases,
+    towns,
+    unstructured,
+)
 
 quickly = settings(max_examples=100, deadline=None, derandomize=True)
-
-
-@dataclass(frozen=True)
-class CountedRun(Run):
-    """Expires after being asked so many times, so that a stop can be tried at every point."""
-
-    asks: int = 0
-    asked: itertools.count = field(default_factory=itertools.count)
-
-    def expired(self):
-        return next(self.asked) >= self.asks
-
-
-def assert_honest(case, choice, optimum):
-    assert choice.objective == pytest.approx(case.cost_of(choice.sites), rel=1e-12, abs=0)
-    assert choice.sites.tolist() == sorted({*choice.sites, *case.needed})
-    assert case.p in (None, len(choice.sites))
-    assert (choice.root_bound or 0) <= (choice.bound or 0) <= optimum * (1 + 1e-12)
-
-
-def assert_proved(case, choice, optimum):
-    if optimum == np.inf:
-        assert choice is None
-    else:
-        assert_honest(case, choice, optimum)
-        assert choice.bound >= choice.objective * (1 - PROOF_GAP)
 
 
 @pytest.mark.parametrize("bound", BOUNDS)
@@ -182,3 +163,15 @@ def test_the_reported_cost_and_bound_close_in():
     assert objectives == sorted(objectives, reverse=True)
     assert bounds == sorted(bounds)
     assert (objectives[-1], bounds[-1]) == (choice.objective, choice.bound)
+
+
+def test_tiny_fixed_costs_among_free_trips_need_few_nodes():
+    # In effect a set cover, whose prices are a millionth of the other costs.
+    rng = np.random.default_rng(0)
+    demand = rng.integers(1, 30, (62, 1))
+    trips = np.where(rng.random((62, 54)) < 0.4, np.inf, rng.integers(0, 6, (62, 54)))
+    choice = Case(trips * demand, np.full(54, 5e-6), None).solve()
+    plain = Case(trips * demand, np.full(54, 1e-2), None)
+    assert plain.cost_of(choice.sites) == pytest.approx(plain.programmed(), rel=1e-12)
+    assert choice.bound >= choice.objective * (1 - PROOF_GAP)
+    assert choice.nodes < 100
