@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-
 from benchmarks.instances import Published, read_costs
 from benchmarks.problems import slovak_problem
 from benchmarks.report import timed
@@ -12,6 +10,7 @@ from locopt import PMedian, Problem, solve
 from locopt.common.arrays import Floats
 from locopt.common.run import PROOF_GAP, Run
 from locopt.solvers.uncapacitated import Costs, choose_sites
+from locopt.solvers.uncapacitated.warm_up import warm_up
 
 
 @dataclass(frozen=True)
@@ -53,7 +52,11 @@ def largest_towns(data: Path, markets: int, candidates: int) -> Problem:
 def compile_solver(data: Path) -> None:
     """Load or compile the kernels, so that no figure includes that."""
     solve(largest_towns(data, 60, 30), PMedian(p=4))
-    choose_sites(Costs.of(np.random.default_rng(0).random((30, 25))), np.zeros(25), 4, Run())
+    warm_up()
+
+
+def verdict(gap: float | None) -> str:
+    return "no bound" if gap is None else "proved" if gap <= PROOF_GAP else share(gap)
 
 
 def share(value: float) -> str:

@@ -40,12 +40,20 @@ def published(data: Path, family: str, model: str, prefix: str = "") -> list[Pub
         ]
 
 
+def holmberg(data: Path) -> list[Published]:
+    """The single-source instances of Holmberg, Rönnqvist and Yuan, whose optima are in the file `os`."""
+    folder = data / "instances" / "holmberg"
+    optima = enumerate(_numbers(folder / "os").tolist(), 1)
+    return [Published(f"p{n}", folder / f"p{n}", None, value, True, None, None) for n, value in optima]
+
+
 def read_costs(path: Path) -> tuple[Floats, Floats]:
     """An instance's costs, markets by candidates, and its fixed costs. Its folder tells its format."""
     readers = {
         "orlib_pmed": _read_graph,
         "orlib_cap": _read_by_market,
         "orlib_pmedcap": _read_point_costs,
+        "holmberg": _read_holmberg,
         "M": _read_by_market,
         "Euclid": _read_by_candidate,
         "tsplib": _read_point_costs,
@@ -55,13 +63,16 @@ def read_costs(path: Path) -> tuple[Floats, Floats]:
 
 
 def read_amounts(path: Path, capacity: float | None = None) -> tuple[Floats, Floats]:
-    """The demands and the capacities of an `orlib_cap` or `orlib_pmedcap` instance.
+    """The demands and the capacities of an `orlib_cap`, `orlib_pmedcap` or `holmberg` instance.
 
-    capa, capb and capc need their `capacity`. In both families a cost covers a market's whole demand.
+    capa, capb and capc need their `capacity`. In all of them a cost covers a market's whole demand.
     """
     if path.parent.name == "orlib_pmedcap":
         _, demand = read_points(path)
         return demand, np.full(len(demand), _numbers(path)[4])
+    if path.parent.name == "holmberg":
+        capacities, _, demand, _ = _holmberg_tables(path)
+        return demand, capacities
     sites, markets = _orlib_tables(path)
     return markets[:, 0].copy(), sites[:, 0].copy() if capacity is None else np.full(len(sites), capacity)
 
@@ -118,6 +129,18 @@ def _orlib_tables(path: Path) -> tuple[Floats, Floats]:
     candidates, markets = numbers[:2].astype(int)
     sites, rows = np.split(numbers[2:], [2 * candidates])
     return sites.reshape(candidates, 2), rows.reshape(markets, candidates + 1)
+
+
+def _holmberg_tables(path: Path) -> list[Floats]:
+    """The capacities, the fixed costs, the demands, and the costs market by market."""
+    numbers = _numbers(path)
+    sites, markets = numbers[:2].astype(int)
+    return np.split(numbers[2:], np.cumsum([sites, sites, markets, sites * markets]))[:4]
+
+
+def _read_holmberg(path: Path) -> tuple[Floats, Floats]:
+    _, fixed, demand, cost = _holmberg_tables(path)
+    return cost.reshape(len(demand), len(fixed)), fixed
 
 
 def _read_graph(path: Path) -> tuple[Floats, Floats]:

@@ -1,17 +1,16 @@
 """Networks with suppliers, products and sizes: textbook cases, Slovakia, and drawn cases of 1,000 markets."""
 
-import tempfile
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import highspy
 import numpy as np
 import pandas as pd
 
 from benchmarks.candidates import compile_solver, largest_towns
+from benchmarks.plain import solve_plainly
 from benchmarks.report import table, timed
-from locopt import FixedCharge, Plan, Problem, Straight, evaluate, read_problem, solve, write_model
+from locopt import FixedCharge, Plan, Problem, Straight, evaluate, read_problem, solve
 
 _JADE: dict[str, Any] = {"fixed_cost": 0, "rate": 0.12, "inbound_rate": 0.07, "min_charge": 10}
 _JADE_OPTIMA = {1: 245_517_184.36, 2: 196_411_312.99, 3: 181_994_584.10, 5: 169_061_541.81}
@@ -130,13 +129,6 @@ def _drawn_row(seed: int, storages: int, p: int | None) -> list[object]:
 
 
 def _plain_row(seed: int, storages: int, p: int | None) -> list[object]:
-    highs: Any = highspy.Highs()
-    highs.silent()
-    highs.setOptionValue("time_limit", float(_PLAIN_LIMIT))
-    with tempfile.TemporaryDirectory() as folder:
-        write_model(drawn(seed, storages), FixedCharge(p=p, inbound_rate=0.4), path := f"{folder}/plain.lp")
-        highs.readModel(path)
-    _, seconds = timed(highs.run)
-    info = highs.getInfo()
-    found = f"{info.objective_function_value:,.0f}", f"{info.mip_gap:.2%}", ""
-    return [_label(seed, p), "HiGHS, plain", f"{_PLAIN_LIMIT} s", *found, f"{seconds:.1f}"]
+    plain = solve_plainly(drawn(seed, storages), FixedCharge(p=p, inbound_rate=0.4), _PLAIN_LIMIT)
+    found = f"{plain.objective:,.0f}", f"{plain.gap:.2%}", ""
+    return [_label(seed, p), "HiGHS, plain", f"{_PLAIN_LIMIT} s", *found, f"{plain.seconds:.1f}"]

@@ -2,16 +2,12 @@
 
 from pathlib import Path
 
-import numpy as np
-
-from benchmarks.candidates import Result, compile_solver, share, solve_costs
+from benchmarks.candidates import compile_solver, share
 from benchmarks.free import crowded_slovakia
-from benchmarks.instances import Published, floored_distances, published, read_points
 from benchmarks.report import isolated, table, timed
 from locopt import PMedian, Problem, solve
-from locopt.solvers.uncapacitated import Costs
 
-_SHORT, _LONG, _USA_LIMIT = 9.0, 120.0, 60.0
+_SHORT, _LONG = 9.0, 120.0
 
 
 def run(data: Path) -> str:
@@ -21,17 +17,11 @@ def run(data: Path) -> str:
     for limit, ((objective, gap, seconds), peak) in crowd.items():
         figures = _figures(limit, seconds, objective / reference - 1, gap, peak)
         rows.append(["100,000 × 2,000, p = 50", *figures])
-    for instance in published(data, "tsplib", "p-median", "usa13509"):
-        if instance.p in (10, 100, 1_000):
-            result, peak = isolated(_usa, data, instance)
-            figures = _figures(_USA_LIMIT, result.seconds, result.above, result.gap, peak)
-            rows.append([f"usa13509, p = {instance.p:,}", *figures])
     return (
         "## Candidate sites: scale\n\n"
         "The 100,000 markets are scattered around the Slovak municipalities, with log-normal demands, and"
-        " 2,000 of them are candidates; times are whole calls of `locopt.solve`. In TSPLIB's usa13509 every"
-        " point is both, and the reference is the published optimum. For the others it is the longer solve."
-        " Times include the distances.\n\n"
+        " 2,000 of them are candidates. Times are whole calls of `locopt.solve`, and the reference is the"
+        " longer one.\n\n"
     ) + table(["Work", "Limit", "Took", "Above the reference", "Reported gap", "Peak memory"], rows)
 
 
@@ -46,11 +36,3 @@ def _crowd(data: Path, limit: float) -> tuple[float, float, float]:
     problem = Problem(markets, geographic=True, candidates=markets.sample(2_000, random_state=0)[["x", "y"]])
     plan, seconds = timed(lambda: solve(problem, PMedian(p=50), time_limit=limit))
     return plan.objective, 1.0 if plan.gap is None else plan.gap, seconds
-
-
-def _usa(data: Path, instance: Published) -> Result:
-    compile_solver(data)
-    points, _ = read_points(instance.path)
-    count = len(points)
-    costs = Costs((count, count), lambda markets, sites: floored_distances(points[markets], points[sites]))
-    return solve_costs(instance, costs, np.zeros(count), _USA_LIMIT)

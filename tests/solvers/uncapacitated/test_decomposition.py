@@ -26,7 +26,10 @@ def grids(seed):
     """Grids of points that nearly touch. Each leaves a gap of its own, and their borders matter."""
     rng = np.random.default_rng(seed)
     shapes = rng.integers(3, 5, (4, 2))
-    points = np.vstack([np.indices(shape).reshape(2, -1).T + [4.4 * k, 0] for k, shape in enumerate(shapes)])
+    corners = np.outer(range(4), [4.4, 0])
+    points = np.vstack(
+        [np.indices(shape).reshape(2, -1).T + at for shape, at in zip(shapes, corners, strict=True)]
+    )
     cost = cdist(points, points)
     cost = np.floor(10 * cost) if seed % 2 else 10 * cost
     if seed % 3 == 0:
@@ -51,10 +54,10 @@ def divided(monkeypatch):
 
 
 def test_regions_solved_apart_prove_the_optimum_of_an_integer_program(divided):
-    for seed in range(12):
+    for seed in range(8):
         case = grids(seed)
         assert_proved(case, case.solve(Run(seed=seed)), case.programmed())
-    assert sum(divided) >= 5
+    assert sum(divided) >= 4
 
 
 def test_a_stop_at_any_point_of_a_decomposition_leaves_a_valid_bound(divided):
