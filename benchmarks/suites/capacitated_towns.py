@@ -63,7 +63,8 @@ def run(data: Path) -> str:
 
 def _largest_towns(code: str, count: int) -> Problem:
     towns = pd.DataFrame(towns_of([code], 10_000)[:count])
-    return Problem(towns[["x", "y"]].assign(demand=towns["population"]), geographic=True)
+    names = {"longitude": "x", "latitude": "y", "population": "demand"}
+    return Problem(towns[list(names)].rename(columns=names), geographic=True)
 
 
 def _model(problem: Problem, p: int, *, single_source: bool = False, largest: int | None = None) -> PMedian:

@@ -116,7 +116,7 @@ class Partition:
     def _firsts(self, arcs: Ints) -> Ints:
         """Of these arcs below the prices, the cheapest of each market in each region."""
         pair = self._region[arcs] * len(self.prices) + self._market[arcs]
-        return arcs[np.diff(pair, prepend=-1) != 0]
+        return arcs[np.flatnonzero(np.diff(pair, prepend=-1))]
 
 
 def _markets_of(arcs: Arcs) -> Ints:
