@@ -1,17 +1,25 @@
 """Covering the most demand with a given number of sites."""
 
+import contextlib
 import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from locopt.common.arrays import Bools, Floats, Ints
+from locopt.common.budget import OutOfTimeError
 from locopt.common.run import PROOF_GAP, Progress, Run
+from locopt.solvers.covering.intervals import by_neighbourhood, encode, landmark_distances
+from locopt.solvers.covering.screening import STAGE, Screening
 from locopt.solvers.covering.solve import Cover
 from locopt.solvers.mip.highs import solve_program
 from locopt.solvers.mip.program import Program
 from locopt.solvers.rounding import sum_error
 from locopt.solvers.uncapacitated import Costs, choose_sites
+
+_PAIRS_TO_SCREEN = 1_000_000, 2_000_000_000  # with fewer it does not pay, and with more one pass is too long
+_MOST_MARKETS_TO_SCREEN = 1_000_000
+_MOST_PAIRS_TO_MERGE = 50_000_000
 
 
 @dataclass(frozen=True)
@@ -25,7 +33,61 @@ class MaximalCover:
     count: int
     must_open: Bools
 
-    def solve(self, run: Run) -> Cover:
+    def solve(self, run: Run, target: float | None = None) -> Cover:
+        """With a `target`, it may end as soon as a plan is found to cover so much demand."""
+        least, most = _PAIRS_TO_SCREEN
+        pairs = math.prod(self.distances.shape)
+        if pairs > most or len(self.demand) > _MOST_MARKETS_TO_SCREEN or (pairs < least and target is None):
+            return self._exactly(run)
+        screening = Screening(
+            self.distances, self.demand, self.radius, self.limit, self.count, self.must_open, run
+        )
+        screening.search(target)
+        if screening.sites is None:
+            best = self._exactly(run)
+            return best if best.sites is None else best._replace(bound=min(best.bound, screening.bound))
+        best = Cover(screening.sites, screening.covered, max(screening.covered, screening.bound))
+        if not screening.settled(target):
+            with contextlib.suppress(OutOfTimeError):
+                return self._among(np.union1d(np.flatnonzero(screening.promising), best.sites), best, run)
+        return best
+
+    def _among(self, sites: Ints, known: Cover, run: Run) -> Cover:
+        """Go on from a `known` cover, when a better one can open only these sites."""
+        assert known.sites is not None
+        markets, demand = self._merged(sites, run)
+        shape = len(markets), len(sites)
+        distances = Costs(shape, lambda rows, columns: self.distances.block(markets[rows], sites[columns]))
+        if shape == self.distances.shape:
+            distances, demand = self.distances, self.demand
+
+        def report(state: Progress) -> None:
+            bound = max(known.objective, min(known.bound, math.inf if state.bound is None else state.bound))
+            if state.objective is not None and state.objective > known.objective:
+                run.report(STAGE, state.objective, bound, sites[state._found])
+            else:
+                run.report(STAGE, known.objective, bound, known.sites)
+
+        smaller = replace(self, distances=distances, demand=demand, must_open=self.must_open[sites])
+        start = np.searchsorted(sites, known.sites).tolist()
+        found = smaller._exactly(replace(run, progress=report, start=start))
+        chosen = max(known.sites, known.sites if found.sites is None else sites[found.sites], key=self._value)
+        covered = self._value(chosen)
+        return Cover(chosen, covered, max(covered, min(known.bound, found.bound)))
+
+    def _merged(self, sites: Ints, run: Run) -> tuple[Ints, Floats]:
+        """One market for each group that the same of these sites cover, and the group's demand."""
+        markets = np.arange(len(self.demand))
+        if self.limit < math.inf or len(markets) * len(sites) > _MOST_PAIRS_TO_MERGE:
+            return markets, self.demand
+        markets = by_neighbourhood(landmark_distances(self.distances, markets))
+        row = encode(self.distances, self.radius, markets, sites, run)[1]
+        return markets[np.unique(row, return_index=True)[1]], np.bincount(row, self.demand[markets])
+
+    def _value(self, sites: Ints) -> float:
+        return float(self.demand[self._covered(sites)].sum())
+
+    def _exactly(self, run: Run) -> Cover:
         best = self._as_p_median(run)
         if best.sites is None or best.bound <= best.objective * (1 + PROOF_GAP / 2) or run.expired():
             return best
@@ -36,7 +98,7 @@ class MaximalCover:
         start = np.append(np.isin(everyone, best.sites), self._covered(best.sites)).astype(np.float64)
         outcome = solve_program(program, run, start=start)
         sites = best.sites if outcome.values is None else np.flatnonzero(outcome.values[everyone] > 0.5)
-        covered = float(self.demand[self._covered(sites)].sum())
+        covered = self._value(sites)
         return Cover(sites, covered, max(covered, min(best.bound, -outcome.bound)))
 
     def _covered(self, sites: Ints) -> Bools:
@@ -56,14 +118,14 @@ class MaximalCover:
             covered = None if state.objective is None else total - state.objective
             error = sum_error(len(self.demand)) * total  # of the total, which the difference inherits
             most = None if state.bound is None else min(total, total - state.bound + error)
-            run.report("Covering the demand", covered, most)
+            run.report(STAGE, covered, most, state._found)
 
         costs, free = self.distances.mapped(left_out), np.zeros(len(self.must_open))
         told = replace(run, progress=report)
         choice = choose_sites(costs, free, self.count, told, must_open=self.must_open, start=run.start)
         if choice is None:
             return Cover(None, 0.0, math.inf)
-        covered = float(self.demand[self._covered(choice.sites)].sum())
+        covered = self._value(choice.sites)
         gap = choice.objective - (choice.bound or 0.0) + sum_error(len(self.demand)) * choice.objective
         return Cover(choice.sites, covered, min(total, covered + gap))
 
