@@ -29,11 +29,27 @@ def pairs(table: Bools, run: Run) -> tuple[Ints, Ints]:
     """The rows and the columns of the true cells, in order."""
     rows, columns, first = [], [], 0
     for block in row_blocks(table, run):
-        row, column = np.nonzero(block)
+        row, column = np.divmod(np.flatnonzero(block), max(1, table.shape[1]))
         rows.append(first + row)
-        columns.append(column.copy())
+        columns.append(column)
         first += len(block)
     return np.concatenate(rows), np.concatenate(columns)
+
+
+def reduced(incidence: Bools, run: Run) -> tuple[Bools, Ints, Ints]:
+    """The table after dominance reduction (Toregas and ReVelle, 1973), and each row's and site's dominator.
+
+    A site goes if another covers all its markets, and a market if every cover of some other one covers it.
+    """
+    of_site = dominators(incidence, run)
+    useful = undominated(of_site)
+    incidence = np.concatenate([block.take(useful, axis=1) for block in row_blocks(incidence, run)])
+    of_row = dominators(~incidence.T, run)
+    return incidence[undominated(of_row)], of_row, of_site
+
+
+def undominated(dominator: Ints) -> Ints:
+    return np.flatnonzero(dominator == np.arange(len(dominator)))
 
 
 def dominators(incidence: Bools, run: Run) -> Ints:

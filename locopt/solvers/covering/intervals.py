@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from locopt.common.arrays import Bools, Floats, Ints
 from locopt.common.budget import Grace
 from locopt.common.run import Run
+from locopt.solvers.covering.incidence import pairs
 from locopt.solvers.jit import inner, kernel
 from locopt.solvers.uncapacitated import Costs
 
@@ -27,6 +28,16 @@ class Intervals(NamedTuple):
     first: NDArray[np.uint32]
     end: NDArray[np.uint32]
     rows: int
+
+    @classmethod
+    def of(cls, incidence: Bools, run: Run) -> "Intervals":
+        """The rows stay in their order. May raise `OutOfTimeError`."""
+        rows, sites = incidence.shape
+        flips = np.zeros((rows + 1, sites), np.bool_)
+        flips[:-1] = incidence
+        flips[1:] ^= incidence
+        row, site = pairs(flips, run)
+        return _from_flips(site.astype(np.uint32), row.astype(np.uint32), rows, sites)
 
     @property
     def sites(self) -> int:
@@ -105,15 +116,15 @@ def encode(distances: Costs, radius: float, markets: Ints, sites: Ints, run: Run
 
     The `markets` should come `by_neighbourhood`. May raise `OutOfTimeError`.
     """
-    height = max(1, min(_MARKETS_A_TOUR, _CELLS_A_TOUR // len(sites)))
+    height = _tour_height(len(sites))
     row_of, last, grace = np.empty(len(markets), np.int64), np.zeros((1, len(sites)), np.bool_), Grace(run)
     rows, flip_rows, flip_sites = 0, [], []
     for at in range(0, len(markets), height):
         grace.spend(4 * height * len(sites))
         blocks = distances.blocks(sites, markets[at : at + height])
         covers = np.vstack([last, *(block <= radius for _, block in blocks)])
-        varying = np.flatnonzero(covers.any(axis=0) & ~covers.all(axis=0))
-        tour = _tour(_packed(part := covers.take(varying, axis=1)))
+        part, varying = _varying(covers)
+        tour = _tour(_packed(part))
         flips = part[tour[1:]] != part[tour[:-1]]
         is_new = flips.any(axis=1)
         is_new[0] |= at == 0
@@ -124,10 +135,40 @@ def encode(distances: Costs, radius: float, markets: Ints, sites: Ints, run: Run
         row_of[at + tour[1:] - 1], rows, last = row, int(row[-1]) + 1, covers[tour[-1:]]
     flip_sites.append(np.flatnonzero(last).astype(np.uint32))
     flip_rows.append(np.full(len(flip_sites[-1]), rows, np.uint32))
-    site = np.concatenate(flip_sites)
-    start = np.append(0, np.cumsum(np.bincount(site, minlength=len(sites))))
-    ends = _by_site(site, np.concatenate(flip_rows), start.copy())
-    return Intervals((start // 2).astype(np.uint64), ends[::2].copy(), ends[1::2].copy(), rows), row_of
+    return _from_flips(np.concatenate(flip_sites), np.concatenate(flip_rows), rows, len(sites)), row_of
+
+
+def tour_order(incidence: Bools, landmarks: Ints, run: Run) -> Ints:
+    """An order of the rows that makes few intervals: by the first of these columns that has them, then by tours.
+
+    May raise `OutOfTimeError`.
+    """
+    order, grace = np.arange(len(incidence)), Grace(run)
+    if len(landmarks):
+        order = np.argsort(incidence.take(landmarks, axis=1).argmax(axis=1), kind="stable")
+    height = _tour_height(incidence.shape[1])
+    for at in range(0, len(order), height):
+        grace.spend(4 * height * incidence.shape[1])
+        rows = order[at : at + height]
+        rows[:] = rows[_tour(_packed(_varying(incidence[rows])[0]))]
+    return order
+
+
+def _tour_height(sites: int) -> int:
+    return max(1, min(_MARKETS_A_TOUR, _CELLS_A_TOUR // sites))
+
+
+def _varying(covers: Bools) -> tuple[Bools, Ints]:
+    """The columns in which the rows differ, and their numbers."""
+    varying = np.flatnonzero(covers.any(axis=0) & ~covers.all(axis=0))
+    return covers.take(varying, axis=1), varying
+
+
+def _from_flips(site: NDArray[np.uint32], row: NDArray[np.uint32], rows: int, sites: int) -> Intervals:
+    """An interval of `site[k]` begins or ends at `row[k]`. These come in the order of the rows."""
+    start = np.append(0, np.cumsum(np.bincount(site, minlength=sites)))
+    ends = _by_site(site, row, start.copy())
+    return Intervals((start // 2).astype(np.uint64), ends[::2].copy(), ends[1::2].copy(), rows)
 
 
 def _packed(covers: Bools) -> NDArray[np.uint64]:

@@ -13,12 +13,14 @@ import math
 import numpy as np
 
 from locopt.common.arrays import Floats
+from locopt.common.run import Run
 from locopt.solvers.covering.intervals import Intervals, sum_by_row, sum_by_site
 from locopt.solvers.jit import lean_kernel
 from locopt.solvers.rounding import sum_error
 
 _STEPS, _WORK_A_ROUND = (10, 250), 10_000_000  # the least and the most steps in a round
 _REFLECTION = 0.9
+_MOST_ROUNDS, _CONVERGED = 12, 0.2  # in set cover; and the share of what the bound lacks that it may yet gain
 _WEIGHT_SCALE, _LOAD_SCALE = 6.0, 3.0  # in max-cover, the scale of u_i in w_i, and of λ in mean loads
 _PRICE_SCALE, _MEAN_PRICE_SCALE = 10.0, 3.0  # in set cover, the scale of u_i in itself and in their mean
 
@@ -67,14 +69,25 @@ class SetCoverRelaxation:
     """Every row must have a site. It starts from these `prices` of the rows and this `opening` of the sites."""
 
     def __init__(self, table: Intervals, prices: Floats, opening: Floats) -> None:
-        self.table, self.prices, self.opening, self.bound = table, prices, opening, 0.0
+        self.table, self.prices, self.opening = table, prices, opening
+        self.bound_if_open = np.ones(table.sites)
+        """For each site, the fewest sites in a cover that has it."""
+
+    def solve(self, count: int, run: Run) -> None:
+        """Advance until `count` sites are shown to be too few, or the bound will come little nearer to that."""
+        for _ in range(_MOST_ROUNDS):
+            self.advance()
+            bound = self.bound_if_open.min()
+            if bound > count or abs(self.value - bound) < _CONVERGED * (count - bound) or run.expired():
+                break
 
     def advance(self) -> None:
-        """Take a round of steps, and raise the `bound` on the number of sites (Beasley, 1990).
+        """Take a round of steps, and tighten the bounds by the Lagrangian of Beasley (1990).
 
-        The loads of a cover's sites add up to Σ_i u_i or more, and each is at most 1 + max(0, load_j − 1). So
-        it has at least Σ_i u_i − Σ_j max(0, load_j − 1) sites. The first sum and the loads are exact, and the
-        second sum has no negative terms.
+        The loads of a cover's sites add up to Σ_i u_i or more. So its number of sites is at least Σ_i u_i +
+        Σ_j (1 − load_j) over those sites. That is at least Σ_i u_i − Σ_j max(0, load_j − 1) over all sites,
+        and max(0, 1 − load_j) more if it has site j. The first sum and the loads are exact, and the second sum
+        has no negative terms.
         """
         mean = max(1.0, self.prices.sum()) / self.table.rows
         lengths = _step_lengths(self.table, _PRICE_SCALE * self.prices + _MEAN_PRICE_SCALE * mean, 0.0)
@@ -82,7 +95,8 @@ class SetCoverRelaxation:
         prices, self.opening = _round(self.table, np.ones(self.table.rows), 0, state, lengths)
         self.prices, loads = _exact_loads(self.table, prices[:-1])
         total, excess = float(self.prices.sum()), float(np.maximum(0.0, loads - 1).sum())
-        self.bound = max(self.bound, total - excess - sum_error(len(loads)) * (total + excess))
+        bound = total - excess - sum_error(len(loads)) * (total + excess + 1)
+        self.bound_if_open = np.fmax(self.bound_if_open, bound + np.maximum(0.0, 1 - loads))
 
     @property
     def value(self) -> float:

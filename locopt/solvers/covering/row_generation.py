@@ -13,12 +13,20 @@ import numpy as np
 from locopt.common.arrays import Bools, Floats, Ints
 from locopt.common.budget import Grace, OutOfTimeError
 from locopt.common.run import Run
-from locopt.solvers.covering.incidence import CELLS_AT_A_TIME, dominators, pairs, row_blocks
+from locopt.solvers.covering.incidence import CELLS_AT_A_TIME, pairs, reduced, undominated
+from locopt.solvers.covering.branching import branch_to_cover
+from locopt.solvers.covering.intervals import tour_order
+from locopt.solvers.covering.table import CoverTable
 from locopt.solvers.covering.row_weighting import find_cover
 from locopt.solvers.mip.highs import solve_program
 from locopt.solvers.mip.program import Program
-from locopt.solvers.rounding import sum_error
 from locopt.solvers.uncapacitated import Costs
+
+V=0
+_MOST_TO_BRANCH, _LEAST_CELLS_TO_BRANCH = 30, 10_000  # sites and cells. HiGHS is quicker on other tables
+_SEPARATIONS, _GAIN_A_SEPARATION = 4, 0.02  # rounds of rows for a relaxation, and the share that one may add
+_SAMPLE_CELLS, _MOST_CELLS = 12_000_000, 30_000_000  # in a round, and in all the generated rows
+_LEAST_OPENING, _SHORT = 0.005, 0.9  # a site counts as open in part above one, a market as short below the other
 
 
 class CoverSearch:
@@ -81,13 +89,41 @@ class CoverSearch:
             if self.run.expired():
                 break
 
-    def lp_bound(self, radius: float) -> int:
-        """A bound on the number of sites: what the generated rows need if sites may open in part."""
-        kept = int(self.must_open.sum())
+    def lp_bound(self, radius: float, count: int) -> int:
+        """A bound on the number of sites: what the generated rows need if sites may open in part.
+
+        While more rows might take it beyond `count`, some that this opening leaves short are added.
+        """
+        bound = kept = int(self.must_open.sum())
         with contextlib.suppress(OutOfTimeError):
-            if len(incidence := self._incidence(radius)):
-                return kept + _packing_bound(_reduced(incidence, self.run)[0], self.run)
-        return kept
+            for rounds in reversed(range(_SEPARATIONS + 1)):
+                if not len(incidence := self._incidence(radius)):
+                    break
+                if not incidence.any(axis=1).all():
+                    return count + 1
+                table, bounds = self._table(incidence)[0].relaxed(count - kept, self.run)
+                bound = max(bound, kept + math.ceil(bounds.min()))
+                if V: print('    lp',round(self.run.elapsed(),2),radius,self.row_count,incidence.shape,bounds.min(),(table.opening>_LEAST_OPENING).sum())
+                hopeless = bounds.min() * (1 + _GAIN_A_SEPARATION * rounds) <= count - kept
+                if bound > count or hopeless or not len(short := self._left_short(table, radius)):
+                    break
+                self._add_rows(short)
+        return bound
+
+    def _left_short(self, table: CoverTable, radius: float) -> Ints:
+        """From a sample of the markets, the least covered one near each site that is open in part."""
+        opening = self.must_open * 1.0
+        opening[table.sites] = table.opening
+        sites = np.flatnonzero(opening > _LEAST_OPENING)
+        if not len(sites) or self.run.expired() or self.row_count * len(opening) > _MOST_CELLS:
+            return np.zeros(0, np.int64)
+        markets = self._rng.permutation(self.distances.shape[0])[: 1 + _SAMPLE_CELLS // len(sites)]
+        cover, nearest = np.empty(len(markets)), np.empty(len(markets), np.int64)
+        for rows, block in self.distances.blocks(sites, markets):
+            cover[rows], nearest[rows] = (block <= radius) @ opening[sites], block.argmin(axis=1)
+        short = np.argsort(cover, kind="stable")[: np.count_nonzero(cover < _SHORT)]
+        worst = np.sort(np.unique(nearest[short], return_index=True)[1])
+        return markets[short[worst[: _MOST_CELLS // len(opening)]]]
 
     def _incidence(self, radius: float) -> Bools:
         """Which sites reach each generated row that the sites that must open leave out."""
@@ -98,6 +134,14 @@ class CoverSearch:
             parts.append(incidence[~incidence[:, self.must_open].any(axis=1)])
         return np.concatenate(parts)
 
+    def _table(self, incidence: Bools) -> tuple[CoverTable, Ints]:
+        """The table, reduced and in order, and the columns that stand for the sites of the last attempt."""
+        incidence, _, dominator = reduced(incidence, self.run)
+        useful = undominated(dominator)
+        last = np.unique(np.searchsorted(useful, dominator[self._last[~self.must_open[self._last]]]))
+        incidence = incidence[tour_order(incidence, last, self.run)]
+        return CoverTable(incidence, useful, np.zeros(len(incidence)), np.zeros(len(useful))), last
+
     def _cover_rows(self, radius: float, count: int, exact: bool) -> Ints | None:
         kept, incidence = np.flatnonzero(self.must_open), self._incidence(radius)
         if not len(incidence):
@@ -105,12 +149,17 @@ class CoverSearch:
         if (spare := count - len(kept)) < 1 or not incidence.any(axis=1).all():
             self.count_bound = count + 1
             return None
-        incidence, dominator = _reduced(incidence, self.run)
-        useful = _undominated(dominator)
-        start = np.searchsorted(useful, dominator[np.setdiff1d(self._last, kept)])
-        steps = 2000 + (100 if exact else 20) * len(incidence)
+        table, start = self._table(incidence)
+        incidence,useful=table.incidence,table.sites
+        steps = 2000 + (100 if exact and spare>_MOST_TO_BRANCH else 20) * len(incidence)
         found = find_cover(incidence, spare, start, steps, self._rng, self.run)
-        if found is None and exact:
+        if V and found is None: print('    miss',round(self.run.elapsed(),2),radius,self.row_count,incidence.shape,exact)
+        if found is None and exact and spare <= _MOST_TO_BRANCH and incidence.size >= _LEAST_CELLS_TO_BRANCH:
+            found = branch_to_cover(__import__("dataclasses").replace(table,sites=np.arange(len(useful))), spare, self.run)
+            from locopt.solvers.covering.branching import N
+            if V: print('    bb',round(self.run.elapsed(),2),N,found is not None);N[0]=0
+            self.count_bound = count + 1 if found is None else self.count_bound
+        elif found is None and exact:
             found = self._cover_exactly(incidence, spare, len(kept))
         return None if found is None else np.union1d(kept, useful[found])
 
@@ -126,32 +175,3 @@ class CoverSearch:
         return None if outcome.values is None else np.flatnonzero(outcome.values > 0.5)
 
 
-def _reduced(incidence: Bools, run: Run) -> tuple[Bools, Ints]:
-    """The table after dominance reduction (Toregas and ReVelle, 1973), and each site's dominator.
-
-    A site goes if another covers all its markets, and a market if every cover of some other one covers it.
-    """
-    dominator = dominators(incidence, run)
-    useful = _undominated(dominator)
-    incidence = np.concatenate([block.take(useful, axis=1) for block in row_blocks(incidence, run)])
-    return incidence[_undominated(dominators(~incidence.T, run))], dominator
-
-
-def _undominated(dominator: Ints) -> Ints:
-    return np.flatnonzero(dominator == np.arange(len(dominator)))
-
-
-def _packing_bound(incidence: Bools, run: Run) -> int:
-    """The bound of the linear relaxation, from its dual, so that nothing is taken on trust from HiGHS.
-
-    Give each market a weight y_i ≥ 0. If no site reaches more than w of the weight, a cover has at least
-    Σ y_i / w sites, whatever the weights. Both sums have positive terms, so their errors are relative.
-    """
-    program, (market, site) = Program(), pairs(incidence, run)
-    weights = program.variables(-np.ones(len(incidence)))
-    program.constraints(incidence.shape[1], (site, weights[market], 1.0), most=1.0)
-    if (values := solve_program(program, run).values) is None:
-        return 0
-    weight = np.maximum(values, 0.0)
-    heaviest = max(1.0, np.bincount(site, weight[market]).max())
-    return math.ceil(float(weight.sum() / heaviest) * (1 - 2 * sum_error(len(incidence))))

@@ -7,30 +7,33 @@ import numpy as np
 from locopt.common.arrays import Bools, Floats, Ints
 from locopt.common.run import Run
 from locopt.solvers.covering.incidence import pairs
-from locopt.solvers.jit import kernel
+from locopt.solvers.covering.intervals import Intervals
+from locopt.solvers.jit import lean_inner, lean_kernel
 
 _WORK_A_CALL = 20_000_000
 
 
 class _Links(NamedTuple):
-    """The sites that reach each market, and the markets that each site reaches, as compressed rows."""
+    """The sites that reach each row, as compressed rows."""
 
-    site_start: Ints
+    start: Ints
     sites: Ints
-    market_start: Ints
-    markets: Ints
 
 
 class _State(NamedTuple):
-    """`covers` counts each market's chosen sites, and its `weight` the steps that left it out, plus 1.
+    """A row's `weight` counts the steps that left it out, plus 1. `covers` counts its open sites.
 
-    A site's `score` is the weight that opening it would gain, or minus what closing it would lose.
+    `owner` is the sum of their numbers, which names the site if there is only one. An open site's `loss` is the
+    weight of the rows that it alone covers, and `changed` is the step at which a site last opened or closed.
+    `left_out` begins with the uncovered rows, and `before[i]` is the weight of those before row i.
     """
 
-    chosen: Bools
-    covers: Ints
     weight: Ints
-    score: Ints
+    covers: Ints
+    owner: Ints
+    left_out: Ints
+    before: Ints
+    loss: Ints
     changed: Ints
 
 
@@ -39,86 +42,83 @@ def find_cover(
 ) -> Ints | None:
     """At most `count` columns that between them have every row, or None if the steps found none.
 
-    May raise `OutOfTimeError`.
+    The columns of the `start` differ. The rows should be in `tour_order`. May raise `OutOfTimeError`.
     """
-    n, m = incidence.shape
-    market_of, sites = pairs(incidence, run)
-    site_of, markets = pairs(incidence.T, run)
-    starts = np.searchsorted(market_of, np.arange(n + 1)), np.searchsorted(site_of, np.arange(m + 1))
-    links = _Links(starts[0], sites, starts[1], markets)
-    zeros = np.zeros(n, np.int64), np.ones(n, np.int64), np.diff(starts[1]), np.zeros(m, np.int64)
-    state = _State(np.zeros(m, np.bool_), *zeros)
-    for site in np.unique(start):
-        _flip(links, state, site)
-    batch = min(steps, max(1, _WORK_A_CALL // (n + m + 4 * len(sites) ** 2 // (n * m))))
+    (n, m), table, (row, site) = incidence.shape, Intervals.of(incidence, run), pairs(incidence, run)
+    links = _Links(np.searchsorted(row, np.arange(n + 1)), site)
+    state = _State(np.ones(n, np.int64), *(np.zeros(size, np.int64) for size in (n, n, n, n + 1, m, m)))
+    opened, size = np.append(start, np.zeros(count + 1, np.int64)), len(start)
+    batch = min(steps, max(1, _WORK_A_CALL // (n + count + len(site) * len(table.first) // (n * m))))
     for clock in range(0, steps, batch):
-        if _exchange(links, state, count, clock, rng.random(batch)):
-            return np.flatnonzero(state.chosen)
+        size, covered = _exchange(table, links, state, opened, size, count, clock, rng.random(batch))
+        if covered:
+            return np.sort(opened[:size])
         if run.expired():
             break
     return None
 
 
-@kernel
-def _flip(links: _Links, state: _State, site: int) -> None:
-    """Open or close a site. Another's score changes only where no other, or it alone, covers the market."""
-    chosen, covers, weight, score, _ = state
-    step = -1 if chosen[site] else 1
-    chosen[site], score[site] = not chosen[site], -score[site]
-    for at in range(links.market_start[site], links.market_start[site + 1]):
-        market = links.markets[at]
-        others = covers[market] - (step < 0)
-        covers[market] += step
-        if others > 1:
-            continue
-        for link in range(links.site_start[market], links.site_start[market + 1]):
-            other = links.sites[link]
-            if other != site and others == 0:
-                score[other] -= step * weight[market]
-            elif other != site and chosen[other]:
-                score[other] += step * weight[market]
-                break
+@lean_inner
+def _flip(table: Intervals, state: _State, site: int, step: int) -> None:
+    """Open a site with a `step` of 1, or close it with −1."""
+    start, first, end, _ = table
+    weight, covers, owner, _, _, loss, _ = state
+    for k in range(start[site], start[site + 1]):
+        for i in range(np.uint64(first[k]), np.uint64(end[k])):
+            loss[np.uint64(owner[i] * (covers[i] == 1))] -= weight[i] * (covers[i] == 1)
+            covers[i] += step
+            owner[i] += step * site
+            loss[np.uint64(owner[i] * (covers[i] == 1))] += weight[i] * (covers[i] == 1)
 
 
-@kernel
-def _best(state: _State, sites: Ints, tabu: int) -> int:
-    """The site of the highest score, and among equals the one left alone the longest."""
-    best, score, changed = -1, state.score, state.changed
-    for site in sites:
-        if site == tabu:
-            continue
-        if best < 0 or (score[site], changed[best]) > (score[best], changed[site]):
-            best = site
-    return tabu if best < 0 else best
+@lean_inner
+def _weigh(state: _State) -> int:
+    """Add 1 to the weight of each uncovered row, bring `left_out` and `before` up to date, and count them."""
+    weight, covers, _, left_out, before, _, _ = state
+    missing = total = 0
+    for i in range(len(covers)):
+        if covers[i] == 0:
+            weight[i] += 1
+            left_out[missing], missing, total = i, missing + 1, total + weight[i]
+        before[i + 1] = total
+    return missing
 
 
-@kernel
-def _exchange(links: _Links, state: _State, count: int, clock: int, draws: Floats) -> bool:
-    """Open the best site for an uncovered market and close the least useful one, once for each draw."""
-    added = dropped = int(np.int64(-1))  # not a literal, for which numba would compile the callees again
-    left_out, opened = np.empty(len(state.covers), np.int64), np.empty(len(state.chosen), np.int64)
+@lean_kernel
+def _exchange(
+    table: Intervals, links: _Links, state: _State, opened: Ints, size: int, count: int, clock: int, draws: Floats
+) -> tuple[int, bool]:
+    """Close the site of least loss, and open the best one for an uncovered row, once for each draw.
+
+    The first `size` of `opened` are open, or are to be at `clock` 0. Returns that number anew, and whether they cover every row. No step
+    undoes the last, and among equals the site that was left alone the longest is taken.
+    """
+    start, first, end, _ = table
+    _, _, _, left_out, before, loss, changed = state
+    for place in range(0 if clock else size):
+        _flip(table, state, opened[place], np.int64(1))
+    dropped = -1
     for draw in draws:
-        clock, size, missing = clock + 1, 0, 0
-        for site in range(len(state.chosen)):
-            opened[size], size = site, size + state.chosen[site]
-        for _ in range(size - count):
-            dropped = _best(state, opened[:size], added)
-            _flip(links, state, dropped)
-            size -= 1
-            for place in range(size):
-                opened[place] = opened[size] if opened[place] == dropped else opened[place]
-            state.changed[dropped] = clock
-        for market in range(len(state.covers)):
-            left_out[missing], missing = market, missing + (state.covers[market] == 0)
+        clock += 1
+        while size > count:
+            least = 0
+            for place in range(1, size - 1):  # the last has just opened
+                site, other = opened[place], opened[least]
+                if (loss[site], changed[site]) < (loss[other], changed[other]):
+                    least = place
+            dropped, size = opened[least], size - 1
+            opened[least], changed[dropped] = opened[size], clock
+            _flip(table, state, dropped, np.int64(-1))
+        missing = _weigh(state)
         if missing == 0:
-            return True
-        for market in left_out[:missing]:
-            state.weight[market] += 1
-            for link in range(links.site_start[market], links.site_start[market + 1]):
-                state.score[links.sites[link]] += 1
-        market = left_out[int(draw * missing)]
-        near = links.sites[links.site_start[market] : links.site_start[market + 1]]
-        added = _best(state, near, dropped)
-        _flip(links, state, added)
-        state.changed[added] = clock
-    return False
+            return size, True
+        row, added, most = left_out[int(draw * missing)], dropped, 0
+        for link in range(links.start[row], links.start[row + 1]):
+            site, gain = links.sites[link], 0
+            for k in range(start[site], start[site + 1]):
+                gain += before[end[k]] - before[first[k]]
+            if site != dropped and (gain, changed[added]) > (most, changed[site]):
+                added, most = site, gain
+        opened[size], changed[added], size = added, clock, size + 1
+        _flip(table, state, added, np.int64(1))
+    return size, False

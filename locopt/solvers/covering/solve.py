@@ -29,11 +29,11 @@ def fewest_sites(distances: Costs, radius: float, must_open: Bools, run: Run) ->
     search, sites = CoverSearch(distances, must_open, run), _greedy_cover(distances, radius, must_open, run)
     bound, exact, rows_at_last_bound = max(1.0, must_open.sum()), False, 0
     while bound < len(sites) and not run.expired():
-        run.report("Proving" if exact else "Covering the markets", len(sites), bound)
+        run.report("Proving" if exact else "Covering the markets", len(sites), bound, sites)
         fewer = search.cover(radius, len(sites) - 1, exact=exact)
         bound = max(bound, search.count_bound)
         if search.row_count > 1.5 * rows_at_last_bound or (fewer is None and not exact):
-            bound, rows_at_last_bound = max(bound, search.lp_bound(radius)), search.row_count
+            bound, rows_at_last_bound = max(bound, search.lp_bound(radius, len(sites) - 1)), search.row_count
         if fewer is None and exact:
             break
         sites, exact = (sites, True) if fewer is None else (fewer, False)
@@ -65,7 +65,7 @@ def shortest_radius(distances: Costs, limit: float, count: int, must_open: Bools
         nonlocal best
         if trips.max() < best.objective and trips.max() <= limit:
             best = best._replace(sites=sites, objective=float(trips.max()))
-            run.report("Shortening the longest trip", best.objective, best.bound)
+            run.report("Shortening the longest trip", best.objective, best.bound, sites)
 
     search.on_attempt = keep
     search.cover(limit, count, exact=True)
@@ -75,16 +75,30 @@ def shortest_radius(distances: Costs, limit: float, count: int, must_open: Bools
             keep(sites, distances.nearest(sites))
     if best.sites is None:
         return best._replace(bound=math.inf) if search.count_bound > count else best
-    heuristic_bound = best.bound  # the local search found nothing below this
+    heuristic_bound, relaxed = best.bound, False  # the local search found nothing below this
+
+    def refuted(radius: float) -> None:
+        """The best radius for the generated rows is one of their distances."""
+        nonlocal best
+        best = best._replace(bound=min(search.next_distance(radius), best.objective))
+        run.report("Proving", best.objective, best.bound, best.sites)
+
     while best.bound < best.objective and not run.expired():
+        if not relaxed and heuristic_bound >= best.objective * 0.7:
+            relaxed, highest = True, best.objective
+            while best.bound < highest * (1 - 0.004) and not run.expired():
+                if search.lp_bound(radius := (max(best.bound,.7*highest) + highest) / 2, count) > count:
+                    refuted(radius)
+                else:
+                    highest = radius
+            heuristic_bound = max(heuristic_bound, best.bound)
+            continue
         exact = heuristic_bound >= best.objective * 0.999
         radius = _radius_to_prove(best) if exact else (heuristic_bound + best.objective) / 2
         if search.cover(radius, count, exact=exact) is None:
-            # The best radius for the generated rows is one of their distances.
-            heuristic_bound = max(heuristic_bound, beyond := search.next_distance(radius))
+            heuristic_bound = max(heuristic_bound, search.next_distance(radius))
             if search.count_bound > count:
-                best = best._replace(bound=min(beyond, best.objective))
-                run.report("Proving", best.objective, best.bound)
+                refuted(radius)
             elif exact:
                 break
     return best
@@ -92,5 +106,6 @@ def shortest_radius(distances: Costs, limit: float, count: int, must_open: Bools
 
 def _radius_to_prove(best: Cover) -> float:
     """Easy proofs first, so that a search that is cut short still has a bound worth having."""
-    gap = best.objective - best.bound
-    return best.objective - gap / 5 if gap > 0.05 * best.objective else math.nextafter(best.objective, 0.0)
+    gap = 1 - best.bound / best.objective
+    steps = math.ceil(gap / 0.0099 - 0.2) - 1
+    return best.objective * (1 - steps * 0.0099) if steps > 0 else math.nextafter(best.objective, 0.0)
