@@ -19,8 +19,9 @@ from locopt.models.discrete.formulation import solve_formulation
 from locopt.models.discrete.instance import Instance
 from locopt.models.discrete.options import PYOMO
 from locopt.models.objectives import COST, COVERED_DEMAND, LONGEST_TRIP, STORAGE_COUNT
+from locopt.solvers.covering.center import shortest_radius
 from locopt.solvers.covering.maximal import MaximalCover
-from locopt.solvers.covering.solve import Cover, fewest_sites, shortest_radius
+from locopt.solvers.covering.solve import Cover, fewest_sites
 from locopt.solvers.uncapacitated import choose_sites
 
 _TIE_SECONDS, _TIE_SHARE = 5.0, 1 / 12  # for breaking ties: the seconds or the share of the limit, if more

@@ -12,7 +12,8 @@ from locopt.common.run import Run
 from locopt.solvers.covering.table import CoverTable
 
 _DEAREST_ROWS = 200  # the pair to branch on is sought among them
-N=[0]
+_ROUNDS = 5  # of the relaxation, at a node
+
 
 def branch_to_cover(root: CoverTable, count: int, run: Run) -> Ints | None:
     """At most `count` sites that cover every row, or None if there are none. May raise `OutOfTimeError`."""
@@ -22,7 +23,6 @@ def branch_to_cover(root: CoverTable, count: int, run: Run) -> Ints | None:
             raise OutOfTimeError
         if (table := _tightened(stack.pop(), count, run)) is None:
             continue
-        N[0]+=1
         most_open = np.argsort(-table.opening, kind="stable")[:count]
         if table.incidence[:, most_open].any(axis=1).all():
             return table.sites[most_open]
@@ -38,7 +38,7 @@ def _tightened(table: CoverTable, count: int, run: Run) -> CoverTable | None:
     """Without the sites that their reduced costs rule out. None if it has no cover of `count` sites."""
     if not table.incidence.any(axis=1).all():
         return None
-    table, bounds = table.relaxed(count, run)
+    table, bounds = table.relaxed(count, _ROUNDS, run)
     table = table.only(bounds <= count)
     return table.reduced(run) if table.incidence.any(axis=1).all() else None
 
@@ -46,10 +46,9 @@ def _tightened(table: CoverTable, count: int, run: Run) -> CoverTable | None:
 def _pair(table: CoverTable) -> tuple[int, int] | None:
     """Two dear rows whose common sites are about half open. None if no two rows have a site in common."""
     rows = np.argsort(-table.prices, kind="stable")[:_DEAREST_ROWS]
-    support = table.incidence[rows].compress(table.opening > 0, axis=1).astype(np.float64)
+    support = table.incidence[rows].compress(table.opening > 0, axis=1) * 1.0
     common = (support * table.opening[table.opening > 0]) @ support.T
-    prices=table.prices[rows]
-    scores = np.triu(np.minimum(common, 1 - common) * np.outer(prices,prices), 1)
+    scores = np.triu(np.minimum(common, 1 - common) * np.add.outer(table.prices[rows], table.prices[rows]), 1)
     if scores.max() > 0:
         first, second = np.unravel_index(scores.argmax(), scores.shape)
         return int(rows[first]), int(rows[second])

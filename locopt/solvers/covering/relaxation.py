@@ -20,7 +20,7 @@ from locopt.solvers.rounding import sum_error
 
 _STEPS, _WORK_A_ROUND = (10, 250), 10_000_000  # the least and the most steps in a round
 _REFLECTION = 0.9
-_MOST_ROUNDS, _CONVERGED = 12, 0.2  # in set cover; and the share of what the bound lacks that it may yet gain
+_CONVERGED = 0.3  # set cover rests when its bound could gain no more than this share of what it lacks
 _WEIGHT_SCALE, _LOAD_SCALE = 6.0, 3.0  # in max-cover, the scale of u_i in w_i, and of λ in mean loads
 _PRICE_SCALE, _MEAN_PRICE_SCALE = 10.0, 3.0  # in set cover, the scale of u_i in itself and in their mean
 
@@ -73,9 +73,9 @@ class SetCoverRelaxation:
         self.bound_if_open = np.ones(table.sites)
         """For each site, the fewest sites in a cover that has it."""
 
-    def solve(self, count: int, run: Run) -> None:
+    def solve(self, count: int, rounds: int, run: Run) -> None:
         """Advance until `count` sites are shown to be too few, or the bound will come little nearer to that."""
-        for _ in range(_MOST_ROUNDS):
+        for _ in range(rounds):
             self.advance()
             bound = self.bound_if_open.min()
             if bound > count or abs(self.value - bound) < _CONVERGED * (count - bound) or run.expired():

@@ -13,20 +13,25 @@ import numpy as np
 from locopt.common.arrays import Bools, Floats, Ints
 from locopt.common.budget import Grace, OutOfTimeError
 from locopt.common.run import Run
-from locopt.solvers.covering.incidence import CELLS_AT_A_TIME, pairs, reduced, undominated
 from locopt.solvers.covering.branching import branch_to_cover
+from locopt.solvers.covering.incidence import CELLS_AT_A_TIME, pairs, reduced, undominated
 from locopt.solvers.covering.intervals import tour_order
-from locopt.solvers.covering.table import CoverTable
 from locopt.solvers.covering.row_weighting import find_cover
+from locopt.solvers.covering.table import CoverTable
 from locopt.solvers.mip.highs import solve_program
 from locopt.solvers.mip.program import Program
 from locopt.solvers.uncapacitated import Costs
 
-V=0
+_STEPS, _STEPS_A_ROW, _STEPS_BEFORE_HIGHS = 2_000, 20, 100  # of the local search; the last also for each row
+_FEW_ROWS, _SITES_A_ROW = 500, 4  # only a proof gains by the dominance reduction of a taller table
 _MOST_TO_BRANCH, _LEAST_CELLS_TO_BRANCH = 30, 10_000  # sites and cells. HiGHS is quicker on other tables
+_ROUNDS = 12  # of the relaxation
 _SEPARATIONS, _GAIN_A_SEPARATION = 4, 0.02  # rounds of rows for a relaxation, and the share that one may add
 _SAMPLE_CELLS, _MOST_CELLS = 12_000_000, 30_000_000  # in a round, and in all the generated rows
-_LEAST_OPENING, _SHORT = 0.005, 0.9  # a site counts as open in part above one, a market as short below the other
+_LEAST_OPENING, _SHORT = (
+    0.005,
+    0.9,
+)  # a site counts as open in part above one, a market as short below the other
 
 
 class CoverSearch:
@@ -101,9 +106,8 @@ class CoverSearch:
                     break
                 if not incidence.any(axis=1).all():
                     return count + 1
-                table, bounds = self._table(incidence)[0].relaxed(count - kept, self.run)
+                table, bounds = self._table(incidence)[0].relaxed(count - kept, _ROUNDS, self.run)
                 bound = max(bound, kept + math.ceil(bounds.min()))
-                if V: print('    lp',round(self.run.elapsed(),2),radius,self.row_count,incidence.shape,bounds.min(),(table.opening>_LEAST_OPENING).sum())
                 hopeless = bounds.min() * (1 + _GAIN_A_SEPARATION * rounds) <= count - kept
                 if bound > count or hopeless or not len(short := self._left_short(table, radius)):
                     break
@@ -134,11 +138,14 @@ class CoverSearch:
             parts.append(incidence[~incidence[:, self.must_open].any(axis=1)])
         return np.concatenate(parts)
 
-    def _table(self, incidence: Bools) -> tuple[CoverTable, Ints]:
-        """The table, reduced and in order, and the columns that stand for the sites of the last attempt."""
-        incidence, _, dominator = reduced(incidence, self.run)
+    def _table(self, incidence: Bools, *, exact: bool = False) -> tuple[CoverTable, Ints]:
+        """The table in order, and the columns that stand for the sites of the last attempt."""
+        (rows, sites), last = incidence.shape, self._last[~self.must_open[self._last]]
+        dominator = np.arange(sites)
+        if exact or rows < _FEW_ROWS or sites > _SITES_A_ROW * rows:
+            incidence, _, dominator = reduced(incidence, self.run)
         useful = undominated(dominator)
-        last = np.unique(np.searchsorted(useful, dominator[self._last[~self.must_open[self._last]]]))
+        last = np.unique(np.searchsorted(useful, dominator[last]))
         incidence = incidence[tour_order(incidence, last, self.run)]
         return CoverTable(incidence, useful, np.zeros(len(incidence)), np.zeros(len(useful))), last
 
@@ -149,22 +156,24 @@ class CoverSearch:
         if (spare := count - len(kept)) < 1 or not incidence.any(axis=1).all():
             self.count_bound = count + 1
             return None
-        table, start = self._table(incidence)
-        incidence,useful=table.incidence,table.sites
-        steps = 2000 + (100 if exact and spare>_MOST_TO_BRANCH else 20) * len(incidence)
-        found = find_cover(incidence, spare, start, steps, self._rng, self.run)
-        if V and found is None: print('    miss',round(self.run.elapsed(),2),radius,self.row_count,incidence.shape,exact)
-        if found is None and exact and spare <= _MOST_TO_BRANCH and incidence.size >= _LEAST_CELLS_TO_BRANCH:
-            found = branch_to_cover(__import__("dataclasses").replace(table,sites=np.arange(len(useful))), spare, self.run)
-            from locopt.solvers.covering.branching import N
-            if V: print('    bb',round(self.run.elapsed(),2),N,found is not None);N[0]=0
-            self.count_bound = count + 1 if found is None else self.count_bound
-        elif found is None and exact:
-            found = self._cover_exactly(incidence, spare, len(kept))
-        return None if found is None else np.union1d(kept, useful[found])
+        table, start = self._table(incidence, exact=exact)
+        branches = spare <= _MOST_TO_BRANCH and table.incidence.size >= _LEAST_CELLS_TO_BRANCH
+        steps = _STEPS + len(table.incidence) * (
+            _STEPS_BEFORE_HIGHS if exact and not branches else _STEPS_A_ROW
+        )
+        if (columns := find_cover(table.incidence, spare, start, steps, self._rng, self.run)) is not None:
+            return np.union1d(kept, table.sites[columns])
+        if not exact:
+            return None
+        if not branches:
+            found = self._cover_by_highs(table, spare, len(kept))
+        elif (found := branch_to_cover(table, spare, self.run)) is None:
+            self.count_bound = count + 1
+        return None if found is None else np.union1d(kept, found)
 
-    def _cover_exactly(self, incidence: Bools, spare: int, kept: int) -> Ints | None:
-        """Let HiGHS find a cover of `spare` columns, or raise `count_bound`."""
+    def _cover_by_highs(self, table: CoverTable, spare: int, kept: int) -> Ints | None:
+        """Find a cover of `spare` sites, or raise `count_bound`."""
+        incidence = table.incidence
         program, (market, site) = Program(), pairs(incidence, self.run)
         opened = program.variables(np.ones(incidence.shape[1]), whole=True)
         program.constraints(len(incidence), (market, opened[site], 1.0), least=1.0)
@@ -172,6 +181,4 @@ class CoverSearch:
         outcome = solve_program(program, self.run, options={"mip_max_improving_sols": 1})
         needed = math.ceil(min(max(outcome.bound, 0.0), spare + 1) - 1e-6)
         self.count_bound = max(self.count_bound, kept + needed)
-        return None if outcome.values is None else np.flatnonzero(outcome.values > 0.5)
-
-
+        return None if outcome.values is None else table.sites[outcome.values > 0.5]

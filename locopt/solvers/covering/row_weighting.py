@@ -86,7 +86,14 @@ def _weigh(state: _State) -> int:
 
 @lean_kernel
 def _exchange(
-    table: Intervals, links: _Links, state: _State, opened: Ints, size: int, count: int, clock: int, draws: Floats
+    table: Intervals,
+    links: _Links,
+    state: _State,
+    opened: Ints,
+    size: int,
+    count: int,
+    clock: int,
+    draws: Floats,
 ) -> tuple[int, bool]:
     """Close the site of least loss, and open the best one for an uncovered row, once for each draw.
 

@@ -1,13 +1,10 @@
-"""Covering every market: with the fewest sites, or within the shortest radius."""
+"""Covering every market with the fewest sites."""
 
-import contextlib
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from locopt.common.arrays import Bools, Floats, Ints
-from locopt.common.budget import OutOfTimeError
+from locopt.common.arrays import Bools, Ints
 from locopt.common.run import Run
 from locopt.solvers.covering.row_generation import CoverSearch
 from locopt.solvers.uncapacitated import Costs
@@ -52,60 +49,3 @@ def _greedy_cover(distances: Costs, radius: float, must_open: Bools, run: Run) -
         chosen[site] = True
         markets = markets[distances.nearest(np.array([site]), markets=markets) > radius]
     return one_pass_cover(distances, chosen, markets, radius)
-
-
-def shortest_radius(distances: Costs, limit: float, count: int, must_open: Bools, run: Run) -> Cover:
-    """Bisect the radius by local search, then prove that nothing below the best radius will do."""
-    search = CoverSearch(distances, must_open, run)
-    best = Cover(None, math.inf, 0.0)
-    with contextlib.suppress(OutOfTimeError):
-        best = best._replace(bound=float(distances.nearest_in_time(np.arange(len(must_open)), run).max()))
-
-    def keep(sites: Ints, trips: Floats) -> None:
-        nonlocal best
-        if trips.max() < best.objective and trips.max() <= limit:
-            best = best._replace(sites=sites, objective=float(trips.max()))
-            run.report("Shortening the longest trip", best.objective, best.bound, sites)
-
-    search.on_attempt = keep
-    search.cover(limit, count, exact=True)
-    if best.sites is None and search.count_bound <= count:  # time ran out, but one pass may yet give a cover
-        left = np.flatnonzero(distances.nearest(np.flatnonzero(must_open)) > limit)
-        if len(sites := one_pass_cover(distances, must_open, left, limit)) <= count:
-            keep(sites, distances.nearest(sites))
-    if best.sites is None:
-        return best._replace(bound=math.inf) if search.count_bound > count else best
-    heuristic_bound, relaxed = best.bound, False  # the local search found nothing below this
-
-    def refuted(radius: float) -> None:
-        """The best radius for the generated rows is one of their distances."""
-        nonlocal best
-        best = best._replace(bound=min(search.next_distance(radius), best.objective))
-        run.report("Proving", best.objective, best.bound, best.sites)
-
-    while best.bound < best.objective and not run.expired():
-        if not relaxed and heuristic_bound >= best.objective * 0.7:
-            relaxed, highest = True, best.objective
-            while best.bound < highest * (1 - 0.004) and not run.expired():
-                if search.lp_bound(radius := (max(best.bound,.7*highest) + highest) / 2, count) > count:
-                    refuted(radius)
-                else:
-                    highest = radius
-            heuristic_bound = max(heuristic_bound, best.bound)
-            continue
-        exact = heuristic_bound >= best.objective * 0.999
-        radius = _radius_to_prove(best) if exact else (heuristic_bound + best.objective) / 2
-        if search.cover(radius, count, exact=exact) is None:
-            heuristic_bound = max(heuristic_bound, search.next_distance(radius))
-            if search.count_bound > count:
-                refuted(radius)
-            elif exact:
-                break
-    return best
-
-
-def _radius_to_prove(best: Cover) -> float:
-    """Easy proofs first, so that a search that is cut short still has a bound worth having."""
-    gap = 1 - best.bound / best.objective
-    steps = math.ceil(gap / 0.0099 - 0.2) - 1
-    return best.objective * (1 - steps * 0.0099) if steps > 0 else math.nextafter(best.objective, 0.0)

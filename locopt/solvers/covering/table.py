@@ -27,10 +27,10 @@ class CoverTable:
         prices, opening = np.bincount(of_row, self.prices)[rows], np.bincount(of_site, self.opening)[columns]
         return CoverTable(incidence, self.sites[columns], np.minimum(prices, 1.0), np.minimum(opening, 1.0))
 
-    def relaxed(self, count: int, run: Run) -> tuple["CoverTable", Floats]:
+    def relaxed(self, count: int, rounds: int, run: Run) -> tuple["CoverTable", Floats]:
         """The table at the relaxation's solution, and for each site a bound on a cover that has it."""
         relaxation = SetCoverRelaxation(Intervals.of(self.incidence, run), self.prices, self.opening)
-        relaxation.solve(count, run)
+        relaxation.solve(count, rounds, run)
         return replace(self, prices=relaxation.prices, opening=relaxation.opening), relaxation.bound_if_open
 
     def only(self, columns: Bools) -> "CoverTable":
