@@ -10,7 +10,7 @@ import numpy as np
 from locopt.common.arrays import Ints
 from locopt.common.budget import within
 from locopt.common.relay import relayed
-from locopt.common.run import PROOF_GAP, Run
+from locopt.common.run import PROOF_GAP, Progress, Run
 from locopt.errors import NoPlanError, UndecidedError
 from locopt.models.discrete.answer import Answer, cheapest_from, objective_of
 from locopt.models.discrete.formulation import solve_formulation
@@ -20,7 +20,7 @@ from locopt.models.discrete.options import PYOMO
 from locopt.models.discrete.ties import without_unused
 from locopt.models.objectives import COST
 from locopt.solvers.capacitated.solve import solve_capacitated
-from locopt.solvers.capacitated.task import Allocation
+from locopt.solvers.capacitated.task import Allocation, Task, whole
 from locopt.solvers.uncapacitated import choose_sites
 
 _RELAXED_SECONDS, _RELAXED_SHARE = 10.0, 0.2  # of the time, for the plan that ignores the side constraints
@@ -89,23 +89,35 @@ def _uncapacitated(instance: Instance, run: Run, method: str) -> Answer | None:
 
 def _capacitated(instance: Instance, run: Run, method: str) -> Answer | None:
     """The plan without side constraints is a bound and a start, and often keeps to them as it is."""
-    task, known_bound = instance.task(), 0.0
+    task, known_bound, told = instance.task(), 0.0, relayed(run, partial(_allocated, instance))
     starts: list[Ints] = []
     if run.start:
         sites = np.union1d(run.start, np.flatnonzero(task.must_open))
         starts = [sites] if instance.rules.count in (None, len(sites)) else []
-    brief = within(run.without_gap(), _RELAXED_SECONDS, _RELAXED_SHARE)
-    quiet = replace(brief, progress=lambda _: run.report("Looking for a first plan"))
+    first = _as_it_is(task, starts[0]) if starts else None
+    cost = None if first is None else task.objective(first)
+
+    def report(state: Progress) -> None:
+        if first is None:
+            told.report("Looking for a first plan")
+        else:
+            told.report("Bounding", cost, state.bound, first)
+
+    quiet = replace(within(run, _RELAXED_SECONDS, _RELAXED_SHARE), gap=0.0, progress=report)
     with contextlib.suppress(NoPlanError):
         if (relaxed := _uncapacitated(instance, quiet, method)) is None:
             return None
         starts, known_bound = [relaxed.sites, *starts], relaxed.bound or 0.0
-    allocation, bound = solve_capacitated(
-        task, relayed(run, partial(_allocated, instance)), starts, known_bound
-    )
-    if allocation is None and bound < math.inf:
+    allocation, bound = solve_capacitated(task, told, starts, known_bound)
+    if allocation is None and bound < math.inf and (allocation := first) is None:
         raise UndecidedError
     return allocation and _allocated(instance, allocation, bound)
+
+
+def _as_it_is(task: Task, sites: Ints) -> Allocation | None:
+    """Each market served from the cheapest of these sites, if that keeps to every limit."""
+    allocation = whole(sites, sites[task.cost[:, sites].argmin(axis=1)])
+    return allocation if task.objective(allocation, leeway=0.25) < math.inf else None
 
 
 def _allocated(instance: Instance, allocation: Allocation, bound: float | None = None) -> Answer:

@@ -22,7 +22,8 @@ from locopt.models.discrete.cheapest import least_cost
 from locopt.models.discrete.covering import cover_with_least_transport
 from locopt.models.discrete.formulation import formulate
 from locopt.models.discrete.instance import COST_COLUMNS, Instance
-from locopt.models.discrete.reasons import why_no_plan
+from locopt.models.discrete.reasons import undecided_target, why_no_plan
+from locopt.models.discrete.service import reach
 from locopt.models.discrete.refusals import plain_obstacle, refuse_unusable
 from locopt.models.discrete.ties import keeping_today
 from locopt.models.ground import siting_sentence
@@ -177,7 +178,14 @@ class CostModel(DiscreteModel):
             raise InputError(fault + " Use auto or pyomo.")
 
     def choose(self, instance: Instance, run: Run) -> Answer | None:
-        return least_cost(instance, run, self.method)
+        if self.method == options.PYOMO or (reached := reach(instance, run)) is None:
+            return least_cost(instance, run, self.method)
+        if reached.refuted:
+            raise why_no_plan(instance, run.without_gap(), reached=reached)
+        if not reached.met and run.expired():
+            raise undecided_target(instance, reached)
+        start = run.start if instance.roster.has_sizes else reached.sites.tolist()  # a cover knows no sizes
+        return least_cost(instance, replace(run, start=start), self.method)
 
     def _warnings(self, instance: Instance) -> Iterator[str]:
         yield from super()._warnings(instance)

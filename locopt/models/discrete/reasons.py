@@ -11,7 +11,7 @@ import numpy as np
 from locopt.common.budget import OutOfTimeError, within
 from locopt.common.messages import joined, with_flag
 from locopt.common.run import PROOF_GAP, Run
-from locopt.common.wording import counted, figure, some_of, told_apart
+from locopt.common.wording import counted, figure, rounded_safely, some_of, told_apart
 from locopt.errors import NoPlanError, UndecidedError
 from locopt.models.advice import either
 from locopt.models.discrete import remedies
@@ -20,7 +20,8 @@ from locopt.models.discrete.cheapest import least_cost
 from locopt.models.discrete.covering import best_cover
 from locopt.models.discrete.instance import Instance
 from locopt.models.discrete.refusals import Obstacle, names, percent_down, plain_obstacle, slack
-from locopt.models.discrete.remedies import Remedy, rules_in_force
+from locopt.models.discrete.remedies import HasPlan, Remedy, rules_in_force
+from locopt.models.discrete.service import Reach, fewest_for_target, is_only_limit, reach
 from locopt.models.objectives import COST, COVERED_DEMAND, LONGEST_TRIP, STORAGE_COUNT
 from locopt.solvers.capacitated.task import whole
 from locopt.solvers.covering.row_generation import CoverSearch
@@ -28,15 +29,22 @@ from locopt.solvers.covering.solve import ANY_ROUTE
 from locopt.solvers.transport import Transport, transport
 
 _SEARCH_SECONDS = 2.0
+_SHARE_SECONDS = 4.0  # for the greatest share of the demand that can be served within a distance
 _REMEDY_SECONDS = 4.0  # for all the searches that try one remedy
 _MOST_PAIRS = 2_000_000  # of markets and sites, in a transport problem that only explains a refusal
 
 
-def why_no_plan(instance: Instance, run: Run, obstacle: Obstacle | None = None) -> NoPlanError:
-    """The refusal of an instance that is proved to have no plan, by this obstacle or by a search."""
+def why_no_plan(
+    instance: Instance, run: Run, obstacle: Obstacle | None = None, *, reached: Reach | None = None
+) -> NoPlanError:
+    """The refusal of an instance that is proved to have no plan: by this obstacle, this reach or a search."""
     run.report("No plan exists. Finding out why")
     run = replace(run, progress=None, start=None)
     plain = instance.free_of_charge().under(rate=1.0)
+    if reached is not None:
+        reached = _improved(plain, reached, run)
+        run = replace(run, start=reached.sites.tolist())
+        obstacle = _short_of_target(plain, reached, run)
     for reason in (
         ()
         if plain.direct_trips is not None
@@ -53,6 +61,15 @@ def why_no_plan(instance: Instance, run: Run, obstacle: Obstacle | None = None) 
     return NoPlanError(cause, instance.markets[markets]).offering(either(offered or ["ease these rules"]))
 
 
+def undecided_target(instance: Instance, reached: Reach) -> UndecidedError:
+    """For a search that ended with the service target between the best share found and its bound."""
+    most = figure(min(100.0, rounded_safely(100 * reached.most, up=True, digits=4)))
+    cause = f"{_can_serve(instance, reached, ' or more')} No plan serves more than {most}%, "
+    cause += "and the search ended before it could tell if one meets the target. "
+    lower = with_flag("lower the target", "service_share")
+    return UndecidedError(cause + either([with_flag("allow more time", "time_limit"), lower]))
+
+
 def _verified(proposed: Iterable[Remedy], run: Run) -> list[str]:
     found = (remedy(partial(_has_plan, run=within(run, _REMEDY_SECONDS))) for remedy in proposed)
     return [words for words in found if words]
@@ -62,6 +79,8 @@ def _has_plan(instance: Instance, run: Run) -> bool:
     """True only if a plan was found, or if nothing but the number of sites could stand in its way."""
     if run.expired() or plain_obstacle(instance):
         return False
+    if is_only_limit(instance) and (reached := reach(instance, within(run, _SEARCH_SECONDS))):
+        return reached.met
     if instance.side_constrained:
         return _sure_plan(instance.free_of_charge(), run) is not None
     count = instance.rules.count
@@ -100,8 +119,11 @@ def _as_many_as(fewest: Answer | None) -> list[Remedy]:
         return []
     if not (count := len(fewest.sites)):
         return [lambda _: with_flag("leave the number of storages open", "p")]
-    proved = fewest.bound is not None and fewest.bound > count - 1 + 1e-6
-    return [lambda _: remedies.ask_for(count) + (", the fewest that will do" if proved else "")]
+    return [lambda _: _asking_for(count, fewest.bound is not None and fewest.bound > count - 1 + 1e-6)]
+
+
+def _asking_for(count: int, is_fewest: bool) -> str:
+    return remedies.ask_for(count) + (", the fewest that will do" if is_fewest else "")
 
 
 def _other_count(instance: Instance, run: Run) -> list[Remedy]:
@@ -133,23 +155,41 @@ def _too_few_to_reach(instance: Instance, run: Run) -> Obstacle | None:
 
 
 def _too_few_for_service(instance: Instance, run: Run) -> Obstacle | None:
-    if instance.rules.service_target is None or instance.rules.count is None:
-        return None
-    share, within = instance.rules.service_target
-    bare = instance.bare()
-    most = _briefly(bare.under(objective=COVERED_DEMAND, radius=within, service_target=None), run)
-    if most is None or most.bound is None or most.bound >= (share - 4 * slack(instance)) * instance.total:
-        return None
-    far = instance.distances.nearest(most.sites) > instance.service_distance
-    covered = float(instance.demand[~far].sum())
-    reached = percent_down(covered / instance.total)
-    perhaps = "" if most.bound <= covered * (1 + PROOF_GAP) else " or a little more"
+    reached = None if run.expired() else reach(instance, within(run, _SEARCH_SECONDS), fully=True)
+    return _short_of_target(instance, reached, run) if reached and reached.refuted else None
+
+
+def _improved(instance: Instance, reached: Reach, run: Run) -> Reach:
+    """The search that refuted the target stopped there. The message is to give the greatest share."""
+    again = reach(instance, replace(within(run, _SHARE_SECONDS), start=reached.sites.tolist()), fully=True)
+    best = again if again and again.share > reached.share else reached
+    return best._replace(most=min(reached.most, (again or reached).most))
+
+
+def _short_of_target(instance: Instance, reached: Reach, run: Run) -> Obstacle:
+    assert instance.rules.service_target is not None
+    perhaps = "" if reached.most <= reached.share * (1 + PROOF_GAP) else " or a little more"
+    counts = [partial(_enough_storages, instance, reached, run)] if is_only_limit(instance) else None
+    percent, distance = percent_down(reached.share), instance.rules.service_target[1]
     return Obstacle(
-        f"{counted(instance.rules.count, 'storage')} can serve {figure(reached)}%{perhaps} of the demand "
-        f"within {figure(within)} {instance.problem.unit}, and the service target is {figure(100 * share)}%.",
-        [*_other_count(instance, run), partial(remedies.lower_service, instance, reached, within)],
-        np.flatnonzero(far),
+        _can_serve(instance, reached, perhaps),
+        [*(counts or _other_count(instance, run)), partial(remedies.lower_service, instance, percent, distance)],
+        np.flatnonzero(instance.distances.nearest(reached.sites) > instance.service_distance),
     )
+
+
+def _can_serve(instance: Instance, reached: Reach, qualifier: str) -> str:
+    assert instance.rules.service_target is not None
+    (share, distance), percent = instance.rules.service_target, figure(percent_down(reached.share))
+    return (
+        f"{counted(len(reached.sites), 'storage')} can serve {percent}%{qualifier} of the demand within "
+        f"{figure(distance)} {instance.problem.unit}, and the service target is {figure(100 * share)}%."
+    )
+
+
+def _enough_storages(instance: Instance, reached: Reach, run: Run, _: HasPlan) -> str | None:
+    count, proved = fewest_for_target(instance, reached, within(run, _REMEDY_SECONDS))
+    return None if count is None else _asking_for(count, proved)
 
 
 def _too_little_in_reach(instance: Instance, run: Run) -> Obstacle | None:

@@ -17,8 +17,8 @@ from locopt.solvers.mip.program import Program
 from locopt.solvers.rounding import sum_error
 from locopt.solvers.uncapacitated import Costs, choose_sites
 
-_PAIRS_TO_SCREEN = 1_000_000, 2_000_000_000  # with fewer it does not pay, and with more one pass is too long
-_MOST_MARKETS_TO_SCREEN = 1_000_000
+_PAIRS_TO_SCREEN, _PAIRS_TO_SCREEN_FOR_A_TARGET = 16_000_000, 1_000_000  # with fewer it does not pay
+_MOST_PAIRS_TO_SCREEN, _MOST_MARKETS_TO_SCREEN = 2_000_000_000, 1_000_000  # with more, one pass is too long
 _MOST_PAIRS_TO_MERGE = 50_000_000
 
 
@@ -33,21 +33,36 @@ class MaximalCover:
     count: int
     must_open: Bools
 
-    def solve(self, run: Run, target: float | None = None) -> Cover:
-        """With a `target`, it may end as soon as a plan is found to cover so much demand."""
-        least, most = _PAIRS_TO_SCREEN
-        pairs = math.prod(self.distances.shape)
-        if pairs > most or len(self.demand) > _MOST_MARKETS_TO_SCREEN or (pairs < least and target is None):
+    def solve(self, run: Run) -> Cover:
+        return self._solve(_PAIRS_TO_SCREEN, run)
+
+    def decide(self, too_little: float, enough: float, run: Run) -> Cover:
+        """End as soon as there is a plan, and it covers `enough` or the bound is below `too_little`."""
+
+        def watch(state: Progress) -> None:
+            run.report(state.stage, state.objective, state.bound, state._found)
+            bound = math.inf if state.bound is None else state.bound
+            if state.objective is not None and (bound < too_little or state.objective >= enough):
+                watched.close_enough.set()
+
+        watched = replace(run.without_gap(), progress=watch)
+        return self._solve(_PAIRS_TO_SCREEN_FOR_A_TARGET, watched)
+
+    def _solve(self, pairs_to_screen: int, run: Run) -> Cover:
+        is_large = pairs_to_screen <= math.prod(self.distances.shape) <= _MOST_PAIRS_TO_SCREEN
+        if not is_large or len(self.demand) > _MOST_MARKETS_TO_SCREEN:
             return self._exactly(run)
         screening = Screening(
             self.distances, self.demand, self.radius, self.limit, self.count, self.must_open, run
         )
-        screening.search(target)
+        screening.search()
         if screening.sites is None:
             best = self._exactly(run)
-            return best if best.sites is None else best._replace(bound=min(best.bound, screening.bound))
+            if best.sites is None:
+                return best
+            return best._replace(bound=max(best.objective, min(best.bound, screening.bound)))
         best = Cover(screening.sites, screening.covered, max(screening.covered, screening.bound))
-        if not screening.settled(target):
+        if not screening.settled:
             with contextlib.suppress(OutOfTimeError):
                 return self._among(np.union1d(np.flatnonzero(screening.promising), best.sites), best, run)
         return best

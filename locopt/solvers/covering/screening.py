@@ -27,8 +27,7 @@ _REPEATS = 3  # annealing ends when it has come to the same best plan so often
 class Screening:
     """`sites` cover the demand `covered`, and no plan covers more than `bound`.
 
-    Any plan that covers more than they do opens only sites that are `promising`. The search ends early once it
-    is known whether a plan covers the `target`, if there is one.
+    Any plan that covers more than they do opens only sites that are `promising`.
     """
 
     def __init__(
@@ -47,7 +46,7 @@ class Screening:
         self.sites: Ints | None = None
         self.covered, self.bound, self.promising = 0.0, float(demand.sum()), np.ones(len(must_open), np.bool_)
 
-    def search(self, target: float | None) -> None:
+    def search(self) -> None:
         markets = np.flatnonzero(self.distances.nearest(self.kept) > self.radius)
         if not len(markets) or not 0 < self.spare < len(self.free) or self.run.expired():
             return
@@ -56,12 +55,12 @@ class Screening:
                 self._offer(np.flatnonzero(np.isin(self.free, self.run.start))[: self.spare])
             if (size := _SAMPLE_CELLS // len(self.free) + 1) < len(markets) // 8:
                 self._try_sample(markets, size)
-            if not self.settled(target):
-                self._search(markets, target)
+            if not self.settled:
+                self._search(markets)
 
-    def settled(self, target: float | None) -> bool:
-        decided = target is not None and not self.covered < target <= self.bound
-        return decided or self.bound <= self.covered * (1 + PROOF_GAP / 2) or self.run.expired()
+    @property
+    def settled(self) -> bool:
+        return self.bound <= self.covered * (1 + PROOF_GAP / 2) or self.run.expired()
 
     def _try_sample(self, markets: Ints, size: int) -> None:
         """A plan before the pass over all pairs, which may outlast the time limit."""
@@ -79,7 +78,7 @@ class Screening:
         weights = np.bincount(row, demand[order]) * (table.row_sums(np.ones(table.sites)) > 0)
         return table, weights, places[order[np.unique(row, return_index=True)[1]]]
 
-    def _search(self, markets: Ints, target: float | None) -> None:
+    def _search(self, markets: Ints) -> None:
         """Anneal and relax by turns, each time for longer.
 
         The relaxation's bound is a share of the `total` that the free sites can add to what is `sure`. Both
@@ -98,13 +97,13 @@ class Screening:
             repeats = 1 if self.covered > before else repeats + (found >= before)
             for _ in range(min(_MOST_ROUNDS - rounds, 10 + sweeps // _SWEEPS_A_ROUND)):
                 slack = (relaxation.bound - relaxation.value) * total
-                if self.settled(target) or slack < _CONVERGED * (self.bound - max(self.covered, target or 0)):
+                if self.settled or slack < _CONVERGED * (self.bound - self.covered):
                     break
                 relaxation.advance()
                 rounds, self.bound = rounds + 1, min(self.bound, (sure + total * relaxation.bound) * margin)
                 self.run.report(STAGE, self.covered, self.bound, self.sites)
             self.promising[self.free] = (sure + total * relaxation.bound_if_open) * margin >= self.covered
-            if self.settled(target):
+            if self.settled:
                 break
             work, sweeps = work + sweeps * self.spare * annealing.work_a_move, min(2 * sweeps, _MOST_SWEEPS)
 
