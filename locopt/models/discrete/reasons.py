@@ -173,7 +173,10 @@ def _short_of_target(instance: Instance, reached: Reach, run: Run) -> Obstacle:
     percent, distance = percent_down(reached.share), instance.rules.service_target[1]
     return Obstacle(
         _can_serve(instance, reached, perhaps),
-        [*(counts or _other_count(instance, run)), partial(remedies.lower_service, instance, percent, distance)],
+        [
+            *(counts or _other_count(instance, run)),
+            partial(remedies.lower_service, instance, percent, distance),
+        ],
         np.flatnonzero(instance.distances.nearest(reached.sites) > instance.service_distance),
     )
 

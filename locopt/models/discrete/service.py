@@ -1,5 +1,6 @@
 """Whether a service target is within reach of so many storages, which is a question of max-cover."""
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -48,7 +49,7 @@ def reach(instance: Instance, run: Run, *, fully: bool = False) -> Reach | None:
 
     quiet = replace(run.without_gap(), progress=report)
     try:
-        sites, covered, bound = task.solve(quiet) if fully else task.decide(too_little, enough, quiet)
+        sites, covered, bound = task.decide(*((0.0, math.inf) if fully else (too_little, enough)), quiet)
     except UndecidedError:
         return None
     if sites is None:

@@ -36,7 +36,7 @@ class _State(NamedTuple):
 
 
 class Annealing:
-    """The rows' weights add up to 1. `places` are coordinates of the rows, which tell the sites' neighbours."""
+    """The rows' weights add up to 1. Their `places` are coordinates, which tell the sites' neighbours."""
 
     def __init__(self, table: Intervals, weights: Floats, places: Floats, rng: np.random.Generator) -> None:
         from scipy.spatial import KDTree

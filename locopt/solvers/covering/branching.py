@@ -1,7 +1,7 @@
 """Whether so many sites cover a table, by branch and bound with the rule of Ryan and Foster (1981).
 
-Closing one site changes little where its neighbours cover nearly the same. So take two rows: either one of the
-sites that cover both is open, which is a new row that dominates the two, or all of those sites are closed.
+Closing one site changes little where its neighbours cover nearly the same. So take two rows: either one of
+the sites that cover both is open, which is a new row that dominates the two, or all of those are closed.
 """
 
 import numpy as np

@@ -15,24 +15,25 @@ from locopt.solvers.uncapacitated.construction import one_pass_cover
 
 _PAIRS_TO_RELAX = 1_000_000  # with fewer, the proof comes soon enough without a bound on the way
 _ROUGHLY, _CLOSELY, _RELAXED = 0.7, 0.999, 0.996  # a bisection ends when its two ends are in this ratio
-_RUNG, _LEAST_STEP = 0.0099, 0.2  # the gaps to prove are multiples of the first; the second is a share of it
-_MOST_HALVINGS = 12
-_WIDE_GAP, _NARROWING = 0.05, 5
+_MOST_HALVINGS = 12  # by the relaxation
+_RUNG = 0.0099  # a large search proves gaps that are multiples of this, so as to pass each whole percent
+_LEAST_STEP = 0.2  # a rung that is nearer than this share of one is passed over
+_WIDE_GAP, _NARROWING = 0.05, 5  # a small search first proves a gap so many times narrower, if it is wide
 
 
 def shortest_radius(distances: Costs, limit: float, count: int, must_open: Bools, run: Run) -> Cover:
     """Bisect the radius by local search, then prove that nothing below the best radius will do."""
     search = _RadiusSearch(distances, limit, count, must_open, run)
     search.begin()
-    if search.sites is not None:
-        if math.prod(distances.shape) >= _PAIRS_TO_RELAX:
-            search.shorten(_ROUGHLY)
-            search.relax()
-            search.shorten(_CLOSELY)
-            search.prove(by_rungs=True)
-        else:
-            search.shorten(_CLOSELY)
-            search.prove(by_rungs=False)
+    if search.sites is not None and math.prod(distances.shape) < _PAIRS_TO_RELAX:
+        search.shorten(_CLOSELY)
+        search.prove(by_rungs=False)
+    elif search.sites is not None:
+        search.shorten(_ROUGHLY)
+        search.relax()
+        search.shorten(_CLOSELY)
+        search.persist()
+        search.prove(by_rungs=True)
     return Cover(search.sites, search.radius, search.bound)
 
 
@@ -65,6 +66,12 @@ class _RadiusSearch:
         """Bisect by local search."""
         while (least := max(self.bound, self._missed)) < ratio * self.radius and not self.run.expired():
             self._try(least / 2 + self.radius / 2, exact=False)
+
+    def persist(self) -> None:
+        """Search longer just below the best radius, since the proofs may take all the time that is left."""
+        while self.bound < (radius := _CLOSELY * self.radius) and not self.run.expired():
+            if self.covers.cover(radius, self.count, exact=False, patient=True) is None:
+                break
 
     def relax(self) -> None:
         """Bisect by the linear relaxation, which raises the bound."""

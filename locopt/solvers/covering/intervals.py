@@ -139,7 +139,7 @@ def encode(distances: Costs, radius: float, markets: Ints, sites: Ints, run: Run
 
 
 def tour_order(incidence: Bools, landmarks: Ints, run: Run) -> Ints:
-    """An order of the rows that makes few intervals: by the first of these columns that has them, then by tours.
+    """An order that makes few intervals: by the first of these columns that has the row, then by tours.
 
     May raise `OutOfTimeError`.
     """

@@ -1,6 +1,7 @@
 """The linear relaxations of covering, by the primal-dual hybrid gradient method (Chambolle and Pock, 2011):
 
-    max over y, min over u and λ:  Σ_i (w_i − u_i) + λ p + Σ_j y_j (load_j(u) − λ),   0 ≤ u_i ≤ w_i,  0 ≤ y_j ≤ 1,
+    max over y, min over u and λ:  Σ_i (w_i − u_i) + λ p + Σ_j y_j (load_j(u) − λ),
+    with 0 ≤ u_i ≤ w_i and 0 ≤ y_j ≤ 1,
 
 where w_i is a row's weight and load_j(u) is the sum of the prices u_i of the rows that site j covers. That is
 the most weight that p sites cover. With every w_i and λ fixed at 1, y is a least cover of all the rows.
@@ -43,9 +44,9 @@ class MaxCoverRelaxation:
         """Take a round of steps, and tighten the bounds by the Lagrangian of Galvão and ReVelle (1996).
 
         A plan covers at most Σ_i (w_i − u_i) + Σ_j load_j over its sites, since the price of a row that it
-        covers is in one of those loads. If it opens site j, they come to at most the p − 1 largest loads, and
-        the lesser of load_j and the p-th largest. The loads are exact. The weights, which add up to 1, and the
-        other sums, whose terms are not negative, are off by at most `sum_error` of themselves.
+        covers is in one of those loads. If it opens site j, they come to at most the p − 1 largest loads,
+        and the lesser of load_j and the p-th largest. The loads are exact. The weights, which add up to 1,
+        and the other sums, whose terms are not negative, are off by at most `sum_error` of themselves.
         """
         self._state = _round(self.table, self.weights, self.count, self._state, self._lengths)
         prices, loads = _exact_loads(self.table, self._state[0][:-1])
@@ -66,7 +67,7 @@ class MaxCoverRelaxation:
 
 
 class SetCoverRelaxation:
-    """Every row must have a site. It starts from these `prices` of the rows and this `opening` of the sites."""
+    """Every row must have a site. It starts from the rows' `prices` and the sites' `opening`."""
 
     def __init__(self, table: Intervals, prices: Floats, opening: Floats) -> None:
         self.table, self.prices, self.opening = table, prices, opening
@@ -74,7 +75,7 @@ class SetCoverRelaxation:
         """For each site, the fewest sites in a cover that has it."""
 
     def solve(self, count: int, rounds: int, run: Run) -> None:
-        """Advance until `count` sites are shown to be too few, or the bound will come little nearer to that."""
+        """Advance until `count` sites are proved too few, or the bound will come little nearer to that."""
         for _ in range(rounds):
             self.advance()
             bound = self.bound_if_open.min()
@@ -86,8 +87,8 @@ class SetCoverRelaxation:
 
         The loads of a cover's sites add up to Σ_i u_i or more. So its number of sites is at least Σ_i u_i +
         Σ_j (1 − load_j) over those sites. That is at least Σ_i u_i − Σ_j max(0, load_j − 1) over all sites,
-        and max(0, 1 − load_j) more if it has site j. The first sum and the loads are exact, and the second sum
-        has no negative terms.
+        and max(0, 1 − load_j) more if it has site j. The first sum and the loads are exact, and the second
+        sum has no negative terms.
         """
         mean = max(1.0, self.prices.sum()) / self.table.rows
         lengths = _step_lengths(self.table, _PRICE_SCALE * self.prices + _MEAN_PRICE_SCALE * mean, 0.0)

@@ -22,16 +22,14 @@ from locopt.solvers.mip.highs import solve_program
 from locopt.solvers.mip.program import Program
 from locopt.solvers.uncapacitated import Costs
 
-_STEPS, _STEPS_A_ROW, _STEPS_BEFORE_HIGHS = 2_000, 20, 100  # of the local search; the last also for each row
+_STEPS, _STEPS_A_ROW, _PATIENT_STEPS_A_ROW = 2_000, 20, 100  # of the local search
 _FEW_ROWS, _SITES_A_ROW = 500, 4  # only a proof gains by the dominance reduction of a taller table
 _MOST_TO_BRANCH, _LEAST_CELLS_TO_BRANCH = 30, 10_000  # sites and cells. HiGHS is quicker on other tables
 _ROUNDS = 12  # of the relaxation
 _SEPARATIONS, _GAIN_A_SEPARATION = 4, 0.02  # rounds of rows for a relaxation, and the share that one may add
 _SAMPLE_CELLS, _MOST_CELLS = 12_000_000, 30_000_000  # in a round, and in all the generated rows
-_LEAST_OPENING, _SHORT = (
-    0.005,
-    0.9,
-)  # a site counts as open in part above one, a market as short below the other
+_LEAST_OPENING = 0.005  # of a site that counts as open in part
+_SHORT = 0.9  # a market is worth a row if the openings of its sites add up to less
 
 
 class CoverSearch:
@@ -59,11 +57,14 @@ class CoverSearch:
             least = block.min(where=block > radius, initial=least)
         return float(least)
 
-    def cover(self, radius: float, count: int, *, exact: bool) -> Ints | None:
-        """At most `count` sites that reach every market. If None, `count_bound` may prove there are none."""
+    def cover(self, radius: float, count: int, *, exact: bool, patient: bool = False) -> Ints | None:
+        """At most `count` sites that reach every market. If None, `count_bound` may prove there are none.
+
+        Unless it is to be `exact`, there is only the local search, which is longer if it is `patient`.
+        """
         self.count_bound = 0.0
         with contextlib.suppress(OutOfTimeError):
-            while (sites := self._cover_rows(radius, count, exact)) is not None:
+            while (sites := self._cover_rows(radius, count, exact, patient)) is not None:
                 self._last = sites
                 site, trips = self.distances.cheapest(sites)
                 if self.on_attempt is not None:
@@ -149,7 +150,7 @@ class CoverSearch:
         incidence = incidence[tour_order(incidence, last, self.run)]
         return CoverTable(incidence, useful, np.zeros(len(incidence)), np.zeros(len(useful))), last
 
-    def _cover_rows(self, radius: float, count: int, exact: bool) -> Ints | None:
+    def _cover_rows(self, radius: float, count: int, exact: bool, patient: bool) -> Ints | None:
         kept, incidence = np.flatnonzero(self.must_open), self._incidence(radius)
         if not len(incidence):
             return kept
@@ -158,9 +159,8 @@ class CoverSearch:
             return None
         table, start = self._table(incidence, exact=exact)
         branches = spare <= _MOST_TO_BRANCH and table.incidence.size >= _LEAST_CELLS_TO_BRANCH
-        steps = _STEPS + len(table.incidence) * (
-            _STEPS_BEFORE_HIGHS if exact and not branches else _STEPS_A_ROW
-        )
+        patient = patient or (exact and not branches)
+        steps = _STEPS + len(table.incidence) * (_PATIENT_STEPS_A_ROW if patient else _STEPS_A_ROW)
         if (columns := find_cover(table.incidence, spare, start, steps, self._rng, self.run)) is not None:
             return np.union1d(kept, table.sites[columns])
         if not exact:
@@ -173,10 +173,9 @@ class CoverSearch:
 
     def _cover_by_highs(self, table: CoverTable, spare: int, kept: int) -> Ints | None:
         """Find a cover of `spare` sites, or raise `count_bound`."""
-        incidence = table.incidence
-        program, (market, site) = Program(), pairs(incidence, self.run)
-        opened = program.variables(np.ones(incidence.shape[1]), whole=True)
-        program.constraints(len(incidence), (market, opened[site], 1.0), least=1.0)
+        program, (market, site) = Program(), pairs(table.incidence, self.run)
+        opened = program.variables(np.ones(len(table.sites)), whole=True)
+        program.constraints(len(table.incidence), (market, opened[site], 1.0), least=1.0)
         program.constraints(1, (0, opened, 1.0), most=spare)
         outcome = solve_program(program, self.run, options={"mip_max_improving_sols": 1})
         needed = math.ceil(min(max(outcome.bound, 0.0), spare + 1) - 1e-6)

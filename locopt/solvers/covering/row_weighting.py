@@ -23,9 +23,9 @@ class _Links(NamedTuple):
 class _State(NamedTuple):
     """A row's `weight` counts the steps that left it out, plus 1. `covers` counts its open sites.
 
-    `owner` is the sum of their numbers, which names the site if there is only one. An open site's `loss` is the
-    weight of the rows that it alone covers, and `changed` is the step at which a site last opened or closed.
-    `left_out` begins with the uncovered rows, and `before[i]` is the weight of those before row i.
+    `owner` is the sum of their numbers, which names the site if there is only one. An open site's `loss` is
+    the weight of the rows that it alone covers, and `changed` is the step at which a site last opened or
+    closed. `left_out` begins with the uncovered rows, and `before[i]` is the weight of those before row i.
     """
 
     weight: Ints
@@ -97,8 +97,8 @@ def _exchange(
 ) -> tuple[int, bool]:
     """Close the site of least loss, and open the best one for an uncovered row, once for each draw.
 
-    The first `size` of `opened` are open, or are to be at `clock` 0. Returns that number anew, and whether they cover every row. No step
-    undoes the last, and among equals the site that was left alone the longest is taken.
+    The first `size` of `opened` are open, or are to be at `clock` 0. Returns that number anew, and whether
+    they cover every row. No step undoes the last, and among equals the site left alone the longest is taken.
     """
     start, first, end, _ = table
     _, _, _, left_out, before, loss, changed = state
