@@ -23,8 +23,8 @@ from locopt.models.discrete.covering import cover_with_least_transport
 from locopt.models.discrete.formulation import formulate
 from locopt.models.discrete.instance import COST_COLUMNS, Instance
 from locopt.models.discrete.reasons import undecided_target, why_no_plan
-from locopt.models.discrete.service import reach
 from locopt.models.discrete.refusals import plain_obstacle, refuse_unusable
+from locopt.models.discrete.service import reach
 from locopt.models.discrete.ties import keeping_today
 from locopt.models.ground import siting_sentence
 from locopt.models.objectives import Rules

@@ -59,9 +59,8 @@ class Annealing:
         rows = np.zeros(len(self._weight), np.int32), np.zeros(len(self._weight), np.int64)
         sums = np.zeros(blocks, np.int64), np.zeros(blocks, np.int64)
         state = _State(self._weight, *rows, *sums, np.ones(blocks, np.bool_))
-        state.covers[: self.table.rows] = self.table.row_sums(
-            np.bincount(sites, None, self.table.sites) * 1.0
-        )
+        opening = np.bincount(sites, minlength=self.table.sites).astype(np.float64)
+        state.covers[: self.table.rows] = self.table.row_sums(opening)
         stages = max(_LEAST_STAGES, sweeps * count * self.work_a_move // _WORK_A_CALL)
         moves, whole = sweeps * count // stages + 1, int(self._weight.sum())
         covered = int(self._weight[state.covers > 0].sum())
@@ -73,7 +72,7 @@ class Annealing:
 
 
 @inner
-def _count(table: Intervals, state: _State, site: int, step: int) -> None:
+def _count(table: Intervals, state: _State, site: int, step: np.int64) -> None:
     start, first, end, _ = table
     covers, stale = state.covers, state.stale
     for k in range(start[site], start[site + 1]):

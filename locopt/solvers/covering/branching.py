@@ -27,7 +27,7 @@ def branch_to_cover(root: CoverTable, count: int, run: Run) -> Ints | None:
         if table.incidence[:, most_open].any(axis=1).all():
             return table.sites[most_open]
         if len(table.incidence) <= count:
-            return table.sites[np.unique(table.incidence.argmax(axis=1))]
+            return np.unique(table.sites.take(table.incidence.argmax(axis=1)))
         if (pair := _pair(table)) is not None:  # or else each row needs a site of its own
             both = table.incidence[pair[0]] & table.incidence[pair[1]]
             stack += [table.only(~both), table.with_row(both, pair[0])]

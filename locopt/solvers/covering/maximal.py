@@ -9,6 +9,7 @@ import numpy as np
 from locopt.common.arrays import Bools, Floats, Ints
 from locopt.common.budget import OutOfTimeError
 from locopt.common.run import PROOF_GAP, Progress, Run
+from locopt.errors import UndecidedError
 from locopt.solvers.covering.intervals import by_neighbourhood, encode, landmark_distances
 from locopt.solvers.covering.screening import STAGE, Screening
 from locopt.solvers.covering.solve import Cover
@@ -63,8 +64,9 @@ class MaximalCover:
             return best._replace(bound=max(best.objective, min(best.bound, screening.bound)))
         best = Cover(screening.sites, screening.covered, max(screening.covered, screening.bound))
         if not screening.settled:
-            with contextlib.suppress(OutOfTimeError):
-                return self._among(np.union1d(np.flatnonzero(screening.promising), best.sites), best, run)
+            with contextlib.suppress(OutOfTimeError, UndecidedError):
+                sites = np.union1d(np.flatnonzero(screening.promising), screening.sites)
+                return self._among(sites, best, run)
         return best
 
     def _among(self, sites: Ints, known: Cover, run: Run) -> Cover:
@@ -97,7 +99,8 @@ class MaximalCover:
             return markets, self.demand
         markets = by_neighbourhood(landmark_distances(self.distances, markets))
         row = encode(self.distances, self.radius, markets, sites, run)[1]
-        return markets[np.unique(row, return_index=True)[1]], np.bincount(row, self.demand[markets])
+        demand = np.bincount(row, self.demand[markets]).astype(np.float64)
+        return markets[np.unique(row, return_index=True)[1]], demand
 
     def _value(self, sites: Ints) -> float:
         return float(self.demand[self._covered(sites)].sum())

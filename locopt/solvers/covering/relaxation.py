@@ -21,7 +21,7 @@ from locopt.solvers.rounding import sum_error
 
 _STEPS, _WORK_A_ROUND = (10, 250), 10_000_000  # the least and the most steps in a round
 _REFLECTION = 0.9
-_CONVERGED = 0.3  # set cover rests when its bound could gain no more than this share of what it lacks
+_CONVERGED = 0.3  # set cover rests when its bound could gain only this share of a site, or of what it lacks
 _WEIGHT_SCALE, _LOAD_SCALE = 6.0, 3.0  # in max-cover, the scale of u_i in w_i, and of λ in mean loads
 _PRICE_SCALE, _MEAN_PRICE_SCALE = 10.0, 3.0  # in set cover, the scale of u_i in itself and in their mean
 
@@ -79,7 +79,8 @@ class SetCoverRelaxation:
         for _ in range(rounds):
             self.advance()
             bound = self.bound_if_open.min()
-            if bound > count or abs(self.value - bound) < _CONVERGED * (count - bound) or run.expired():
+            lacking = min(1.0, count - bound)
+            if bound > count or abs(self.value - bound) < _CONVERGED * lacking or run.expired():
                 break
 
     def advance(self) -> None:

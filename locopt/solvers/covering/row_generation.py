@@ -25,7 +25,7 @@ from locopt.solvers.uncapacitated import Costs
 _STEPS, _STEPS_A_ROW, _PATIENT_STEPS_A_ROW = 2_000, 20, 100  # of the local search
 _FEW_ROWS, _SITES_A_ROW = 500, 4  # only a proof gains by the dominance reduction of a taller table
 _MOST_TO_BRANCH, _LEAST_CELLS_TO_BRANCH = 30, 10_000  # sites and cells. HiGHS is quicker on other tables
-_ROUNDS = 12  # of the relaxation
+_ROUNDS = 30  # of the relaxation
 _SEPARATIONS, _GAIN_A_SEPARATION = 4, 0.02  # rounds of rows for a relaxation, and the share that one may add
 _SAMPLE_CELLS, _MOST_CELLS = 12_000_000, 30_000_000  # in a round, and in all the generated rows
 _LEAST_OPENING = 0.005  # of a site that counts as open in part

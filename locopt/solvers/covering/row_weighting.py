@@ -59,7 +59,7 @@ def find_cover(
 
 
 @lean_inner
-def _flip(table: Intervals, state: _State, site: int, step: int) -> None:
+def _flip(table: Intervals, state: _State, site: int, step: np.int64) -> None:
     """Open a site with a `step` of 1, or close it with −1."""
     start, first, end, _ = table
     weight, covers, owner, _, _, loss, _ = state

@@ -1,4 +1,4 @@
-"""What can be had quickly for max-cover: a good plan, a bound, and the sites that a better plan could open."""
+"""What can be had quickly for max-cover: a good plan, a bound, and the sites that could be in a better."""
 
 import contextlib
 import math
@@ -75,7 +75,9 @@ class Screening:
         places = landmark_distances(self.distances, markets)
         order = by_neighbourhood(places)
         table, row = encode(self.distances, self.radius, markets[order], self.free, self.run)
-        weights = np.bincount(row, demand[order]) * (table.row_sums(np.ones(table.sites)) > 0)
+        weights = np.bincount(row, demand[order]).astype(np.float64) * (
+            table.row_sums(np.ones(table.sites)) > 0
+        )
         return table, weights, places[order[np.unique(row, return_index=True)[1]]]
 
     def _search(self, markets: Ints) -> None:

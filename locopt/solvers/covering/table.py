@@ -13,7 +13,7 @@ from locopt.solvers.covering.relaxation import SetCoverRelaxation
 
 @dataclass(frozen=True)
 class CoverTable:
-    """Column j of the `incidence` is site `sites[j]`. The relaxation begins at these `prices` and `opening`."""
+    """Column j of the `incidence` is site `sites[j]`. The relaxation starts from `prices` and `opening`."""
 
     incidence: Bools
     sites: Ints
