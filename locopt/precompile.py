@@ -6,6 +6,7 @@ import numpy as np
 
 from locopt import NoPlanError, PCenter, PMedian, Problem, TwoStage, Weber, read_network
 from locopt.projects.examples import EXAMPLES
+from locopt.solvers.covering.warm_up import warm_up as warm_up_covering
 from locopt.solvers.nearest import SiteTree
 from locopt.solvers.network.warm_up import warm_up as warm_up_network
 from locopt.solvers.weber.solve import warm_up
@@ -23,6 +24,7 @@ def main() -> None:
         solve(inputs.problem, inputs.model, time_limit=None)
     warm_up()
     warm_up_network()
+    warm_up_covering()
     SiteTree(np.eye(3), sphere=False).nearest(np.eye(3))  # only large problems come to it
     _two_stages_in_steps()
     towns = EXAMPLES["Slovak towns"].inputs().problem

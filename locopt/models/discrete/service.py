@@ -41,7 +41,7 @@ def reach(instance: Instance, run: Run, *, fully: bool = False) -> Reach | None:
     if rules.service_target is None or rules.count is None or instance.direct_trips is not None:
         return None
     enough, too_little = ((rules.service_target[0] - k * slack(instance)) * total for k in (1, 4))
-    limits = instance.service_distance, instance.max_trip
+    limits = instance.service_distance, math.inf if instance.any_trip_allowed else instance.max_trip
     task = MaximalCover(instance.distances, instance.demand, *limits, rules.count, instance.must_open)
 
     def report(_: Progress) -> None:

@@ -39,10 +39,12 @@ class MaximalCover:
 
     def decide(self, too_little: float, enough: float, run: Run) -> Cover:
         """End as soon as there is a plan, and it covers `enough` or the bound is below `too_little`."""
+        bound = math.inf
 
         def watch(state: Progress) -> None:
+            nonlocal bound
             run.report(state.stage, state.objective, state.bound, state._found)
-            bound = math.inf if state.bound is None else state.bound
+            bound = bound if state.bound is None else min(bound, state.bound)
             if state.objective is not None and (bound < too_little or state.objective >= enough):
                 watched.close_enough.set()
 

@@ -75,9 +75,8 @@ class Screening:
         places = landmark_distances(self.distances, markets)
         order = by_neighbourhood(places)
         table, row = encode(self.distances, self.radius, markets[order], self.free, self.run)
-        weights = np.bincount(row, demand[order]).astype(np.float64) * (
-            table.row_sums(np.ones(table.sites)) > 0
-        )
+        weights = np.bincount(row, demand[order]).astype(np.float64)
+        weights[table.row_sums(np.ones(table.sites)) == 0] = 0.0
         return table, weights, places[order[np.unique(row, return_index=True)[1]]]
 
     def _search(self, markets: Ints) -> None:
@@ -103,7 +102,7 @@ class Screening:
                     break
                 relaxation.advance()
                 rounds, self.bound = rounds + 1, min(self.bound, (sure + total * relaxation.bound) * margin)
-                self.run.report(STAGE, self.covered, self.bound, self.sites)
+                self.run.report(STAGE, None if self.sites is None else self.covered, self.bound, self.sites)
             self.promising[self.free] = (sure + total * relaxation.bound_if_open) * margin >= self.covered
             if self.settled:
                 break
