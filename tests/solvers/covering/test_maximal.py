@@ -37,7 +37,7 @@ def drawn(seed):
 def test_screening_keeps_the_sites_of_every_better_plan_and_its_bound_holds_in_exact_arithmetic(seed):
     arguments, sets, covered = drawn(seed)
     demand, screening = arguments[1], Screening(*arguments, Run())
-    with patch.object(Screening, "_anneal", lambda self, *_: self._offer(np.arange(self.spare))):
+    with patch.object(Screening, "_anneal", lambda self, *_: self._offer(self.free[: self.spare])):
         screening.search()  # with a poor plan, so that there are better ones
     values = covered @ demand
     assert screening.promising[sets[values > screening.covered]].all()
