@@ -52,8 +52,9 @@ def run(data: Path) -> str:
             ["Model", "Markets", "Objective", "Within 1% after", "Took", "Reported gap", "Peak memory"],
             covers,
         )
-        + f"\n\n`p-median` with a service target for {len(cities.markets):,} US cities, each a candidate, with"
-        f" `gap={_TARGET_GAP:g}` and a {_TARGET_LIMIT:g} s limit. A refusal includes trying its remedies.\n\n"
+        + f"\n\n`p-median` with a service target for {len(cities.markets):,} US cities, each a candidate,"
+        f" with `gap={_TARGET_GAP:g}` and a {_TARGET_LIMIT:g} s limit. A refusal includes trying its"
+        " remedies.\n\n"
         + table(["Case", "First plan", "Took", "Result"], [_target(cities, *case) for case in _TARGETS])
     )
 
