@@ -14,7 +14,8 @@ from locopt.solvers.uncapacitated import Costs
 from locopt.solvers.uncapacitated.construction import one_pass_cover
 
 _PAIRS_TO_RELAX = 1_000_000  # with fewer, the proof comes soon enough without a bound on the way
-_ROUGHLY, _CLOSELY, _RELAXED = 0.7, 0.999, 0.996  # a bisection ends when its two ends are in this ratio
+_ROUGHLY, _NEARLY, _CLOSELY, _RELAXED = 0.7, 0.98, 0.999, 0.996  # a bisection stops at this ratio of its ends
+_FEW_SITES = 15  # with no more to open, branching finds the last covers sooner than the local search
 _MOST_HALVINGS = 12  # by the relaxation
 _RUNG = 0.0099  # a large search proves gaps that are multiples of this, so as to pass each whole percent
 _LEAST_STEP = 0.2  # a rung that is nearer than this share of one is passed over
@@ -31,8 +32,11 @@ def shortest_radius(distances: Costs, limit: float, count: int, must_open: Bools
     elif search.sites is not None:
         search.shorten(_ROUGHLY)
         search.relax()
-        search.shorten(_CLOSELY)
-        search.persist()
+        if count - must_open.sum() <= _FEW_SITES:
+            search.shorten(_NEARLY)
+        else:
+            search.shorten(_CLOSELY)
+            search.persist()
         search.prove(by_rungs=True)
     return Cover(search.sites, search.radius, search.bound)
 

@@ -11,7 +11,7 @@ def small_covers_are_large():
         patch.multiple(maximal, _PAIRS_TO_SCREEN=0, _PAIRS_TO_SCREEN_FOR_A_TARGET=0),
         patch.multiple(screening, _SAMPLE_CELLS=30, _SAMPLE_SITES=0, _SAMPLE_SITES_EACH=2),
         patch.object(intervals, "_MARKETS_A_TOUR", 7),
-        patch.object(center, "_PAIRS_TO_RELAX", 0),
+        patch.multiple(center, _PAIRS_TO_RELAX=0, _FEW_SITES=3),
         patch.multiple(row_generation, _LEAST_CELLS_TO_BRANCH=0, _FEW_ROWS=6),
     ):
         yield
