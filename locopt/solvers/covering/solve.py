@@ -1,13 +1,10 @@
-"""Covering every market: with the fewest sites, or within the shortest radius."""
+"""Covering every market with the fewest sites."""
 
-import contextlib
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from locopt.common.arrays import Bools, Floats, Ints
-from locopt.common.budget import OutOfTimeError
+from locopt.common.arrays import Bools, Ints
 from locopt.common.run import Run
 from locopt.solvers.covering.row_generation import CoverSearch
 from locopt.solvers.uncapacitated import Costs
@@ -29,11 +26,11 @@ def fewest_sites(distances: Costs, radius: float, must_open: Bools, run: Run) ->
     search, sites = CoverSearch(distances, must_open, run), _greedy_cover(distances, radius, must_open, run)
     bound, exact, rows_at_last_bound = max(1.0, must_open.sum()), False, 0
     while bound < len(sites) and not run.expired():
-        run.report("Proving" if exact else "Covering the markets", len(sites), bound)
+        run.report("Proving" if exact else "Covering the markets", len(sites), bound, sites)
         fewer = search.cover(radius, len(sites) - 1, exact=exact)
         bound = max(bound, search.count_bound)
         if search.row_count > 1.5 * rows_at_last_bound or (fewer is None and not exact):
-            bound, rows_at_last_bound = max(bound, search.lp_bound(radius)), search.row_count
+            bound, rows_at_last_bound = max(bound, search.lp_bound(radius, len(sites) - 1)), search.row_count
         if fewer is None and exact:
             break
         sites, exact = (sites, True) if fewer is None else (fewer, False)
@@ -52,45 +49,3 @@ def _greedy_cover(distances: Costs, radius: float, must_open: Bools, run: Run) -
         chosen[site] = True
         markets = markets[distances.nearest(np.array([site]), markets=markets) > radius]
     return one_pass_cover(distances, chosen, markets, radius)
-
-
-def shortest_radius(distances: Costs, limit: float, count: int, must_open: Bools, run: Run) -> Cover:
-    """Bisect the radius by local search, then prove that nothing below the best radius will do."""
-    search = CoverSearch(distances, must_open, run)
-    best = Cover(None, math.inf, 0.0)
-    with contextlib.suppress(OutOfTimeError):
-        best = best._replace(bound=float(distances.nearest_in_time(np.arange(len(must_open)), run).max()))
-
-    def keep(sites: Ints, trips: Floats) -> None:
-        nonlocal best
-        if trips.max() < best.objective and trips.max() <= limit:
-            best = best._replace(sites=sites, objective=float(trips.max()))
-            run.report("Shortening the longest trip", best.objective, best.bound)
-
-    search.on_attempt = keep
-    search.cover(limit, count, exact=True)
-    if best.sites is None and search.count_bound <= count:  # time ran out, but one pass may yet give a cover
-        left = np.flatnonzero(distances.nearest(np.flatnonzero(must_open)) > limit)
-        if len(sites := one_pass_cover(distances, must_open, left, limit)) <= count:
-            keep(sites, distances.nearest(sites))
-    if best.sites is None:
-        return best._replace(bound=math.inf) if search.count_bound > count else best
-    heuristic_bound = best.bound  # the local search found nothing below this
-    while best.bound < best.objective and not run.expired():
-        exact = heuristic_bound >= best.objective * 0.999
-        radius = _radius_to_prove(best) if exact else (heuristic_bound + best.objective) / 2
-        if search.cover(radius, count, exact=exact) is None:
-            # The best radius for the generated rows is one of their distances.
-            heuristic_bound = max(heuristic_bound, beyond := search.next_distance(radius))
-            if search.count_bound > count:
-                best = best._replace(bound=min(beyond, best.objective))
-                run.report("Proving", best.objective, best.bound)
-            elif exact:
-                break
-    return best
-
-
-def _radius_to_prove(best: Cover) -> float:
-    """Easy proofs first, so that a search that is cut short still has a bound worth having."""
-    gap = best.objective - best.bound
-    return best.objective - gap / 5 if gap > 0.05 * best.objective else math.nextafter(best.objective, 0.0)
