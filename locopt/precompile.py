@@ -9,6 +9,7 @@ from locopt.projects.examples import EXAMPLES
 from locopt.solvers.covering.warm_up import warm_up as warm_up_covering
 from locopt.solvers.nearest import SiteTree
 from locopt.solvers.network.warm_up import warm_up as warm_up_network
+from locopt.solvers.uncapacitated.warm_up import warm_up as warm_up_uncapacitated
 from locopt.solvers.weber.solve import warm_up
 from locopt.solving import solve
 
@@ -25,6 +26,7 @@ def main() -> None:
     warm_up()
     warm_up_network()
     warm_up_covering()
+    warm_up_uncapacitated()
     SiteTree(np.eye(3), sphere=False).nearest(np.eye(3))  # only large problems come to it
     _two_stages_in_steps()
     towns = EXAMPLES["Slovak towns"].inputs().problem
@@ -36,9 +38,10 @@ def main() -> None:
         PCenter(p=8),
         PMedian(p=8, capacity=tight),
         PMedian(p=8, capacity=tight, single_source=True),
+        PMedian(p=8, service_share=95, service_distance=50),
     ):
         with suppress(NoPlanError):  # the limit may go on compiling
-            solve(towns, model, time_limit=20)
+            solve(towns, model, time_limit=20, gap=0.5)
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ import numpy as np
 
 from locopt.common.arrays import Bools, Floats, Ints, ragged_indices
 from locopt.geometry.sphere import KM_PER_DEGREE, unwrap
-from locopt.solvers.jit import kernel
+from locopt.solvers.jit import kernel, lean_inner
 from locopt.world.atlas import Theme, theme
 
 _LINES_PER_DEGREE = 100
@@ -79,14 +79,16 @@ def _crossings(first: Ints, shores: Floats, is_land: Bools, starts: Floats, step
     return found
 
 
-@kernel
+@lean_inner
 def _near_land(first: Ints, shores: Floats, is_land: Bools, x: float, y: float, aspect: float) -> bool:
     """Whether there is land on the nearest scan line or those beside it, as near as they are apart."""
     x, give = (x + 180) % 360 - 180, 1 / (_LINES_PER_DEGREE * aspect)
     nearest = min(max(int((y + 90) * _LINES_PER_DEGREE), 1), _LINES - 2)
     for line in (nearest, nearest - 1, nearest + 1):
-        start, end = first[line], first[line + 1]
-        after = start + np.searchsorted(shores[start:end], x - give)
+        start, end = after, beyond = first[line], first[line + 1]
+        while after < beyond:
+            middle = (after + beyond) // 2
+            after, beyond = (middle + 1, beyond) if shores[middle] < x - give else (after, middle)
         if (after > start and is_land[after - 1]) or (after < end and shores[after] <= x + give):
             return True
     return False

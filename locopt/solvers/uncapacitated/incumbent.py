@@ -14,7 +14,7 @@ from locopt.solvers.uncapacitated.task import Task
 
 _GAP = PROOF_GAP / 10
 _STALE_ROOT = 1000  # radii from a plan that costs this many times the best one are set anew
-_SECONDS_BETWEEN_REPORTS = 0.05
+_WORTH_REPORTING = 0.01  # of the gap. By the clock, a search that ends at a report would not be repeatable.
 
 
 class Incumbent:
@@ -32,7 +32,7 @@ class Incumbent:
         self.truncation_binds = False
         self._rule = CutoffRule(_GAP)
         self._outside_bound = self._root_objective = math.inf
-        self._reported = -math.inf
+        self._reported = "", math.inf, 0.0
 
     def radii(self, depth: int) -> Floats:
         return truncation_radii(self.task, self.sites, depth, self.run, self.objective)
@@ -88,8 +88,9 @@ class Incumbent:
         self.bound = min(max(bound, self.bound or 0.0), self.objective)
 
     def report(self, stage: str, *, always: bool = False) -> None:
-        now = self.run.elapsed()
-        if always or now >= self._reported + _SECONDS_BETWEEN_REPORTS:
-            self._reported = now
+        (last_stage, last_objective, last_bound), bound = self._reported, self.bound or 0.0
+        risen = bound - last_bound > _WORTH_REPORTING * min(self.objective - last_bound, last_bound)
+        if always or risen or (stage, self.objective) != (last_stage, last_objective):
+            self._reported = stage, self.objective, bound
             objective, sites = (self.objective, self.sites) if self.objective < math.inf else (None, None)
             self.run.report(stage, objective, self.bound, sites)

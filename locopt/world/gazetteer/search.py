@@ -6,10 +6,11 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 
+from locopt.common.arrays import Ints
 from locopt.world.gazetteer.spelling import fold, fold_lines, town_key
 from locopt.world.gazetteer.store import Town, member, towns
 
@@ -26,16 +27,18 @@ class Match:
 
 
 def find_towns(names: Iterable[str]) -> dict[str, list[Match]]:
-    """For each name, the towns that bear it, largest first. All are found in one pass over the gazetteer."""
+    """For each name, the towns that bear it, largest first."""
     keys = {name: town_key(name) for name in names}
     found: dict[str, list[Match]] = {key: [] for key in keys.values() if key}
-    known = towns()
-    for index, (main, others) in enumerate(zip(_main_names(), _other_names(), strict=True)):
-        if main in found:
-            found[main].append(Match(known.town(index), is_main_name=True))
-        if others:
-            for other in found.keys() & others.split("\t"):
-                found[other].append(Match(known.town(index), is_main_name=False))
+    known, main, others, (hashes, bearers) = towns(), _main_names(), _other_names(), _by_hash()
+    wanted = np.fromiter(map(hash, found), np.int64, len(found))
+    spans = np.searchsorted(hashes, wanted).tolist(), np.searchsorted(hashes, wanted, "right").tolist()
+    for (key, matches), first, end in zip(found.items(), *spans, strict=True):
+        for index in sorted(set(bearers[first:end].tolist())):
+            if main[index] == key:
+                matches.append(Match(known.town(index), is_main_name=True))
+            if key in others[index].split("\t"):
+                matches.append(Match(known.town(index), is_main_name=False))
     for matches in found.values():
         matches.sort(key=lambda match: -match.town.population)
     return {name: found.get(key, []) for name, key in keys.items()}
@@ -94,6 +97,16 @@ def _main_names() -> list[str]:
 @cache
 def _other_names() -> list[str]:
     return member("other_names.txt").decode().split("\n")[:-1]
+
+
+@cache
+def _by_hash() -> tuple[Ints, Ints]:
+    """The hashes of all names in order, and the town of each. A dict would take several times the memory."""
+    main, others = _main_names(), _other_names()
+    counts = [1] * len(main) + [line.count("\t") + 1 for line in others]
+    hashes = np.fromiter(map(hash, chain(main, "\t".join(others).split("\t"))), np.int64, sum(counts))
+    order = np.argsort(hashes)
+    return hashes[order], np.repeat(np.tile(np.arange(len(main)), 2), counts)[order]
 
 
 @cache
