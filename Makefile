@@ -7,15 +7,18 @@ BUILD := pyproject.toml scripts/build_hook.py
 # The tests start many processes, each of which would compile every module again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test bytecode chromium kernels lint stress oldest
+.PHONY: run test test-readers bytecode chromium kernels lint stress oldest
 
 run: .venv/installed
 	$(BIN)/locopt $(ARGS)
 
-# The kernels take longest, so they have one core to themselves.
+# The kernels take longest, so they have one core to themselves. The other takes what needs none of them.
 test: .venv/installed-dev
-	$(MAKE) --no-print-directory -j 2 kernels chromium lint bytecode
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(MAKE) --no-print-directory -j 2 kernels chromium bytecode lint test-readers
+	$(BIN)/pytest -n 2 --dist loadfile --ignore tests/readers
+
+test-readers: .venv/installed-dev
+	$(BIN)/pytest -q tests/readers
 
 # pip would do this while the other core stood idle. As in pip, a file that does not compile is passed over.
 bytecode: .venv/installed-dev
