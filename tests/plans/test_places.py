@@ -61,3 +61,10 @@ def test_a_users_own_place_column_keeps_its_heading():
     own = pd.DataFrame({"x": [30.524], "y": [50.455], "Place": ["Gate 4"]})
     row = tables.storages(plan_at((30.5, 50.4), candidates=own)).iloc[0]
     assert (row["Place"], row["place in words"]) == ("Gate 4", "Kyiv")
+
+
+def test_a_plan_with_thousands_of_storages_spends_no_time_on_words():
+    spots = pd.DataFrame({"x": [10 + n / 500 for n in range(2_001)], "y": 50.0, "demand": 1})
+    plan = locopt.solve(locopt.Problem(spots, geographic=True), locopt.SetCover(radius=0.01))
+    assert len(plan.storages) == 2_001
+    assert "place" not in plan.storages

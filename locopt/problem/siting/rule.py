@@ -101,6 +101,8 @@ def with_footholds(area: BaseGeometry, places: Floats) -> BaseGeometry:
 
 def is_among(places: Floats, known: Floats, *, lenient: bool = False) -> Bools:
     """Which places are known ones, or if `lenient` stand on the foothold of one."""
+    xs = np.append(np.sort(places[:, 0]), np.inf)  # of a million known places, few come near in x alone
+    known = known[xs[np.searchsorted(xs, known[:, 0] - 3 * _FOOTHOLD)] <= known[:, 0] + 3 * _FOOTHOLD]
     found: Bools = np.isin(places @ [1, 1j], known @ [1, 1j])
     if lenient and not found.all() and len(known):
         tree = shapely.STRtree(shapely.points(known))
