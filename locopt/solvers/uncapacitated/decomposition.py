@@ -41,7 +41,7 @@ class Decomposition:
     def __init__(self, root: Bounded, best: Incumbent, improve: Callable[[Ints], None]) -> None:
         self._root, self._best, self._improve = root.node, best, improve
         self._partition, self._surcharge = Partition.of(*root), _surcharge(root)
-        self._parts: dict[tuple[int, int], Subproblem] = {}
+        self._parts: dict[tuple[int, ...], Subproblem] = {}
         self._latest = best.sites
         self.nodes = 0
 
@@ -59,18 +59,19 @@ class Decomposition:
                     return False
 
     def _divide(self) -> None:
-        """Regions only grow, so one of the same name and size is the same, and keeps its work."""
+        """A region that has the same sites as before has the same prices too, and keeps its work."""
         partition, best, known = self._partition, self._best, self._parts
         self._parts = {}
-        for region, size in np.column_stack(np.unique(partition.region, return_counts=True)).tolist():
-            if (part := known.get((region, size))) is None:
+        order = np.argsort(partition.region, kind="stable")
+        for members in np.split(order, np.flatnonzero(np.diff(partition.region[order])) + 1):
+            if (part := known.get(sites := tuple(members.tolist()))) is None:
                 if best.halted:
                     return
-                node = partition.part(region)
+                node = partition.part(sites[0])
                 dual = replace(narrowed(partition.dual, self._root, node), value=0.0, stalled=0)
                 hints, rng = (best.sites, self._latest), best.rng.spawn(1)[0]
                 part = Subproblem(node, dual, self._surcharge, hints, best.task.costs, rng, best.run)
-            self._parts[region, size] = part
+            self._parts[sites] = part
 
     def _solve(self, cores: Cores) -> bool:
         """Work on these regions until the search is over, which is True, or some of them must merge.
@@ -122,8 +123,8 @@ class Decomposition:
     def _work(self) -> Floats:
         """What each region has cost so far, by its name."""
         work = np.zeros(len(self._root.fixed))
-        for (region, size), part in self._parts.items():
-            work[region] = part.nodes * size
+        for sites, part in self._parts.items():
+            work[sites[0]] = part.nodes * len(sites)
         return work
 
 

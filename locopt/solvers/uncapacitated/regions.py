@@ -21,14 +21,19 @@ from locopt.solvers.uncapacitated.node import Arcs, Indices, Node
 from locopt.solvers.uncapacitated.selection import whole_count
 
 _WHOLE = 0.02  # an opening this near to 0 or 1 counts as that
+_LARGE_REGION = 32  # storages. It takes only cells from its neighbours, as its tree grows fast with size.
 _NEARLY_AS_GOOD = 0.25  # of the best merger's merit: these are made along with it
 
 
 class Partition:
-    """Each site's `region` is named by the first of its sites. `prices` are the u_i."""
+    """Each site's `region` is named by the first of its sites. `prices` are the u_i.
 
-    def __init__(self, node: Node, dual: Dual, region: Ints) -> None:
+    Regions are made of cells, which are the regions that there were at first.
+    """
+
+    def __init__(self, node: Node, dual: Dual, region: Ints, cell: Ints | None = None) -> None:
         self.node, self.dual, self.region = node, dual, region
+        self._cell = region if cell is None else cell
         start, site, cost, fallback = node.arcs
         market, first = _markets_of(node.arcs), start[:-1].astype(np.int64)
         outside = region[site] != region[site[first]][market]
@@ -55,7 +60,7 @@ class Partition:
         np.maximum.at(most, site, payment)
         top = np.flatnonzero((payment == most[site]) & ~is_open[site])
         links = np.append(shared, top[np.unique(site[top], return_index=True)[1]])
-        return cls(node, dual, _joined(np.arange(len(is_open)), site[links], home[market[links]]))
+        return cls(node, dual, _components(len(is_open), site[links], home[market[links]]))
 
     def part(self, region: int) -> Node:
         """The choice of any number of a region's sites, for the markets that they serve below the price."""
@@ -90,7 +95,7 @@ class Partition:
         return shortfalls
 
     def mended(self, chosen: Bools, shortfalls: Floats, work: Floats) -> "Partition":
-        """With the regions merged that meet at the markets with most shortfall for the `work` that is lost.
+        """Without the borders at the markets that have most shortfall for the `work` that is lost.
 
         A region that must begin again anyway has all its border mended.
         """
@@ -105,8 +110,17 @@ class Partition:
         merit = shortfalls / np.sqrt(lost)
         redone = np.isin(lost, lost[merit >= _NEARLY_AS_GOOD * merit.max()])
         arcs = arcs[redone[market[arcs]]]
-        anchors = arcs[np.searchsorted(market[arcs], market[arcs])]
-        return Partition(self.node, self.dual, _joined(self.region, site[arcs], site[anchors]))
+        region = self.region.copy()
+        for sites in np.split(site[arcs], np.flatnonzero(np.diff(market[arcs])) + 1) if len(arcs) else ():
+            self._gather(region, sites)
+        return Partition(self.node, self.dual, _named(region), self._cell)
+
+    def _gather(self, region: Ints, sites: Indices) -> None:
+        """Put these sites in the largest of their regions. The squared sizes grow, so mending ends."""
+        if len(names := np.unique(region[sites])) > 1:
+            largest = names[np.bincount(region)[names].argmax()]
+            is_large = self.dual.fractional[region == largest].sum() >= _LARGE_REGION
+            region[np.isin(self._cell, self._cell[sites]) if is_large else np.isin(region, names)] = largest
 
     def _paying(self, chosen: Bools) -> Floats:
         start, site, cost, fallback = self.node.arcs
@@ -123,13 +137,16 @@ def _markets_of(arcs: Arcs) -> Ints:
     return np.repeat(np.arange(len(arcs.fallback)), np.diff(arcs.start))
 
 
-def _joined(region: Ints, one: Indices, other: Indices | Ints) -> Ints:
-    """With the regions of each pair of these sites made one."""
+def _components(sites: int, one: Indices, other: Ints) -> Ints:
+    """The regions in which each of these pairs of sites lies together."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
-    links = coo_array((np.ones(len(one)), (region[one], region[other])), (len(region), len(region)))
-    component = connected_components(links, directed=False)[1][region]
-    _, first, position = np.unique(component, return_index=True, return_inverse=True)
+    links = coo_array((np.ones(len(one)), (one, other)), (sites, sites))
+    return _named(connected_components(links, directed=False)[1])
+
+
+def _named(labels: Ints) -> Ints:
+    _, first, position = np.unique(labels, return_index=True, return_inverse=True)
     names: Ints = first[position]
     return names

@@ -13,6 +13,7 @@ from locopt.solvers.uncapacitated import (
     choose,
     decomposition,
     incumbent,
+    regions,
     subproblem,
     tighten,
     tree,
@@ -53,8 +54,9 @@ def divided(monkeypatch):
     return sufficed
 
 
-def test_regions_solved_apart_prove_the_optimum_of_an_integer_program(divided):
+def test_regions_solved_apart_prove_the_optimum_of_an_integer_program(divided, monkeypatch):
     for seed in range(8):
+        monkeypatch.setattr(regions, "_LARGE_REGION", 2 if seed < 4 else 99)
         case = grids(seed)
         assert_proved(case, case.solve(Run(seed=seed)), case.programmed())
     assert sum(divided) >= 4
