@@ -23,6 +23,9 @@ RARE = {
     "a site on the date line, at the edge of the region": 48007,
     "a longest trip of zero between places that coincide": 19753,
     "sizes with free transport, where the nearest storage breaks the tie": 20203,
+    "a stop while the service target is being checked": 203246,
+    "a target of 100% that only a speck of demand misses": 203957,
+    "the same with a single source": 204950,
 }
 
 

@@ -64,8 +64,8 @@ def why_no_plan(
 def undecided_target(instance: Instance, reached: Reach) -> UndecidedError:
     """For a search that ended with the service target between the best share found and its bound."""
     most = figure(min(100.0, rounded_safely(100 * reached.most, up=True, digits=4)))
-    cause = f"{_can_serve(instance, reached, ' or more')} No plan serves more than {most}%, "
-    cause += "and the search ended before it could tell if one meets the target. "
+    cause = "No plan was found before the search ended, though one may exist. "
+    cause += f"{_can_serve(instance, reached, ' or more')} No plan serves more than {most}%. "
     lower = with_flag("lower the target", "service_share")
     return UndecidedError(cause + either([with_flag("allow more time", "time_limit"), lower]))
 

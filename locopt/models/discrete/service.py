@@ -54,7 +54,10 @@ def reach(instance: Instance, run: Run, *, fully: bool = False) -> Reach | None:
         return None
     if sites is None:
         return None
-    return Reach(sites, covered / total, bound / total, covered >= enough, bound < too_little)
+    met = covered >= enough
+    if rules.service_target[0] >= 1:  # all of the demand means every market, however small
+        met = bool(instance.distances.nearest(sites).max() <= instance.service_distance)
+    return Reach(sites, covered / total, bound / total, met, bound < too_little)
 
 
 def fewest_for_target(instance: Instance, refuted: Reach, run: Run) -> tuple[int | None, bool]:
